@@ -1,0 +1,16 @@
+"""The errors that keur explains to its user."""
+
+from keur.messages import Message, Parameter
+
+
+class KeurError(Exception):
+    """Bad input or a source out of reach. The text names the cause and the remedy."""
+
+    def __init__(self, key: str, /, **parameters: Parameter) -> None:
+        self.message = Message(key, parameters)
+        super().__init__(self.message.text())
+
+
+def reason(error: BaseException) -> str:
+    """The system's own words for an error, without its number or path."""
+    return getattr(error, "strerror", None) or str(error) or type(error).__name__

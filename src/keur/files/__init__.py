@@ -1,0 +1,1 @@
+"""Files as people save them: found, unpacked, decoded and loaded within stated limits."""

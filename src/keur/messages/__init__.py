@@ -1,0 +1,74 @@
+"""The message catalogue: every sentence that keur shows, in English and Dutch."""
+
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+LANGUAGES = {"en": "English", "nl": "Nederlands"}
+_DUTCH_MARKS = str.maketrans(",.", ".,")
+
+
+@dataclass(frozen=True)
+class Message:
+    """A sentence not yet worded, so that it can be stored and read in either language."""
+
+    key: str
+    parameters: "dict[str, Parameter]" = field(default_factory=dict)
+
+    def text(self, language: str = "en") -> str:
+        return say(language, self.key, **self.parameters)
+
+
+Parameter = str | int | float | Message
+
+
+def message(key: str, /, **parameters: Parameter) -> Message:
+    return Message(key, parameters)
+
+
+def say(language: str, key: str, /, **parameters: Parameter) -> str:
+    """Word a message. Its `count` chooses between the `one` and `other` forms, if it has them."""
+    entries = catalogue(language)
+    form = "one" if parameters.get("count") == 1 else "other"
+    template = entries.get(key) or entries[f"{key}.{form}"]
+    return template.format_map(
+        {name: _worded(value, language) for name, value in parameters.items()}
+    )
+
+
+def number(value: float, language: str) -> str:
+    text = f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
+    return text.translate(_DUTCH_MARKS) if language == "nl" else text
+
+
+def share(part: int, whole: int, language: str) -> str:
+    """A percentage that shows 100% only for all, and 0% only for none."""
+    if whole == 0:
+        return "–"
+    percent, decimals = 100 * part / whole, 1
+    while 0 < part < whole and round(percent, decimals) in (0, 100):
+        decimals += 1
+    return number(round(percent, decimals), language) + "%"
+
+
+@cache
+def catalogue(language: str) -> Mapping[str, str]:
+    with (Path(__file__).parent / f"{language}.toml").open("rb") as file:
+        return dict(_flattened(tomllib.load(file)))
+
+
+def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+    for name, entry in table.items():
+        if isinstance(entry, str):
+            yield prefix + name, entry
+        else:
+            yield from _flattened(entry, f"{prefix}{name}.")
+
+
+def _worded(value: Parameter, language: str) -> str:
+    if isinstance(value, Message):
+        return value.text(language)
+    return value if isinstance(value, str) else number(value, language)

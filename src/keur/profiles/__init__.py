@@ -1,0 +1,1 @@
+"""Application profiles: one frozen model, and one reader per format."""
