@@ -65,7 +65,8 @@ CARRIERS_BY_MEDIA_TYPE = {
 
 
 def expand(curie: str) -> str:
-    prefix, name = curie.strip().split(":")
+    # One alias in the registry has a doubled colon.
+    prefix, name = re.split(":+", curie.strip())
     return PREFIXES[prefix] + name
 
 
