@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from functools import cache, cached_property
 from string import ascii_lowercase
 
+from keur.rdf import loosely
+
 ISO_639_2 = "ISO 639-2"
 
 
@@ -39,6 +41,15 @@ class TermList:
     @cached_property
     def by_iri(self) -> Mapping[str, Concept]:
         return {concept.iri: concept for concept in self.concepts if concept.iri}
+
+    @cached_property
+    def by_loose_iri(self) -> Mapping[str, list[Concept]]:
+        """By `loosely` of their own IRI and of their IRIs in other lists, current ones first."""
+        found: dict[str, list[Concept]] = {}
+        for concept in sorted(self.concepts, key=lambda concept: concept.deprecated):
+            for iri in {loosely(iri) for iri in (concept.iri, *concept.matches) if iri}:
+                found.setdefault(iri, []).append(concept)
+        return found
 
     @cached_property
     def by_label(self) -> Mapping[str, Concept]:

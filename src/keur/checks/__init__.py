@@ -1,0 +1,1 @@
+"""Compiles a profile into rules: one module per kind of check, listed in `compiler`."""

@@ -1,0 +1,44 @@
+"""The element or class that an undefined IRI was meant to be."""
+
+import re
+from difflib import get_close_matches
+
+from keur.profiles.elementset import Definition, ElementSet
+from keur.profiles.model import Entity
+from keur.rdf import local_name, loosely
+from keur.suggestions import Suggestion
+
+
+def suggest_element(
+    iri: str, is_class: bool, entity: Entity, element_set: ElementSet
+) -> Suggestion | None:
+    terms = [term for term in element_set.definitions.values() if term.is_class == is_class]
+    domains = ["", *element_set.with_ancestors(entity.classes)]
+    fitting = sorted(
+        (term for term in terms if term.domain in domains),
+        key=lambda term: (term.deprecated, term.domain not in entity.classes),
+    )
+    wanted = _reduced(iri)
+    ending = wanted.rpartition("/")[2]
+
+    def spellings(term: Definition) -> list[str]:
+        return [_reduced(each) for each in (term.iri, *term.aliases) if ending in each.lower()]
+
+    if same := [term for term in terms if wanted in spellings(term)]:
+        return Suggestion(same[0].iri, "iri", certain=len(same) == 1)
+    # The rest changes the meaning a little, or rests on likeness alone.
+    found = [term for term in fitting if wanted in map(_reduced, term.replaces)]
+    found = found or [
+        term for term in fitting if any(each.endswith(f"/{ending}") for each in spellings(term))
+    ]
+    if not found and not ending.isdigit():
+        by_name = {term.name.lower(): term for term in reversed(fitting)}
+        found = [by_name[name] for name in get_close_matches(ending, by_name, n=1, cutoff=0.85)]
+    return Suggestion(found[0].iri, "iri", certain=False) if found else None
+
+
+def _reduced(iri: str) -> str:
+    """Also without what people drop or add in the last part: `P`, `C`, zeros, `.en`."""
+    name = local_name(iri).lower()
+    short = re.sub(r"^[pc]?0*(?=[0-9]+$)|\.en$", "", name)
+    return loosely(iri).removesuffix(name) + short

@@ -1,0 +1,56 @@
+"""The ISO 639-2 code for a language given by another code, by name or by IRI."""
+
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from functools import cache
+
+from keur.profiles.termlists import folded, language_codes
+from keur.rdf import Term, loosely
+from keur.suggestions import Suggestion
+
+_LISTS = r"(id\.loc\.gov/vocabulary/(languages|iso639-[12])|lexvo\.org/id/iso639-[13]|publications\.europa\.eu/resource/authority/language)"
+_NAMING_LANGUAGES = ("en", "nl", "de", "fr", "nb")
+
+
+def suggest_language(value: Term) -> Suggestion | None:
+    if value.kind == "blank":
+        return None
+    text = folded(value.text)
+    if listed := re.fullmatch(_LISTS + r"/([a-z]{2,3})(\.html)?", loosely(text)):
+        text = listed[3]
+    elif value.kind == "iri":
+        return None
+    if text in language_codes():
+        return Suggestion(text, "literal", True)
+    # A language tag may add a script or a region, as in nl-BE.
+    tag = re.fullmatch(r"([a-z]{2})([-_]([a-z]{4}|[a-z]{2}|\d{3}))*", text)
+    if tag and tag[1] in _by_short_code():
+        return Suggestion(_by_short_code()[tag[1]], "literal", True)
+    codes = _by_name().get(text)
+    if codes:
+        return Suggestion(min(codes), "literal", len(codes) == 1)
+    near = get_close_matches(text, _by_name(), n=1, cutoff=0.85) if 3 < len(text) < 30 else []
+    return Suggestion(min(_by_name()[near[0]]), "literal", False) if near else None
+
+
+@cache
+def _by_short_code() -> Mapping[str, str]:
+    from iso639 import iter_langs
+
+    return {each.pt1: each.pt2b for each in iter_langs() if each.pt1 and each.pt2b}
+
+
+@cache
+def _by_name() -> Mapping[str, set[str]]:
+    from babel import Locale
+    from iso639 import iter_langs
+
+    tables = [Locale(language).languages for language in _NAMING_LANGUAGES]
+    found: dict[str, set[str]] = {}
+    for each in iter_langs():
+        if each.pt2b:
+            names = [each.name, *(table.get(each.pt1 or each.pt2t) for table in tables)]
+            for name in filter(None, names):
+                found.setdefault(folded(name), set()).add(each.pt2b)
+    return found
