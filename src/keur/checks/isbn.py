@@ -42,7 +42,11 @@ def bad_isbn(row: Row) -> Iterator[Rule]:
         for record, value in store.select(query):
             if corrected := _corrected(value, is_for_isbns):
                 # Any of the digits may be the wrong one.
-                yield record, value, Verdict("warning", "", Suggestion(corrected, value.kind, False))
+                yield (
+                    record,
+                    value,
+                    Verdict("warning", "", Suggestion(corrected, value.kind, False)),
+                )
 
     yield replace(row.rule("bad_isbn", query, find), caveat="isbn")
 

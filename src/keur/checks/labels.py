@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from keur import sparql
 from keur.checks.patterns import Path, Patterns, stated
 from keur.profiles.model import Element, Entity
-from keur.rdf import RDFS, SKOS
+from keur.rdf import RDFS, SKOS, Term
+from keur.stores.protocol import Store
 
 _GENERAL = (RDFS + "label", SKOS + "prefLabel")
 
@@ -16,6 +17,11 @@ def label_patterns(patterns: Patterns, entity: Entity) -> list[str]:
     return list(dict.fromkeys(_own(patterns, entity, "?record", depth=0)))
 
 
+def labels_of(store: Store, pattern: str, records: str) -> Iterator[tuple[Term, str]]:
+    query = sparql.query("labels", records=records, label=pattern)
+    return ((record, value.text) for record, value in store.select(query) if value.text.strip())
+
+
 def _own(patterns: Patterns, entity: Entity, subject: str, depth: int) -> Iterator[str]:
     chosen = [element for element in entity.elements if element.names_record]
     for element in chosen or _named(entity, r"title(?!OfSeries|Information|Proper.)|label"):
@@ -23,9 +29,17 @@ def _own(patterns: Patterns, entity: Entity, subject: str, depth: int) -> Iterat
     if depth < 2:
         # An Item has no title, but the one Manifestation that it exemplifies has.
         for element in entity.elements:
-            target = next((e for e in patterns.profile.entities if e.classes == element.ranges), None)
+            target = next(
+                (e for e in patterns.profile.entities if e.classes == element.ranges), None
+            )
             link = patterns.counted(element)
-            if element.obligation == "M" and element.maximum == 1 and element.ranges and target and link:
+            if (
+                element.obligation == "M"
+                and element.maximum == 1
+                and element.ranges
+                and target
+                and link
+            ):
                 step = _step(subject, link, f"?linked{depth}")
                 for rest in _own(patterns, target, f"?linked{depth}", depth + 1):
                     yield sparql.lines(step, rest)
@@ -56,5 +70,8 @@ def _through(patterns: Patterns, subject: str, properties: list[str]) -> Iterato
 
 
 def _step(subject: str, link: Path, target: str) -> str:
-    forward, backward = stated(subject, link.forward, target), stated(target, link.backward, subject)
+    forward, backward = (
+        stated(subject, link.forward, target),
+        stated(target, link.backward, subject),
+    )
     return sparql.union([forward, backward])

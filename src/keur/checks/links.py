@@ -18,7 +18,10 @@ def other_authority(row: Row) -> Iterator[Rule]:
     if authorities := row.element.authorities:
         # Authority files are cited with http and with https.
         bare = [stem.partition("://")[2] for stem in authorities if stem.startswith("http")]
-        stems = [*authorities, *(scheme + stem for stem in bare for scheme in ("http://", "https://"))]
+        stems = [
+            *authorities,
+            *(scheme + stem for stem in bare for scheme in ("http://", "https://")),
+        ]
         elsewhere = f"!{sparql.starts_with('?value', dict.fromkeys(stems))}"
         yield _undescribed(row, "other_authority", f"isIRI(?value) && {elsewhere}")
 

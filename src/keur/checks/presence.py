@@ -8,6 +8,7 @@ from keur import sparql
 from keur.checks.patterns import Path, Patterns, typed
 from keur.checks.rules import Finder, Finding, Row, Rule, Verdict, rows_of
 from keur.profiles.model import Entity
+from keur.profiles.termlists import TermList
 from keur.rdf import Term
 from keur.stores.protocol import Store
 from keur.suggestions import Suggestion
@@ -20,9 +21,12 @@ def missing(row: Row) -> Iterator[Rule]:
     # An empty list is an answer, though not one that counts towards completeness.
     present = _present(row, without_nil=False) or row.values
     query = sparql.query("missing", records=row.records, present=present)
-    find = _with_implied_values(row, present, rows_of(query, row.verdict("missing")))
+    find = rows_of(query, row.verdict("missing"))
+    if implying := _implying(row):
+        find = _with_implied_values(implying, present, find)
     rule = row.rule("missing", query, find, row.element.required_classes)
-    yield replace(rule, find=find, applies=True)
+    sources = tuple(name for other, _ in implying for name in other.judged)
+    yield replace(rule, find=find, applies=True, properties=sources)
 
 
 def missing_groups(patterns: Patterns, entity: Entity) -> Iterator[Rule]:
@@ -59,17 +63,21 @@ def _present(row: Row, without_nil: bool) -> str:
     return row.patterns.values(row.patterns.present(row.element), without_nil)
 
 
-def _with_implied_values(row: Row, present: str, find: Finder) -> Finder:
-    """Suggest the value that another element implies, as a carrier type does a media type."""
+def _implying(row: Row) -> list[tuple[Row, TermList]]:
+    """The rows whose value implies this one's, as a carrier type does a media type."""
     terms = row.term_list
     others = (replace(row, element=element) for element in row.entity.elements)
-    implying = [
+    return [
         (other, other.term_list)
         for other in others
         if terms and other.term_list and other.judged and "iri" in row.element.allowed_kinds
         if any(concept.implies in terms.by_iri for concept in other.term_list.concepts)
     ]
 
+
+def _with_implied_values(
+    implying: list[tuple[Row, TermList]], present: str, find: Finder
+) -> Finder:
     def find_and_suggest(store: Store) -> Iterator[Finding]:
         implied: dict[Term, set[Suggestion]] = defaultdict(set)
         for other, other_terms in implying:
@@ -86,7 +94,7 @@ def _with_implied_values(row: Row, present: str, find: Finder) -> Finder:
                 verdict = verdict._replace(suggestion=min(options))
             yield record, nothing, verdict
 
-    return find_and_suggest if implying else find
+    return find_and_suggest
 
 
 def _apart(pattern: str) -> str:

@@ -48,6 +48,7 @@ class Rule:
     basis: str = ""
     """The settings that decide what it finds, to tell a changed rule from a repair."""
     properties: tuple[str, ...] = ()
+    """The spellings of the statements that its suggestions rest on."""
     caveat: str = ""
     """The key of a message on where `query` differs from `find`."""
     maximum: int | None = None

@@ -38,7 +38,9 @@ def unknown_term(patterns: Patterns, entity: Entity) -> Iterator[Rule]:
         return
     # Listing every known spelling would make a query of megabytes; these are the likely ones.
     own = terms.with_domain(terms.with_ancestors(entity.classes))
-    known = sparql.values("?term", [sparql.iri(name) for name in terms.spellings([*own, *terms.classes])])
+    known = sparql.values(
+        "?term", [sparql.iri(name) for name in terms.spellings([*own, *terms.classes])]
+    )
     is_near = f'isIRI(?term) && REGEX(STR(?term), {sparql.string(terms.nearby_pattern)}, "i")'
     uses = sparql.lines(_uses("", ""), sparql.where(is_near), sparql.block("MINUS", known))
     query = sparql.query("term_users", uses=uses, records=patterns.records(entity))

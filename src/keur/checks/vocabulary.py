@@ -77,7 +77,11 @@ def not_in_vocabulary(row: Row) -> Iterator[Rule]:
     earlier = passes_method_and_range(row)
     query = row.query(sparql.lines(f"FILTER{vocabulary.is_faulty()}", earlier))
     find = holders_of_bad_values(row, judge, earlier)
-    listed = (sorted(vocabulary.terms.by_iri), sorted(vocabulary.literals)) if row.term_list and vocabulary.terms else ()
+    listed = (
+        (sorted(vocabulary.terms.by_iri), sorted(vocabulary.literals))
+        if row.term_list and vocabulary.terms
+        else ()
+    )
     rule = row.rule(CHECK, query, find, listed, element.constraint, element.methods)
     yield replace(rule, caveat="labels" if vocabulary.terms else "")
 

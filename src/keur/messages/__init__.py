@@ -39,6 +39,12 @@ def say(language: str, key: str, /, **parameters: Parameter) -> str:
     )
 
 
+def require_language(language: str) -> str:
+    if language not in LANGUAGES:
+        raise ValueError(f"The language must be one of: {', '.join(LANGUAGES)}.")
+    return language
+
+
 def number(value: float, language: str) -> str:
     text = f"{value:,}" if isinstance(value, int) else f"{value:,.10g}"
     return text.translate(_DUTCH_MARKS) if language == "nl" else text

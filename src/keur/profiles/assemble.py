@@ -103,7 +103,9 @@ def _reachable(entities: list[Entity], shapes: dict[str, list[Row]], draft: Draf
     names = reached()
     for name in by_name:
         if name not in names:
-            draft.report("warning" if names else "error", shapes[name][0], "unreachable", shape=name)
+            draft.report(
+                "warning" if names else "error", shapes[name][0], "unreachable", shape=name
+            )
     return [entity for name, entity in by_name.items() if name in names]
 
 

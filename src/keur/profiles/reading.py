@@ -35,7 +35,9 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
     names = [str(named)] if isinstance(named, str | Path) else list(named)
     if len(names) == 1 and names[0].lower() in builtin.names():
         name = names[0].lower()
-        return _read(name, [builtin.table_of(name)], vocabularies) if vocabularies else _built_in(name)
+        return (
+            _read(name, [builtin.table_of(name)], vocabularies) if vocabularies else _built_in(name)
+        )
     paths = [Path(name).expanduser() for name in names]
     for path in paths:
         if not path.exists():

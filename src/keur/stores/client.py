@@ -101,7 +101,9 @@ class Client:
                     url = self._url
                     continue
                 if isinstance(response, HTTPError):
-                    raise self._refusal(status, headers, response.read(2000) if response.fp else b"")
+                    raise self._refusal(
+                        status, headers, response.read(2000) if response.fp else b""
+                    )
                 return _read(response, deadline)
         raise QueryError("answer.redirects")
 

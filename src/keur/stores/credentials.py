@@ -8,7 +8,9 @@ from urllib.parse import quote, unquote, unquote_plus, urlsplit
 
 from keur.errors import KeurError
 
-_SECRET_PARAMETER = re.compile(r"(?i)([?&][\w.-]*(?:key|token|pass|pwd|secret|auth|sig)[\w.-]*=)([^&#]+)")
+_SECRET_PARAMETER = re.compile(
+    r"(?i)([?&][\w.-]*(?:key|token|pass|pwd|secret|auth|sig)[\w.-]*=)([^&#]+)"
+)
 _USER_INFO = re.compile(r"(?<=://)[^/]*@")
 
 

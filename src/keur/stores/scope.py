@@ -20,7 +20,9 @@ class Scope:
     def applied_to(self, query: str) -> str:
         if self.graphs:
             clauses = " ".join(f"FROM {sparql.iri(graph)}" for graph in self.graphs)
-            return re.sub(r"(?m)^(SELECT .*?)WHERE", lambda at: f"{at[1]}{clauses} WHERE", query, count=1)
+            return re.sub(
+                r"(?m)^(SELECT .*?)WHERE", lambda at: f"{at[1]}{clauses} WHERE", query, count=1
+            )
         if not self.in_named_graphs:
             return query
         numbers = count()

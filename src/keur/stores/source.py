@@ -1,20 +1,17 @@
 """Where a catalogue is, and how to open it as a store."""
 
 import re
-import tempfile
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from urllib.parse import urlsplit
 
-from keur.errors import KeurError, reason
+from keur.errors import KeurError
 from keur.rdf import is_iri, is_web_address
 from keur.stores.credentials import DEFAULT_VARIABLES, Variables, public_address
 from keur.stores.protocol import Store
-from keur.threads import in_background
 
 DEFAULT_TIMEOUT = 300.0
+LONGEST_TIMEOUT = 86_400
+_ENDING = re.compile(r"(?i)(?<=.)(\.\w+)?\.(gz|bz2)$|(?<=.)\.\w+$")
 
 
 @dataclass(frozen=True)
@@ -35,13 +32,22 @@ class Source:
     @property
     def name(self) -> str:
         """A name for the dataset, where the user gives none."""
+        if not self.locations:
+            raise KeurError("source.one_kind")
         if self.is_endpoint:
-            address = urlsplit(public_address(self.locations[0]))
-            steps = [step for step in address.path.split("/") if step not in ("sparql", "query")]
-            return "-".join(filter(None, [address.hostname, *steps]))
+            address = re.sub(r"^\w+://|[?#].*|:\d+", "", public_address(self.locations[0]))
+            steps = [step for step in address.split("/") if step not in ("", "sparql", "query")]
+            return _plain("-".join(steps))
         first = Path(self.locations[0]).absolute()
         named = first if len(self.locations) == 1 else first.parent
-        return re.sub(r"(?i)(?<=.)(\.\w+)?\.(gz|bz2)$|(?<=.)\.\w+$", "", named.resolve().name) or "data"
+        return _plain(_ENDING.sub("", named.resolve().name))
+
+    def require_apart(self, output: str) -> None:
+        """A slip of the hand must not put a result in the place of the data."""
+        if not self.is_endpoint and Path(output).resolve() in [
+            Path(each).resolve() for each in self.locations
+        ]:
+            raise KeurError("source.is_output", file=output)
 
     def public(self) -> "Source":
         if self.is_endpoint:
@@ -53,18 +59,14 @@ class Source:
         )
 
 
-@contextmanager
-def opened(source: Source) -> Iterator[Store]:
-    try:
-        scratch = tempfile.TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
-    except OSError as error:
-        raise KeurError("file.unwritable", file="TMPDIR", cause=reason(error)) from None
-    with scratch:
-        # Loading cannot be interrupted, but waiting for it can.
-        yield in_background(lambda: open_store(source, Path(scratch.name))).result()
+def _plain(name: str) -> str:
+    """A name that is fit for a dataset, however odd or long."""
+    short = "".join(filter(str.isprintable, name)).encode()[:60]
+    return short.decode(errors="ignore").strip() or "data"
 
 
 def open_store(source: Source, scratch: Path) -> Store:
+    """`scratch` is an empty folder that lasts as long as the store is used."""
     if not source.locations or (source.is_endpoint and len(source.locations) > 1):
         raise KeurError("source.one_kind")
     for graph in source.graphs:

@@ -14,7 +14,9 @@ _UNITS = {
     "S": r"s|secs?|seconds?|seconden?",
 }
 _AMOUNTS = re.compile(
-    "".join(rf"(?:([0-9]{{1,6}})\s*(?:{unit})\b\.?[,\s]*(?:and |en )?)?" for unit in _UNITS.values())
+    "".join(
+        rf"(?:([0-9]{{1,6}})\s*(?:{unit})\b\.?[,\s]*(?:and |en )?)?" for unit in _UNITS.values()
+    )
 )
 
 
@@ -54,7 +56,9 @@ def _exact_date(text: str) -> str:
         text = f"{span[1]}/{span[2]}"
     elif ordered := re.fullmatch(r"([0-9]{4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,2})", text):
         text = f"{ordered[1]}-{ordered[2]:0>2}-{ordered[3]:0>2}"
-    elif worded := re.fullmatch(r"(?:([0-9]{1,2}) )?([a-z]+)\.? (?:([0-9]{1,2}), )?([0-9]{4})", text):
+    elif worded := re.fullmatch(
+        r"(?:([0-9]{1,2}) )?([a-z]+)\.? (?:([0-9]{1,2}), )?([0-9]{4})", text
+    ):
         day, month = worded[1] or worded[3], _months().get(worded[2])
         text = f"{worded[4]}-{month:02}" + (f"-{day:0>2}" if day else "") if month else ""
     # "[19]" is more likely an unknown year than a century.

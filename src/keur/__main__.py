@@ -1,0 +1,3 @@
+from keur.cli import main
+
+main()

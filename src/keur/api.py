@@ -1,0 +1,113 @@
+"""The Python interface. It imports late, so that `import keur` stays quick."""
+
+from collections.abc import Mapping, Sequence
+from os import PathLike, fspath
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    from keur.runs.stored import StoredRun
+
+Location = str | PathLike[str]
+
+
+class Run:
+    """The result of `check`."""
+
+    def __init__(self, stored: "StoredRun", language: str) -> None:
+        from keur.wording import Wording
+
+        self._stored = stored
+        self._wording = Wording(stored.profile, language)
+        self.id: str = stored.id
+        self.dataset: str = stored.manifest.dataset
+        self.status: str = stored.status
+        """`complete`, `incomplete` or `empty`."""
+        self.conforms: bool = stored.exit_status == 0
+        """True only if the run is complete and has no violation."""
+        self.problems: list[str] = [each.text(language) for each in stored.manifest.problems]
+        """Why there is no verdict."""
+        self.notes: list[str] = [each.text(language) for each in stored.manifest.notes]
+
+    def __repr__(self) -> str:
+        return f"<keur.Run {self.dataset} {self.id}: {self.status}>"
+
+    @property
+    def findings(self) -> "DataFrame":
+        """One row per finding, with the columns of the CSV."""
+        from pandas import DataFrame
+
+        from keur.exports.tables import FINDING_COLUMNS, finding_rows
+
+        rows = finding_rows(self._stored, self._wording, self._stored.findings())
+        return DataFrame(rows, columns=FINDING_COLUMNS)
+
+    @property
+    def entities(self) -> "DataFrame":
+        """`entity`, `records` and `conforming`."""
+        from pandas import DataFrame
+
+        from keur.exports.summary import entities
+
+        return DataFrame({"entity": name, **row} for name, row in entities(self._stored).items())
+
+    @property
+    def completeness(self) -> "DataFrame":
+        """`entity`, `element`, `element_label`, `obligation`, `present` and `records`."""
+        from pandas import DataFrame
+
+        from keur.exports.summary import completeness
+
+        return DataFrame(completeness(self._stored, self._wording))
+
+    @property
+    def rules(self) -> "DataFrame":
+        """`id`, `entity`, `element`, `check`, `outcome`, `findings` and `cause`."""
+        from pandas import DataFrame
+
+        from keur.exports.summary import rules
+
+        return DataFrame(rules(self._stored, self._wording))
+
+
+def check(
+    source: Location | Sequence[Location],
+    profile: Location | None = None,
+    *,
+    dataset: str | None = None,
+    graphs: Sequence[str] = (),
+    workspace: Location | None = None,
+    vocabularies: Sequence[Location] = (),
+    contexts: Mapping[str, Location] | None = None,
+    workers: int | None = None,
+    timeout: float | None = None,
+    language: str = "en",
+) -> Run:
+    """Check files, folders or one endpoint, and store the run, as `keur check` does.
+
+    Raises `KeurError` for bad input or a source out of reach.
+    """
+    from keur.messages import require_language
+    from keur.monitor.locate import find_workspace
+    from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+    from keur.runs.execute import DEFAULT_WORKERS, Job, execute_in_turn
+    from keur.stores.source import DEFAULT_TIMEOUT, Source
+
+    require_language(language)
+    where = Source(
+        _texts(source),
+        _texts(graphs),
+        {url: fspath(file) for url, file in (contexts or {}).items()},
+        timeout=timeout or DEFAULT_TIMEOUT,
+    )
+    rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies))
+    job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1))
+    return Run(
+        execute_in_turn(job, find_workspace(Path(workspace) if workspace else None)), language
+    )
+
+
+def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:
+    return (fspath(given),) if isinstance(given, str | PathLike) else tuple(map(fspath, given))

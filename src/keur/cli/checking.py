@@ -1,0 +1,170 @@
+"""`keur check` and `keur run`."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from keur.cli import options, terminal
+from keur.errors import KeurError
+from keur.exports import FORMATS, summary
+from keur.monitor.locate import DEFAULT_CONFIG, find_workspace
+from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+from keur.runs.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_in_turn
+from keur.runs.findings import EVERYTHING
+from keur.runs.stored import NO_VERDICT, StoredRun
+from keur.stores.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
+from keur.wording import Wording
+
+if TYPE_CHECKING:
+    from keur.monitor.running import Result
+
+
+def check(
+    sources: Annotated[
+        list[str],
+        typer.Argument(metavar="SOURCE...", help="Files and folders, or one endpoint URL."),
+    ],
+    profile: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME|PATH",
+            help=f"A built-in profile, or your own files or folder. By default {DEFAULT_PROFILE}.",
+        ),
+    ] = None,
+    dataset: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The name to keep the run under.")
+    ] = None,
+    graph: Annotated[
+        list[str] | None, typer.Option(metavar="IRI", help="Check only this graph. Repeatable.")
+    ] = None,
+    workspace: options.WorkspacePath = None,
+    csv: Annotated[
+        str | None, typer.Option(metavar="FILE|-", help="Write the findings as CSV.")
+    ] = None,
+    as_json: options.AsJson = False,
+    vocabulary: options.Vocabularies = None,
+    context: Annotated[
+        list[str] | None,
+        typer.Option(metavar="URL=FILE", help="A local copy of a JSON-LD context. Repeatable."),
+    ] = None,
+    workers: Annotated[
+        int, typer.Option(min=1, max=MOST_WORKERS, help="How many queries run at once.")
+    ] = DEFAULT_WORKERS,
+    timeout: Annotated[
+        float,
+        typer.Option(min=0.1, max=LONGEST_TIMEOUT, help="Seconds for one query on an endpoint."),
+    ] = DEFAULT_TIMEOUT,
+    language: options.Language = "en",
+) -> None:
+    """Check a catalogue. Exits with 0 if all records conform, 1 for violations, 2 for no verdict."""
+    if as_json and csv == "-":
+        raise KeurError("command.two_outputs")
+    source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
+    if csv and csv != "-":
+        source.require_apart(csv)
+    place = find_workspace(workspace)
+    job = Job(
+        dataset or source.name,
+        source,
+        load_profile(profile or DEFAULT_PROFILE, vocabulary or ()),
+        workers,
+    )
+    with terminal.progress_bar() as report:
+        checked = execute_in_turn(job, place, report)
+    terminal.note_skipped(place)
+    terminal.note(*checked.manifest.notes, *checked.manifest.problems)
+    wording = Wording(checked.profile, language)
+    if csv:
+        with terminal.output(csv) as file:
+            FORMATS["csv"].write(checked, language, file)
+    if as_json:
+        with terminal.output("-") as file:
+            summary.write(checked, wording, file)
+    elif csv != "-":
+        terminal.show(*_summary(checked, wording))
+        if checked.count() and not csv:
+            terminal.note("", wording.say("command.next"))
+    raise typer.Exit(checked.exit_status)
+
+
+def run(
+    names: Annotated[
+        list[str] | None, typer.Argument(metavar="[NAME]...", help="By default every dataset.")
+    ] = None,
+    config: options.ConfigPath = None,
+    workspace: options.WorkspacePath = None,
+    as_json: options.AsJson = False,
+    language: options.Language = "en",
+) -> None:
+    """Check datasets from keur.toml once, and send alerts. Thresholds decide the exit status."""
+    from keur.monitor.config import read_config
+    from keur.monitor.running import run_dataset
+
+    settings = read_config(config or DEFAULT_CONFIG)
+    place = find_workspace(workspace or settings.workspace)
+    statuses, briefs = [], []
+    for dataset in [settings.dataset(name) for name in names or settings.datasets]:
+        try:
+            with terminal.progress_bar() as report:
+                result = run_dataset(settings, dataset, place, report)
+        except KeurError as error:
+            terminal.note(error.message)
+            statuses.append(NO_VERDICT)
+            continue
+        terminal.note(
+            *result.run.manifest.notes, *result.run.manifest.problems, *result.undelivered
+        )
+        statuses.append(result.exit_status)
+        briefs.append(_report(result, language, is_shown=not as_json))
+    terminal.note_skipped(place)
+    if as_json:
+        with terminal.output("-") as file:
+            file.write(summary.as_json(briefs))
+    raise typer.Exit(max(statuses))
+
+
+def _report(result: "Result", language: str, is_shown: bool) -> dict[str, object]:
+    wording = Wording(result.run.profile, language)
+    judged = [(each.is_met, each.text(wording)) for each in result.judgements]
+    if is_shown:
+        lines = [
+            wording.say(f"threshold.{'met' if met else 'unmet'}", text=text) for met, text in judged
+        ]
+        terminal.show(*_summary(result.run, wording), *[""] * bool(lines), *lines, "")
+    thresholds = [{"met": met, "text": text} for met, text in judged]
+    return summary.brief(result.run, language) | {"thresholds": thresholds}
+
+
+def _contexts(pairs: list[str]) -> dict[str, str]:
+    for pair in pairs:
+        if "=" not in pair:
+            raise KeurError("command.bad_context", text=pair)
+    return {url: file for url, _, file in (pair.rpartition("=") for pair in pairs)}
+
+
+def _summary(checked: StoredRun, wording: Wording) -> list[str]:
+    lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
+    if checked.status in ("empty", "failed"):
+        return lines
+    rows = [
+        [wording.entity(entity.name), summary.conformance(checked, entity, wording)]
+        for entity in checked.manifest.entities
+    ]
+    lines += [
+        "",
+        *terminal.table([[wording.say("column.entity"), wording.say("column.conforming")], *rows]),
+    ]
+    sections = {
+        "violation": summary.fix_first(checked, wording, "violation", 8),
+        "warning": summary.fix_first(checked, wording, "warning", 4),
+        "waived": summary.fix_first(checked, wording, "waived", 4),
+        "causes": [
+            f"{wording.change(checked.rules[each.rule], each.element, each.value, each.suggestion)}: "
+            + f"{wording.say('word.records', count=each.records)}, {wording.certainty(each.certain)}"
+            for each in checked.causes(EVERYTHING, 4, only_fixable=True)
+        ],
+    }
+    for name, sentences in sections.items():
+        if sentences:
+            lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
+    return lines

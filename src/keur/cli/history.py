@@ -1,0 +1,161 @@
+"""`keur runs`, `keur diff` and `keur export`: commands that read stored runs."""
+
+from typing import Annotated, Literal
+
+import typer
+
+from keur.checks.names import CHECKS
+from keur.cli import options, terminal
+from keur.errors import KeurError
+from keur.exports import FORMATS, summary, tables
+from keur.messages import say
+from keur.monitor.locate import find_workspace
+from keur.runs.diff import CHANGES, Diff
+from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+
+def runs(
+    dataset: options.DatasetName = None,
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    as_json: options.AsJson = False,
+    language: options.Language = "en",
+) -> None:
+    """List the stored runs, the newest first."""
+    place = find_workspace(workspace, config)
+    names = [place.dataset(dataset)] if dataset else place.datasets()
+    found = [run for name in names for run in place.runs(name)]
+    terminal.note_skipped(place)
+    if as_json:
+        with terminal.output("-") as file:
+            file.write(summary.as_json([summary.brief(run, language) for run in found]))
+    elif found:
+        heading = [say(language, f"column.{name}") for name in ("dataset", "run", "time", "result")]
+        rows = [
+            [
+                run.manifest.dataset,
+                run.id,
+                words.moment(run.manifest.started),
+                summary.verdict(run, words),
+            ]
+            for run in found
+            for words in [Wording(run.profile, language)]
+        ]
+        terminal.show(*terminal.table([heading, *rows]))
+    else:
+        terminal.note(say(language, "run.none", workspace=str(place.path)))
+
+
+def diff(
+    dataset: options.DatasetName = None,
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    before: Annotated[
+        str | None, typer.Option("--from", metavar="RUN", help="The earlier run.")
+    ] = None,
+    after: Annotated[str | None, typer.Option("--to", metavar="RUN", help="The later run.")] = None,
+    csv: Annotated[
+        str | None, typer.Option(metavar="FILE|-", help="Write the changed findings as CSV.")
+    ] = None,
+    as_json: options.AsJson = False,
+    language: options.Language = "en",
+) -> None:
+    """Count the violations that are new, fixed and unchanged between the last two complete runs."""
+    if as_json and csv == "-":
+        raise KeurError("command.two_outputs")
+    place = find_workspace(workspace, config)
+    name = place.dataset(dataset)
+    try:
+        changes = Diff.between(place, name, before, after)
+    finally:
+        terminal.note_skipped(place)
+    if csv:
+        with terminal.output(csv) as file:
+            tables.write_changes(
+                changes, ["new", "fixed", "removed", "rule_changed"], language, file
+            )
+    if as_json:
+        compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
+        with terminal.output("-") as file:
+            file.write(summary.as_json(compared | changes.counts))
+    elif csv != "-":
+        words = Wording(changes.after.profile, language)
+        first, second = (
+            words.moment(run.manifest.started) for run in (changes.before, changes.after)
+        )
+        rows = [[words.say(f"diff.{each}"), words.number(changes.counts[each])] for each in CHANGES]
+        terminal.show(
+            words.say("diff.title", dataset=name, first=first, second=second), *terminal.table(rows)
+        )
+
+
+def export(
+    format: Annotated[
+        str, typer.Option(metavar="FORMAT", help=f"One of: {', '.join(FORMATS)}.")
+    ] = "csv",
+    output: options.Output = "-",
+    dataset: options.DatasetName = None,
+    run: Annotated[
+        str | None, typer.Option("--run", metavar="RUN", help="By default the latest.")
+    ] = None,
+    entity: Annotated[str, typer.Option(help="Only this entity's findings.")] = "",
+    element: Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")] = "",
+    check: Annotated[str, typer.Option(help="Only this kind of check.")] = "",
+    severity: Annotated[
+        Literal["violation", "warning", "waived"] | None, typer.Option(help="Only this severity.")
+    ] = None,
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    language: options.Language = "en",
+) -> None:
+    """Write a run as CSV, an Excel workbook, an HTML report, a repair file or RDF."""
+    require_choice("--format", format, list(FORMATS))
+    place = find_workspace(workspace, config)
+    try:
+        stored = place.run(place.dataset(dataset), run)
+    finally:
+        terminal.note_skipped(place)
+    if stored.status == "failed":
+        terminal.note(*stored.manifest.problems)
+        raise KeurError("export.needs_verdict", id=stored.id)
+    wanted = Filter(*rule_named(stored, entity, element, check), severity or "")
+    if wanted != EVERYTHING and not FORMATS[format].takes_filter:
+        raise KeurError("command.no_filter", format=format)
+    if output == "-" and format == "xlsx" and terminal.is_on_screen():
+        raise KeurError("command.needs_output")
+    stored.manifest.source.require_apart(output)
+    with terminal.output(output) as file:
+        FORMATS[format].write(stored, language, file, wanted)
+    if stored.status != "complete":
+        terminal.note(say(language, f"verdict.{stored.status}"), *stored.manifest.problems)
+        raise typer.Exit(stored.exit_status)
+
+
+def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[str, str, str]:
+    """Turn what a person typed into a run's own names. A slip would silently match nothing."""
+    entities = {each.name.lower(): each.name for each in run.profile.entities}
+    entity = entities.get(entity.lower(), entity)
+    if entity:
+        require_choice("--entity", entity, list(entities.values()))
+    if check:
+        require_choice("--check", check, list(CHECKS))
+    if not element:
+        return entity, "", check
+    known = {rule.element for rule in run.rules if entity in ("", rule.entity)}
+    known |= {tally.element for _, tally in run.tallies(Filter(entity))}
+    found = [
+        each
+        for each in dict.fromkeys([element, *run.profile.elements_called(element)])
+        if each in known
+    ]
+    if not found:
+        raise KeurError("settings.unknown_element", name=element)
+    require_choice("--element", found[0] if len(found) == 1 else element, found)
+    return entity, found[0], check
+
+
+def require_choice(option: str, given: str, choices: list[str]) -> None:
+    if given not in choices:
+        raise KeurError("profile.bad_choice", column=option, text=given, choices=", ".join(choices))

@@ -1,0 +1,119 @@
+"""`keur profile`."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+from keur.cli import options, terminal
+from keur.disk import replacing
+from keur.messages import say
+from keur.profiles import builtin
+from keur.profiles.model import Profile
+from keur.profiles.reading import DEFAULT_PROFILE, load_profile, read_profile
+
+app = typer.Typer(no_args_is_help=True, help="Look at, convert and export a profile.")
+
+Named = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="[PROFILE]...",
+        help=f"A built-in profile, or your own files or folder. By default {DEFAULT_PROFILE}.",
+    ),
+]
+
+
+@app.command("list")
+def show(language: options.Language = "en") -> None:
+    """List the built-in profiles."""
+    terminal.show(
+        *terminal.table([[name, say(language, f"builtin.{name}")] for name in builtin.names()])
+    )
+
+
+@app.command()
+def lint(
+    named: Named = None, vocabulary: options.Vocabularies = None, language: options.Language = "en"
+) -> None:
+    """Report mistakes, and rules that keur cannot enforce. Exits with 1 for warnings, 2 for errors."""
+    profile = read_profile(named or DEFAULT_PROFILE, vocabulary or ())
+    for problem in profile.problems:
+        level = say(language, f"profile.level.{problem.level}")
+        terminal.show(f"{level}: {problem.described().text(language)}")
+    levels = [problem.level for problem in profile.problems]
+    terminal.show(
+        say(
+            language,
+            "command.linted",
+            entities=len(profile.entities),
+            elements=sum(len(entity.elements) for entity in profile.entities),
+            errors=levels.count("error"),
+            warnings=levels.count("warning"),
+        )
+    )
+    raise typer.Exit(2 if "error" in levels else int("warning" in levels))
+
+
+@app.command()
+def convert(
+    named: Named = None,
+    output: options.Output = "-",
+    vocabulary: options.Vocabularies = None,
+    language: options.Language = "en",
+) -> None:
+    """Write a profile as a DCTAP table, to edit in a spreadsheet."""
+    from keur.profiles.writing import as_dctap
+
+    text = as_dctap(_loaded(named, vocabulary))
+    with terminal.output(output) as file:
+        file.write(text.encode("utf-8-sig"))
+
+
+@app.command()
+def export(
+    named: Named = None,
+    format: Annotated[Literal["shacl"], typer.Option(help="SHACL Core, in Turtle.")] = "shacl",
+    plain: Annotated[
+        bool, typer.Option("--plain", help="Leave sub-elements and inverses out of the paths.")
+    ] = False,
+    output: options.Output = "-",
+    vocabulary: options.Vocabularies = None,
+    language: options.Language = "en",
+) -> None:
+    """Write a profile as SHACL shapes."""
+    from keur.exports.shapes import as_shacl
+
+    text = as_shacl(_loaded(named, vocabulary), language, plain)
+    with terminal.output(output) as file:
+        file.write(text.encode())
+    terminal.note(say(language, "shapes.leaves_out"))
+
+
+@app.command()
+def queries(
+    named: Named = None,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
+    ] = Path("keur-queries"),
+    vocabulary: options.Vocabularies = None,
+    language: options.Language = "en",
+) -> None:
+    """Write each rule as a SPARQL query that runs on its own."""
+    from keur.checks.standalone import standalone_queries
+
+    taken: set[str] = set()
+    for rule, query in standalone_queries(_loaded(named, vocabulary), language):
+        name = re.sub(r"[^\w~-]+", "_", rule.id.replace("/", "-"))[-120:]
+        while name.lower() in taken:
+            name += "_"
+        taken.add(name.lower())
+        with replacing(output / f"{name}.rq") as file:
+            file.write(query.encode())
+    terminal.show(say(language, "command.wrote_queries", count=len(taken), folder=str(output)))
+
+
+def _loaded(named: list[str] | None, vocabularies: list[str] | None) -> Profile:
+    profile = load_profile(named or DEFAULT_PROFILE, vocabularies or ())
+    terminal.note(*(problem.described() for problem in profile.problems))
+    return profile

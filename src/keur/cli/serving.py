@@ -1,0 +1,96 @@
+"""`keur dashboard`, `keur schedule` and `keur demo`: the commands that keep running."""
+
+import signal
+import threading
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from keur.cli import options, terminal
+from keur.messages import Message, message
+from keur.monitor.locate import DEFAULT_CONFIG, find_config, find_workspace
+
+if TYPE_CHECKING:
+    from keur.monitor.scheduler import Scheduler
+
+Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")]
+
+
+def dashboard(
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Beyond loopback it is read-only.")
+    ] = "127.0.0.1",
+    port: Port = 8501,
+    allow_editing: Annotated[
+        bool,
+        typer.Option("--allow-editing", help="Let every visitor upload, check and waive."),
+    ] = False,
+    with_schedule: Annotated[
+        bool, typer.Option("--schedule", help="Also run the schedule in keur.toml.")
+    ] = False,
+    language: options.Language = "en",
+) -> None:
+    """Serve the dashboard."""
+    from keur.ui.server import require_free, serve
+
+    find_config(config)
+    require_free(host, port)
+    place = find_workspace(workspace, config)
+    scheduler = _scheduler(config, place.path, language) if with_schedule else None
+    thread = threading.Thread(target=scheduler.run if scheduler else None)
+    thread.start()
+    try:
+        serve(place.path, config, host, port, allow_editing)
+    finally:
+        if scheduler:
+            scheduler.stop.set()
+        thread.join()
+
+
+def schedule(
+    config: options.ConfigPath = None,
+    workspace: options.WorkspacePath = None,
+    language: options.Language = "en",
+) -> None:
+    """Keep running, and check each dataset in keur.toml when it is due."""
+    scheduler = _scheduler(config, workspace, language)
+    for stop in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(stop, lambda *_: scheduler.stop.set())
+    # In a thread, so that the handler never finds this one holding the event's lock.
+    thread = threading.Thread(target=scheduler.run)
+    thread.start()
+    thread.join()
+    raise typer.Exit(0 if scheduler.stop.is_set() else 2)
+
+
+def demo(
+    folder: Annotated[
+        Path, typer.Option(metavar="DIR", help="Where the sample and its runs go.")
+    ] = Path(".keur-demo"),
+    port: Port = 8501,
+    serve: Annotated[bool, typer.Option(help="Serve the dashboard afterwards.")] = True,
+    language: options.Language = "en",
+) -> None:
+    """Check five states of a generated sample catalogue, and serve the dashboard."""
+    from keur.sample.demo import prepare
+
+    config = prepare(
+        folder, lambda done, of: terminal.note(message("command.demo", done=done, of=of))
+    )
+    if serve:
+        dashboard(config=config, port=port, language=language)
+
+
+def _scheduler(config: Path | None, workspace: Path | None, language: str) -> "Scheduler":
+    from keur.monitor.config import read_config
+    from keur.monitor.scheduler import Scheduler
+
+    def log(event: Message) -> None:
+        terminal.note(f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S} {event.text(language)}")
+
+    settings = read_config(config or DEFAULT_CONFIG)
+    return Scheduler(settings, find_workspace(workspace or settings.workspace), language, log)

@@ -1,0 +1,88 @@
+"""Writes to the terminal: results to standard output, all else to standard error."""
+
+import re
+import sys
+import unicodedata
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from keur.disk import replacing, writing_to
+from keur.messages import Message, say
+from keur.runs.turns import Progress, Report
+from keur.runs.workspace import Workspace
+
+_language = "en"
+
+
+def speak(language: str) -> str:
+    global _language
+    _language = language
+    return language
+
+
+def show(*lines: str) -> None:
+    with output("-") as file:
+        text = "".join(f"{_plain(line)}\n" for line in lines)
+        file.write(text.encode(sys.stdout.encoding, errors="replace"))
+
+
+def note(*messages: Message | str) -> None:
+    for each in messages:
+        text = each if isinstance(each, str) else each.text(_language)
+        print(_plain(text), file=sys.stderr, flush=True)
+
+
+def note_skipped(workspace: Workspace) -> None:
+    note(*workspace.skipped.values())
+
+
+def is_on_screen() -> bool:
+    return sys.stdout.isatty()
+
+
+def table(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+@contextmanager
+def output(target: str) -> Iterator[BinaryIO]:
+    if target != "-":
+        with replacing(Path(target)) as file:
+            yield file
+        return
+    # A reader that has seen enough, as `head` does, changes nothing about the verdict.
+    with writing_to(Path("stdout")), suppress(BrokenPipeError):
+        yield sys.stdout.buffer
+        sys.stdout.flush()
+
+
+@contextmanager
+def progress_bar() -> Iterator[Report]:
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich import console, progress
+
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+
+        def report(now: Progress) -> None:
+            description = say(_language, f"stage.{now.stage}")
+            # One step more than the queries, so that the bar is not done while the run is saved.
+            total = now.total + 1 if now.total else None
+            bar.update(task, description=description, total=total, completed=now.done or None)
+
+        yield report
+
+
+def _plain(text: str) -> str:
+    """Text from the data must not move the cursor or change colours."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", unicodedata.normalize("NFC", text))

@@ -1,0 +1,72 @@
+"""`keur waive`."""
+
+from datetime import datetime
+from typing import Annotated
+
+import typer
+
+from keur.cli import options, terminal
+from keur.cli.history import rule_named
+from keur.messages import say
+from keur.monitor.locate import find_workspace
+from keur.runs.findings import Filter
+from keur.runs.waivers import Waiver
+
+app = typer.Typer(no_args_is_help=True, help="Accept findings, so that they stop counting.")
+
+
+@app.command()
+def add(
+    reason: Annotated[str, typer.Option(help="Why the findings are accepted.")],
+    entity: Annotated[str, typer.Option(help="Only this entity's findings.")] = "",
+    element: Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")] = "",
+    check: Annotated[str, typer.Option(help="Only this kind of check.")] = "",
+    record: Annotated[str, typer.Option(metavar="IRI", help="Only this record's.")] = "",
+    until: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day that it holds.")
+    ] = None,
+    dataset: options.DatasetName = None,
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    language: options.Language = "en",
+) -> None:
+    """Waive a rule, or a record's findings."""
+    place = find_workspace(workspace, config)
+    name = place.dataset(dataset)
+    run = next(place.complete_runs(name), None) or place.run(name)
+    rule = rule_named(run, entity, element, check)
+    waiver = Waiver(
+        name, *rule, record.strip("<> "), reason.strip(), until.date() if until else None
+    )
+    place.waivers.add(waiver)
+    covered = run.count(Filter(*rule, record=waiver.record))
+    terminal.show(say(language, "waiver.added", id=waiver.id, count=covered))
+
+
+@app.command("list")
+def show(
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    language: options.Language = "en",
+) -> None:
+    """List the waivers."""
+    columns = ("id", "dataset", "entity", "element", "check", "record", "reason", "until")
+    rows = [
+        [str(getattr(waiver, name) or "–") for name in columns]
+        + [say(language, "waiver.over") if waiver.has_ended else ""]
+        for waiver in find_workspace(workspace, config).waivers.read()
+    ]
+    heading = [say(language, f"column.{name}") for name in columns]
+    terminal.show(*terminal.table([[*heading, ""], *rows]))
+
+
+@app.command()
+def remove(
+    waiver: Annotated[str, typer.Argument(metavar="ID", help="As `keur waive list` shows it.")],
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    language: options.Language = "en",
+) -> None:
+    """Remove a waiver, so that its findings count again."""
+    find_workspace(workspace, config).waivers.remove(waiver)
+    terminal.show(say(language, "waiver.removed", id=waiver))

@@ -1,0 +1,40 @@
+"""The forms in which a run leaves keur: one module per format."""
+
+from importlib import import_module
+from typing import BinaryIO, NamedTuple
+
+from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+
+class Format(NamedTuple):
+    writer: str
+    """`module.function`, imported when it is needed."""
+    ending: str
+    media_type: str
+    takes_filter: bool = True
+
+    def write(
+        self, run: StoredRun, language: str, file: BinaryIO, wanted: Filter = EVERYTHING
+    ) -> None:
+        module, function = self.writer.split(".")
+        write = getattr(import_module(f"{__name__}.{module}"), function)
+        write(run, Wording(run.profile, language), file, *[wanted] * self.takes_filter)
+
+
+FORMATS = {
+    "csv": Format("tables.write_findings", "findings.csv", "text/csv"),
+    "records": Format("tables.write_records", "records.csv", "text/csv"),
+    "iris": Format("tables.write_iris", "iris.txt", "text/plain"),
+    "xlsx": Format(
+        "workbook.write",
+        "findings.xlsx",
+        "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    ),
+    "repair": Format("repair.write", "repair.ru", "application/sparql-update"),
+    "html": Format("report.write", "report.html", "text/html", takes_filter=False),
+    "shacl": Format("validation_report.write", "shacl.ttl", "text/turtle", takes_filter=False),
+    "dqv": Format("dqv.write", "dqv.ttl", "text/turtle", takes_filter=False),
+    "json": Format("summary.write", "summary.json", "application/json", takes_filter=False),
+}

@@ -1,0 +1,112 @@
+"""The certain fixes as a SPARQL Update file, for the user to review. keur never runs it."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import groupby, islice
+from typing import BinaryIO, NamedTuple, cast
+
+from keur import sparql
+from keur.rdf import Kind, Term, is_iri
+from keur.runs.findings import COLUMNS, Filter, Finding
+from keur.runs.manifest import RuleResult
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+ROWS_PER_OPERATION = 1000
+
+
+class Edit(NamedTuple):
+    """Triple patterns over ?record, ?old and ?new."""
+
+    match: str
+    delete: str
+    insert: str
+    unless: str = ""
+
+
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+    def remark(key: str, **parameters: str | int) -> None:
+        file.write(f"{sparql.comment(wording.say(key, **parameters))}\n".encode())
+
+    manifest = run.manifest
+    remark("repair.header", dataset=manifest.dataset, time=wording.moment(manifest.started))
+    if run.status != "complete":
+        remark(f"verdict.{run.status}")
+    # Renaming comes last: the other fixes name the properties as they are spelled now.
+    query = f"""
+        SELECT {COLUMNS} FROM {run.table}
+        WHERE certain AND severity != 'waived' AND {wanted.condition()}
+        ORDER BY "check" = 'unknown_term', rule, element, reason, value, record"""
+    fixes = map(Finding._make, run.ask(query))
+    written, left_out = 0, 0
+    for (index, _, _), group in groupby(fixes, lambda fix: (fix.rule, fix.element, fix.reason)):
+        rule = run.rules[index]
+        while batch := list(islice(group, ROWS_PER_OPERATION)):
+            rows = {fix: row for fix in batch if (row := _row(fix))}
+            left_out += len(batch) - len(rows)
+            if not rows:
+                continue
+            file.write(b";\n\n" if written else b"\n")
+            written += len(rows)
+            changes = Counter((fix.element, fix.value, fix.suggestion) for fix in rows)
+            for change, count in changes.most_common():
+                entity = wording.entity(rule.entity)
+                remark(
+                    "repair.change",
+                    entity=entity,
+                    change=wording.change(rule, *change),
+                    count=count,
+                )
+            table = sparql.block("VALUES (?record ?old ?new)", "\n".join(rows.values()))
+            operations = _operations(_edit(rule, batch[0]), table, manifest.source.graphs)
+            file.write((" ;\n".join(operations) + "\n").encode())
+    file.write(b"\n")
+    remark("repair.total", count=written)
+    if left_out:
+        remark("repair.left_out", count=left_out)
+
+
+def _row(fix: Finding) -> str | None:
+    """None for what an update cannot name: a blank node, a malformed IRI, control characters."""
+    if fix.check == "unknown_term":
+        old = sparql.term(Term("iri", fix.element))
+    elif fix.check == "missing":
+        old = "UNDEF"
+    else:
+        old = sparql.term(Term(cast(Kind, fix.value_kind), fix.value, fix.language, fix.datatype))
+    new = sparql.term(Term(cast(Kind, fix.suggestion_kind), fix.suggestion))
+    return f"(<{fix.record}> {old} {new})" if old and new and is_iri(fix.record) else None
+
+
+def _edit(rule: RuleResult, fix: Finding) -> Edit:
+    if fix.check == "unknown_term":
+        triple = "?record a {} ." if fix.reason == "class" else "?record {} ?value ."
+        return Edit(triple.format("?old"), triple.format("?old"), triple.format("?new"))
+    spelled = sparql.where(sparql.iri_among("?property", rule.properties))
+    if fix.check == "missing":
+        # The new statement goes in the graph of the one that implies it.
+        stated = f"?record {sparql.iri(fix.element)}"
+        return Edit(
+            f"?record ?property ?value .\n{spelled}", "", f"{stated} ?new .", f"{stated} ?any ."
+        )
+    old = "?record ?property ?old ."
+    return Edit(f"{old}\n{spelled}", old, "?record ?property ?new .")
+
+
+def _operations(edit: Edit, table: str, graphs: Sequence[str]) -> Iterator[str]:
+    """Named graphs first, or a default graph that is their union would get a copy."""
+    for keyword in ["GRAPH ?graph"] if graphs else ["GRAPH ?graph", ""]:
+        match, delete, insert, unless = (
+            sparql.block(keyword, part) if keyword and part else part for part in edit
+        )
+        conditions = sparql.lines(
+            table,
+            match,
+            sparql.where(sparql.iri_among("?graph", graphs)) if graphs else "",
+            unless and sparql.block("FILTER NOT EXISTS", unless),
+        )
+        yield sparql.lines(
+            delete and sparql.block("DELETE", delete),
+            sparql.block("INSERT", insert),
+            sparql.block("WHERE", conditions),
+        )

@@ -1,0 +1,40 @@
+"""A self-contained HTML report, to send to a colleague."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+import jinja2
+
+from keur.exports import summary
+from keur.rdf import is_web_address
+from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+EXAMPLES_PER_RULE = 20
+
+
+def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests["web_address"] = is_web_address
+    groups = [
+        (rule, tally, run.findings(wanted, EXAMPLES_PER_RULE))
+        for rule, tally in run.tallies()
+        for wanted in [Filter(rule.entity, tally.element, rule.check, tally.severity)]
+    ]
+    page = environment.get_template("report.html").render(
+        run=run,
+        words=wording,
+        say=wording.say,
+        summary=summary,
+        groups=groups,
+        causes=run.causes(EVERYTHING, 15, only_fixable=True),
+        shown=EXAMPLES_PER_RULE,
+    )
+    file.write(page.encode())

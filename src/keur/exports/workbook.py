@@ -1,0 +1,110 @@
+"""An Excel workbook: a summary, then a sheet of findings per entity."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import islice
+from typing import Any, BinaryIO
+
+import xlsxwriter
+
+from keur.exports import summary
+from keur.exports.tables import FINDING_COLUMNS, finding_rows
+from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+ROWS_PER_SHEET = 1_048_575
+_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35)
+Cell = str | int | None
+
+
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+    with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
+        bold = book.add_format({"bold": True})
+        _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
+        for entity in run.manifest.entities:
+            if wanted.entity not in ("", entity.name):
+                continue
+            own = replace(wanted, entity=entity.name)
+            rows, count = finding_rows(run, wording, run.findings(own)), run.count(own)
+            for start in range(0, max(count, 1), ROWS_PER_SHEET):
+                sheet = _new_sheet(book, wording.entity(entity.name))
+                for column, width in enumerate(_WIDTHS):
+                    sheet.set_column(column, column, width)
+                sheet.freeze_panes(1, 0)
+                sheet.autofilter(0, 0, min(count - start, ROWS_PER_SHEET), len(_WIDTHS) - 1)
+                _write_rows(sheet, 0, [FINDING_COLUMNS], bold)
+                _write_rows(sheet, 1, islice(rows, ROWS_PER_SHEET))
+
+
+def _write_summary(sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: Filter) -> None:
+    manifest, say = run.manifest, wording.say
+    remarks = [each.text(wording.language) for each in (*manifest.problems, *manifest.notes)]
+    remarks += [say("report.filtered")] * (wanted != EVERYTHING)
+    about = say("report.about", profile=manifest.profile, time=wording.moment(manifest.started))
+    entities = [
+        [
+            wording.entity(each.name),
+            each.records,
+            run.conforming(each),
+            summary.conformance(run, each, wording),
+        ]
+        for each in manifest.entities
+    ]
+    rules = [
+        [
+            wording.entity(rule.entity),
+            tally.records,
+            wording.severity(tally.severity),
+            wording.element(tally.element, rule.entity),
+            wording.check(rule.check),
+        ]
+        for rule, tally in run.tallies()
+    ]
+    present = [
+        [
+            wording.entity(row["entity"]),
+            row["present"],
+            row["records"],
+            row["element_label"],
+            row["obligation"],
+        ]
+        for row in summary.completeness(run, wording)
+    ]
+
+    def headings(*names: str) -> list[str]:
+        return [say(f"column.{name}") for name in names]
+
+    sections: list[tuple[Sequence[Cell], Sequence[Sequence[Cell]]]] = [
+        ([manifest.dataset], [[each] for each in (about, summary.verdict(run, wording), *remarks)]),
+        (headings("entity", "records", "conforming", "share"), entities),
+        (headings("entity", "records", "severity", "element", "check"), rules),
+        (headings("entity", "present", "records", "element", "obligation"), present),
+    ]
+    sheet.set_column(0, 2, 18)
+    sheet.set_column(3, 4, 45)
+    at = 0
+    for heading, rows in sections:
+        _write_rows(sheet, at, [heading], bold)
+        _write_rows(sheet, at + 1, rows)
+        at += len(rows) + 2
+
+
+def _write_rows(sheet: Any, start: int, rows: Iterable[Sequence[Cell]], style: Any = None) -> None:
+    for at, row in enumerate(rows, start):
+        for column, cell in enumerate(row):
+            if isinstance(cell, int):
+                sheet.write_number(at, column, cell, style)
+            elif cell and cell.startswith("<r>") and cell.endswith("</r>"):
+                # XlsxWriter would take this text for its own markup.
+                sheet.write_rich_string(at, column, cell[0], cell[1], cell[2:32_000])
+            elif cell:
+                sheet.write_string(at, column, cell, style)
+
+
+def _new_sheet(book: Any, title: str) -> Any:
+    stem = re.sub(r"[\[\]:*?/\\']", " ", title)[:26].strip() or "_"
+    taken = {"history", *(sheet.name.lower() for sheet in book.worksheets())}
+    names = (stem if number == 1 else f"{stem} ({number})" for number in range(1, len(taken) + 2))
+    return book.add_worksheet(next(name for name in names if name.lower() not in taken))

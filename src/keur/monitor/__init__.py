@@ -1,0 +1,1 @@
+"""Unattended checking: `keur.toml`, thresholds, alerts and the schedule."""

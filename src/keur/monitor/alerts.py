@@ -1,0 +1,91 @@
+"""Tells each channel what has changed since it was last told."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import msgspec
+
+from keur.disk import replacing
+from keur.errors import KeurError
+from keur.exports import summary
+from keur.messages import Message
+from keur.monitor.channels import Alert
+from keur.monitor.config import Config
+from keur.monitor.thresholds import Judgement
+from keur.runs.diff import Diff
+from keur.runs.stored import StoredRun
+from keur.runs.workspace import Workspace
+from keur.wording import Wording
+
+
+@dataclass(frozen=True)
+class Known:
+    """What a channel knows. It stays behind if a delivery fails, so that nothing is lost."""
+
+    is_failing: bool = False
+    unmet: tuple[str, ...] = ()
+    baseline: str = ""
+
+
+def send_alerts(
+    config: Config, workspace: Workspace, run: StoredRun, judgements: list[Judgement]
+) -> list[Message]:
+    """Returns what could not be delivered."""
+    if not config.channels:
+        return []
+    file = workspace.state_file(run.manifest.dataset, "alerts")
+    state: dict[str, Known] = {}
+    with suppress(OSError, msgspec.DecodeError):
+        state = msgspec.json.decode(file.read_bytes(), type=dict[str, Known])
+    wording, undelivered = Wording(run.profile, config.language), []
+    previous = workspace.baseline(run)
+    for channel in config.channels:
+        known = state.setdefault(channel.name, Known(baseline=previous.id if previous else ""))
+        runs = workspace.complete_runs(run.manifest.dataset)
+        baseline = next((each for each in runs if each.id == known.baseline), previous)
+        try:
+            if events := list(_events(known, baseline, run, judgements, wording)):
+                channel.send(_alert(run, events, wording))
+        except KeurError as error:
+            undelivered.append(error.message)
+            continue
+        unmet = tuple(each.threshold.key for each in judgements if not each.is_met)
+        is_complete = run.status == "complete"
+        state[channel.name] = (
+            Known(False, unmet, run.id) if is_complete else replace(known, is_failing=True)
+        )
+    with replacing(file) as target:
+        target.write(msgspec.json.encode(state))
+    return undelivered
+
+
+def _events(
+    known: Known,
+    baseline: StoredRun | None,
+    run: StoredRun,
+    judgements: list[Judgement],
+    wording: Wording,
+) -> Iterator[tuple[str, str]]:
+    if run.status != "complete":
+        if not known.is_failing:
+            causes = " ".join(each.text(wording.language) for each in run.manifest.problems)
+            yield "run_failed", wording.say("alert.run_failed", cause=causes)
+        return
+    if known.is_failing:
+        yield "run_recovered", wording.say("alert.run_recovered")
+    for each in judgements:
+        if each.is_met == (each.threshold.key in known.unmet):
+            kind = "threshold_recovered" if each.is_met else "threshold_crossed"
+            yield kind, wording.say(f"alert.{kind}", threshold=each.text(wording))
+    if baseline and (new := Diff(baseline, run).counts["new"]):
+        since = wording.moment(baseline.manifest.started)
+        yield "new_violations", wording.say("alert.new_violations", count=new, time=since)
+
+
+def _alert(run: StoredRun, events: list[tuple[str, str]], wording: Wording) -> Alert:
+    kinds = dict.fromkeys(wording.say(f"alert.subject.{kind}") for kind, _ in events)
+    lines = [text for _, text in events] + ["", summary.verdict(run, wording)]
+    details = summary.brief(run, wording.language)
+    details["events"] = [{"kind": kind, "text": text} for kind, text in events]
+    return Alert(f"keur: {run.manifest.dataset}: {', '.join(kinds)}", "\n".join(lines), details)

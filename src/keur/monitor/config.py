@@ -1,0 +1,113 @@
+"""Reads `keur.toml`. Its paths are relative to the file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from keur.errors import KeurError
+from keur.messages import LANGUAGES
+from keur.monitor.channels import Channel, read_channels
+from keur.monitor.thresholds import Threshold, read_thresholds
+from keur.monitor.timetable import Timetable, read_timetable
+from keur.profiles import builtin
+from keur.profiles.reading import DEFAULT_PROFILE
+from keur.rdf import is_iri, is_web_address
+from keur.runs.execute import DEFAULT_WORKERS, MOST_WORKERS
+from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
+from keur.settings import Table, read_document
+from keur.stores.credentials import Variables
+from keur.stores.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
+
+_DATASET_KEYS = (
+    *("source", "profile", "vocabularies", "graphs", "contexts", "workers", "timeout"),
+    *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
+)
+
+
+@dataclass(frozen=True)
+class Dataset:
+    name: str
+    source: Source
+    profile: tuple[str, ...]
+    vocabularies: tuple[str, ...]
+    workers: int
+    timetable: Timetable | None
+    keep: int | None
+    thresholds: tuple[Threshold, ...]
+
+
+@dataclass(frozen=True)
+class Config:
+    path: Path
+    workspace: Path
+    language: str
+    """Of the alerts."""
+    datasets: dict[str, Dataset]
+    channels: tuple[Channel, ...]
+
+    def dataset(self, name: str) -> Dataset:
+        if name not in self.datasets:
+            raise KeurError("run.unknown_dataset", name=name, names=", ".join(self.datasets))
+        return self.datasets[name]
+
+
+def read_config(path: Path) -> Config:
+    if not path.exists():
+        raise KeurError("settings.missing", file=str(path))
+    top = Table(
+        path, "", read_document(path).unwrap(), ["workspace", "language", "datasets", "alerts"]
+    )
+    listed = top.table("datasets")
+    if not listed.content:
+        raise top.mistake("datasets", "no_datasets")
+    language = top.text("language") or "en"
+    if language not in LANGUAGES:
+        raise top.mistake("language", "one_of", choices=", ".join(LANGUAGES))
+    return Config(
+        path,
+        Path(_beside(path, top.text("workspace") or str(DEFAULT_WORKSPACE))),
+        language,
+        {name: _dataset(name, listed.table(name, _DATASET_KEYS)) for name in listed.content},
+        read_channels(top),
+    )
+
+
+def _dataset(name: str, table: Table) -> Dataset:
+    try:
+        folder_name(name)
+    except KeurError as error:
+        raise table.mistake("", error.message) from None
+    profile = table.texts("profile") or (DEFAULT_PROFILE,)
+    return Dataset(
+        name,
+        _source(table),
+        tuple(
+            each if each.lower() in builtin.names() else _beside(table.path, each)
+            for each in profile
+        ),
+        tuple(_beside(table.path, each) for each in table.texts("vocabularies")),
+        table.within("workers", int, 1, MOST_WORKERS) or DEFAULT_WORKERS,
+        read_timetable(table),
+        table.within("keep", int, 1, 1_000_000),
+        read_thresholds(table),
+    )
+
+
+def _source(table: Table) -> Source:
+    locations, graphs = table.texts("source", required=True), table.texts("graphs")
+    if len(locations) > 1 and any(map(is_web_address, locations)):
+        raise table.mistake("source", KeurError("source.one_kind").message)
+    for graph in graphs:
+        if not is_iri(graph):
+            raise table.mistake("graphs", KeurError("source.bad_graph", graph=graph).message)
+    contexts = table.table("contexts")
+    return Source(
+        tuple(each if "://" in each else _beside(table.path, each) for each in locations),
+        graphs,
+        {url: _beside(table.path, contexts.text(url, required=True)) for url in contexts.content},
+        Variables(*map(table.variable, ("user_env", "password_env", "token_env"))),
+        table.within("timeout", float, 1, LONGEST_TIMEOUT) or DEFAULT_TIMEOUT,
+    )
+
+
+def _beside(config: Path, location: str) -> str:
+    return str(config.parent / Path(location).expanduser())

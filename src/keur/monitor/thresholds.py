@@ -1,0 +1,125 @@
+"""Limits that a run is held against. They are judged from the stored run, with no query."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from keur.checks.names import CHECKS
+from keur.profiles.outline import Outline
+from keur.runs import sql
+from keur.runs.findings import Filter
+from keur.runs.stored import NO_VERDICT, StoredRun
+from keur.settings import Table
+from keur.wording import Wording
+
+_MEASURES = ("min_conforming", "max_violations", "min_present")
+
+
+@dataclass(frozen=True)
+class Threshold:
+    measure: str
+    limit: float
+    entity: str
+    element: str
+    check: str
+    table: Table = field(compare=False, repr=False)
+
+    @property
+    def key(self) -> str:
+        return f"{self.entity}/{self.element}/{self.check}/{self.measure}={self.limit}"
+
+    def scope(self, profile: Outline) -> tuple[list[str], list[str]]:
+        """Its entities and elements. A name that fits nothing would pass for ever."""
+        names = [entity.name for entity in profile.entities]
+        if self.entity not in ("", *names):
+            raise self.table.mistake("entity", "one_of", choices=", ".join(names))
+        entities = [self.entity] if self.entity else names
+        if not self.element:
+            return entities, []
+        elements = profile.elements_called(self.element)
+        having = [
+            name
+            for name in entities
+            for entity in [profile.entity(name)]
+            if {*entity.mandatory_groups, *(row.iri for row in entity.elements)} & set(elements)
+        ]
+        if not having:
+            raise self.table.mistake("element", "unknown_element", name=self.element)
+        return having, elements
+
+
+class Judgement(NamedTuple):
+    threshold: Threshold
+    is_met: bool
+    part: int
+    records: int
+
+    def text(self, wording: Wording) -> str:
+        limit = self.threshold
+        _, elements = limit.scope(wording.profile)
+        scope = [
+            wording.entity(limit.entity) if limit.entity else "",
+            wording.element(elements[0]) if elements else "",
+            wording.check(limit.check) if limit.check else "",
+        ]
+        return wording.say(
+            f"threshold.{limit.measure}",
+            scope=", ".join(filter(None, scope)) or wording.say("threshold.all"),
+            limit=limit.limit,
+            count=self.part,
+            share=wording.part_of(self.part, self.records),
+        )
+
+
+def read_thresholds(dataset: Table) -> tuple[Threshold, ...]:
+    found = []
+    for table in dataset.tables("thresholds", ["entity", "element", "check", *_MEASURES]):
+        entity, element, check = map(table.text, ("entity", "element", "check"))
+        if check not in ("", *CHECKS):
+            raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
+        if not table.content.keys() & _MEASURES:
+            raise table.mistake("", "needs_measure", choices=", ".join(_MEASURES))
+        if "min_present" in table.content:
+            table.text("element", required=True)
+        for measure in _MEASURES:
+            limit = table.within(measure, float, 0, 10**12 if measure == "max_violations" else 100)
+            if limit is not None:
+                found.append(Threshold(measure, limit, entity, element, check, table))
+    return tuple(found)
+
+
+def judge(run: StoredRun, thresholds: tuple[Threshold, ...]) -> list[Judgement]:
+    return [_judge(run, each) for each in thresholds] if run.status == "complete" else []
+
+
+def exit_status(run: StoredRun, judgements: list[Judgement]) -> int:
+    if run.exit_status == NO_VERDICT or not judgements:
+        return run.exit_status
+    return int(not all(each.is_met for each in judgements))
+
+
+def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
+    names, elements = threshold.scope(run.profile)
+    entities = [each for each in run.manifest.entities if each.name in names]
+    records = sum(entity.records or 0 for entity in entities)
+    conditions = [
+        # A threshold that names a check counts its warnings too: some checks give nothing else.
+        "severity != 'waived'" if threshold.check else "severity = 'violation'",
+        Filter(check=threshold.check).condition(),
+        sql.among("entity", names),
+        sql.among("element", elements) if elements else "true",
+    ]
+    ((violations, offenders),) = run.ask(f"""
+        SELECT count(DISTINCT (record, element, "check")), count(DISTINCT (entity, record))
+        FROM {run.table} WHERE {" AND ".join(conditions)}""")
+    if threshold.measure == "max_violations":
+        return Judgement(threshold, violations <= threshold.limit, violations, records)
+    part = records - offenders
+    if threshold.measure == "min_present":
+        part = 0
+        for entity in entities:
+            rows = zip(run.profile.entity(entity.name).elements, entity.present, strict=True)
+            part += next((present or 0 for row, present in rows if row.iri in elements), 0)
+    # Without records there is no share, and so none that is high enough.
+    is_met = records > 0 and Fraction(100 * part, records) >= Fraction(str(threshold.limit))
+    return Judgement(threshold, is_met, part, records)

@@ -1,0 +1,48 @@
+"""When a dataset is due. It follows from the last run, so the scheduler keeps no state."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+from cronsim import CronSim, CronSimError
+
+from keur.settings import Table
+
+_SHORTHANDS = {
+    "@hourly": "0 * * * *",
+    "@daily": "0 0 * * *",
+    "@weekly": "0 0 * * 0",
+    "@monthly": "0 0 1 * *",
+}
+
+
+@dataclass(frozen=True)
+class Timetable:
+    cron: str
+    zone: ZoneInfo
+
+    def next_after(self, moment: datetime) -> datetime:
+        # Times in one zone compare by the clock, which shows an hour twice in autumn.
+        ticks = (tick.astimezone(UTC) for tick in CronSim(self.cron, moment.astimezone(self.zone)))
+        return next(tick for tick in ticks if tick > moment)
+
+    def due(self, last_run: datetime | None, now: datetime) -> datetime:
+        """A dataset without a run is due at once."""
+        return self.next_after(last_run) if last_run else now
+
+
+def read_timetable(table: Table) -> Timetable | None:
+    cron, zone = table.text("schedule"), table.text("timezone") or "UTC"
+    try:
+        timetable = Timetable(_SHORTHANDS.get(cron, cron), ZoneInfo(zone))
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise table.mistake("timezone", "bad_zone", zone=zone) from None
+    if not cron:
+        return None
+    try:
+        timetable.next_after(datetime.now(UTC))
+    except (CronSimError, StopIteration) as error:
+        raise table.mistake(
+            "schedule", "bad_schedule", text=cron, cause=str(error) or "–"
+        ) from None
+    return timetable

@@ -1,0 +1,55 @@
+"""The little that keur needs around DuckDB."""
+
+import glob
+import secrets
+import tempfile
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import duckdb
+
+Connection = duckdb.DuckDBPyConnection
+
+
+def connect(scratch: Path, memory: str) -> Connection:
+    """A database that spills to disk past its memory, and never fetches an extension."""
+    connection = duckdb.connect(
+        config={
+            "memory_limit": memory,
+            "temp_directory": str(scratch),
+            "autoinstall_known_extensions": False,
+        }
+    )
+    connection.execute("SET enable_progress_bar = false")
+    return connection
+
+
+def reader() -> Connection:
+    """A connection for reading stored runs, for one thread."""
+    return _shared().cursor()
+
+
+@cache
+def _shared() -> Connection:
+    # DuckDB makes this folder only if it needs it.
+    return connect(Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}", "1GB")
+
+
+def text(value: str) -> str:
+    pieces = ["'" + piece.replace("'", "''") + "'" for piece in value.split("\0")]
+    return " || chr(0) || ".join(pieces)
+
+
+def among(column: str, values: Iterable[str]) -> str:
+    listed = ", ".join(map(text, values))
+    return f"{column} IN ({listed})" if listed else "false"
+
+
+def file(path: Path) -> str:
+    """A path to read from. DuckDB would take its brackets and stars for a pattern."""
+    return text(glob.escape(str(path.absolute())))
+
+
+def parquet(path: Path) -> str:
+    return f"read_parquet({file(path)}, hive_partitioning = false)"

@@ -1,0 +1,162 @@
+"""A run on disk, seen through the waivers that hold today."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property, lru_cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import duckdb
+import msgspec
+
+from keur.errors import KeurError, reason
+from keur.profiles.outline import Outline
+from keur.runs import manifest, sql
+from keur.runs.findings import COLUMNS, EVERYTHING, Cause, Filter, Finding, Offender, totals_of
+from keur.runs.manifest import EntityResult, Manifest, RuleResult, Tally, Totals
+from keur.runs.waivers import Waiver, covering
+
+Content = TypeVar("Content")
+CONFORMS, VIOLATIONS, NO_VERDICT = 0, 1, 2
+
+
+class _Version(msgspec.Struct):
+    format_version: int
+
+
+class StoredRun:
+    def __init__(self, folder: Path, waivers: Sequence[Waiver] = ()) -> None:
+        self.folder = folder
+        self.id = folder.name
+        if self._read(manifest.MANIFEST, _Version).format_version > manifest.FORMAT_VERSION:
+            raise KeurError("run.newer", folder=str(folder))
+        self.manifest = self._read(manifest.MANIFEST, Manifest)
+        for name, size in self.manifest.sizes.items():
+            if _size(folder / name) != size:
+                raise KeurError("run.damaged", folder=str(folder), cause=name)
+        self.status = self.manifest.status
+        self.rules = self.manifest.rules
+        self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
+
+    @cached_property
+    def profile(self) -> Outline:
+        return self._read(manifest.PROFILE, Outline)
+
+    @cached_property
+    def queries(self) -> manifest.Queries:
+        return self._read(manifest.QUERIES, manifest.Queries)
+
+    @cached_property
+    def waived(self) -> str:
+        """An SQL condition for the findings that are waived."""
+        return covering(self.waivers, self.profile) if self.waivers else "false"
+
+    @cached_property
+    def table(self) -> str:
+        """The findings as SQL, with the severity `waived` where a waiver covers them."""
+        stored = sql.parquet(self.folder / manifest.FINDINGS)
+        if not self.waivers:
+            return stored
+        severity = f"if({self.waived}, 'waived', severity)"
+        return f"(SELECT * REPLACE ({severity} AS severity) FROM {stored})"
+
+    @cached_property
+    def totals(self) -> Totals:
+        if self.waivers and self.manifest.totals.tallies:
+            return _totals(self.folder, self.table)
+        return self.manifest.totals
+
+    @property
+    def exit_status(self) -> int:
+        if self.status != "complete":
+            return NO_VERDICT
+        return VIOLATIONS if self.totals.offenders else CONFORMS
+
+    def entity(self, name: str) -> EntityResult | None:
+        return next((each for each in self.manifest.entities if each.name == name), None)
+
+    def conforming(self, entity: EntityResult) -> int | None:
+        """None for a run without a verdict: an unchecked record may have a violation."""
+        if self.status == "incomplete" or entity.records is None:
+            return None
+        return entity.records - self.totals.offenders.get(entity.name, 0)
+
+    def tallies(self, wanted: Filter = EVERYTHING) -> list[tuple[RuleResult, Tally]]:
+        """By entity, element, check and severity; those that affect most records first."""
+        found = [
+            (rule, tally)
+            for tally in self.totals.tallies
+            for rule in [self.rules[tally.rule]]
+            if wanted.entity in ("", rule.entity) and wanted.element in ("", tally.element)
+            if wanted.check in ("", rule.check) and wanted.severity in ("", tally.severity)
+        ]
+        return sorted(found, key=lambda pair: -pair[1].records)
+
+    def count(self, wanted: Filter = EVERYTHING) -> int:
+        if not (wanted.text or wanted.record or wanted.value or wanted.suggestion):
+            return sum(tally.findings for _, tally in self.tallies(wanted))
+        ((count,),) = self.ask(f"SELECT count(*) FROM {self.table} WHERE {wanted.condition()}")
+        return int(count)
+
+    def findings(
+        self, wanted: Filter = EVERYTHING, limit: int | None = None, offset: int = 0
+    ) -> Iterator[Finding]:
+        # DuckDB keeps the order of the file, which was sorted when it was written.
+        page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
+        query = f"SELECT {COLUMNS} FROM {self.table} WHERE {wanted.condition()} {page}"
+        return map(Finding._make, self.ask(query))
+
+    def offenders(self, wanted: Filter = EVERYTHING) -> Iterator[Offender]:
+        """The records with a matching violation; or with a match, if the filter has a severity."""
+        query = f"""
+            SELECT entity, record, any_value(record_label),
+                count_if(severity = 'violation'), count_if(severity = 'warning'),
+                list_sort(list_distinct(
+                    list(element) FILTER (severity = {sql.text(wanted.severity or "violation")})
+                )) AS elements
+            FROM {self.table} WHERE {wanted.condition()}
+            GROUP BY entity, record HAVING len(elements) > 0
+            ORDER BY min(min(rule)) OVER (PARTITION BY entity), record"""
+        return map(Offender._make, self.ask(query))
+
+    def causes(self, wanted: Filter, limit: int, only_fixable: bool = False) -> list[Cause]:
+        has_cause = "suggestion != ''" if only_fixable else "(value != '' OR suggestion != '')"
+        query = f"""
+            SELECT rule, element, severity, value, suggestion, certain, count(DISTINCT record) AS n
+            FROM {self.table} WHERE {wanted.condition()} AND {has_cause}
+                AND (severity != 'waived' OR {wanted.severity == "waived"})
+            GROUP BY ALL ORDER BY n DESC, severity, rule, element, value, suggestion
+            LIMIT {limit}"""
+        return list(map(Cause._make, self.ask(query)))
+
+    def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
+        return _ask(self.folder, query)
+
+    def _read(self, name: str, kind: type[Content]) -> Content:
+        try:
+            return msgspec.json.decode((self.folder / name).read_bytes(), type=kind)
+        except (OSError, ValueError, msgspec.DecodeError) as error:
+            cause = f"{name}: {reason(error)}"
+            raise KeurError("run.damaged", folder=str(self.folder), cause=cause) from None
+
+
+def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
+    try:
+        with sql.reader() as cursor:
+            cursor.execute(query)
+            while rows := cursor.fetchmany(10_000):
+                yield from rows
+    except duckdb.Error as error:
+        cause = reason(error).partition("\n")[0]
+        raise KeurError("run.damaged", folder=str(folder), cause=cause) from None
+
+
+@lru_cache(maxsize=500)
+def _totals(folder: Path, table: str) -> Totals:
+    return totals_of(table, lambda query: _ask(folder, query))
+
+
+def _size(file: Path) -> int | None:
+    try:
+        return file.stat().st_size
+    except OSError:
+        return None

@@ -1,0 +1,153 @@
+"""The folder that holds the runs. A run appears and disappears by one rename."""
+
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from datetime import UTC, datetime
+from pathlib import Path
+from urllib.parse import quote, unquote
+
+import msgspec
+from filelock import FileLock, Timeout
+
+from keur.disk import flush, writing_to
+from keur.errors import KeurError, reason
+from keur.messages import Message
+from keur.runs import manifest
+from keur.runs.manifest import Manifest
+from keur.runs.stored import StoredRun
+from keur.runs.waivers import WaiverFile
+
+DEFAULT_WORKSPACE = Path(".keur")
+_ID = "%Y%m%d-%H%M%S-%f"
+_LONGEST_NAME = 200
+
+
+class Workspace:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.waivers = WaiverFile(path / "waivers.toml")
+        self.skipped: dict[Path, Message] = {}
+        """The runs met so far that are damaged or too new to read."""
+
+    def datasets(self) -> list[str]:
+        folders = _visible(self.path / "runs")
+        return sorted(unquote(folder.name) for folder in folders if _visible(folder))
+
+    def runs(self, dataset: str) -> Iterator[StoredRun]:
+        """The newest first."""
+        waivers = self.waivers.read()
+        for folder in reversed(_visible(self._folder(dataset))):
+            try:
+                yield StoredRun(folder, waivers)
+            except KeurError as error:
+                # One that was pruned while it was being read is not damaged.
+                if folder.exists():
+                    self.skipped[folder] = error.message
+
+    def last_started(self, dataset: str) -> datetime | None:
+        for folder in reversed(_visible(self._folder(dataset))):
+            with suppress(ValueError):
+                return datetime.strptime(folder.name, _ID).replace(tzinfo=UTC)
+        return None
+
+    def complete_runs(self, dataset: str) -> Iterator[StoredRun]:
+        return (run for run in self.runs(dataset) if run.status == "complete")
+
+    def baseline(self, run: StoredRun) -> StoredRun | None:
+        """The complete run before this one."""
+        earlier = (each for each in self.complete_runs(run.manifest.dataset) if each.id < run.id)
+        return next(earlier, None)
+
+    def dataset(self, name: str | None) -> str:
+        """The dataset of that name; without a name, the only one."""
+        names = self.datasets()
+        if not names:
+            raise KeurError("run.none", workspace=str(self.path))
+        if name in names or (name is None and len(names) == 1):
+            return name or names[0]
+        if name is None:
+            raise KeurError("run.which_dataset", names=", ".join(names))
+        raise KeurError("run.unknown_dataset", name=name, names=", ".join(names))
+
+    def run(self, dataset: str, run_id: str | None = None) -> StoredRun:
+        """The run with this id, or else the latest."""
+        found = next((run for run in self.runs(dataset) if run_id in (None, run.id)), None)
+        if found is None:
+            raise KeurError("run.unknown", id=run_id or "", dataset=dataset)
+        return found
+
+    def state_file(self, dataset: str, suffix: str) -> Path:
+        return self.path / "state" / f"{folder_name(dataset)}.{suffix}"
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A folder for work in progress. What a killed process leaves, a later one clears."""
+        parent = self.path / "tmp"
+        with writing_to(self.path):
+            parent.mkdir(parents=True, exist_ok=True)
+            _sweep(parent)
+            folder = Path(tempfile.mkdtemp(dir=parent))
+        try:
+            with writing_to(self.path), FileLock(folder / "lock"):
+                yield folder
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
+
+    def publish(self, draft: Path, content: Manifest) -> StoredRun:
+        """Turn a folder in the scratch space into a run."""
+        sizes = {file.name: file.stat().st_size for file in sorted(draft.iterdir())}
+        (draft / manifest.MANIFEST).write_bytes(msgspec.json.encode(replace(content, sizes=sizes)))
+        for file in draft.iterdir():
+            flush(file)
+        folder = self._folder(content.dataset) / content.started.strftime(_ID)
+        folder.parent.mkdir(parents=True, exist_ok=True)
+        draft.rename(folder)
+        return StoredRun(folder, self.waivers.read())
+
+    def prune(self, dataset: str, keep: int) -> None:
+        """Keep the newest runs. Failures never push out the last two complete ones."""
+        runs = list(self.runs(dataset))
+        complete = [run for run in runs if run.status == "complete"][: min(keep, 2)]
+        with self.scratch() as scratch:
+            for run in runs[keep:]:
+                if run not in complete:
+                    with suppress(FileNotFoundError):
+                        run.folder.rename(scratch / run.id)
+
+    def _folder(self, dataset: str) -> Path:
+        return self.path / "runs" / folder_name(dataset)
+
+
+def folder_name(dataset: str) -> str:
+    if (
+        not dataset.strip()
+        or not dataset.isprintable()
+        or len(quote(dataset, safe="")) > _LONGEST_NAME
+    ):
+        raise KeurError("run.bad_name", name=ascii(dataset)[1:-1][:60])
+    name = quote(dataset, safe="")
+    return "%2E" + name[1:] if name.startswith(".") else name
+
+
+def _visible(parent: Path) -> list[Path]:
+    try:
+        with os.scandir(parent) as entries:
+            return sorted(Path(each) for each in entries if each.is_dir() and each.name[0] != ".")
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    except OSError as error:
+        raise KeurError("file.unreadable", file=str(parent), cause=reason(error)) from None
+
+
+def _sweep(parent: Path) -> None:
+    for folder in _visible(parent):
+        with suppress(OSError, Timeout):
+            # A folder of a moment ago may not have its lock yet.
+            if time.time() - folder.stat().st_mtime > 60:
+                with FileLock(folder / "lock", blocking=False):
+                    shutil.rmtree(folder, ignore_errors=True)
