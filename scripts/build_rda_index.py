@@ -129,9 +129,10 @@ def definitions(registry: Path, dutch: Statements) -> list[Definition]:
         iri = expand(row["*uri"])
         spellings = [row, *variants[iri]]
         in_dutch = dutch.pointing(iri, OWL + "sameAs")
-        labels = {"en": row["*label_en"]} | {
-            "nl": dutch.labels(alias)["nl"] for alias in in_dutch if "nl" in dutch.labels(alias)
-        }
+        labels = {"en": row["*label_en"]}
+        for alias in in_dutch:
+            if "nl" in dutch.labels(alias):
+                labels["nl"] = dutch.labels(alias)["nl"]
         curies = (each[column] for each in spellings for column in ("*uri", "lexicalAlias_en"))
         aliases = dict.fromkeys((*(expand(curie) for curie in curies if curie), *in_dutch))
         parents = (cell for column, cell in row.items() if column.startswith("sub") and cell)

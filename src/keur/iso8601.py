@@ -21,7 +21,8 @@ _CLOCK = (
 )
 _WHOLE_DAY = f"({_YEAR}-({_MONTH}-{_DAY}|{_WEEK}-[1-7]|{_ORDINAL})|[0-9]{{4}}({_MONTH}{_DAY}|{_WEEK}[1-7]|{_ORDINAL}))"
 # Two digits are a century and three a decade. XML Schema lets a day have a time zone.
-_POINT = f"({_WHOLE_DAY}(T{_CLOCK}|Z|[+-][01][0-9]:[0-5][0-9])?|{_YEAR}(-{_MONTH}|-?{_WEEK})?|[0-9]{{2,3}})"
+_PERIOD_OF_CALENDAR = f"{_YEAR}(-{_MONTH}|-?{_WEEK})?|[0-9]{{2,3}}"
+_POINT = f"({_WHOLE_DAY}(T{_CLOCK}|Z|[+-][01][0-9]:[0-5][0-9])?|{_PERIOD_OF_CALENDAR})"
 _SHORT_END = f"(({_MONTH}-)?{_DAY}(T{_CLOCK})?|[0-9]{{2}}:[0-9]{{2}}(:[0-9]{{2}})?)"
 DATE = f"({_POINT}(/({_POINT}|{_PERIOD}|{_SHORT_END}))?|{_PERIOD}/{_POINT})"
 

@@ -114,7 +114,7 @@ class Wording:
         return f"{text} ({self.element(text)})" if text in self._labels else text
 
     def moment(self, when: datetime) -> str:
-        return when.astimezone().strftime("%Y-%m-%d %H:%M")
+        return when.astimezone().strftime("%Y-%m-%d %H:%M:%S")
 
     def methods(self, row: Element) -> str:
         if row.methods:

@@ -56,7 +56,7 @@ def check(
     ] = DEFAULT_TIMEOUT,
     language: options.Language = "en",
 ) -> None:
-    """Check a catalogue. Exits with 0 if all records conform, 1 for violations, 2 for no verdict."""
+    """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
         raise KeurError("command.two_outputs")
     source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
@@ -159,8 +159,7 @@ def _summary(checked: StoredRun, wording: Wording) -> list[str]:
         "warning": summary.fix_first(checked, wording, "warning", 4),
         "waived": summary.fix_first(checked, wording, "waived", 4),
         "causes": [
-            f"{wording.change(checked.rules[each.rule], each.element, each.value, each.suggestion)}: "
-            + f"{wording.say('word.records', count=each.records)}, {wording.certainty(each.certain)}"
+            summary.cause(checked, each, wording)
             for each in checked.causes(EVERYTHING, 4, only_fixable=True)
         ],
     }

@@ -36,7 +36,7 @@ def show(language: options.Language = "en") -> None:
 def lint(
     named: Named = None, vocabulary: options.Vocabularies = None, language: options.Language = "en"
 ) -> None:
-    """Report mistakes, and rules that keur cannot enforce. Exits with 1 for warnings, 2 for errors."""
+    """Report mistakes and unenforced rules. Exit status: 1 for warnings, 2 for errors."""
     profile = read_profile(named or DEFAULT_PROFILE, vocabulary or ())
     for problem in profile.problems:
         level = say(language, f"profile.level.{problem.level}")

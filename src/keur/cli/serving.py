@@ -25,10 +25,10 @@ def dashboard(
         str, typer.Option(help="The address to listen on. Beyond loopback it is read-only.")
     ] = "127.0.0.1",
     port: Port = 8501,
-    allow_editing: Annotated[
-        bool,
-        typer.Option("--allow-editing", help="Let every visitor upload, check and waive."),
-    ] = False,
+    editing: Annotated[
+        bool | None,
+        typer.Option("--editing/--read-only", help="Whether visitors may upload, check and waive."),
+    ] = None,
     with_schedule: Annotated[
         bool, typer.Option("--schedule", help="Also run the schedule in keur.toml.")
     ] = False,
@@ -44,7 +44,7 @@ def dashboard(
     thread = threading.Thread(target=scheduler.run if scheduler else None)
     thread.start()
     try:
-        serve(place.path, config, host, port, allow_editing)
+        serve(place.path, config, host, port, editing)
     finally:
         if scheduler:
             scheduler.stop.set()

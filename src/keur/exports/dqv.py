@@ -35,8 +35,8 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     yield from (Triple(dataset, name("dqv:hasQualityMeasurement"), each) for each in measured)
     for dimension in ("conformance", "completeness"):
         label = Literal(wording.say(f"heading.{dimension}"), language=wording.language)
-        about = {"rdf:type": name("dqv:Dimension"), "skos:prefLabel": label}
-        yield from described(NamedNode(own_iri("dimension", dimension)), dict(about))
+        subject = NamedNode(own_iri("dimension", dimension))
+        yield from described(subject, {"rdf:type": name("dqv:Dimension"), "skos:prefLabel": label})
     for measurement, each in measured.items():
         metric = NamedNode(own_iri("profile", manifest.profile, "metric", each.metric))
         value = Literal(each.value)

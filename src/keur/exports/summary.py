@@ -4,7 +4,7 @@ import json
 from collections import Counter
 from typing import Any, BinaryIO
 
-from keur.runs.findings import SEVERITIES, Filter
+from keur.runs.findings import SEVERITIES, Cause, Filter
 from keur.runs.manifest import EntityResult
 from keur.runs.stored import StoredRun
 from keur.wording import Wording
@@ -95,6 +95,15 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
     if conforming is None or entity.records is None:
         return wording.say("word.no_verdict")
     return wording.part_of(conforming, entity.records)
+
+
+def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
+    return wording.say(
+        "change.fixes",
+        change=wording.change(run.rules[found.rule], found.element, found.value, found.suggestion),
+        count=found.records,
+        certainty=wording.certainty(found.certain),
+    )
 
 
 def fix_first(run: StoredRun, wording: Wording, severity: str, limit: int) -> list[str]:

@@ -52,7 +52,7 @@ def _write_summary(sheet: Any, bold: Any, run: StoredRun, wording: Wording, want
         ]
         for each in manifest.entities
     ]
-    rules = [
+    rules: list[list[Cell]] = [
         [
             wording.entity(rule.entity),
             tally.records,

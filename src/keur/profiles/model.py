@@ -107,7 +107,10 @@ class Profile:
     element_set: ElementSet
     term_lists: Mapping[str, TermList]
     prefixes: Mapping[str, str]
-    problems: tuple[Problem, ...] = field(default=())
+    problems: tuple[Problem, ...] = ()
+    sources: tuple[str, ...] = ()
+    vocabularies: tuple[str, ...] = ()
+    """With `sources`, what `load_profile` needs to read it again."""
 
     def entity(self, name: str) -> Entity:
         return next(entity for entity in self.entities if entity.name == name)

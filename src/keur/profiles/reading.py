@@ -1,6 +1,7 @@
 """Finds a profile by name or path, and hands each of its files to the right reader."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache, reduce
 from operator import or_
 from pathlib import Path
@@ -65,7 +66,11 @@ def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str]) -> Prof
                 draft.report("warning" if len(files) > 1 else "error", _whole(file), "no_table")
     if not any(row["propertyID"] for row in draft.rows) and not draft.has_errors:
         draft.report("error", _whole(paths[0]), "no_rules" if draft.rows else "no_table")
-    return assemble(name, draft, own_terms)
+    return replace(
+        assemble(name, draft, own_terms),
+        sources=tuple(name if path == builtin.table_of(name) else str(path.absolute()) for path in paths),
+        vocabularies=tuple(str(Path(each).absolute()) for each in vocabularies),
+    )
 
 
 def _files(path: Path) -> list[Path]:

@@ -56,7 +56,7 @@ def _workbook(raw: bytes, path: Path) -> Iterator[Sheet]:
     with warnings.catch_warnings(action="ignore"):
         workbook = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
         for sheet in workbook.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             rows = [
                 ["" if cell is None else clean(str(cell)) for cell in row]
                 for row in sheet.iter_rows(values_only=True)

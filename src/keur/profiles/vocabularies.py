@@ -97,7 +97,7 @@ def read_concepts(statements: Statements, iris: Sequence[str]) -> tuple[Concept,
     concepts = []
     for iri in iris:
         labels = statements.labels(iri)
-        shown = {language: labels[language] for language in ("en", "nl") if language in labels}
+        shown = {language: text for language, text in labels.items() if language in ("en", "nl")}
         every = statements.texts(iri, SKOS + "prefLabel", SKOS + "altLabel", RDFS + "label")
         concepts.append(
             Concept(

@@ -109,6 +109,8 @@ def _measure(
     return replace(
         blank,
         status=status,
+        profile_sources=job.profile.sources,
+        vocabularies=job.profile.vocabularies,
         entities=entities,
         rules=measuring.rule_results(totals),
         totals=totals,

@@ -80,6 +80,8 @@ class Manifest:
     source: Source
     profile: str
     status: Status
+    profile_sources: tuple[str, ...] = ()
+    vocabularies: tuple[str, ...] = ()
     entities: tuple[EntityResult, ...] = ()
     rules: tuple[RuleResult, ...] = ()
     totals: Totals = field(default_factory=Totals)

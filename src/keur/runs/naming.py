@@ -91,8 +91,8 @@ class Records:
         uses = Counter(labels.values())
         contents: dict[str, int] = defaultdict(int)
         for template in ("statements", "referrers"):
-            for record, name, value in self.store.select(sparql.query(template, subjects=blanks)):
-                contents[key_of(record)] += int(_digest(template, name.text, _lasting(value)), 16)
+            for node, link, value in self.store.select(sparql.query(template, subjects=blanks)):
+                contents[key_of(node)] += int(_digest(template, link.text, _lasting(value)), 16)
         taken: Counter[str] = Counter()
         for record, content in contents.items():
             label = labels.get(record, "")

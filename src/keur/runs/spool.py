@@ -89,7 +89,8 @@ class Spool:
         ]
         maximum = f"CASE rule {' '.join(maxima)} END" if maxima else "NULL"
         shown = "if(value_kind = 'blank', '[]', value)"
-        marked = f"{shown} || if(language != '', '@' || language, '') || if(datatype != '', '^^' || datatype, '')"
+        marked = f"""{shown} || if(language != '', '@' || language, '')
+            || if(datatype != '', '^^' || datatype, '')"""
         findings = f"""
             WITH merged AS (
                 SELECT DISTINCT * FROM found WHERE {maximum} IS NULL

@@ -38,7 +38,7 @@ class EmbeddedStore:
         suspects = in_background(lambda: [each.name for each in documents if _is_suspect(each)])
         for document in documents:
             load(self._store, document, contexts)
-        self._graphs = [pyoxigraph.NamedNode(graph) for graph in graphs] or None
+        self._graphs = [pyoxigraph.NamedNode(graph) for graph in graphs]
         self._is_union = not graphs and next(self._store.named_graphs(), None) is not None
         if suspects.result():
             self._note_malformed_iris(suspects.result(), paths)
@@ -55,7 +55,7 @@ class EmbeddedStore:
     def _ask(self, query: str) -> results.Rows:
         try:
             answer = self._store.query(
-                query, use_default_graph_as_union=self._is_union, default_graph=self._graphs
+                query, use_default_graph_as_union=self._is_union, default_graph=[*self._graphs] or None
             )
             assert isinstance(answer, pyoxigraph.QuerySolutions)
             # Serialising runs the whole query in Rust, while other threads have the interpreter.

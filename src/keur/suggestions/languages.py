@@ -9,7 +9,10 @@ from keur.profiles.termlists import folded, language_codes
 from keur.rdf import Term, loosely
 from keur.suggestions import Suggestion
 
-_LISTS = r"(id\.loc\.gov/vocabulary/(languages|iso639-[12])|lexvo\.org/id/iso639-[13]|publications\.europa\.eu/resource/authority/language)"
+_LISTS = (
+    r"(id\.loc\.gov/vocabulary/(languages|iso639-[12])|lexvo\.org/id/iso639-[13]"
+    r"|publications\.europa\.eu/resource/authority/language)"
+)
 _NAMING_LANGUAGES = ("en", "nl", "de", "fr", "nb")
 
 

@@ -1,0 +1,66 @@
+"""The faults that the sample is given, as real catalogues show them."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from keur.sample.publications import iri
+
+
+class Fault(NamedTuple):
+    element: str
+    check: str
+    chance: float
+    spoil: Callable[[list[str]], list[str]]
+    """From an element's right values to its wrong ones."""
+    is_violation: bool = True
+    states: range = range(100)
+    """The states of the catalogue that have it, for a fault that came or went in one batch."""
+
+
+def _instead(*values: str) -> Callable[[list[str]], list[str]]:
+    return lambda _: list(values)
+
+
+def _also(value: str) -> Callable[[list[str]], list[str]]:
+    return lambda values: [*values, value]
+
+
+def _edited(old: str, new: str) -> Callable[[list[str]], list[str]]:
+    return lambda values: [value.replace(old, new, 1) for value in values]
+
+
+def _with_www(values: list[str]) -> list[str]:
+    return [f"<http://www.rdaregistry.info/termList/RDACarrierType/{values[0][-4:]}>"]
+
+
+def _wrong_digit(values: list[str]) -> list[str]:
+    return [f'{value[:-2]}{(int(value[-2]) + 1) % 10}"' for value in values]
+
+
+_LOC = "http://id.loc.gov/vocabulary"
+FAULTS = (
+    Fault("10088", "too_many", 0.015, _also('"Verzameld werk"@nl')),
+    Fault("10004", "missing", 0.05, _instead()),
+    Fault("10365", "not_in_vocabulary", 0.14, _instead('"statisch"'), states=range(2)),
+    Fault("10065", "missing", 0.03, _instead()),
+    Fault("10065", "wrong_range", 0.008, _instead(f"<{iri('p', 1)}>")),
+    Fault("10065", "other_authority", 0.02, _instead("<https://example.net/auteur/7>"), False),
+    Fault("20006", "not_in_vocabulary", 0.09, _instead('"nl"')),
+    Fault("20006", "not_in_vocabulary", 0.02, _instead('"Nederlands"')),
+    Fault("20006", "wrong_method", 0.04, _instead(f"<{_LOC}/languages/dut>"), states=range(4, 100)),
+    Fault("20001", "missing", 0.02, _instead()),
+    Fault("20219", "bad_format", 0.01, _instead('"Speelduur: 57 minuten"')),
+    Fault("30156", "missing", 0.008, _instead()),
+    Fault("30002", "missing", 0.04, _instead()),
+    Fault("30001", "not_in_vocabulary", 0.15, _with_www, states=range(3)),
+    Fault("30001", "not_in_vocabulary", 0.025, _instead(f"<{_LOC}/carriers/nc>")),
+    Fault("30003", "not_in_vocabulary", 0.012, _instead('"enkele eenhied"')),
+    Fault("30003", "deprecated_term", 0.015, _instead("rdami:1002"), False),
+    Fault("30182", "missing", 0.06, _instead()),
+    Fault("30011", "too_many", 0.012, _also('"1969"')),
+    Fault("30011", "bad_format", 0.05, _edited('"', '"cop. '), False),
+    Fault("30004", "bad_isbn", 0.01, _wrong_digit, False),
+    Fault("30137", "empty_value", 0.01, _instead('" "'), False),
+    Fault("40162", "missing", 0.025, _instead()),
+    Fault("40136", "too_many", 0.006, _also(f"<{iri('o', 2)}>")),
+)
