@@ -110,4 +110,8 @@ def check(
 
 
 def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:
-    return (fspath(given),) if isinstance(given, str | PathLike) else tuple(fspath(each) for each in given)
+    return (
+        (fspath(given),)
+        if isinstance(given, str | PathLike)
+        else tuple(fspath(each) for each in given)
+    )

@@ -16,13 +16,14 @@ _DAY = "(0[1-9]|[12][0-9]|3[01])"
 _WEEK = "W(0[1-9]|[1-4][0-9]|5[0-3])"
 _ORDINAL = "(00[1-9]|0[1-9][0-9]|[12][0-9][0-9]|3[0-5][0-9]|36[0-6])"
 _ZONE = "(Z|[+-]([01][0-9]|2[0-3])(:?[0-5][0-9])?)"
-_CLOCK = (
-    f"(([01][0-9]|2[0-3])(:?[0-5][0-9](:?([0-5][0-9]|60))?)?([.,][0-9]+)?|24:?00(:?00)?){_ZONE}?"
-)
-_WHOLE_DAY = f"({_YEAR}-({_MONTH}-{_DAY}|{_WEEK}-[1-7]|{_ORDINAL})|[0-9]{{4}}({_MONTH}{_DAY}|{_WEEK}[1-7]|{_ORDINAL}))"
+_TIME = "([01][0-9]|2[0-3])(:?[0-5][0-9](:?([0-5][0-9]|60))?)?([.,][0-9]+)?"
+_CLOCK = f"({_TIME}|24:?00(:?00)?){_ZONE}?"
+_EXTENDED_DAY = f"{_YEAR}-({_MONTH}-{_DAY}|{_WEEK}-[1-7]|{_ORDINAL})"
+_BASIC_DAY = f"[0-9]{{4}}({_MONTH}{_DAY}|{_WEEK}[1-7]|{_ORDINAL})"
+_WHOLE_DAY = f"({_EXTENDED_DAY}|{_BASIC_DAY})"
 # Two digits are a century and three a decade. XML Schema lets a day have a time zone.
-_PERIOD_OF_CALENDAR = f"{_YEAR}(-{_MONTH}|-?{_WEEK})?|[0-9]{{2,3}}"
-_POINT = f"({_WHOLE_DAY}(T{_CLOCK}|Z|[+-][01][0-9]:[0-5][0-9])?|{_PERIOD_OF_CALENDAR})"
+_COARSER = f"{_YEAR}(-{_MONTH}|-?{_WEEK})?|[0-9]{{2,3}}"
+_POINT = f"({_WHOLE_DAY}(T{_CLOCK}|Z|[+-][01][0-9]:[0-5][0-9])?|{_COARSER})"
 _SHORT_END = f"(({_MONTH}-)?{_DAY}(T{_CLOCK})?|[0-9]{{2}}:[0-9]{{2}}(:[0-9]{{2}})?)"
 DATE = f"({_POINT}(/({_POINT}|{_PERIOD}|{_SHORT_END}))?|{_PERIOD}/{_POINT})"
 

@@ -63,14 +63,18 @@ class Wording:
             return self.say("word.class")
         return self.group(self.profile.short(name))
 
+    def element_with_code(self, name: str, entity: str = "") -> str:
+        label, code = self.element(name, entity), self.profile.short(name)
+        return f"{label} ({code})" if label != code and ":" in name else label
+
     def group(self, name: str) -> str:
         return catalogue(self.language).get("group." + name.lower().replace(" ", "_"), name)
 
     def check(self, check: str) -> str:
-        return self.say(f"check.{check}")
+        return catalogue(self.language).get(f"check.{check}", check)
 
     def severity(self, severity: str) -> str:
-        return self.say(f"severity.{severity}")
+        return catalogue(self.language).get(f"severity.{severity}", severity)
 
     def certainty(self, certain: bool | None) -> str:
         return "" if certain is None else self.say("word.certain" if certain else "word.guess")
@@ -102,7 +106,9 @@ class Wording:
     def change(self, rule: Named, element: str, value: str, suggestion: str) -> str:
         """The change that a suggestion stands for, as a short order."""
         name = self.element(element, rule.entity)
-        new = self.value(suggestion)
+        new = (
+            self.short_value(suggestion) if suggestion in self._labels else self._quoted(suggestion)
+        )
         if rule.check in ("missing", "untyped"):
             return self.say("change.add", new=new, element=name)
         if rule.check == "unknown_term":
@@ -112,6 +118,9 @@ class Wording:
     def value(self, text: str) -> str:
         """A value, with its label if it is a known term."""
         return f"{text} ({self.element(text)})" if text in self._labels else text
+
+    def short_value(self, text: str) -> str:
+        return self.element_with_code(text) if text in self._labels else text
 
     def moment(self, when: datetime) -> str:
         return when.astimezone().strftime("%Y-%m-%d %H:%M:%S")
@@ -134,6 +143,9 @@ class Wording:
     def either(self, options: Iterable[str]) -> str:
         *first, last = list(options) or [""]
         return self.say("word.or", first=", ".join(first), last=last) if first else last
+
+    def _quoted(self, text: str) -> str:
+        return self.say("word.quoted", text=text)
 
     def _details(self, rule: Named, element: str) -> dict[str, Parameter]:
         details: dict[str, Parameter] = {"element": self.element(element, rule.entity)}

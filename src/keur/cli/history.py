@@ -117,9 +117,7 @@ def export(
         stored = place.run(place.dataset(dataset), run)
     finally:
         terminal.note_skipped(place)
-    if stored.status == "failed":
-        terminal.note(*stored.manifest.problems)
-        raise KeurError("export.needs_verdict", id=stored.id)
+    terminal.note(*stored.manifest.problems)
     wanted = Filter(*rule_named(stored, entity, element, check), severity or "")
     if wanted != EVERYTHING and not FORMATS[format].takes_filter:
         raise KeurError("command.no_filter", format=format)
@@ -129,7 +127,7 @@ def export(
     with terminal.output(output) as file:
         FORMATS[format].write(stored, language, file, wanted)
     if stored.status != "complete":
-        terminal.note(say(language, f"verdict.{stored.status}"), *stored.manifest.problems)
+        terminal.note(say(language, f"verdict.{stored.status}"))
         raise typer.Exit(stored.exit_status)
 
 

@@ -43,6 +43,9 @@ def dashboard(
     scheduler = _scheduler(config, place.path, language) if with_schedule else None
     thread = threading.Thread(target=scheduler.run if scheduler else None)
     thread.start()
+    terminal.note(
+        message("command.serving", address=f"http://{f'[{host}]' if ':' in host else host}:{port}")
+    )
     try:
         serve(place.path, config, host, port, editing)
     finally:

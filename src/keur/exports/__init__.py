@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import BinaryIO, NamedTuple
 
+from keur.errors import KeurError
 from keur.runs.findings import EVERYTHING, Filter
 from keur.runs.stored import StoredRun
 from keur.wording import Wording
@@ -14,10 +15,14 @@ class Format(NamedTuple):
     ending: str
     media_type: str
     takes_filter: bool = True
+    needs_verdict: bool = False
+    """It cannot say "not checked", so that a reader would take that for "clean"."""
 
     def write(
         self, run: StoredRun, language: str, file: BinaryIO, wanted: Filter = EVERYTHING
     ) -> None:
+        if run.status == "failed" or (self.needs_verdict and run.status != "complete"):
+            raise KeurError("export.needs_verdict", id=run.id)
         module, function = self.writer.split(".")
         write = getattr(import_module(f"{__name__}.{module}"), function)
         write(run, Wording(run.profile, language), file, *[wanted] * self.takes_filter)
@@ -34,7 +39,13 @@ FORMATS = {
     ),
     "repair": Format("repair.write", "repair.ru", "application/sparql-update"),
     "html": Format("report.write", "report.html", "text/html", takes_filter=False),
-    "shacl": Format("validation_report.write", "shacl.ttl", "text/turtle", takes_filter=False),
-    "dqv": Format("dqv.write", "dqv.ttl", "text/turtle", takes_filter=False),
+    "shacl": Format(
+        "validation_report.write",
+        "shacl.ttl",
+        "text/turtle",
+        takes_filter=False,
+        needs_verdict=True,
+    ),
+    "dqv": Format("dqv.write", "dqv.ttl", "text/turtle", takes_filter=False, needs_verdict=True),
     "json": Format("summary.write", "summary.json", "application/json", takes_filter=False),
 }

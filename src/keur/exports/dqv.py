@@ -5,7 +5,7 @@ from typing import BinaryIO, NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from keur.exports.turtle import described, name, own_iri, require_verdict, write_turtle
+from keur.exports.turtle import described, name, own_iri, write_turtle
 from keur.runs.stored import StoredRun
 from keur.wording import Wording
 
@@ -18,7 +18,6 @@ class Measurement(NamedTuple):
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    require_verdict(run)
     write_turtle(file, wording.say("export.dqv_header"), _triples(run, wording))
 
 

@@ -8,9 +8,7 @@ import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
 from keur import sparql
-from keur.errors import KeurError
 from keur.rdf import RDF, SKOS, XSD, is_iri
-from keur.runs.stored import StoredRun
 
 PREFIXES = {
     "rdf": RDF,
@@ -46,12 +44,6 @@ def described(subject: Node, statements: dict[str, Node | Literal | None]) -> It
     return (
         Triple(subject, name(key), each) for key, each in statements.items() if each is not None
     )
-
-
-def require_verdict(run: StoredRun) -> None:
-    """These vocabularies cannot say "not checked", so a reader would take it for "clean"."""
-    if run.status != "complete":
-        raise KeurError("export.needs_verdict", id=run.id)
 
 
 def write_turtle(file: BinaryIO, remark: str, triples: Iterable[Triple]) -> None:

@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from keur.exports.turtle import Node, described, name, node, own_iri, require_verdict, write_turtle
+from keur.exports.turtle import Node, described, name, node, own_iri, write_turtle
 from keur.rdf import is_iri
 from keur.runs.findings import Finding
 from keur.runs.stored import StoredRun
@@ -25,7 +25,6 @@ _COMPONENTS = {
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    require_verdict(run)
     write_turtle(file, wording.say("export.shacl_header"), _triples(run, wording))
 
 

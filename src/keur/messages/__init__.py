@@ -63,15 +63,15 @@ def share(part: int, whole: int, language: str) -> str:
 @cache
 def catalogue(language: str) -> Mapping[str, str]:
     with (Path(__file__).parent / f"{language}.toml").open("rb") as file:
-        return dict(_flattened(tomllib.load(file)))
+        return dict(flattened(tomllib.load(file)))
 
 
-def _flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
     for name, entry in table.items():
-        if isinstance(entry, str):
-            yield prefix + name, entry
+        if isinstance(entry, dict):
+            yield from flattened(entry, f"{prefix}{name}.")
         else:
-            yield from _flattened(entry, f"{prefix}{name}.")
+            yield prefix + name, entry
 
 
 def _worded(value: Parameter, language: str) -> str:

@@ -4,7 +4,7 @@ Runs store `Entity` and what it holds, so a field added there needs a default.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
 from keur.messages import Message

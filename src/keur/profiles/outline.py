@@ -41,8 +41,13 @@ def outline_of(profile: Profile, used: Iterable[str] = ()) -> Outline:
     rows = [row for entity in profile.entities for row in entity.elements]
     named = [*used, *(iri for row in rows for iri in (*row.ranges, *row.required_classes))]
     named += [iri for entity in profile.entities for iri in entity.classes]
-    terms = filter(None, map(profile.element_set.by_spelling.get, named))
-    labels = {term.iri: term.labels for term in terms if term.labels}
+    terms = {iri: profile.element_set.by_spelling.get(iri) for iri in named}
+    labels = {
+        spelling: term.labels
+        for iri, term in terms.items()
+        if term and term.labels
+        for spelling in (iri, term.iri)
+    }
     for row in rows:
         if term_list := profile.term_lists.get(row.term_list):
             labels |= {iri: concept.labels for iri, concept in term_list.by_iri.items()}

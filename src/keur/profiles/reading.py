@@ -68,7 +68,9 @@ def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str]) -> Prof
         draft.report("error", _whole(paths[0]), "no_rules" if draft.rows else "no_table")
     return replace(
         assemble(name, draft, own_terms),
-        sources=tuple(name if path == builtin.table_of(name) else str(path.absolute()) for path in paths),
+        sources=tuple(
+            name if path == builtin.table_of(name) else str(path.absolute()) for path in paths
+        ),
         vocabularies=tuple(str(Path(each).absolute()) for each in vocabularies),
     )
 

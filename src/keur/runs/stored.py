@@ -1,6 +1,7 @@
 """A run on disk, seen through the waivers that hold today."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -127,6 +128,11 @@ class StoredRun:
             GROUP BY ALL ORDER BY n DESC, severity, rule, element, value, suggestion
             LIMIT {limit}"""
         return list(map(Cause._make, self.ask(query)))
+
+    def filter_for(self, cause: Cause) -> Filter:
+        rule = self.rules[cause.rule]
+        wanted = Filter(rule.entity, cause.element, rule.check, cause.severity)
+        return replace(wanted, value=cause.value, suggestion=cause.suggestion)
 
     def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
         return _ask(self.folder, query)

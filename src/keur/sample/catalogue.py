@@ -69,7 +69,7 @@ def _preamble() -> Iterator[str]:
     for number in range(AUTHORS):
         yield f'<{iri("a", number)}> a rdac:C10004 ; rdaa:P50117 "Voorbeeldauteur {number}" .\n'
     for number in (1, 2):
-        yield f'<{iri("o", number)}> a rdac:C10005 ; rdaa:P50041 "Voorbeeldbibliotheek {number}" .\n'
+        yield f'<{iri("o", number)}> a rdac:C10005 ; rdaa:P50041 "Proefbibliotheek {number}" .\n'
     yield f"<{iri('p', 1)}> a rdac:C10009 .\n"
 
 

@@ -55,7 +55,9 @@ class EmbeddedStore:
     def _ask(self, query: str) -> results.Rows:
         try:
             answer = self._store.query(
-                query, use_default_graph_as_union=self._is_union, default_graph=[*self._graphs] or None
+                query,
+                use_default_graph_as_union=self._is_union,
+                default_graph=[*self._graphs] or None,
             )
             assert isinstance(answer, pyoxigraph.QuerySolutions)
             # Serialising runs the whole query in Rust, while other threads have the interpreter.

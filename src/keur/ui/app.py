@@ -1,0 +1,95 @@
+"""The frame around every page: navigation, dataset, run and language."""
+
+from importlib import import_module
+
+import streamlit as st
+
+from keur.errors import KeurError
+from keur.messages import LANGUAGES, say
+from keur.ui import parts
+from keur.ui.view import View, language
+
+_ICONS = {
+    "overview": "dashboard",
+    "elements": "checklist",
+    "records": "table_rows",
+    "history": "timeline",
+    "profile": "rule",
+    "data": "database",
+}
+
+
+def main() -> None:
+    st.set_page_config(page_icon=parts.FAVICON, layout="wide", initial_sidebar_state=260)
+    pages = {
+        name: st.Page(
+            lambda: None,
+            title=say(language(), f"page.{name}"),
+            icon=f":material/{icon}:",
+            url_path=name,
+            default=name == "overview",
+        )
+        for name, icon in _ICONS.items()
+    }
+    # Streamlit's own menu would drop the dataset, run and language from the URL.
+    current = st.navigation(list(pages.values()), position="hidden")
+    current.run()
+    name = current.url_path or "overview"
+    st.set_page_config(page_title=f"{current.title} · keur")
+    parts.style()
+    try:
+        view = View(pages)
+        _sidebar(view)
+        st.title(current.title, anchor=False)
+        if name == "data" or _has_run(view, name):
+            import_module(f"keur.ui.views.{name}").show(view)
+    except KeurError as error:
+        parts.notice("problem", error.message.text(language()))
+
+
+def _sidebar(view: View) -> None:
+    with st.sidebar:
+        st.header("keur", anchor=False)
+        with st.container(gap="xxsmall"):
+            for name, page in view.pages.items():
+                view.link(name, page.title)
+        if view.datasets:
+            others = [name for name in st.query_params if name not in ("dataset", "lang")]
+            label = view.say("column.dataset")
+            view.choose("dataset", label, view.datasets, clears=others, default=view.dataset)
+        if view.runs:
+            names = {run.id: parts.run_name(view, run) for run in view.runs}
+            view.choose("run", view.say("column.run"), list(names), names.__getitem__, ["page"])
+        label = view.say("ui.language")
+        view.choose("lang", label, list(LANGUAGES), LANGUAGES.__getitem__, default=view.language)
+
+
+def _has_run(view: View, page: str) -> bool:
+    """Says what is wrong with the run, and whether there is still something to show."""
+    for name, found in (("dataset", view.dataset), ("run", view.runs and view.run.id)):
+        if found and view.parameter(name) not in ("", found):
+            parts.notice("warning", view.say(f"ui.{name}_gone", name=view.parameter(name)))
+    if page in ("overview", "history") or not view.runs:
+        for skipped in view.workspace.skipped.values():
+            parts.notice("warning", skipped.text(view.language))
+    if not view.runs:
+        parts.notice("info", view.say("ui.no_runs"))
+        view.link("data", view.say("ui.to_data"))
+        return False
+    if page == "history":
+        return True
+    run = view.run
+    about = view.say(
+        "report.about", profile=run.manifest.profile, time=view.words.moment(run.manifest.started)
+    )
+    parts.aside(f"{view.dataset} · {about}")
+    if run.status != "complete":
+        causes = [
+            each.text(view.language) for each in (*run.manifest.problems, *run.manifest.notes)
+        ]
+        parts.notice("problem", view.say(f"verdict.{run.status}"), *causes)
+    return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
+
+
+if __name__ == "__main__":
+    main()

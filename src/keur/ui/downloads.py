@@ -1,0 +1,31 @@
+"""The download buttons for a run."""
+
+from functools import partial
+
+import streamlit as st
+
+from keur.exports import FORMATS
+from keur.runs.findings import Filter
+from keur.ui import parts
+from keur.ui.view import View
+
+
+def offer(view: View, wanted: Filter, *prominent: str) -> None:
+    """The `prominent` formats get a button; the others go in a menu."""
+    run = view.run
+
+    def button(name: str, **look: str) -> None:
+        form = FORMATS[name]
+        write = partial(form.write, run, view.language, wanted=wanted)
+        file_name = f"{view.dataset}-{run.id[:8]}-{form.ending}"
+        parts.download(
+            view.say(f"download.{name}"), file_name, form.media_type, write, f"get-{name}", **look
+        )
+
+    with st.container(horizontal=True):
+        for name in prominent:
+            button(name)
+        with st.popover(view.say("download.more")):
+            for name, form in FORMATS.items():
+                if name not in prominent and (run.status == "complete" or not form.needs_verdict):
+                    button(name, type="tertiary")

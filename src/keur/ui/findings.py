@@ -1,0 +1,47 @@
+"""A table of findings."""
+
+from collections.abc import Sequence
+
+from keur.runs.findings import EVERYTHING, Filter, Finding
+from keur.runs.stored import StoredRun
+from keur.ui import parts
+from keur.ui.view import View
+from keur.wording import Wording
+
+_WIDTHS = {"record": 230, "entity": 105, "element": 175, "check": 165, "severity": 95}
+
+
+def table(
+    view: View,
+    run: StoredRun,
+    findings: Sequence[Finding],
+    key: str | None = None,
+    wanted: Filter = EVERYTHING,
+) -> int | None:
+    """A column that the filter fixes, or that is empty, is left out to make room."""
+    words = Wording(run.profile, view.language)
+    cells = {
+        "record": [each.record_label or _ending(each.record) for each in findings],
+        "entity": [words.entity(each.entity) for each in findings],
+        "element": [words.element(each.element, each.entity) for each in findings],
+        "check": [words.check(each.check) for each in findings],
+        "severity": [words.severity(each.severity) for each in findings],
+        "value": [each.value for each in findings],
+        "suggestion": [
+            each.suggestion
+            and f"{words.short_value(each.suggestion)} ({words.certainty(each.certain)})"
+            for each in findings
+        ],
+        "iri": [each.record for each in findings],
+    }
+    fixed = [name for name in ("entity", "element", "check", "severity") if getattr(wanted, name)]
+    shown = {name: column for name, column in cells.items() if any(column) and name not in fixed}
+    settings = {name: {"width": width} for name, width in _WIDTHS.items()}
+    return parts.table(
+        view, list(shown), list(zip(*shown.values(), strict=True)), key, 14, settings
+    )
+
+
+def _ending(iri: str) -> str:
+    """The end of an IRI is what tells it from the others."""
+    return iri if len(iri) <= 30 else f"…{iri[-29:]}"

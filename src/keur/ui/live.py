@@ -1,0 +1,38 @@
+"""Looks things up in a run's source, which may be slow or out of reach."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from keur.errors import KeurError
+from keur.runs.lookups import Lookups
+from keur.stores.source import Source
+from keur.ui import parts
+from keur.ui.view import View
+
+_QUICK_SECONDS = 8
+
+
+@st.cache_resource(max_entries=1, ttl=900, show_spinner=False)
+def _opened(run_folder: str, _source: Source) -> Lookups:
+    return Lookups(_source)
+
+
+def lookups(view: View) -> Lookups:
+    return _opened(str(view.run.folder), view.run.manifest.source)
+
+
+def is_quick(view: View) -> bool:
+    """Files have to be loaded again, which takes about as long as the run did."""
+    manifest = view.run.manifest
+    return manifest.source.is_endpoint or manifest.seconds < _QUICK_SECONDS
+
+
+@contextmanager
+def asking(view: View) -> Iterator[None]:
+    try:
+        with st.spinner(view.say("ui.asking")):
+            yield
+    except KeurError as error:
+        parts.notice("warning", view.say("ui.out_of_reach"), error.message.text(view.language))

@@ -1,0 +1,128 @@
+"""What a page is looking at. The URL holds all of it, so that a view can be sent on."""
+
+import ipaddress
+import os
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import streamlit as st
+
+from keur.messages import LANGUAGES, Parameter, say
+from keur.monitor.config import Config
+from keur.monitor.locate import find_config, find_workspace
+from keur.runs.findings import Filter
+from keur.runs.stored import StoredRun
+from keur.wording import Wording
+
+_CARRIED = ("dataset", "run", "lang")
+
+
+def language() -> str:
+    wanted = [st.query_params.get("lang", ""), (st.context.locale or "")[:2].lower(), "en"]
+    return next(each for each in wanted if each in LANGUAGES)
+
+
+def may_edit() -> bool:
+    if choice := os.environ.get("KEUR_EDITING"):
+        return choice == "yes"
+    address = st.get_option("server.address") or ""
+    try:
+        return address == "localhost" or ipaddress.ip_address(address).is_loopback
+    except ValueError:
+        return False
+
+
+class View:
+    def __init__(self, pages: Mapping[str, Any]) -> None:
+        self.pages = pages
+        self.language = language()
+        self.workspace = find_workspace(_path("KEUR_WORKSPACE"), _path("KEUR_CONFIG"))
+
+    def say(self, key: str, /, **parameters: Parameter) -> str:
+        return say(self.language, key, **parameters)
+
+    @cached_property
+    def config(self) -> Config | None:
+        return find_config(_path("KEUR_CONFIG"))
+
+    @cached_property
+    def datasets(self) -> list[str]:
+        return self.workspace.datasets()
+
+    @cached_property
+    def dataset(self) -> str:
+        """The one in the URL, or else the one that was checked last."""
+        if self.parameter("dataset") in self.datasets:
+            return self.parameter("dataset")
+        return max(
+            self.datasets, key=lambda name: str(self.workspace.last_started(name) or ""), default=""
+        )
+
+    @cached_property
+    def runs(self) -> list[StoredRun]:
+        return list(self.workspace.runs(self.dataset)) if self.dataset else []
+
+    @cached_property
+    def run(self) -> StoredRun:
+        return next((run for run in self.runs if run.id == self.parameter("run")), self.runs[0])
+
+    @cached_property
+    def baseline(self) -> StoredRun | None:
+        """The complete run to compare this one with, if this one is complete too."""
+        earlier = (run for run in self.runs if run.id < self.run.id and run.status == "complete")
+        return next(earlier, None) if self.run.status == "complete" else None
+
+    @cached_property
+    def words(self) -> Wording:
+        return Wording(self.run.profile, self.language)
+
+    @property
+    def filter(self) -> Filter:
+        return Filter(**{name: self.parameter(name) for name in vars(Filter())})
+
+    def parameter(self, name: str) -> str:
+        return st.query_params.get(name, "")
+
+    def set(self, **parameters: str) -> None:
+        for name, value in parameters.items():
+            if value:
+                st.query_params[name] = value
+            else:
+                st.query_params.pop(name, None)
+
+    def choose(
+        self,
+        name: str,
+        label: str,
+        options: Sequence[str],
+        shown: Callable[[str], str] = str,
+        clears: Sequence[str] = (),
+        default: str | None = None,
+    ) -> str:
+        """A list to choose from, kept in the URL parameter `name`. The empty option is "all"."""
+        key, wanted = f"choice-{name}-{self.language}", self.parameter(name)
+        labels = {each: shown(each) if each else self.say("ui.all") for each in options}
+        st.session_state[key] = wanted if wanted in options else default or options[0]
+
+        def changed() -> None:
+            self.set(**{name: st.session_state[key]}, **dict.fromkeys(clears, ""))
+
+        return st.selectbox(
+            label, options, format_func=labels.__getitem__, key=key, on_change=changed
+        )
+
+    def link(self, page: str, label: str, icon: str | None = None, **parameters: str) -> None:
+        st.page_link(self.pages[page], label=label, icon=icon, query_params=self._with(parameters))
+
+    def go(self, page: str, **parameters: str) -> None:
+        st.switch_page(self.pages[page], query_params=self._with(parameters))
+
+    def _with(self, parameters: Mapping[str, str]) -> dict[str, str]:
+        carried = {name: self.parameter(name) for name in _CARRIED} | {"dataset": self.dataset}
+        return {name: value for name, value in (carried | dict(parameters)).items() if value}
+
+
+def _path(variable: str) -> Path | None:
+    return Path(os.environ[variable]) if os.environ.get(variable) else None
