@@ -1,0 +1,31 @@
+"""Real triplestores on loopback, for the tests, the benchmarks and `make fuseki`."""
+
+import socket
+import subprocess
+import time
+from pathlib import Path
+
+
+def free_port() -> int:
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return int(listener.getsockname()[1])
+
+
+def start(command: list[str], port: int, folder: Path) -> "subprocess.Popen[bytes]":
+    """Start a server in a folder, and wait until it listens."""
+    log = folder / f"server-{port}.log"
+    with log.open("wb") as output:
+        process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
+    deadline = time.monotonic() + 120
+    while process.poll() is None and time.monotonic() < deadline:
+        with socket.socket() as probe:
+            if probe.connect_ex(("127.0.0.1", port)) == 0:
+                return process
+        time.sleep(0.1)
+    stop(process)
+    raise RuntimeError(f"{command[0]} did not start:\n{log.read_text()[-2000:]}")
+
+
+def stop(process: "subprocess.Popen[bytes]") -> None:
+    process.kill()
+    process.wait()

@@ -1,0 +1,29 @@
+"""Every data case gives its expected findings, and the same ones on every store."""
+
+import pytest
+
+from keur.checks.names import CHECKS
+from tests.cases import NAMES, Case
+from tests.support import exported, run
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_case_from_a_file(name):
+    case = Case(name)
+    checked = run(case.file, case.profile)
+    assert checked.status == "complete"
+    assert case.findings(checked) == case.expected
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_case_on_a_server(name, server):
+    case = Case(name)
+    server.hold(case.file)
+    remote, local = run(server.url, case.profile), run(case.file, case.profile)
+    assert [problem.text() for problem in remote.manifest.problems] == []
+    assert exported(remote).decode().splitlines() == exported(local).decode().splitlines()
+    assert remote.manifest.entities == local.manifest.entities
+
+
+def test_every_check_has_a_case():
+    assert {line.split()[2] for name in NAMES for line in Case(name).expected} == set(CHECKS)
