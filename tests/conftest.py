@@ -10,7 +10,11 @@ from tests.servers import virtuoso as virtuoso_server
 from tests.support import ROOT, require
 
 settings.register_profile(
-    "seeded", derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 
@@ -24,7 +28,9 @@ def in_own_folder(tmp_path, monkeypatch):
             monkeypatch.delenv(name)
 
 
-_REFERENCE = Path(os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared" / "reference").absolute()
+_REFERENCE = Path(
+    os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared" / "reference"
+).absolute()
 
 
 @pytest.fixture(scope="session")

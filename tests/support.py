@@ -22,7 +22,9 @@ ROOT = Path(__file__).parents[1]
 EX = "http://example.org/"
 PREFIXES = {"": EX, **well_known()}
 KEUR = [sys.executable, "-m", "keur"]
-HOSTILE = '=1+1 **bold** <img src=x onerror="alert(1)"> [link](http://example.org) :smile: $x$ \'a\''
+HOSTILE = (
+    "=1+1 **bold** <img src=x onerror=\"alert(1)\"> [link](http://example.org) :smile: $x$ 'a'"
+)
 BOOKS = """shapeID,target,propertyID,propertyLabel,mandatory,repeatable,scheme
 Book,sdo:Book,sdo:name,title,TRUE,FALSE,
 ,,sdo:inLanguage,language,TRUE,TRUE,ISO 639-2
@@ -80,7 +82,9 @@ def rows(content):
 
 
 def short(iri):
-    fitting = (f"{key}:{iri[len(stem) :]}" for key, stem in PREFIXES.items() if iri.startswith(stem))
+    fitting = (
+        f"{key}:{iri[len(stem) :]}" for key, stem in PREFIXES.items() if iri.startswith(stem)
+    )
     return min(fitting, key=len, default=iri)
 
 
@@ -93,7 +97,9 @@ def found(stored, severity="violation"):
 
 
 def command(*arguments, **options):
-    done = subprocess.run([*KEUR, *map(str, arguments)], capture_output=True, encoding="utf-8", **options)
+    done = subprocess.run(
+        [*KEUR, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
+    )
     assert "Traceback" not in done.stderr, done.stderr
     return done
 

@@ -62,7 +62,9 @@ def test_one_malformed_iri_is_reported_and_costs_nothing(reference):
 
 def test_the_slips_in_the_profiles_own_example_get_their_fix(reference):
     checked = run(reference / "rdanl/examples/example_rda.ttl")
-    fixes = {(short(f.value or f.element), short(f.suggestion)) for f in checked.findings() if f.certain}
+    fixes = {
+        (short(f.value or f.element), short(f.suggestion)) for f in checked.findings() if f.certain
+    }
     assert fixes >= {
         ("nl", "dut"),
         ("http://rdaregistry.info/termList//RDAExtensionPlan/1001", "rdaep:1001"),
@@ -93,7 +95,10 @@ def test_iflas_examples(reference):
     assert (entity.records, checked.conforming(entity)) == (88, 86)
     violations = [each for each in checked.findings() if each.severity == "violation"]
     assert {(local_name(each.record), local_name(each.element)) for each in violations} == {
-        ("fx020", "P1264"), ("fx078", "P1264"), ("fx078", "P1022"), ("fx078", "P1218"),
+        ("fx020", "P1264"),
+        ("fx078", "P1264"),
+        ("fx078", "P1022"),
+        ("fx078", "P1218"),
     }
 
 

@@ -35,25 +35,31 @@ class Virtuoso:
     def __init__(self, folder: Path, buffers: int = 20_000) -> None:
         self._folder, self._port, port = folder, servers.free_port(), servers.free_port()
         self.url = f"http://127.0.0.1:{port}/sparql"
-        settings = _SETTINGS.format(sql_port=self._port, http_port=port, folder=folder, buffers=buffers)
+        settings = _SETTINGS.format(
+            sql_port=self._port, http_port=port, folder=folder, buffers=buffers
+        )
         (folder / "virtuoso.ini").write_text(settings)
         self.process = servers.start(["virtuoso-t", "+foreground"], port, folder)
 
     def hold(self, file: Path) -> None:
         """Hold this file and nothing else. Virtuoso has no default graph, so that gets a name."""
-        copy = shutil.copy(file, self._folder / f"data{file.suffix}")
+        copy = shutil.copy(file, self._folder / f"held{file.suffix}")
         self.sql(f"""
             DELETE FROM DB.DBA.RDF_QUAD WHERE regexp_match('^{_SYSTEM}', id_to_iri(G)) IS NULL;
             DELETE FROM DB.DBA.load_list;
             ld_add('{copy}', '{_GRAPH}');
             rdf_loader_run();""")
-        report = self.sql("SELECT 'failed: ' || ll_error FROM load_list WHERE ll_error IS NOT NULL;")
+        report = self.sql(
+            "SELECT 'failed: ' || ll_error FROM load_list WHERE ll_error IS NOT NULL;"
+        )
         if "\nfailed: " in report:
             raise RuntimeError(report)
 
     def sql(self, statements: str) -> str:
         command = ["isql-vt", f"127.0.0.1:{self._port}", "dba", "dba"]
-        done = subprocess.run(command, input=statements + "\n", text=True, capture_output=True, check=True)
+        done = subprocess.run(
+            command, input=statements + "\n", text=True, capture_output=True, check=True
+        )
         if "*** Error" in done.stdout + done.stderr:
             raise RuntimeError(done.stdout + done.stderr)
         return done.stdout

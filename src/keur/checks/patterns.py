@@ -12,7 +12,8 @@ from keur.rdf import NIL
 # The white space of Unicode, spelled out because stores disagree about `\s`.
 _WIDE_SPACES = (0x85, 0xA0, 0x1680, *range(0x2000, 0x200B), 0x2028, 0x2029, 0x202F, 0x205F, 0x3000)
 SPACE = "( |\\t|\\n|\\r|" + "|".join(f"\\u{code:04X}" for code in (0xB, 0xC, *_WIDE_SPACES)) + ")"
-IS_EMPTY = f'REGEX(STR(?value), "^{SPACE}*$")'
+# Virtuoso's REGEX misses these characters in a STR(); its REPLACE does not.
+IS_EMPTY = f'(REPLACE(STR(?value), "^{SPACE}+", "") = "")'
 _FEW = 6
 
 
@@ -82,28 +83,33 @@ class Patterns:
 
     def records(self, entity: Entity, variable: str = "?record", via: Sequence[str] = ()) -> str:
         """Binds a variable to the entity's records, some perhaps more than once."""
+        return sparql.union(self.populations(entity, variable, via))
+
+    def populations(
+        self, entity: Entity, variable: str = "?record", via: Sequence[str] = ()
+    ) -> tuple[str, str]:
+        """The records that have the entity's class, and the others. One may be empty."""
         if not entity.classes:
-            return self._pointed_at(entity, variable, (*via, entity.name))
+            return "", self._pointed_at(entity, variable, (*via, entity.name))
         classes = self.used_classes(entity.classes)
-        untyped = self.usage.untyped.get(entity.name)
-        return sparql.union(
-            [
-                typed(variable, classes or entity.classes) if classes or not untyped else "",
-                self.untyped(untyped, variable) if untyped else "",
-            ]
-        )
+        if untyped := self.usage.untyped.get(entity.name):
+            return typed(variable, classes), self.untyped(untyped, variable)
+        return typed(variable, classes or entity.classes), ""
 
     def untyped(self, untyped: Untyped, variable: str) -> str:
         if untyped.iris:
-            return sparql.values(variable, [sparql.iri(each) for each in untyped.iris])
+            # Virtuoso gives no rows at all for a union with a branch that is only VALUES.
+            named = sparql.values(variable, [sparql.iri(each) for each in untyped.iris])
+            body = sparql.lines(named, f"{variable} {variable}Element {variable}Value .")
+            return _once(variable, body)
         by_namespace = sparql.lines(
             f"{variable} {variable}Element {variable}Value .",
             sparql.where(sparql.starts_with(f"{variable}Element", untyped.namespaces)),
         )
         by_name = stated(variable, untyped.properties, f"{variable}Value")
         uses = sparql.union([by_namespace if untyped.namespaces else "", by_name])
-        body = sparql.lines(uses, self.without_class(variable))
-        return sparql.block("", sparql.block(f"SELECT DISTINCT {variable} WHERE", body))
+        # Virtuoso can lose rows if the MINUS is inside the subquery.
+        return sparql.block("", sparql.lines(_once(variable, uses), self.without_class(variable)))
 
     def without_class(self, variable: str) -> str:
         known = self.known_classes
@@ -121,7 +127,11 @@ class Patterns:
         )
         is_node = f"!isLiteral({variable}) && !sameTerm({variable}, <{NIL}>)"
         body = sparql.lines(sparql.union(links), sparql.where(is_node))
-        return sparql.block("", sparql.block(f"SELECT DISTINCT {variable} WHERE", body))
+        return _once(variable, body)
+
+
+def _once(variable: str, pattern: str) -> str:
+    return sparql.block("", sparql.block(f"SELECT DISTINCT {variable} WHERE", pattern))
 
 
 def stated(subject: str, properties: Sequence[str], value: str) -> str:

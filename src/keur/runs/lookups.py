@@ -41,8 +41,9 @@ class Lookups:
         named = [sparql.iri(each) for each in dict.fromkeys(iris) if is_iri(each)][:_NAMED]
         found = []
         for entity, pattern in run.queries.records.items() if named else ():
-            among = sparql.lines(sparql.values("?record", named), pattern)
-            records = self._labelled(run, entity, sparql.query("records", records=among), among)
+            among = sparql.lines(pattern, sparql.where(sparql.one_of("?record", named)))
+            query = sparql.query("records", records=among)
+            records = self._labelled(run, entity, query, sparql.values("?record", named))
             found += [(entity, record, label) for record, label in records]
         return found
 

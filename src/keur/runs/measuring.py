@@ -65,8 +65,8 @@ class Measuring:
         for entity in self._entities:
             if (count := self._records[entity.name]) == 0:
                 continue
-            pattern = self._patterns.records(entity)
-            records = Records(self._store, self._spool, entity.name, pattern, count or 0)
+            populations = self._patterns.populations(entity)
+            records = Records(self._store, self._spool, entity.name, *populations, count or 0)
             try:
                 records.label_offenders(label_patterns(self._patterns, entity), earlier)
             except QueryError as error:
@@ -111,7 +111,8 @@ class Measuring:
             rows = range(len(entity.elements))
             counts = [present.get((entity.name, at), 0 if records == 0 else None) for at in rows]
             amounts = [totals.offenders.get(entity.name, 0), *filter(None, counts)]
-            if records is not None and not all(0 <= amount <= records for amount in amounts):
+            is_lost = records == 0 and self._patterns.used_classes(entity.classes)
+            if is_lost or (records is not None and not all(0 <= n <= records for n in amounts)):
                 self.problems.append(message("run.data_changed"))
             return EntityResult(entity.name, records, tuple(counts))
 

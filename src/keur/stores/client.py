@@ -2,12 +2,12 @@
 
 import re
 import ssl
-import time
 import urllib.request
 from datetime import UTC, datetime
 from email.message import Message as Headers
 from email.utils import parsedate_to_datetime
 from http.client import HTTPException, HTTPResponse, IncompleteRead
+from time import monotonic, sleep
 from urllib.error import HTTPError, URLError
 from urllib.parse import urljoin, urlsplit
 
@@ -54,18 +54,18 @@ class Client:
         self._scheme = "bearer" if credentials.token else "unknown" if credentials.user else ""
         self._tls = ssl.create_default_context()
 
-    def ask(self, query: str, pauses: tuple[float, ...] = PAUSES) -> Rows:
-        for pause in pauses:
+    def ask(self, query: str) -> Rows:
+        for pause in PAUSES:
             try:
                 return self._within_deadline(query)
             except _PassingError as error:
                 if (error.retry_after or 0) > LONGEST_PAUSE:
                     raise
-                time.sleep(max(pause, error.retry_after or 0))
+                sleep(max(pause, error.retry_after or 0))
         return self._within_deadline(query)
 
     def _within_deadline(self, query: str) -> Rows:
-        deadline = time.monotonic() + self._timeout
+        deadline = monotonic() + self._timeout
         try:
             return in_background(lambda: self._exchange(query, deadline)).result(self._timeout)
         except TimeoutError:
@@ -159,7 +159,7 @@ def _read(response: HTTPResponse, deadline: float) -> Rows:
     chunks = []
     while chunk := response.read1(1 << 20):
         chunks.append(chunk)
-        if time.monotonic() > deadline:
+        if monotonic() > deadline:
             raise TimeoutError
     if response.length:
         raise IncompleteRead(b"")

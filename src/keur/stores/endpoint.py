@@ -104,10 +104,7 @@ class EndpointStore:
 
 def _paged(query: str, variables: Sequence[str], low: int, high: int) -> str:
     """The rows whose hash lies in a range, with a lasting label for each blank node."""
-    nodes = [name for name in variables if name in ("record", "value")]
-    keys = [
-        f'(IF(isBlank(?{name}), STR(?{name}), "") AS ?{results.key_of(name)})' for name in nodes
-    ]
+    keys = [results.key_column(name) for name in variables if name in ("record", "value")]
     texts = ", ".join(f'COALESCE(STR(?{name}), "")' for name in variables)
     bounds = [f'?hash >= "{low:08x}"'] * (low > 0) + [f'?hash < "{high:08x}"'] * (high < _HASHES)
     narrowing = f'BIND(MD5(CONCAT("", {texts})) AS ?hash)\nFILTER({" && ".join(bounds)})\n'

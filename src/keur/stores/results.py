@@ -1,6 +1,7 @@
 """Reads SPARQL results in JSON, strictly: a cut-off answer must never pass for a whole one."""
 
 from collections.abc import Iterator, Sequence
+from decimal import Decimal
 
 import msgspec
 
@@ -14,6 +15,7 @@ _KINDS: dict[str, Kind] = {
     "literal": "literal",
     "typed-literal": "literal",
 }
+_DURATIONS = tuple(XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration"))
 _IMPLIED_DATATYPES = (XSD + "string", RDF + "langString")
 
 
@@ -52,7 +54,7 @@ class Rows:
             for raw in self._rows:
                 row = _ROW.decode(raw)
                 yield tuple([_term(row[name], row, name) for name in variables])
-        except (msgspec.DecodeError, UnicodeError, KeyError):
+        except (msgspec.DecodeError, UnicodeError, KeyError, ArithmeticError):
             raise QueryError("answer.broken") from None
 
     def number(self) -> int:
@@ -72,9 +74,13 @@ def counting(query: str) -> str:
     return f"SELECT (COUNT(*) AS ?count) WHERE {{\n{{\n{query}}}\n}}\n"
 
 
-def key_of(variable: str) -> str:
-    """The variable in which an endpoint gives a blank node's lasting label."""
-    return variable + "Key"
+def key_column(name: str) -> str:
+    """Asks an endpoint for what its JSON hides: a blank node's label, or a number in disguise."""
+    is_duration = f'STRENDS(STR(DATATYPE(?{name})), "uration")'
+    kind = (
+        f'IF({is_duration}, IF(isNumeric(?{name}), "number", ""), "")' if name == "value" else '""'
+    )
+    return f"(IF(isBlank(?{name}), STR(?{name}), {kind}) AS ?{name}Key)"
 
 
 def _term(value: _Value, row: dict[str, _Value], variable: str) -> Term:
@@ -82,9 +88,29 @@ def _term(value: _Value, row: dict[str, _Value], variable: str) -> Term:
         # An RDF 1.2 triple term: like a blank node, it cannot be named in a query.
         return Term("blank", repr(value.value))
     kind = _KINDS[value.type]
-    if kind == "literal":
-        datatype = "" if value.datatype in _IMPLIED_DATATYPES else value.datatype
-        return Term(kind, value.value, value.language.lower(), datatype)
-    if kind == "blank" and (key := row.get(key_of(variable))) and key.value:
-        return Term(kind, str(key.value))
-    return Term(kind, value.value)
+    key = row.get(variable + "Key")
+    if kind != "literal":
+        return Term(kind, str(key.value) if kind == "blank" and key and key.value else value.value)
+    if not value.datatype or value.datatype in _IMPLIED_DATATYPES:
+        return Term(kind, value.value, value.language.lower())
+    text = value.value
+    if value.datatype == XSD + "boolean":
+        text = {"0": "false", "1": "true"}.get(text, text)
+    elif value.datatype in _DURATIONS and key and key.value:
+        text = _duration(text)
+    return Term(kind, text, "", value.datatype)
+
+
+def _duration(number: str) -> str:
+    """Virtuoso keeps a duration as whole months, or as seconds with a decimal point."""
+    sign, amount = "-" * number.startswith("-"), abs(Decimal(number))
+    if number.lstrip("-").isdecimal():
+        days, time = {"Y": amount // 12, "M": amount % 12}, {}
+    else:
+        days = {"D": amount // 86_400}
+        time = {"H": amount // 3600 % 24, "M": amount // 60 % 60, "S": amount % 60}
+    first, second = (
+        "".join(f"{n.normalize():f}{unit}" for unit, n in part.items() if n)
+        for part in (days, time)
+    )
+    return f"{sign}P{first}T{second}".removesuffix("T") if amount else "PT0S"

@@ -1,0 +1,66 @@
+"""The SPARQL results on random catalogues, against the plain evaluator."""
+
+from collections import Counter
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from keur.profiles.reading import load_profile
+from keur.rdf import Term
+from tests import generated
+from tests.oracle import Oracle
+from tests.support import EX, run, workspace
+
+
+def assert_agrees(checked, triples):
+    assert [each.text() for each in checked.manifest.problems if checked.status != "empty"] == []
+    profile = load_profile("rdanl")
+    oracle = Oracle(profile, triples)
+
+    def shown(term):
+        return "" if term is None else "[]" if term.kind == "blank" else term.text
+
+    expected = Counter(
+        (entity, shown(record), element, check, severity, shown(value))
+        for entity, record, element, check, severity, value in oracle.findings()
+    )
+    actual = Counter(
+        (
+            *(each.entity, "[]" if each.record.startswith("_:") else each.record),
+            *(
+                each.element,
+                each.check,
+                each.severity,
+                "" if each.check == "too_many" else each.value,
+            ),
+        )
+        for each in checked.findings()
+    )
+    assert (actual - expected, expected - actual) == ({}, {})
+    for entity, result in zip(profile.entities, checked.manifest.entities, strict=True):
+        records = oracle.records(entity)
+        present = (sum(oracle.is_present(each, row) for each in records) for row in entity.elements)
+        assert (result.records, result.present) == (len(records), tuple(present))
+
+
+@settings(max_examples=40)
+@given(st.randoms(use_true_random=True))
+def test_files_agree_with_the_plain_evaluator(random):
+    triples = generated.catalogue(random)
+    assert_agrees(run(generated.saved(triples, random)), triples)
+    workspace().prune("test", 1)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
+    if seed == 2:
+        # Many untyped records are found by a pattern, and few by name.
+        monkeypatch.setattr("keur.checks.survey.NAMED_UNTYPED", 0)
+    random = Random(seed)
+    nodes = generated.NODES + [Term("iri", f"{EX}m{number}") for number in range(12)]
+    triples = generated.catalogue(random, nodes, size=300)
+    run(generated.saved(generated.catalogue(random, nodes)))
+    server.hold(generated.saved(triples, random if seed else None))
+    assert_agrees(run(server.url), triples)
