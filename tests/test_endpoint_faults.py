@@ -45,7 +45,7 @@ def lower_count(request):
 
 def no_rows(request):
     empty = b'{"head":{"vars":[]},"results":{"bindings":[]}}'
-    request.send(body=request.answer if "COUNT(*)" in request.query else empty)
+    request.send(body=request.answer if "COUNT(" in request.query else empty)
 
 
 FAULTS = {

@@ -35,7 +35,9 @@ def test_more_findings_than_virtuosos_cap_give_the_same_csv(server):
 def test_graph_scope(place, request):
     books()
     source = turtle(
-        ":one { :a a sdo:Book ; sdo:inLanguage 'dut' } :two { :a sdo:name 'A' } :three { :b a sdo:Book }",
+        """:one { :a a sdo:Book ; sdo:inLanguage "dut" }
+        :two { :a sdo:name "A" }
+        :three { :b a sdo:Book }""",
         "data.trig",
     )
     if place != "file":

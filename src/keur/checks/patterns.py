@@ -83,18 +83,12 @@ class Patterns:
 
     def records(self, entity: Entity, variable: str = "?record", via: Sequence[str] = ()) -> str:
         """Binds a variable to the entity's records, some perhaps more than once."""
-        return sparql.union(self.populations(entity, variable, via))
-
-    def populations(
-        self, entity: Entity, variable: str = "?record", via: Sequence[str] = ()
-    ) -> tuple[str, str]:
-        """The records that have the entity's class, and the others. One may be empty."""
         if not entity.classes:
-            return "", self._pointed_at(entity, variable, (*via, entity.name))
+            return self._pointed_at(entity, variable, (*via, entity.name))
         classes = self.used_classes(entity.classes)
         if untyped := self.usage.untyped.get(entity.name):
-            return typed(variable, classes), self.untyped(untyped, variable)
-        return typed(variable, classes or entity.classes), ""
+            return sparql.union([typed(variable, classes), self.untyped(untyped, variable)])
+        return typed(variable, classes or entity.classes)
 
     def untyped(self, untyped: Untyped, variable: str) -> str:
         if untyped.iris:

@@ -91,5 +91,5 @@ class Manifest:
     notes: tuple[Message, ...] = ()
     uncovered: tuple[str, ...] = ()
     """Properties in the data that no row looks at."""
-    sizes: dict[str, int] = field(default_factory=dict)
-    """The run's other files with their sizes, to notice damage."""
+    fingerprints: dict[str, str] = field(default_factory=dict)
+    """Of the run's other files, to notice damage."""

@@ -65,8 +65,8 @@ class Measuring:
         for entity in self._entities:
             if (count := self._records[entity.name]) == 0:
                 continue
-            populations = self._patterns.populations(entity)
-            records = Records(self._store, self._spool, entity.name, *populations, count or 0)
+            pattern = self._patterns.records(entity)
+            records = Records(self._store, self._spool, entity.name, pattern, count or 0)
             try:
                 records.label_offenders(label_patterns(self._patterns, entity), earlier)
             except QueryError as error:

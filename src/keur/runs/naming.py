@@ -26,14 +26,8 @@ class Records:
     store: Store
     spool: Spool
     entity: str
-    typed: str
-    others: str
-    """Patterns for those with the entity's class, and for the rest."""
+    pattern: str
     count: int
-
-    @property
-    def pattern(self) -> str:
-        return sparql.union([self.typed, self.others])
 
     @property
     def _own(self) -> str:
@@ -111,13 +105,10 @@ class Records:
 
     def _trace(self, sought: str, offenders: str) -> None:
         doubtful = f"FROM {sought} ANTI JOIN ({offenders}) USING (entity, record)"
-        scopes = list(self._scopes(doubtful, ""))
-        if scopes and self.pattern not in scopes:
-            # Virtuoso loses rows if the others are narrowed by VALUES too.
-            scopes = [sparql.lines(each, self.typed) for each in scopes if self.typed] + [
-                self.others
-            ]
-        queries = (sparql.query("records", records=scope) for scope in scopes if scope)
+        queries = (
+            sparql.query("records", records=sparql.lines(*dict.fromkeys([scope, self.pattern])))
+            for scope in self._scopes(doubtful, "")
+        )
         present = (row for query in queries for row in self.store.select(query))
         rows = ((self.entity, key_of(record), "") for (record,) in present)
         self.spool.take("candidates", [self.spool.write(rows)])

@@ -1,5 +1,7 @@
 """A run on disk, seen through the waivers that hold today."""
 
+import os
+import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -31,9 +33,9 @@ class StoredRun:
         if self._read(manifest.MANIFEST, _Version).format_version > manifest.FORMAT_VERSION:
             raise KeurError("run.newer", folder=str(folder))
         self.manifest = self._read(manifest.MANIFEST, Manifest)
-        for name, size in self.manifest.sizes.items():
-            if _size(folder / name) != size:
-                raise KeurError("run.damaged", folder=str(folder), cause=name)
+        for name, expected in self.manifest.fingerprints.items():
+            if fingerprint(folder / name) != expected:
+                raise _unreadable(folder, name)
         self.status = self.manifest.status
         self.rules = self.manifest.rules
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
@@ -141,8 +143,7 @@ class StoredRun:
         try:
             return msgspec.json.decode((self.folder / name).read_bytes(), type=kind)
         except (OSError, ValueError, msgspec.DecodeError) as error:
-            cause = f"{name}: {reason(error)}"
-            raise KeurError("run.damaged", folder=str(self.folder), cause=cause) from None
+            raise _unreadable(self.folder, f"{name}: {reason(error)}") from None
 
 
 def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
@@ -152,8 +153,7 @@ def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
             while rows := cursor.fetchmany(10_000):
                 yield from rows
     except duckdb.Error as error:
-        cause = reason(error).partition("\n")[0]
-        raise KeurError("run.damaged", folder=str(folder), cause=cause) from None
+        raise _unreadable(folder, reason(error).partition("\n")[0]) from None
 
 
 @lru_cache(maxsize=500)
@@ -161,8 +161,18 @@ def _totals(folder: Path, table: str) -> Totals:
     return totals_of(table, lambda query: _ask(folder, query))
 
 
-def _size(file: Path) -> int | None:
+def fingerprint(file: Path) -> str:
+    """A file's size and a checksum of its end: quick for any size, and enough for most damage."""
     try:
-        return file.stat().st_size
+        with file.open("rb") as content:
+            size = content.seek(0, os.SEEK_END)
+            content.seek(max(size - 65_536, 0))
+            return f"{size}:{zlib.crc32(content.read()):08x}"
     except OSError:
-        return None
+        return ""
+
+
+def _unreadable(folder: Path, cause: str) -> KeurError:
+    if not folder.exists():
+        return KeurError("run.pruned", id=folder.name)
+    return KeurError("run.damaged", folder=str(folder), cause=cause)

@@ -19,7 +19,7 @@ from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest
 from keur.runs.manifest import Manifest
-from keur.runs.stored import StoredRun
+from keur.runs.stored import StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
 
 DEFAULT_WORKSPACE = Path(".keur")
@@ -100,8 +100,10 @@ class Workspace:
 
     def publish(self, draft: Path, content: Manifest) -> StoredRun:
         """Turn a folder in the scratch space into a run."""
-        sizes = {file.name: file.stat().st_size for file in sorted(draft.iterdir())}
-        (draft / manifest.MANIFEST).write_bytes(msgspec.json.encode(replace(content, sizes=sizes)))
+        marks = {file.name: fingerprint(file) for file in sorted(draft.iterdir())}
+        (draft / manifest.MANIFEST).write_bytes(
+            msgspec.json.encode(replace(content, fingerprints=marks))
+        )
         for file in draft.iterdir():
             flush(file)
         folder = self._folder(content.dataset) / content.started.strftime(_ID)

@@ -71,7 +71,8 @@ def selected(query: str) -> list[str]:
 
 
 def counting(query: str) -> str:
-    return f"SELECT (COUNT(*) AS ?count) WHERE {{\n{{\n{query}}}\n}}\n"
+    # With COUNT(*), Virtuoso counts one row for a query that it knows to have none.
+    return f"SELECT (COUNT(?{selected(query)[0]}) AS ?count) WHERE {{\n{{\n{query}}}\n}}\n"
 
 
 def key_column(name: str) -> str:

@@ -1,0 +1,84 @@
+"""The repair file, run as a user would run it."""
+
+from pathlib import Path
+
+import pyoxigraph
+import pytest
+
+from tests.support import EX, HOSTILE, exported, found, run, short, turtle
+
+SLIPS = f"""
+:a a rdac:C10006 ; rdae:P20006 "nl" .
+:one {{
+  :b a rdac:10006 ; rdaed:languageOfExpression.en "Dutch"@en, "dut?" ; rdae:P20312 {HOSTILE!r} .
+  :c a rdac:C10007 ; rdam:P030011 "2018" ; rdam:P30137 "nl" .
+  [] a rdac:C10006 ; rdae:P20006 "nl" .
+}}
+:two {{ :c rdanl:carrierType rdact:1049 . :a rdae:P20006 "nl" . }}
+"""
+
+
+def repaired(file, update):
+    store = pyoxigraph.Store()
+    store.load(path=file)
+    before = set(store)
+    store.update(update)
+    store.dump("repaired.trig", pyoxigraph.RdfFormat.TRIG)
+
+    def shown(quads):
+        return {
+            " ".join(short(getattr(term, "value", "default")) for term in quad) for quad in quads
+        }
+
+    return shown(before - set(store)), shown(set(store) - before)
+
+
+def test_each_triple_keeps_its_graph_and_spelling():
+    file = turtle(SLIPS, "data.trig")
+    update = exported(run(file), "repair").decode()
+    removed, added = repaired(file, update)
+    assert added == {
+        ":a rdae:P20006 dut default",
+        ":a rdae:P20006 dut :two",
+        ":b rdaed:languageOfExpression.en dut :one",
+        ":b rdf:type rdac:C10006 :one",
+        ":c rdam:P30011 2018 :one",
+        ":c rdam:P30002 rdamt:1007 :two",
+    }
+    assert len(removed) == 5
+    assert "The CSV export lists them" in update.replace("\n# ", " ")
+
+
+def test_a_run_on_some_graphs_changes_no_other():
+    file = turtle(SLIPS, "data.trig")
+    _, added = repaired(file, exported(run(file, graphs=(EX + "one",)), "repair").decode())
+    assert {quad.split()[-1] for quad in added} == {":one"}
+
+
+def test_without_certain_fixes_the_file_changes_nothing():
+    file = turtle(':a a rdac:C10006 ; rdae:P20006 "Duth" .')
+    assert repaired(file, exported(run(file), "repair").decode()) == (set(), set())
+
+
+@pytest.mark.parametrize("store", ["oxigraph", "fuseki"])
+def test_washington(reference, request, store):
+    file = reference / "catalogues/uw-marc2rda/records.ttl"
+    before = run(file)
+    update = exported(before, "repair").decode()
+    if store == "fuseki":
+        server = request.getfixturevalue("fuseki")
+        server.hold(file)
+        server.update(update)
+        after = run(server.url)
+    else:
+        repaired(file, update)
+        after = run(Path("repaired.trig"))
+
+    def keys(findings):
+        return {(each.record, each.element, each.check, each.value) for each in findings}
+
+    named = keys(each for each in before.findings() if each.certain)
+    assert len(named) > 800
+    assert after.status == "complete"
+    assert named & keys(after.findings()) == set()
+    assert found(after) < found(before)
