@@ -32,6 +32,12 @@ def _template(name: str) -> list[str]:
     return (QUERIES / f"{name}.rq").read_text(encoding="utf-8").splitlines()
 
 
+def selected(text: str) -> list[str]:
+    """The variables of a query's first SELECT."""
+    head = re.split(r"(?m)^SELECT|\bWHERE\b", re.sub(r"(?m)^#.*", "", text), maxsplit=2)[1]
+    return re.findall(r"AS \?(\w+)" if "(" in head else r"\?(\w+)", head)
+
+
 def iri(text: str) -> str:
     if not is_iri(text):
         raise ValueError(f"not an IRI: {text!r}")

@@ -8,6 +8,16 @@ from pathlib import Path
 from tests import servers
 
 JARS = Path(__file__).parents[2] / ".cache" / "fuseki"
+_SETTINGS = """
+PREFIX fuseki: <http://jena.apache.org/fuseki#>
+PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
+[] a fuseki:Service ;
+  fuseki:name "catalogue" ;
+  fuseki:endpoint [ fuseki:operation fuseki:query ; fuseki:name "sparql" ],
+    [ fuseki:operation fuseki:shacl ; fuseki:name "shacl" ],
+    [ fuseki:operation fuseki:update ], [ fuseki:operation fuseki:gsp-rw ] ;
+  fuseki:dataset [ a tdb2:DatasetTDB2 ; tdb2:location "database" ] .
+"""
 _MEDIA_TYPES = {".ttl": "text/turtle", ".trig": "application/trig"}
 
 
@@ -30,11 +40,9 @@ class Fuseki:
         port = port or servers.free_port()
         self.base = f"http://127.0.0.1:{port}/catalogue"
         self.url = f"{self.base}/sparql"
-        database = folder.absolute() / "database"
-        database.mkdir(parents=True, exist_ok=True)
-        arguments = ["--localhost", f"--port={port}", "--tdb2", f"--loc={database}", "--update"]
-        main = "org.apache.jena.fuseki.main.cmds.FusekiMainCmd"
-        command = java(main, *arguments, "--quiet", *options, "/catalogue", memory=memory)
+        (folder / "fuseki.ttl").write_text(_SETTINGS)
+        arguments = ["--localhost", f"--port={port}", "--config=fuseki.ttl", "--quiet", *options]
+        command = java("org.apache.jena.fuseki.main.cmds.FusekiMainCmd", *arguments, memory=memory)
         self.process = servers.start(command, port, folder)
 
     def hold(self, file: Path) -> None:

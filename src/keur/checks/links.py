@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from keur import sparql
+from keur.checks.ranges import undescribed_values
 from keur.checks.rules import Row, Rule, Verdict, rows_of
 
 _WARNING = Verdict("warning")
@@ -39,5 +40,5 @@ def unchecked_link(row: Row) -> Iterator[Rule]:
 
 
 def _undescribed(row: Row, check: str, condition: str) -> Rule:
-    query = sparql.query("undescribed", values=row.values, condition=condition, records=row.records)
+    query = undescribed_values(row, condition)
     return row.rule(check, query, rows_of(query, _WARNING) if "iri" in row.kinds else None)

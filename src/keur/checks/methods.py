@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from keur import sparql
+from keur.checks.ranges import undescribed_values
 from keur.checks.rules import IS_KIND, Finding, Row, Rule, Verdict
 from keur.rdf import KINDS, Term
 from keur.stores.protocol import Store
@@ -17,9 +18,7 @@ def wrong_method(row: Row) -> Iterator[Rule]:
         return
     condition = sparql.any_of(IS_KIND[kind] for kind in wrong)
     if element.allows_described_nodes:
-        query = sparql.query(
-            "undescribed", values=row.values, condition=condition, records=row.records
-        )
+        query = undescribed_values(row, condition)
     else:
         query = row.query(f"FILTER{condition}")
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from keur import sparql
+from keur.checks.patterns import typed
 from keur.checks.rules import IS_KIND, Row, Rule, rows_of
 
 
@@ -10,18 +11,28 @@ def wrong_range(row: Row) -> Iterator[Rule]:
     nodes = sorted(row.tolerated_kinds - {"literal"})
     if not row.element.ranges or not nodes:
         return
-    fitting, other = _classes(row)
+    _, other = _classes(row)
     query = sparql.query(
         "wrong_range",
         values=row.values,
         method_allowed=sparql.where(IS_KIND[nodes[0]]) if len(nodes) == 1 else "",
-        is_other_class=sparql.iri_among("?class", other),
-        is_fitting_class=sparql.iri_among("?fitting", fitting),
+        without_fitting_class=_without_fitting_class(row),
+        has_other_class=typed("?value", other) or sparql.NOTHING,
         records=row.records,
     )
     can_occur = other and not row.kinds.isdisjoint(nodes)
     find = rows_of(query, row.verdict("wrong_range")) if can_occur else None
     yield row.rule("wrong_range", query, find, row.element.ranges)
+
+
+def undescribed_values(row: Row, condition: str) -> str:
+    return sparql.query(
+        "undescribed",
+        values=row.values,
+        without_fitting_class=_without_fitting_class(row),
+        condition=condition,
+        records=row.records,
+    )
 
 
 def passes_method_and_range(row: Row) -> str:
@@ -41,6 +52,11 @@ def passes_method_and_range(row: Row) -> str:
         has_class("?class", other), sparql.block("FILTER NOT EXISTS", has_class("?fit", fitting))
     )
     return sparql.lines(method, sparql.block("FILTER NOT EXISTS", unfit))
+
+
+def _without_fitting_class(row: Row) -> str:
+    fitting, _ = _classes(row)
+    return sparql.block("MINUS", typed("?value", fitting)) if fitting else ""
 
 
 def _classes(row: Row) -> tuple[list[str], list[str]]:

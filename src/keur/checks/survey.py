@@ -8,7 +8,7 @@ from keur.checks.patterns import IS_EMPTY, Patterns
 from keur.checks.usage import ALL_KINDS, Untyped, Usage
 from keur.profiles.model import Profile
 from keur.rdf import is_iri
-from keur.stores.protocol import QueryError, Store
+from keur.stores.protocol import QueryError, Store, count
 from keur.threads import in_parallel
 
 NAMED_UNTYPED = 200
@@ -43,7 +43,7 @@ def survey_terms(store: Store, workers: int) -> Usage:
 def _kinds(store: Store, name: str) -> frozenset[str]:
     query = sparql.query("survey_kinds", property=sparql.iri(name), is_empty=IS_EMPTY)
     try:
-        return frozenset(kind.text for (kind,) in store.select(query)) or ALL_KINDS
+        return frozenset(kind for kind, found in store.numbers(query).items() if found) or ALL_KINDS
     except QueryError:
         # Knowing the kinds only saves queries; without it, they all run.
         return ALL_KINDS
@@ -64,7 +64,7 @@ def _untyped(store: Store, patterns: Patterns) -> dict[str, Untyped]:
         if shared := tuple(name for name in properties if name in used):
             found[entity] = untyped = Untyped(shared)
             query = sparql.query("records", records=patterns.untyped(untyped, "?record"))
-            if store.count(query) <= NAMED_UNTYPED:
+            if count(store, query) <= NAMED_UNTYPED:
                 records = [record for (record,) in store.select(query)]
                 if all(map(sparql.term, records)):
                     found[entity] = Untyped(shared, iris=tuple(sorted(r.text for r in records)))

@@ -18,6 +18,9 @@ from keur.wording import Wording
 if TYPE_CHECKING:
     from keur.monitor.running import Result
 
+# Freeing a store takes a second per million triples, and the process is about to end.
+_kept_until_exit: list[object] = []
+
 
 def check(
     sources: Annotated[
@@ -63,12 +66,8 @@ def check(
     if csv and csv != "-":
         source.require_apart(csv)
     place = find_workspace(workspace)
-    job = Job(
-        dataset or source.name,
-        source,
-        load_profile(profile or DEFAULT_PROFILE, vocabulary or ()),
-        workers,
-    )
+    rules = load_profile(profile or DEFAULT_PROFILE, vocabulary or ())
+    job = Job(dataset or source.name, source, rules, workers, _kept_until_exit.append)
     with terminal.progress_bar() as report:
         checked = execute_in_turn(job, place, report)
     terminal.note_skipped(place)

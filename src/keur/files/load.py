@@ -3,7 +3,8 @@
 import io
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from keur.errors import KeurError, reason
 from keur.files import cordata, limits, text
 from keur.files.gather import Document
 
+Reader = Callable[..., None]
 _FORMATS = {
     "turtle": RdfFormat.TURTLE,
     "trig": RdfFormat.TRIG,
@@ -23,19 +25,22 @@ _FORMATS = {
 }
 
 
-def load(store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path]) -> None:
+def load(
+    store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path], in_bulk: bool
+) -> None:
     """Load a document. Malformed IRIs are let in, for the caller to look for and report."""
     if document.path.stat().st_size == 0:
         return
+    read = partial(store.bulk_load if in_bulk else store.load, base_iri=document.base, lenient=True)
     try:
         if document.syntax == "cordata":
             store.bulk_extend(cordata.quads(document.path, document.name))
         elif document.syntax == "jsonld":
-            _load_json_ld(store, document, contexts)
+            _load_json_ld(read, document, contexts)
         elif document.syntax == "xml":
-            _load_xml(store, document)
+            _load_xml(read, document)
         else:
-            _load_lines(store, document)
+            _load_lines(read, document)
     except (SyntaxError, KeurError, UnicodeError) as error:
         text.require_decodable(document.path, document.name)
         if isinstance(error, SyntaxError):
@@ -45,18 +50,18 @@ def load(store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Pat
         raise KeurError("file.unreadable", file=document.name, cause=reason(error)) from None
 
 
-def _load_lines(store: pyoxigraph.Store, document: Document) -> None:
+def _load_lines(read: Reader, document: Document) -> None:
     if text.contains(document.path, b"<<"):
         limits.check_triple_terms(document.path, document.name)
     syntax = _FORMATS[document.syntax]
-    store.bulk_load(path=document.path, format=syntax, base_iri=document.base, lenient=True)
+    read(path=document.path, format=syntax)
 
 
-def _load_xml(store: pyoxigraph.Store, document: Document) -> None:
+def _load_xml(read: Reader, document: Document) -> None:
     limits.check_xml(document.path, document.name)
     syntax = RdfFormat.RDF_XML
     try:
-        store.bulk_load(path=document.path, format=syntax, base_iri=document.base, lenient=True)
+        read(path=document.path, format=syntax)
     except SyntaxError as error:
         # This parser gives no position, so it is fed again, a line at a time.
         with _LineCounter(io.FileIO(document.path)) as lines:
@@ -79,20 +84,16 @@ class _LineCounter(io.BufferedReader):
         return piece
 
 
-def _load_json_ld(
-    store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path]
-) -> None:
+def _load_json_ld(read: Reader, document: Document, contexts: Mapping[str, Path]) -> None:
     raw = document.path.read_bytes()
     limits.check_json(raw, document.name)
     try:
-        store.bulk_load(raw, RdfFormat.JSON_LD, base_iri=document.base, lenient=True)
+        read(raw, RdfFormat.JSON_LD)
     except SyntaxError as error:
         if "remote context" not in str(error):
             raise
         inlined = _with_contexts(_parse_json(raw, document.name), document.name, contexts, ())
-        store.bulk_load(
-            json.dumps(inlined), RdfFormat.JSON_LD, base_iri=document.base, lenient=True
-        )
+        read(json.dumps(inlined), RdfFormat.JSON_LD)
 
 
 def _with_contexts(

@@ -109,7 +109,7 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
         sql.among("entity", names),
         sql.among("element", elements) if elements else "true",
     ]
-    ((violations, offenders),) = run.ask(f"""
+    ((violations, offenders),) = run.remember(f"""
         SELECT count(DISTINCT (record, element, "check")), count(DISTINCT (entity, record))
         FROM {run.table} WHERE {" AND ".join(conditions)}""")
     if threshold.measure == "max_violations":

@@ -1,5 +1,6 @@
 """The profiles, element sets and term lists that ship with keur."""
 
+import re
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
@@ -45,6 +46,8 @@ def indexes() -> tuple[Index, ...]:
 
 def _read_index(path: Path) -> Index:
     raw = path.read_bytes()
-    for prefix, stem in msgspec.json.decode(raw, type=_Prefixes).prefixes.items():
-        raw = raw.replace(f'"~{prefix}:'.encode(), f'"{stem}'.encode())
-    return msgspec.json.decode(raw, type=Index)
+    prefixes = msgspec.json.decode(raw, type=_Prefixes).prefixes
+    stems = {prefix.encode(): f'"{stem}'.encode() for prefix, stem in prefixes.items()}
+    pieces = re.split(rb'"~(\w+):', raw)
+    pieces[1::2] = map(stems.__getitem__, pieces[1::2])
+    return msgspec.json.decode(b"".join(pieces), type=Index)

@@ -38,7 +38,9 @@ class Diff:
 
     @cached_property
     def counts(self) -> dict[Change, int]:
-        found = dict(self.after.ask(f"SELECT change, count(*) FROM {self._changes} GROUP BY ALL"))
+        found = dict(
+            self.after.remember(f"SELECT change, count(*) FROM {self._changes} GROUP BY ALL")
+        )
         return {change: found.get(change, 0) for change in CHANGES}
 
     def run_of(self, change: Change) -> StoredRun:
@@ -52,7 +54,7 @@ class Diff:
             SEMI JOIN (FROM {self._changes} WHERE change = '{change}') USING ({_KEY})
             WHERE severity != 'warning'
             ORDER BY rule, record, value {"" if limit is None else f"LIMIT {limit}"}"""
-        return map(Finding._make, run.ask(query))
+        return map(Finding._make, run.ask(query) if limit is None else run.remember(query))
 
     @cached_property
     def _changes(self) -> str:

@@ -1,6 +1,7 @@
 """Runs a profile on a source, from opening the store to the published run."""
 
 import time
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
@@ -38,6 +39,7 @@ class Job:
     source: Source
     profile: Profile
     workers: int = DEFAULT_WORKERS
+    on_open: Callable[[Store], object] = lambda _: None
 
 
 def execute_in_turn(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
@@ -53,6 +55,7 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         report(Progress("loading"))
         # Loading cannot be interrupted, but waiting for it can.
         store = in_background(lambda: open_store(job.source, _made(scratch / "source"))).result()
+        job.on_open(store)
         draft = _made(scratch / "run")
         try:
             with closing(Spool(_made(scratch / "spool"))) as spool:

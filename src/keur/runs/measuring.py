@@ -20,7 +20,7 @@ from keur.runs.naming import Records
 from keur.runs.spool import Spool
 from keur.runs.stored import StoredRun
 from keur.runs.turns import Progress, Report
-from keur.stores.protocol import QueryError, Store
+from keur.stores.protocol import QueryError, Store, count
 from keur.threads import in_parallel
 
 
@@ -43,8 +43,8 @@ class Measuring:
 
     def check(self, report: Report) -> None:
         self._records = {
-            entity.name: count
-            for entity, count in in_parallel(self._count_records, self._entities, self._workers)
+            entity.name: records
+            for entity, records in in_parallel(self._count_records, self._entities, self._workers)
         }
         tasks = [
             partial(self._find, index, rule)
@@ -63,10 +63,10 @@ class Measuring:
 
     def label(self, earlier: StoredRun | None) -> None:
         for entity in self._entities:
-            if (count := self._records[entity.name]) == 0:
+            if (known := self._records[entity.name]) == 0:
                 continue
             pattern = self._patterns.records(entity)
-            records = Records(self._store, self._spool, entity.name, pattern, count or 0)
+            records = Records(self._store, self._spool, entity.name, pattern, known or 0)
             try:
                 records.label_offenders(label_patterns(self._patterns, entity), earlier)
             except QueryError as error:
@@ -144,7 +144,7 @@ class Measuring:
 
     def _count(self, query: str) -> int | None:
         try:
-            return self._store.count(query)
+            return count(self._store, query)
         except QueryError as error:
             self._note("run.count_failed", error)
             return None

@@ -65,7 +65,7 @@ class StoredRun:
     @cached_property
     def totals(self) -> Totals:
         if self.waivers and self.manifest.totals.tallies:
-            return _totals(self.folder, self.table)
+            return totals_of(self.table, self.remember)
         return self.manifest.totals
 
     @property
@@ -97,7 +97,7 @@ class StoredRun:
     def count(self, wanted: Filter = EVERYTHING) -> int:
         if not (wanted.text or wanted.record or wanted.value or wanted.suggestion):
             return sum(tally.findings for _, tally in self.tallies(wanted))
-        ((count,),) = self.ask(f"SELECT count(*) FROM {self.table} WHERE {wanted.condition()}")
+        ((count,),) = self.remember(f"SELECT count(*) FROM {self.table} WHERE {wanted.condition()}")
         return int(count)
 
     def findings(
@@ -129,7 +129,7 @@ class StoredRun:
                 AND (severity != 'waived' OR {wanted.severity == "waived"})
             GROUP BY ALL ORDER BY n DESC, severity, rule, element, value, suggestion
             LIMIT {limit}"""
-        return list(map(Cause._make, self.ask(query)))
+        return list(map(Cause._make, self.remember(query)))
 
     def filter_for(self, cause: Cause) -> Filter:
         rule = self.rules[cause.rule]
@@ -138,6 +138,10 @@ class StoredRun:
 
     def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
         return _ask(self.folder, query)
+
+    def remember(self, query: str) -> list[tuple[Any, ...]]:
+        """As `ask`, for a small answer. A run never changes, so it is asked only once."""
+        return _remembered(self.folder, query)
 
     def _read(self, name: str, kind: type[Content]) -> Content:
         try:
@@ -156,9 +160,9 @@ def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
         raise _unreadable(folder, reason(error).partition("\n")[0]) from None
 
 
-@lru_cache(maxsize=500)
-def _totals(folder: Path, table: str) -> Totals:
-    return totals_of(table, lambda query: _ask(folder, query))
+@lru_cache(maxsize=1000)
+def _remembered(folder: Path, query: str) -> list[tuple[Any, ...]]:
+    return list(_ask(folder, query))
 
 
 def fingerprint(file: Path) -> str:

@@ -37,17 +37,18 @@ class EmbeddedStore:
         self._store = pyoxigraph.Store(scratch / "store" if self.is_on_disk else None)
         suspects = in_background(lambda: [each.name for each in documents if _is_suspect(each)])
         for document in documents:
-            load(self._store, document, contexts)
+            # In memory, the bulk loader is no quicker and takes half as much room again.
+            load(self._store, document, contexts, in_bulk=self.is_on_disk)
         self._graphs = [pyoxigraph.NamedNode(graph) for graph in graphs]
         self._is_union = not graphs and next(self._store.named_graphs(), None) is not None
         if suspects.result():
             self._note_malformed_iris(suspects.result(), paths)
 
     def select(self, query: str) -> Iterator[Solution]:
-        return self._ask(query).solutions(results.selected(query))
+        return self._ask(query).solutions(sparql.selected(query))
 
-    def count(self, query: str) -> int:
-        return self._ask(results.counting(query)).number()
+    def numbers(self, query: str) -> dict[str, int]:
+        return self._ask(query).numbers(sparql.selected(query))
 
     def some_graphs(self) -> list[str]:
         return [graph.text for (graph,) in self.select(results.GRAPHS)]

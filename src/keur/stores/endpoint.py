@@ -8,10 +8,11 @@ from urllib.parse import urlsplit
 
 from keur.errors import KeurError
 from keur.messages import Message
+from keur.sparql import selected
 from keur.stores import results
 from keur.stores.client import Client
 from keur.stores.credentials import Variables, credentials_for, public_address
-from keur.stores.protocol import QueryError, Solution
+from keur.stores.protocol import QueryError, Solution, count
 from keur.stores.scope import Scope, find_scope
 
 PAGE_ROWS = 100_000
@@ -41,8 +42,8 @@ class EndpointStore:
             self._lost = error.message
 
     def select(self, query: str) -> Iterator[Solution]:
-        expected = self.count(query)
-        variables = results.selected(query)
+        expected = count(self, query)
+        variables = selected(query)
         fetched = 0
         for page in self._pages(query, variables, expected):
             fetched += len(page)
@@ -52,8 +53,8 @@ class EndpointStore:
         if fetched != expected:
             raise QueryError("answer.miscounted", expected=expected, fetched=fetched)
 
-    def count(self, query: str) -> int:
-        return self._ask(self._scope.applied_to(results.counting(query))).number()
+    def numbers(self, query: str) -> dict[str, int]:
+        return self._ask(self._scope.applied_to(query)).numbers(selected(query))
 
     def some_graphs(self) -> list[str]:
         return [graph.text for (graph,) in self._ask(results.GRAPHS).solutions(["graph"])]
@@ -62,7 +63,7 @@ class EndpointStore:
         if expected == 0:
             return
         if expected <= self._page_rows:
-            whole = self._ask(self._scope.applied_to(_paged(query, variables, 0, _HASHES)))
+            whole = self._page(query, variables, 0, _HASHES)
             if len(whole) >= expected or not whole:
                 yield whole
                 return
@@ -72,11 +73,10 @@ class EndpointStore:
         ranges = list(pairwise(_HASHES * part // parts for part in range(parts + 1)))
         while ranges:
             low, high = ranges.pop()
-            page_query = _paged(query, variables, low, high)
-            page = self._ask(self._scope.applied_to(page_query))
+            page = self._page(query, variables, low, high)
             # Until a cap has shown itself, any page may have met one.
             is_sure = len(page) < self._page_rows < PAGE_ROWS
-            if is_sure or len(page) >= self.count(page_query):
+            if is_sure or len(page) >= count(self, _ranged(query, variables, low, high)):
                 yield page
             elif high - low > 1 and page:
                 self._page_rows = len(page)
@@ -84,6 +84,10 @@ class EndpointStore:
                 ranges += pairwise(low + (high - low) * part // parts for part in range(parts + 1))
             else:
                 return
+
+    def _page(self, query: str, variables: list[str], low: int, high: int) -> results.Rows:
+        keys = [results.key_column(name) for name in variables if name in ("record", "value")]
+        return self._ask(self._scope.applied_to(_ranged(query, variables, low, high, keys)))
 
     def _matches(self, pattern: str) -> bool:
         return bool(self._client.ask(f"SELECT ?subject WHERE {{ {pattern} }} LIMIT 1"))
@@ -102,13 +106,14 @@ class EndpointStore:
             raise
 
 
-def _paged(query: str, variables: Sequence[str], low: int, high: int) -> str:
-    """The rows whose hash lies in a range, with a lasting label for each blank node."""
-    keys = [results.key_column(name) for name in variables if name in ("record", "value")]
+def _ranged(
+    query: str, variables: Sequence[str], low: int, high: int, more_columns: Sequence[str] = ()
+) -> str:
+    """The rows whose hash lies in a range."""
     texts = ", ".join(f'COALESCE(STR(?{name}), "")' for name in variables)
     bounds = [f'?hash >= "{low:08x}"'] * (low > 0) + [f'?hash < "{high:08x}"'] * (high < _HASHES)
     narrowing = f'BIND(MD5(CONCAT("", {texts})) AS ?hash)\nFILTER({" && ".join(bounds)})\n'
-    columns = " ".join([*(f"?{name}" for name in variables), *keys])
+    columns = " ".join([*(f"?{name}" for name in variables), *more_columns])
     return f"SELECT {columns} WHERE {{\n{{\n{query}}}\n{narrowing if bounds else ''}}}\n"
 
 

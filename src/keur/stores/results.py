@@ -57,22 +57,11 @@ class Rows:
         except (msgspec.DecodeError, UnicodeError, KeyError, ArithmeticError):
             raise QueryError("answer.broken") from None
 
-    def number(self) -> int:
-        found = [term.text for (term,) in self.solutions(["count"])]
-        if len(found) != 1 or not found[0].isdecimal():
+    def numbers(self, variables: Sequence[str]) -> dict[str, int]:
+        rows = list(self.solutions(variables))
+        if len(rows) != 1 or not all(term.text.isdecimal() for term in rows[0]):
             raise QueryError("answer.broken")
-        return int(found[0])
-
-
-def selected(query: str) -> list[str]:
-    """The variables of a query's first SELECT."""
-    line = next(line for line in query.split("\n") if line.startswith("SELECT"))
-    return [word[1:] for word in line.partition(" WHERE")[0].split() if word.startswith("?")]
-
-
-def counting(query: str) -> str:
-    # With COUNT(*), Virtuoso counts one row for a query that it knows to have none.
-    return f"SELECT (COUNT(?{selected(query)[0]}) AS ?count) WHERE {{\n{{\n{query}}}\n}}\n"
+        return {name: int(term.text) for name, term in zip(variables, rows[0], strict=True)}
 
 
 def key_column(name: str) -> str:

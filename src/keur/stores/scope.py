@@ -21,7 +21,7 @@ class Scope:
         if self.graphs:
             clauses = " ".join(f"FROM {sparql.iri(graph)}" for graph in self.graphs)
             return re.sub(
-                r"(?m)^(SELECT .*?)WHERE", lambda at: f"{at[1]}{clauses} WHERE", query, count=1
+                r"(?ms)^(SELECT .*?)WHERE", lambda at: f"{at[1]}{clauses} WHERE", query, count=1
             )
         if not self.in_named_graphs:
             return query

@@ -1,0 +1,1 @@
+"""Measures keur beside its peers: `python -m benchmarks [NAME...]`. See docs/performance.md."""

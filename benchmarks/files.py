@@ -1,0 +1,60 @@
+"""Checking a file, whole process, against the Rust `shacl` package and pySHACL."""
+
+import sys
+from functools import partial
+
+from benchmarks.bench import (
+    Catalogue,
+    Cost,
+    catalogue,
+    keur,
+    measure,
+    report,
+    require_same,
+    shapes,
+    side_by_side,
+)
+
+# Each prints the record and the element of every violation.
+_RUST = """
+import shacl, sys
+for result in shacl.Shapes.from_file(sys.argv[1]).validate_file(sys.argv[2]).results:
+    if result.severity == "Violation":
+        print(result.focus_node[1:-1], result.path[1:-1])
+"""
+_PYSHACL = """
+import pyshacl, sys
+from rdflib import SH
+_, report, _ = pyshacl.validate(sys.argv[2], shacl_graph=sys.argv[1])
+for result in report.subjects(SH.resultSeverity, SH.Violation):
+    print(report.value(result, SH.focusNode), report.value(result, SH.resultPath))
+"""
+
+
+def rust() -> None:
+    data = catalogue(1_000_000)
+    ours, theirs = side_by_side(5, partial(keur, *data), partial(_peer, _RUST, data))
+    ratio = ours.seconds / theirs.seconds
+    result = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.2f}×"
+    report("1M-triple file, against the Rust `shacl` package", result, "at most 2×", ratio <= 2)
+
+
+def pyshacl() -> None:
+    data = catalogue(100_000)
+    ours, theirs = side_by_side(1, partial(keur, *data), partial(_peer, _PYSHACL, data))
+    ratio = theirs.seconds / ours.seconds
+    result = f"{ours.seconds:.1f} s against {theirs.seconds:.0f} s: {ratio:.0f}× faster"
+    report("100,000-triple file, against pySHACL", result, "at least 10× faster", ratio >= 10)
+
+
+def large_file() -> None:
+    cost = keur(*catalogue(10_000_000))
+    result = f"{cost.megabytes / 1000:.1f} GB, in {cost.seconds:.0f} s"
+    report("Peak memory for a 10M-triple file", result, "under 4 GB", cost.megabytes < 4000)
+
+
+def _peer(program: str, data: Catalogue) -> Cost:
+    cost, output = measure([sys.executable, "-c", program, shapes(), data.file])
+    planted = {f"{record} {element}" for record, element, _ in data.planted}
+    require_same("The peer", set(output.splitlines()), planted)
+    return cost
