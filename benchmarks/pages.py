@@ -1,4 +1,4 @@
-"""The dashboard in Chromium: from a click or a key until the page has finished."""
+"""The dashboard in Chromium: from a click or a key until the page last changes."""
 
 import tempfile
 from collections.abc import Callable
@@ -11,14 +11,14 @@ from benchmarks.bench import FOLDER, KEUR, measure, poor_catalogue, report
 from tests.servers.dashboard import chromium, serving, settle
 
 _WATCH = """() => {
-  const app = document.querySelector("[data-test-script-state]");
-  let started;
   for (const kind of ["pointerdown", "keydown"])
-    document.addEventListener(kind, () => { started = performance.now() }, true);
-  window.finished = new Promise(done => new MutationObserver(() => {
-    if (app.dataset.testScriptState === "notRunning") done(performance.now() - started);
-  }).observe(app, {attributeFilter: ["data-test-script-state"]}));
+    document.addEventListener(kind, () => { window.acted = performance.now() }, true);
+  const page = document.querySelector("[data-testid=stMain]").parentElement;
+  new MutationObserver(() => { window.drawn = performance.now() })
+    .observe(page, {childList: true, subtree: true});
 }"""
+_TIME_TAKEN = """() => document.querySelector("[data-test-script-state=notRunning]")
+  && drawn > acted && performance.now() - drawn > 1500 && drawn - acted"""
 
 
 def dashboard() -> None:
@@ -52,11 +52,10 @@ def _visit(workspace: Path) -> dict[str, float]:
         for dataset in ("small", "large"):
             page.goto(f"{url}/profile?dataset={dataset}")
             settle(page)
+            page.evaluate(_WATCH)
             for action, act in _actions(page).items():
-                page.evaluate(_WATCH)
                 act()
-                times[action] = page.evaluate("window.finished") / 1000
-                settle(page)
+                times[action] = page.wait_for_function(_TIME_TAKEN).json_value() / 1000
         return times
 
 

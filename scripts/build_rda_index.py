@@ -107,7 +107,7 @@ def former_iris(registry: Path) -> dict[str, list[str]]:
         return [each for map_ in old for each in map_.iris(iri, same) + map_.pointing(iri, same)]
 
     aliases = {row["*uri"]: row["lexicalAlias_en"] for row in rows(registry, "rdau")}
-    former = defaultdict(list)
+    former: dict[str, list[str]] = defaultdict(list)
     for row in rows(registry, "mapRDA2Unc"):
         loose = row["Unconstrained"]
         spellings = [expand(each) for each in (loose, aliases.get(loose)) if each]

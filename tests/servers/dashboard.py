@@ -18,10 +18,10 @@ _QUIET = [
 
 
 @contextmanager
-def serving(folder: Path, *options: str) -> Iterator[str]:
+def serving(folder: Path, *options: str, python: str = sys.executable) -> Iterator[str]:
     port = servers.free_port()
     command = [
-        sys.executable,
+        python,
         "-W",
         "default",
         "-m",

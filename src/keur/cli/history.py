@@ -10,7 +10,7 @@ from keur.errors import KeurError
 from keur.exports import FORMATS, summary, tables
 from keur.messages import say
 from keur.monitor.locate import find_workspace
-from keur.runs.diff import CHANGES, Diff
+from keur.runs.diff import CHANGES, LISTED, Diff
 from keur.runs.findings import EVERYTHING, Filter
 from keur.runs.stored import StoredRun
 from keur.wording import Wording
@@ -73,9 +73,7 @@ def diff(
         terminal.note_skipped(place)
     if csv:
         with terminal.output(csv) as file:
-            tables.write_changes(
-                changes, ["new", "fixed", "removed", "rule_changed"], language, file
-            )
+            tables.write_changes(changes, LISTED, language, file)
     if as_json:
         compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
         with terminal.output("-") as file:

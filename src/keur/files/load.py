@@ -26,7 +26,7 @@ _FORMATS = {
 
 
 def load(
-    store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path], in_bulk: bool
+    store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path], in_bulk: bool = False
 ) -> None:
     """Load a document. Malformed IRIs are let in, for the caller to look for and report."""
     if document.path.stat().st_size == 0:

@@ -13,7 +13,7 @@ from keur.runs.workspace import Workspace
 
 Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived"]
 CHANGES: tuple[Change, ...] = get_args(Change)
-_KEY = 'record, element, "check"'
+LISTED: tuple[Change, ...] = ("new", "fixed", "removed", "rule_changed")
 
 
 class Diff:
@@ -38,21 +38,24 @@ class Diff:
 
     @cached_property
     def counts(self) -> dict[Change, int]:
-        found = dict(
-            self.after.remember(f"SELECT change, count(*) FROM {self._changes} GROUP BY ALL")
-        )
+        query = f"""
+            {self._changes} SELECT change, count(*) FROM changes GROUP BY ALL
+            UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*)
+            FROM keys WHERE sides > 1 GROUP BY ALL"""
+        found = dict(self.after.remember(query))
+        found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
 
     def run_of(self, change: Change) -> StoredRun:
         """The run that holds the findings of this kind of change."""
-        return self.after if change in ("new", "unchanged", "waived") else self.before
+        return self.after if change == "new" else self.before
 
     def findings(self, change: Change, limit: int | None = None) -> Iterator[Finding]:
+        """For a change in `LISTED`."""
         run = self.run_of(change)
         query = f"""
-            SELECT {COLUMNS} FROM {run.table}
-            SEMI JOIN (FROM {self._changes} WHERE change = '{change}') USING ({_KEY})
-            WHERE severity != 'warning'
+            {self._changes} SELECT {COLUMNS} FROM {"added" if change == "new" else "lost"}
+            SEMI JOIN (FROM changes WHERE change = '{change}') USING (key)
             ORDER BY rule, record, value {"" if limit is None else f"LIMIT {limit}"}"""
         return map(Finding._make, run.ask(query) if limit is None else run.remember(query))
 
@@ -64,52 +67,51 @@ class Diff:
             for index, rule in enumerate(self.before.rules)
             if (rule.entity, rule.element, rule.check, rule.basis) not in same_rules
         ]
-        still_there = " UNION ".join(
-            f"SELECT entity, record FROM {sql.parquet(self.after.folder / name)}"
+        still_there = " UNION ALL ".join(
+            f"SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / name)}"
             for name in (manifest.FINDINGS, manifest.TRACED)
         )
+        # `sides` has a bit for old (1), for new (2) and for new but waived (4).
         # A blank node that is named by its content gets another name when it is edited. Its
         # other violations are then matched by number, so that they do not show as new.
-        return f"""(
-            WITH old AS ({_violations(self.before)}), new AS ({_violations(self.after)}),
-            present AS ({still_there}),
-            gone AS (
-                SELECT old.*, CASE
-                    WHEN rule IN ({", ".join(changed_rules) or "-1"}) THEN 'rule_changed'
-                    WHEN present.record IS NULL THEN 'removed' ELSE 'fixed' END AS change
-                FROM old ANTI JOIN new USING ({_KEY}) LEFT JOIN present USING (entity, record)
-                WHERE NOT is_waived
+        return f"""
+            WITH old AS NOT MATERIALIZED ({_violations(self.before)}),
+            new AS NOT MATERIALIZED ({_violations(self.after)}),
+            keys AS MATERIALIZED (
+                SELECT key, bit_or(side) AS sides FROM (
+                    SELECT key, 1 AS side FROM old
+                    UNION ALL SELECT key, if(is_waived, 4, 2) FROM new
+                ) GROUP BY key
             ),
-            current AS (
-                SELECT new.*, CASE WHEN new.is_waived THEN 'waived'
-                    WHEN old.record IS NULL THEN 'new' ELSE 'unchanged' END AS change
-                FROM new LEFT JOIN old USING ({_KEY})
+            differing AS (SELECT key FROM keys WHERE sides IN (1, 2)),
+            lost AS MATERIALIZED (FROM old SEMI JOIN differing USING (key) WHERE NOT is_waived),
+            added AS MATERIALIZED (FROM new SEMI JOIN differing USING (key) WHERE NOT is_waived),
+            mended AS (SELECT key FROM lost WHERE hash(entity, record) IN ({still_there})),
+            judged AS MATERIALIZED (
+                SELECT DISTINCT ON (key) *, CASE
+                    WHEN rule IN ({", ".join(changed_rules) or "-1"}) THEN 'rule_changed'
+                    WHEN key IN (FROM mended) THEN 'fixed' ELSE 'removed' END AS change
+                FROM lost
+                UNION ALL SELECT DISTINCT ON (key) *, 'new' FROM added
             ),
             renamed AS (
-                SELECT element, "check", lost.record AS was, found.record AS became
-                FROM ({_numbered("gone", "removed", BY_CONTENT)}) AS lost
-                JOIN ({_numbered("current", "new", "_:")}) AS found
-                USING (entity, element, "check", number)
-            )
-            SELECT {_KEY}, change FROM gone
-            ANTI JOIN (SELECT *, was AS record FROM renamed) USING ({_KEY})
-            UNION ALL
-            SELECT {_KEY}, if(was IS NULL, change, 'unchanged') FROM current
-            LEFT JOIN (SELECT *, became AS record FROM renamed) USING ({_KEY})
-        )"""
+                SELECT unnest([was.key, became.key]) AS key
+                FROM ({_numbered("removed", BY_CONTENT)}) AS was
+                JOIN ({_numbered("new", "_:")}) AS became USING (entity, element, "check", number)
+            ),
+            changes AS (SELECT key, change FROM judged ANTI JOIN renamed USING (key))"""
 
 
 def _violations(run: StoredRun) -> str:
-    stored = sql.parquet(run.folder / manifest.FINDINGS)
+    """Comparing 64-bit keys is far quicker than comparing their texts."""
     return f"""
-        SELECT {_KEY}, arg_min(entity, rule) AS entity, min(rule) AS rule,
-            min(record_label) AS label, bool_and({run.waived}) AS is_waived
-        FROM {stored} WHERE severity = 'violation' GROUP BY {_KEY}"""
+        SELECT *, hash(record, element, "check") AS key, {run.waived} AS is_waived
+        FROM {sql.parquet(run.folder / manifest.FINDINGS)} WHERE severity = 'violation'"""
 
 
-def _numbered(table: str, change: Change, stem: str) -> str:
+def _numbered(change: Change, stem: str) -> str:
     return f"""
         SELECT *, row_number() OVER (
-            PARTITION BY entity, element, "check" ORDER BY label, record
+            PARTITION BY entity, element, "check" ORDER BY record_label, record
         ) AS number
-        FROM {table} WHERE change = '{change}' AND starts_with(record, '{stem}')"""
+        FROM judged WHERE change = '{change}' AND starts_with(record, '{stem}')"""

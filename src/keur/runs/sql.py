@@ -1,7 +1,9 @@
 """The little that keur needs around DuckDB."""
 
+import atexit
 import glob
 import secrets
+import shutil
 import tempfile
 from collections.abc import Iterable
 from functools import cache
@@ -33,7 +35,9 @@ def reader() -> Connection:
 @cache
 def _shared() -> Connection:
     # DuckDB makes this folder only if it needs it.
-    return connect(Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}", "1GB")
+    scratch = Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}"
+    atexit.register(shutil.rmtree, scratch, ignore_errors=True)
+    return connect(scratch, "1GB")
 
 
 def text(value: str) -> str:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from keur.exports import summary
 from keur.exports.tables import write_changes
-from keur.runs.diff import CHANGES, Change, Diff
+from keur.runs.diff import CHANGES, LISTED, Change, Diff
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
 from keur.ui import charts, findings, parts
@@ -111,8 +111,7 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
         with column:
             parts.card(view.say(f"diff.{change}"), view.words.number(diff.counts[change]))
     parts.aside(view.say("ui.changes_explained"))
-    listed: list[Change] = ["new", "fixed", "removed", "rule_changed"]
-    listed = [change for change in listed if diff.counts[change]]
+    listed = [change for change in LISTED if diff.counts[change]]
     tabs = (
         st.tabs([view.say(f"diff.{each}") for each in listed], on_change="rerun") if listed else []
     )

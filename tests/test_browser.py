@@ -1,0 +1,259 @@
+"""The dashboard in real Chromium."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from urllib.parse import urlencode
+
+import pytest
+from playwright.sync_api import expect
+
+from keur.sample.catalogue import Sample
+from keur.ui.view import may_edit
+from tests.servers.dashboard import CHROMIUM, chromium, serving, settle
+from tests.servers.fake import FakeEndpoint
+from tests.support import BOOKS, EX, HOSTILE, books, require, rows, run, wait_for, workspace, write
+
+PAGES = ("", "elements", "records", "history", "profile", "data")
+expect.set_options(timeout=60_000)
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    require(CHROMIUM, "Chromium")
+    folder = tmp_path_factory.mktemp("dashboard")
+    with serving(folder) as url, chromium() as browser:
+        yield folder, url, browser
+    log = next(folder.glob("server-*.log")).read_text()
+    assert "Traceback" not in log
+    assert "deprecat" not in log.lower()
+
+
+@pytest.fixture
+def page(site, monkeypatch):
+    """A page on a dashboard with an empty workspace, which is the test's current folder."""
+    folder, url, browser = site
+    monkeypatch.chdir(folder)
+    shutil.rmtree(".keur", ignore_errors=True)
+    Path("keur.toml").unlink(missing_ok=True)
+    page = browser.new_page(base_url=url, viewport={"width": 1280, "height": 1600})
+    page.set_default_timeout(60_000)
+    elsewhere = []
+    page.on(
+        "request",
+        lambda each: each.url.startswith((url, "data:", "blob:")) or elsewhere.append(each.url),
+    )
+    yield page
+    page.close()
+    assert elsewhere == []
+
+
+def visit(page, name="", **parameters):
+    page.goto(f"/{name}?{urlencode(parameters)}")
+    settle(page)
+    expect(page.get_by_test_id("stException")).to_have_count(0)
+
+
+def downloaded(page, label):
+    settle(page)
+    with page.expect_download() as download:
+        page.get_by_role("button", name=label).click()
+    return Path(download.value.path()).read_bytes()
+
+
+def click(page, locator, x=0.5, y=0.5):
+    """With the mouse, since charts and tables are drawn under a layer that takes the clicks."""
+    locator.scroll_into_view_if_needed()
+    box = locator.bounding_box()
+    page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"], delay=100)
+
+
+def test_from_a_chart_to_the_records_to_the_csv(page):
+    planted = Sample(500).write(Path("sample.ttl"))
+    run("sample.ttl")
+    visit(page)
+    chart = page.get_by_test_id("stPlotlyChart").nth(1)
+    click(page, chart.locator(".barlayer .trace").nth(1).locator(".point").first)
+    expected = {r for r, element, check in planted if element.endswith("P20006")}
+    assert len(expected) > 50
+    expect(page.get_by_role("heading", name=f"{len(expected)} findings")).to_be_visible()
+    assert "check=not_in_vocabulary" in page.url
+    listed = rows(downloaded(page, "Findings (CSV)"))
+    assert sorted(row["record"] for row in listed) == sorted(expected)
+    assert {(row["element_label"], row["suggestion"]) for row in listed} == {
+        ("language of expression", "dut")
+    }
+    assert len(rows(downloaded(page, "Records to fix"))) == len(expected)
+    page.get_by_test_id("stPagination").get_by_role("button", name="Page 2").click()
+    page.wait_for_url("**page=2*")
+    settle(page)
+    click(page, page.get_by_test_id("stDataFrame").last, 0.1, 0.3)
+    expect(page.get_by_role("heading", name="Linked records")).to_be_visible()
+    expect(page.get_by_text("Suggestion: dut")).to_be_visible()
+
+
+def test_text_is_shown_as_typed_on_every_page(page):
+    quoted = '"' + HOSTILE.replace('"', '""') + '"'
+    profile = write(
+        "hostile.csv", BOOKS.replace("\nBook,", f"\n{quoted},").replace("language", quoted)
+    )
+    for _ in range(2):
+        run(books(a=(HOSTILE, HOSTILE)), profile, dataset=HOSTILE[:50])
+    views = [(name, {}) for name in PAGES] + [("records", {"show": EX + "a"})]
+    for name, parameters in [*views, ("elements", {"element": "https://schema.org/inLanguage"})]:
+        visit(page, name, **parameters)
+        main = page.get_by_test_id("stMain")
+        assert HOSTILE[:38] in main.text_content(), name
+        assert main.locator("img, strong, .katex, a[href='http://example.org']").count() == 0, name
+    visit(page, "records", show=EX + "a")
+    expect(page.get_by_role("heading", name=HOSTILE, exact=True)).to_be_visible()
+
+
+def test_uploading_data_and_a_profile(page):
+    visit(page)
+    expect(page.get_by_text("Nothing has been checked yet")).to_be_visible()
+    page.get_by_role("link", name="Check a catalogue").click()
+    page.get_by_role("combobox", name="Profile").click()
+    page.get_by_role("option", name="Upload my own").click()
+    data = books(a=("A", "dut"), b=(None, "dut"))
+    for at, file in ((1, "books.csv"), (0, write("broken.ttl", "<a> <b> ."))):
+        with page.expect_response("**/upload_file/**"):
+            page.locator("input[type=file]").nth(at).set_input_files(file)
+        settle(page)
+    page.get_by_role("button", name="Check", exact=True).click()
+    expect(page.get_by_text("broken.ttl, line 1: syntax error")).to_be_visible()
+    page.get_by_role("button", name="Remove broken.ttl").click()
+    with page.expect_response("**/upload_file/**"):
+        page.locator("input[type=file]").first.set_input_files(data)
+    settle(page)
+    page.get_by_role("button", name="Check", exact=True).click()
+    expect(page.get_by_text("1 of 2 records has a violation.", exact=True)).to_be_visible()
+    visit(page, "elements", element="https://schema.org/author")
+    page.get_by_text("List the 2 records without").click()
+    assert [row["record_label"] for row in rows(downloaded(page, "All 2 records"))] == ["A", ""]
+
+
+def test_naming_an_endpoint(page, fuseki):
+    Sample(10).write(Path("sample.ttl"))
+    fuseki.hold(Path("sample.ttl"))
+    visit(page, "data")
+    page.get_by_text("SPARQL endpoint").click()
+    page.get_by_role("textbox", name="Address").fill(fuseki.url)
+    page.keyboard.press("Enter")
+    settle(page)
+    page.get_by_role("button", name="Check", exact=True).click()
+    expect(page.get_by_role("heading", name="Overview")).to_be_visible()
+    expect(page.get_by_text("of 10 conform")).to_have_count(4)
+
+
+def test_check_now_shows_progress_and_then_the_change(page):
+    run(books(a=(None, "dut"), b=("B", "dut")), "books.csv")
+    with FakeEndpoint(books(a=("A", "dut"), b=("B", "nl"))) as endpoint:
+        endpoint.respond = lambda request: endpoint.closing.wait() and request.send()
+        write(
+            "keur.toml",
+            f'[datasets.test]\nsource="{endpoint.url}"\nprofile="books.csv"\nschedule="0 6 1 1 *"',
+        )
+        visit(page, "data")
+        expect(page.get_by_text("The scheduler is not running")).to_be_visible()
+        expect(page.get_by_text("-01-01 06:00 (UTC")).to_be_visible()
+        page.get_by_role("button", name="Check now").click()
+        expect(page.get_by_text("Opening the data")).to_be_visible()
+        endpoint.closing.set()
+        expect(page.get_by_text("The same as in the last run")).to_be_visible()
+    visit(page, "history")
+    assert [row["record"] for row in rows(downloaded(page, "This list"))] == [EX + "b"]
+    page.get_by_role("tab", name="Fixed").click()
+    assert [row["record"] for row in rows(downloaded(page, "This list"))] == [EX + "a"]
+    visit(page, "records", show=EX + "b")
+    expect(page.get_by_text("The source cannot give this now")).to_be_visible()
+
+
+def test_waiving_a_rule_and_taking_it_back(page):
+    run(books(a=(None, "dut")), "books.csv")
+    visit(page, "records")
+    page.get_by_text("Waive a rule for all records").click()
+    page.get_by_role("textbox", name="Reason").fill("Titles come later")
+    page.get_by_role("button", name="Waive", exact=True).click()
+    expect(page.get_by_text("Waive a rule for all records")).to_have_count(0)
+    visit(page)
+    expect(page.get_by_text("All records conform, apart from waived findings.")).to_be_visible()
+    visit(page, "data")
+    page.get_by_role("button", name="Remove").click()
+    expect(page.get_by_text("Titles come later")).to_have_count(0)
+    assert workspace().waivers.read() == []
+
+
+def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
+    with FakeEndpoint(books(a=("A", "dut"))) as endpoint:
+        endpoint.respond = lambda r: r.send(500, b"too busy") if "MINUS" in r.query else r.send()
+        incomplete = run(endpoint.url, "books.csv")
+    empty = run("data.ttl")
+    (run("data.ttl").folder / "manifest.json").write_text("{")
+    for name in PAGES[:-1]:
+        for each, cause in ((incomplete, "too busy"), (empty, "Classes seen")):
+            visit(page, name, run=each.id)
+            text = page.get_by_test_id("stMain").text_content()
+            assert cause in text and " conform" not in text
+    visit(page, "history")
+    expect(page.get_by_text("it is damaged")).to_be_visible()
+
+
+def test_pages_are_read_while_runs_are_written_and_pruned(page):
+    run(books(a=(None, "nl")), "books.csv")
+
+    def write_and_prune():
+        while not done:
+            run("data.ttl", "books.csv")
+            workspace().prune("test", 3)
+
+    done = False
+    with ThreadPoolExecutor() as pool:
+        writing = pool.submit(write_and_prune)
+        try:
+            for name in PAGES[:4]:
+                visit(page, name)
+                expect(page.locator(".keur-notice.problem")).to_have_count(0)
+        finally:
+            done = True
+        writing.result()
+
+
+def test_the_language_follows_the_browser_and_has_a_switch(page, site):
+    run(books(a=(None, "dut")), "books.csv")
+    dutch = site[2].new_page(base_url=site[1], locale="nl-NL")
+    visit(dutch)
+    expect(dutch.get_by_role("heading", name="Eerst oplossen")).to_be_visible()
+    dutch.get_by_role("combobox", name="Taal").click()
+    dutch.get_by_role("option", name="English").click()
+    expect(dutch.get_by_role("heading", name="Fix first")).to_be_visible()
+    dutch.get_by_role("link", name="Show records").click()
+    expect(dutch.get_by_role("heading", name="1 finding")).to_be_visible()
+    dutch.close()
+
+
+def test_read_only_with_the_schedule_in_one_command(page, tmp_path):
+    source = books(a=(None, "dut"))
+    config = write(
+        "keur.toml", f'[datasets.test]\nsource="{source}"\nprofile="books.csv"\nschedule="@monthly"'
+    )
+    with serving(tmp_path, f"--config={config}", "--read-only", "--schedule") as url:
+        wait_for(workspace().datasets)
+        other = page.context.browser.new_page(base_url=url)
+        visit(other, "data")
+        expect(other.get_by_text("The scheduler is running.")).to_be_visible()
+        assert other.get_by_test_id("stMain").locator("button, input").count() == 0
+        visit(other, "records")
+        expect(other.get_by_role("heading", name="1 finding")).to_be_visible()
+        expect(other.get_by_text("Waive")).to_have_count(0)
+        other.close()
+
+
+@pytest.mark.parametrize(
+    ("address", "may"), [("127.0.0.1", True), ("::1", True), ("0.0.0.0", False), (None, False)]
+)
+def test_editing_is_for_loopback_unless_it_is_turned_on(monkeypatch, address, may):
+    monkeypatch.setattr("streamlit.get_option", {"server.address": address}.get)
+    assert may_edit() is may
+    monkeypatch.setenv("KEUR_EDITING", "yes")
+    assert may_edit()
