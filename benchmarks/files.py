@@ -49,7 +49,7 @@ def pyshacl() -> None:
 
 def large_file() -> None:
     cost = keur(*catalogue(10_000_000))
-    result = f"{cost.megabytes / 1000:.1f} GB, in {cost.seconds:.0f} s"
+    result = f"{cost.megabytes / 1000:.1f} GB"
     report("Peak memory for a 10M-triple file", result, "under 4 GB", cost.megabytes < 4000)
 
 

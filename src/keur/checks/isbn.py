@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from keur import sparql
+from keur.checks.judging import holders_of_bad_values, judged_rows
 from keur.checks.patterns import stated
 from keur.checks.rules import Finding, Row, Rule, Verdict
 from keur.rdf import Term
@@ -26,29 +27,29 @@ def bad_isbn(row: Row) -> Iterator[Rule]:
         return
     definitions = row.patterns.profile.element_set.definitions.values()
     strings = row.patterns.used(term.iri for term in definitions if term.gives_name)
-    properties = row.judged or [row.element.iri]
-    patterns = [stated("?record", properties, "?value")]
-    if strings and row.kinds & {"iri", "blank"}:
-        nomen = stated("?record", properties, "?nomen"), stated("?nomen", strings, "?value")
-        patterns.append(sparql.lines(*nomen))
-    query = sparql.query(
-        "values",
-        values=sparql.union(patterns),
-        condition="FILTER(!isBlank(?value))",
-        records=row.records,
-    )
+    by_nomen = ""
+    if strings and row.judged and row.kinds & {"iri", "blank"}:
+        nomen = stated("?record", row.judged, "?nomen")
+        by_nomen = sparql.lines(nomen, stated("?nomen", strings, "?value"))
+
+    def query(values: str) -> str:
+        condition = "FILTER(!isBlank(?value))"
+        return sparql.query("values", values=values, condition=condition, records=row.records)
+
+    def judge(value: Term) -> Verdict | None:
+        corrected = _corrected(value, is_for_isbns) if value.kind != "blank" else ""
+        # Any of the digits may be the wrong one, so this is a guess.
+        return (
+            Verdict("warning", "", Suggestion(corrected, value.kind, False)) if corrected else None
+        )
 
     def find(store: Store) -> Iterator[Finding]:
-        for record, value in store.select(query):
-            if corrected := _corrected(value, is_for_isbns):
-                # Any of the digits may be the wrong one.
-                yield (
-                    record,
-                    value,
-                    Verdict("warning", "", Suggestion(corrected, value.kind, False)),
-                )
+        yield from holders_of_bad_values(row, judge)(store)
+        if by_nomen:
+            yield from judged_rows(store, query(by_nomen), judge)
 
-    yield replace(row.rule("bad_isbn", query, find), caveat="isbn")
+    rule = row.rule("bad_isbn", query(sparql.union([row.values, by_nomen])), find)
+    yield replace(rule, caveat="isbn")
 
 
 def _corrected(value: Term, is_for_isbns: bool) -> str:

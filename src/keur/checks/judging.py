@@ -14,7 +14,8 @@ from keur.rdf import XSD, Term
 from keur.stores.protocol import Store
 
 Judge = Callable[[Term], Verdict | None]
-NAMED_VALUES = 1000
+NAMED_VALUES = 5000
+_VALUES_PER_QUERY = 1000
 
 
 def holders_of_bad_values(row: Row, judge: Judge, condition: str = "") -> Finder:
@@ -27,19 +28,16 @@ def holders_of_bad_values(row: Row, judge: Judge, condition: str = "") -> Finder
             if judge(value):
                 bad.append(value)
                 if len(bad) > NAMED_VALUES or not _is_named_exactly(value):
-                    yield from every_value(row, judge, condition)(store)
+                    yield from judged_rows(store, row.query(condition), judge)
                     return
-        if bad:
-            yield from _judged(store, _holders(row, bad, condition), judge)
+        for start in range(0, len(bad), _VALUES_PER_QUERY):
+            query = _holders(row, bad[start : start + _VALUES_PER_QUERY], condition)
+            yield from judged_rows(store, query, judge)
 
     return find
 
 
-def every_value(row: Row, judge: Judge, condition: str = "") -> Finder:
-    return lambda store: _judged(store, row.query(condition), judge)
-
-
-def _judged(store: Store, query: str, judge: Judge) -> Iterator[Finding]:
+def judged_rows(store: Store, query: str, judge: Judge) -> Iterator[Finding]:
     for record, value in store.select(query):
         if verdict := judge(value):
             yield record, value, verdict

@@ -45,6 +45,12 @@ def _own(patterns: Patterns, entity: Entity, subject: str, depth: int) -> Iterat
                     yield sparql.lines(step, rest)
     if depth == 0:
         yield from _through(patterns, subject, patterns.used(_GENERAL))
+        access_points = (
+            term.iri
+            for term in patterns.profile.element_set.definitions.values()
+            if term.domain in entity.classes and "accesspointfor" in term.name.lower()
+        )
+        yield from _through(patterns, subject, patterns.used(access_points))
         for element in _named(entity, r"name$|^identifier"):
             yield from _through(patterns, subject, patterns.judged(entity, element))
 

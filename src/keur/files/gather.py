@@ -52,7 +52,7 @@ class Gatherer:
         seen: set[Path] = set()
         for path in paths:
             try:
-                for file in _walk(path) if path.is_dir() else [path]:
+                for file in list(_walk(path)) if path.is_dir() else [path]:
                     if file.resolve() not in seen:
                         seen.add(file.resolve())
                         place = PurePosixPath(Path(os.path.relpath(file, root)).as_posix())

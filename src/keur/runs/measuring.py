@@ -2,7 +2,7 @@
 
 import hashlib
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -46,16 +46,8 @@ class Measuring:
             entity.name: records
             for entity, records in in_parallel(self._count_records, self._entities, self._workers)
         }
-        tasks = [
-            partial(self._find, index, rule)
-            for index, rule in enumerate(self.rules)
-            if rule.find and self._records[rule.entity] != 0
-        ]
-        tasks += [
-            partial(self._count_present, row)
-            for row in self._rows
-            if self._records[row.entity.name] and not _follows_from_missing(row)
-        ]
+        # One entity at a time keeps its records in the store's cache.
+        tasks = [task for entity in self._entities for task in self._tasks(entity.name)]
         report(Progress("checking", 0, len(tasks)))
         for done, _ in enumerate(in_parallel(lambda task: task(), tasks, self._workers), 1):
             report(Progress("checking", done, len(tasks)))
@@ -134,6 +126,18 @@ class Measuring:
             },
             {each.name: tuple(label_patterns(self._patterns, each)) for each in self._entities},
         )
+
+    def _tasks(self, entity: str) -> Iterator[Callable[[], None]]:
+        for index, rule in enumerate(self.rules):
+            if rule.entity == entity and rule.find and self._records[entity] != 0:
+                yield partial(self._find, index, rule)
+        for row in self._rows:
+            if (
+                row.entity.name == entity
+                and self._records[entity]
+                and not _follows_from_missing(row)
+            ):
+                yield partial(self._count_present, row)
 
     def _count_records(self, entity: Entity) -> int | None:
         return self._count(sparql.query("records", records=self._patterns.records(entity)))

@@ -31,6 +31,7 @@ class EndpointStore:
         self._client = Client(url, credentials_for(url, variables), timeout)
         self._scope = Scope()
         self._page_rows = PAGE_ROWS
+        self._longest_page = 0
         self._lost: Message | None = None
         try:
             self._client.ask(_PING)
@@ -67,15 +68,16 @@ class EndpointStore:
             if len(whole) >= expected or not whole:
                 yield whole
                 return
-            self._page_rows = len(whole)
+            self._page_rows = self._longest_page = len(whole)
         # Ranges of a hash need no sorting, which Virtuoso refuses beyond its cap.
         parts = ceil(expected / (0.9 * self._page_rows))
         ranges = list(pairwise(_HASHES * part // parts for part in range(parts + 1)))
         while ranges:
             low, high = ranges.pop()
             page = self._page(query, variables, low, high)
-            # Until a cap has shown itself, any page may have met one.
-            is_sure = len(page) < self._page_rows < PAGE_ROWS
+            # A page that is shorter than an earlier one has met no cap.
+            is_sure = len(page) < self._longest_page
+            self._longest_page = max(self._longest_page, len(page))
             if is_sure or len(page) >= count(self, _ranged(query, variables, low, high)):
                 yield page
             elif high - low > 1 and page:
