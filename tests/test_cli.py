@@ -48,7 +48,12 @@ def test_csv_on_standard_output_is_all_that_is_there():
 
 
 def test_the_summary_says_what_to_fix_first():
-    done = command("check", books(a=(None, "nl"), b=("B", "nl")), "--profile=books.csv")
+    done = command(
+        "check",
+        books(a=(None, "nl"), b=("B", "nl")),
+        "--profile=books.csv",
+        env={**os.environ, "PYTHONIOENCODING": "ascii"},
+    )
     assert (
         "Fix first\n  “language” is not from its term list in 2 Book records.\n  “title”"
         in done.stdout

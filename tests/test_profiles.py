@@ -28,6 +28,7 @@ SAVED = {
     "utf16.txt": PLAIN.replace(",", "\t").encode("utf-16"),
     "tabs.tsv": PLAIN.replace(",", "\t"),
     "excel.CSV": PLAIN.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+    "pasted.csv": b"R\xe9vision 2\n" + PLAIN.encode(),
     "title.csv": "Our profile,,\n\n" + PLAIN.replace("\n", "\n,,,\n"),
     "case.csv": PLAIN.replace("propertyID", "Property ID").replace("TRUE", "true"),
     "dutch.csv": PLAIN.replace("TRUE", "WAAR").replace("FALSE", "nee"),
@@ -40,7 +41,8 @@ SAVED = {
 @pytest.mark.parametrize("name", SAVED)
 def test_a_table_as_people_save_it(name):
     profile = load_profile(write(name, SAVED[name]))
-    assert profile.problems == ()
+    guessed = ["profile.code_page"] * (name in ("excel.CSV", "pasted.csv"))
+    assert [each.message.key for each in profile.problems] == guessed
     assert profile.entities == load_profile(write("clean.csv", PLAIN)).entities
 
 

@@ -106,9 +106,10 @@ class Wording:
     def change(self, rule: Named, element: str, value: str, suggestion: str) -> str:
         """The change that a suggestion stands for, as a short order."""
         name = self.element(element, rule.entity)
-        new = (
-            self.short_value(suggestion) if suggestion in self._labels else self._quoted(suggestion)
-        )
+        new = self.say("word.quoted", text=suggestion)
+        if suggestion in self._labels:
+            label = self.say("word.quoted", text=self.element(suggestion))
+            new = f"{label} ({self.profile.short(suggestion)})"
         if rule.check in ("missing", "untyped"):
             return self.say("change.add", new=new, element=name)
         if rule.check == "unknown_term":
@@ -143,9 +144,6 @@ class Wording:
     def either(self, options: Iterable[str]) -> str:
         *first, last = list(options) or [""]
         return self.say("word.or", first=", ".join(first), last=last) if first else last
-
-    def _quoted(self, text: str) -> str:
-        return self.say("word.quoted", text=text)
 
     def _details(self, rule: Named, element: str) -> dict[str, Parameter]:
         details: dict[str, Parameter] = {"element": self.element(element, rule.entity)}

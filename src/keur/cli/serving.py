@@ -85,7 +85,7 @@ def demo(
         folder, lambda done, of: terminal.note(message("command.demo", done=done, of=of))
     )
     if serve:
-        dashboard(config=config, port=port, language=language)
+        dashboard(config=config, port=port, with_schedule=True, language=language)
 
 
 def _scheduler(config: Path | None, workspace: Path | None, language: str) -> "Scheduler":

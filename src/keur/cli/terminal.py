@@ -25,7 +25,9 @@ def speak(language: str) -> str:
 def show(*lines: str) -> None:
     with output("-") as file:
         text = "".join(f"{_plain(line)}\n" for line in lines)
-        file.write(text.encode(sys.stdout.encoding, errors="replace"))
+        # Under cron there is often no locale, and the log is read as UTF-8.
+        encoding = "utf-8" if sys.stdout.encoding == "ascii" else sys.stdout.encoding
+        file.write(text.encode(encoding, errors="replace"))
 
 
 def note(*messages: Message | str) -> None:

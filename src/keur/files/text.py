@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_WINDOWS_1252 = {0xDC00 + n: bytes([n]).decode("cp1252", "replace") for n in range(128, 256)}
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.:-]+)["']""")
 _DECLARATION = re.compile(r"^\s*<\?xml\s[^>]*\?>")
 
@@ -102,11 +103,20 @@ def read_small(path: Path) -> bytes:
         raise KeurError("file.unreadable", file=str(path), cause=reason(error)) from None
 
 
+def is_unicode(raw: bytes) -> bool:
+    try:
+        raw.decode(encoding_of(raw[:1024]))
+    except (UnicodeError, LookupError):
+        return False
+    return True
+
+
 def read_text(path: Path) -> str:
     """Read a file that a person edited: Unicode if it can be, else Windows-1252."""
     raw = read_small(path)
-    try:
+    if is_unicode(raw):
         text = raw.decode(encoding_of(raw[:1024]))
-    except (UnicodeError, LookupError):
-        text = raw.decode("cp1252", errors="replace")
+    else:
+        # Byte by byte, because a UTF-8 file may have had one such character pasted in.
+        text = raw.decode("utf-8-sig", errors="surrogateescape").translate(_WINDOWS_1252)
     return re.sub(r"\r+\n?", "\n", text).rstrip("\x1a\0")

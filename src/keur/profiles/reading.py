@@ -8,6 +8,7 @@ from pathlib import Path
 
 from keur.errors import KeurError, reason
 from keur.files.formats import SYNTAX_BY_SUFFIX
+from keur.files.text import is_unicode, read_small
 from keur.profiles import builtin, prefixes, sheets
 from keur.profiles.assemble import assemble
 from keur.profiles.dctap import read_dctap
@@ -59,13 +60,20 @@ def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str]) -> Prof
     draft = Draft(prefixes.well_known(), ElementSet(), term_lists)
     own_terms = _read_vocabularies([*rdf_files, *map(Path, vocabularies)], draft)
     draft.element_set = reduce(or_, (index.element_set for index in builtin.indexes())) | own_terms
+    has_table = False
     for file in files:
-        if file not in rdf_files and not _read_table(file, draft):
+        if file in rdf_files:
+            continue
+        if _read_table(file, draft):
+            has_table = True
+            if not (raw := read_small(file)).startswith(b"PK") and not is_unicode(raw):
+                draft.report("note", _whole(file), "code_page")
+        else:
             is_document = file.suffix.lower() in {*_MARKDOWN, ".txt"}
             if file in paths or not is_document:
                 draft.report("warning" if len(files) > 1 else "error", _whole(file), "no_table")
     if not any(row["propertyID"] for row in draft.rows) and not draft.has_errors:
-        draft.report("error", _whole(paths[0]), "no_rules" if draft.rows else "no_table")
+        draft.report("error", _whole(paths[0]), "no_rules" if has_table else "no_table")
     return replace(
         assemble(name, draft, own_terms),
         sources=tuple(

@@ -16,7 +16,9 @@ def show(view: View, wanted: Filter, title: str, only_fixable: bool) -> None:
     rows = [
         (
             cause.records,
-            words.element(cause.element, rule.entity),
+            words.check(rule.check)
+            if wanted.element
+            else words.element(cause.element, rule.entity),
             cause.value or words.check(rule.check),
             words.short_value(cause.suggestion),
             words.certainty(cause.certain),
@@ -24,8 +26,14 @@ def show(view: View, wanted: Filter, title: str, only_fixable: bool) -> None:
         for cause in causes
         for rule in [run.rules[cause.rule]]
     ]
-    columns = ["records", "element", "value", "suggestion", "certainty"]
-    narrow = {"records": {"width": 70}, "certainty": {"width": 80}}
+    columns = [
+        "records",
+        "check" if wanted.element else "element",
+        "value",
+        "suggestion",
+        "certainty",
+    ]
+    narrow = {"records": {"width": 70}, "certainty": {"width": 80}, "value": {"width": 340}}
     chosen = parts.table(view, columns, rows, f"causes-{wanted}", 4 if only_fixable else 10, narrow)
     if chosen is not None:
         view.go("records", **vars(run.filter_for(causes[chosen])))

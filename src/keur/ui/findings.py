@@ -8,7 +8,7 @@ from keur.ui import parts
 from keur.ui.view import View
 from keur.wording import Wording
 
-_WIDTHS = {"record": 230, "entity": 105, "element": 175, "check": 165, "severity": 95}
+_WIDTHS = {"record": 230, "entity": 105, "element": 175, "check": 165, "severity": 95, "value": 215}
 
 
 def table(
@@ -26,7 +26,9 @@ def table(
         "element": [words.element(each.element, each.entity) for each in findings],
         "check": [words.check(each.check) for each in findings],
         "severity": [words.severity(each.severity) for each in findings],
-        "value": [each.value for each in findings],
+        "value": [
+            _ending(each.value) if each.value_kind == "iri" else each.value for each in findings
+        ],
         "suggestion": [
             each.suggestion
             and f"{words.short_value(each.suggestion)} ({words.certainty(each.certain)})"

@@ -12,6 +12,7 @@ import streamlit as st
 from keur.rdf import is_web_address
 from keur.runs.stored import StoredRun
 from keur.ui.view import View
+from keur.wording import Wording
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
 _ROW_PIXELS = 35
@@ -115,6 +116,12 @@ def download(
         icon=":material/download:",
         **look,
     )
+
+
+def choose_element(view: View, words: Wording, entity: str) -> str:
+    rows = words.profile.entity(entity).elements if entity else ()
+    names = {row.iri: words.element_with_code(row.iri, entity) for row in rows}
+    return view.choose("element", view.say("column.element"), ["", *names], names.__getitem__)
 
 
 def run_name(view: View, run: StoredRun) -> str:

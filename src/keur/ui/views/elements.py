@@ -23,13 +23,7 @@ def show(view: View) -> None:
         )
     entity, rows = entities[name], run.profile.entity(name).elements
     with right:
-        options = ["", *dict.fromkeys(row.iri for row in rows)]
-        element = view.choose(
-            "element",
-            view.say("column.element"),
-            options,
-            lambda each: words.element_with_code(each, name),
-        )
+        element = parts.choose_element(view, words, name)
     if element:
         _element(view, entity, element)
     elif not entity.records or not rows:

@@ -44,15 +44,8 @@ def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
         entity = view.choose(
             "entity", view.say("column.entity"), ["", *names], words.entity, ["element"]
         )
-    rows = words.profile.entity(entity).elements if entity else ()
     with right:
-        options = ["", *dict.fromkeys(row.iri for row in rows)]
-        element = view.choose(
-            "element",
-            view.say("column.element"),
-            options,
-            lambda each: words.element_with_code(each, entity),
-        )
+        element = parts.choose_element(view, words, entity)
     shown = [entity] if entity else names
     moments = [words.moment(run.manifest.started) for run in runs]
     shares = {

@@ -48,11 +48,9 @@ def _card(view: View, entity: EntityResult) -> None:
         change = 100 * (
             conforming / records - (view.baseline.conforming(earlier) or 0) / earlier.records
         )
-        points = (
-            words.number(round(abs(change), 1)) if abs(change) >= 0.05 else f"< {words.number(0.1)}"
-        )
+        points = round(abs(change), 1) or f"< {words.number(0.1)}"
         lines.append(
-            view.say("ui.up" if change > 0 else "ui.down" if change else "ui.level", points=points)
+            view.say("ui.up" if change > 0 else "ui.down" if change else "ui.level", count=points)
         )
     trend = (change > 0) - (change < 0)
     parts.card(
