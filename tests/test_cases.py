@@ -4,7 +4,7 @@ import pytest
 
 from keur.checks.names import CHECKS
 from tests.cases import NAMES, Case
-from tests.support import exported, run
+from tests.support import exported, run, turtle
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -27,3 +27,11 @@ def test_case_on_a_server(name, server):
 
 def test_every_check_has_a_case():
     assert {line.split()[2] for name in NAMES for line in Case(name).expected} == set(CHECKS)
+
+
+def test_a_subject_with_only_mistyped_terms_is_mentioned():
+    mistyped = "https://www.rdaregistry.info/Elements/c/C10007"
+    (note,) = run(
+        turtle(f":a a rdac:C10001 ; rdaw:P010219 '1' . :b a <{mistyped}> .")
+    ).manifest.notes
+    assert mistyped in note.text() and "P010219" not in note.text()

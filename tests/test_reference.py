@@ -8,7 +8,7 @@ from keur.errors import KeurError
 from keur.profiles.reading import load_profile, read_profile
 from keur.profiles.writing import as_dctap
 from keur.rdf import local_name
-from tests.support import exported, rows, run, short, write
+from tests.support import command, exported, rows, run, short, write
 
 WASHINGTON = "catalogues/uw-marc2rda/records.ttl"
 RSC = ["AudioDiscPerformedMusic", "AudioDiscSpokenWord", "Score"]
@@ -76,6 +76,8 @@ def test_the_published_tables_are_the_built_in_profile(reference):
     tables = reference / "rdanl/tables"
     built_in = exported(run(reference / WASHINGTON))
     assert exported(run(reference / WASHINGTON, tables)) == built_in
+    listed = command("check", reference / WASHINGTON, "--csv=-", "--profile", *tables.glob("*.md"))
+    assert rows(listed.stdout) == rows(built_in)
     converted = write("converted.csv", as_dctap(load_profile(tables)))
     assert load_profile(converted).entities == load_profile("rdanl").entities
     slips = Counter(problem.message.key for problem in load_profile(tables).problems)

@@ -62,6 +62,10 @@ def check(
     """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
         raise KeurError("command.two_outputs")
+    if profile and profile[-1].endswith(".md"):
+        # The shell expands `--profile *.md` into one option and further arguments.
+        profile += [each for each in sources if each.endswith(".md")]
+        sources = [each for each in sources if not each.endswith(".md")]
     source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
     if csv and csv != "-":
         source.require_apart(csv)

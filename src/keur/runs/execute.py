@@ -118,7 +118,12 @@ def _measure(
         rules=measuring.rule_results(totals),
         totals=totals,
         problems=tuple(problems),
-        notes=(*store.notes, *_profile_notes(job.profile), *fit.better_profile(patterns)),
+        notes=(
+            *store.notes,
+            *_profile_notes(job.profile),
+            *fit.stray_terms(patterns, totals),
+            *fit.better_profile(patterns),
+        ),
         uncovered=tuple(fit.uncovered(patterns)),
     )
 
@@ -135,11 +140,8 @@ def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:
     for run in workspace.complete_runs(dataset):
         try:
             for name in (manifest.FINDINGS, manifest.TRACED):
-                list(
-                    run.ask(
-                        f"SELECT max(entity), max(record) FROM {sql.parquet(run.folder / name)}"
-                    )
-                )
+                table = sql.parquet(run.folder / name)
+                list(run.ask(f"SELECT max(entity), max(record) FROM {table}"))
         except KeurError:
             continue
         return run

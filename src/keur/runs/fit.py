@@ -7,6 +7,7 @@ from keur.checks.patterns import Patterns
 from keur.messages import Message, message
 from keur.profiles import builtin
 from keur.rdf import TYPE, namespace
+from keur.runs.manifest import Totals
 from keur.stores.protocol import Store
 
 # Virtuoso keeps its own settings among the data.
@@ -20,6 +21,14 @@ def uncovered(patterns: Patterns) -> list[str]:
     covered = {TYPE, *(name for path in paths for name in (*path.forward, *path.backward))}
     others = _own(patterns.usage.properties.keys() - covered)
     return sorted(set(map(profile.element_set.canonical, others)))
+
+
+def stray_terms(patterns: Patterns, totals: Totals) -> Iterator[Message]:
+    """A subject whose every term is mistyped is no record, and so would go unmentioned."""
+    used = {*patterns.usage.properties, *patterns.usage.classes}
+    unreported = used - {tally.element for tally in totals.tallies}
+    if stray := sorted(filter(patterns.profile.element_set.is_unknown, unreported)):
+        yield message("run.stray_terms", terms=_some(stray))
 
 
 def better_profile(patterns: Patterns) -> Iterator[Message]:

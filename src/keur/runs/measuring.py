@@ -3,7 +3,6 @@
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -76,10 +75,9 @@ class Measuring:
             return "passed" if has_work else "nothing to check"
 
         return tuple(
-            replace(
-                RuleResult(
-                    rule.id, rule.entity, rule.check, rule.element, rule.row, outcome(at, rule)
-                ),
+            RuleResult(
+                *(rule.id, rule.entity, rule.check, rule.element, rule.row),
+                outcome=outcome(at, rule),
                 seconds=round(self._seconds.get(at, 0), 4),
                 cause=self._causes.get(at),
                 basis=hashlib.sha256(rule.basis.encode()).hexdigest()[:12],
@@ -131,12 +129,8 @@ class Measuring:
         for index, rule in enumerate(self.rules):
             if rule.entity == entity and rule.find and self._records[entity] != 0:
                 yield partial(self._find, index, rule)
-        for row in self._rows:
-            if (
-                row.entity.name == entity
-                and self._records[entity]
-                and not _follows_from_missing(row)
-            ):
+        for row in self._rows if self._records[entity] else ():
+            if row.entity.name == entity and not _follows_from_missing(row):
                 yield partial(self._count_present, row)
 
     def _count_records(self, entity: Entity) -> int | None:
