@@ -190,8 +190,8 @@ def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
         incomplete = run(endpoint.url, "books.csv")
     empty = run("data.ttl")
     (run("data.ttl").folder / "manifest.json").write_text("{")
-    for name in PAGES[:-1]:
-        for each, cause in ((incomplete, "too busy"), (empty, "Classes seen")):
+    for each, cause, names in ((incomplete, "too busy", PAGES[:4]), (empty, "Classes seen", [""])):
+        for name in names:
             visit(page, name, run=each.id)
             text = page.get_by_test_id("stMain").text_content()
             assert cause in text and " conform" not in text

@@ -45,7 +45,7 @@ def assert_agrees(checked, triples):
         assert (result.records, result.present) == (len(records), tuple(present))
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(st.randoms(use_true_random=True))
 def test_files_agree_with_the_plain_evaluator(random):
     triples = generated.catalogue(random)

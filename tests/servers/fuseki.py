@@ -25,8 +25,10 @@ def is_installed() -> bool:
     return bool(shutil.which("java")) and any(JARS.glob("jena-fuseki-main-*.jar"))
 
 
-def java(main: str, *arguments: object, memory: str = "1g") -> list[str]:
-    return ["java", f"-Xmx{memory}", "-cp", f"{JARS}/*", main, *map(str, arguments)]
+def java(main: str, *arguments: object, memory: str = "") -> list[str]:
+    """Without `memory`, it is set up for small data: quick to start, and light on the CPU."""
+    tuning = [f"-Xmx{memory}"] if memory else ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
+    return ["java", *tuning, "-cp", f"{JARS}/*", main, *map(str, arguments)]
 
 
 def bulk_load(database: Path, file: Path) -> None:
@@ -35,7 +37,7 @@ def bulk_load(database: Path, file: Path) -> None:
 
 
 class Fuseki:
-    def __init__(self, folder: Path, *options: str, port: int = 0, memory: str = "1g") -> None:
+    def __init__(self, folder: Path, *options: str, port: int = 0, memory: str = "") -> None:
         """Serves the database in `folder/database`."""
         port = port or servers.free_port()
         self.base = f"http://127.0.0.1:{port}/catalogue"
