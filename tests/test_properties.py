@@ -53,6 +53,13 @@ def test_files_agree_with_the_plain_evaluator(random):
     workspace().prune("test", 1)
 
 
+def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
+    monkeypatch.setattr("keur.checks.survey.NAMED_UNTYPED", 0)
+    triples = generated.catalogue(Random(313), size=90)
+    virtuoso.hold(generated.saved(triples))
+    assert_agrees(run(virtuoso.url), triples)
+
+
 @pytest.mark.parametrize("seed", range(3))
 def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     if seed == 2:

@@ -76,8 +76,9 @@ class Patterns:
             else "",
             sparql.where(f"!sameTerm(?value, <{NIL}>)") if without_nil else "",
         )
+        # Virtuoso can ignore `!sameTerm` here.
         backward = sparql.lines(
-            stated("?value", path.backward, "?record"), "FILTER(!sameTerm(?value, ?record))"
+            stated("?value", path.backward, "?record"), "FILTER(?value != ?record)"
         )
         return sparql.union([forward if path.forward else "", backward if path.backward else ""])
 
