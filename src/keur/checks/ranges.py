@@ -62,6 +62,6 @@ def _without_fitting_class(row: Row) -> str:
 def _classes(row: Row) -> tuple[list[str], list[str]]:
     """The classes in the data that fit the range, and the element set's other ones."""
     terms, ranges = row.patterns.profile.element_set, row.element.ranges
-    related = set(terms.spellings(terms.with_ancestors(ranges) + terms.with_descendants(ranges)))
+    related = set(terms.spellings(terms.related(ranges)))
     known = row.patterns.known_classes
     return [name for name in known if name in related], [n for n in known if n not in related]

@@ -78,9 +78,7 @@ def not_in_vocabulary(row: Row) -> Iterator[Rule]:
     query = row.query(sparql.lines(f"FILTER{vocabulary.is_faulty()}", earlier))
     find = holders_of_bad_values(row, judge, earlier)
     listed = (
-        (sorted(vocabulary.terms.by_iri), sorted(vocabulary.literals))
-        if row.term_list and vocabulary.terms
-        else ()
+        (sorted(vocabulary.terms.by_iri), sorted(vocabulary.literals)) if vocabulary.terms else ()
     )
     rule = row.rule(CHECK, query, find, listed, element.constraint, element.methods)
     yield replace(rule, caveat="labels" if vocabulary.terms else "")

@@ -98,9 +98,9 @@ def export(
     run: Annotated[
         str | None, typer.Option("--run", metavar="RUN", help="By default the latest.")
     ] = None,
-    entity: Annotated[str, typer.Option(help="Only this entity's findings.")] = "",
-    element: Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")] = "",
-    check: Annotated[str, typer.Option(help="Only this kind of check.")] = "",
+    entity: options.OnlyEntity = "",
+    element: options.OnlyElement = "",
+    check: options.OnlyCheck = "",
     severity: Annotated[
         Literal["violation", "warning", "waived"] | None, typer.Option(help="Only this severity.")
     ] = None,

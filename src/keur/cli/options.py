@@ -52,3 +52,6 @@ Output = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Write the result as JSON.")]
+OnlyEntity = Annotated[str, typer.Option(help="Only this entity's findings.")]
+OnlyElement = Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")]
+OnlyCheck = Annotated[str, typer.Option(help="Only this kind of check.")]

@@ -18,9 +18,9 @@ app = typer.Typer(no_args_is_help=True, help="Accept findings, so that they stop
 @app.command()
 def add(
     reason: Annotated[str, typer.Option(help="Why the findings are accepted.")],
-    entity: Annotated[str, typer.Option(help="Only this entity's findings.")] = "",
-    element: Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")] = "",
-    check: Annotated[str, typer.Option(help="Only this kind of check.")] = "",
+    entity: options.OnlyEntity = "",
+    element: options.OnlyElement = "",
+    check: options.OnlyCheck = "",
     record: Annotated[str, typer.Option(metavar="IRI", help="Only this record's.")] = "",
     until: Annotated[
         datetime | None, typer.Option(formats=["%Y-%m-%d"], help="The last day that it holds.")

@@ -71,9 +71,7 @@ def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
         yield Measurement(
             f"{entity.name}/conforming", "conformance", text, (conforming or 0) / records
         )
-        for row, present in zip(
-            run.profile.entity(entity.name).elements, entity.present, strict=True
-        ):
+        for row, present in run.presence(entity):
             element = wording.element(row.iri, entity.name)
             text = wording.say("metric.present", entity=label, element=element)
             metric = f"{entity.name}/{run.profile.short(row.iri)}/present"

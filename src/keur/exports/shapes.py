@@ -123,9 +123,7 @@ class _Shapes:
                 allowed.append({SH["not"]: self._node({SH.closed: Literal(True)})})
             yield allowed, False
         elif check == "wrong_range":
-            fitting = self.terms.with_ancestors(element.ranges) + self.terms.with_descendants(
-                element.ranges
-            )
+            fitting = self.terms.related(element.ranges)
             others = self._node(
                 self._in(each for each in self.terms.classes if each not in fitting)
             )

@@ -53,9 +53,7 @@ def completeness(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
             "records": entity.records,
         }
         for entity in run.manifest.entities
-        for row, present in zip(
-            run.profile.entity(entity.name).elements, entity.present, strict=True
-        )
+        for row, present in run.presence(entity)
     ]
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from keur.errors import KeurError
-from keur.messages import LANGUAGES
+from keur.messages import LANGUAGES, message
 from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
@@ -95,10 +95,10 @@ def _dataset(name: str, table: Table) -> Dataset:
 def _source(table: Table) -> Source:
     locations, graphs = table.texts("source", required=True), table.texts("graphs")
     if len(locations) > 1 and any(map(is_web_address, locations)):
-        raise table.mistake("source", KeurError("source.one_kind").message)
+        raise table.mistake("source", message("source.one_kind"))
     for graph in graphs:
         if not is_iri(graph):
-            raise table.mistake("graphs", KeurError("source.bad_graph", graph=graph).message)
+            raise table.mistake("graphs", message("source.bad_graph", graph=graph))
     contexts = table.table("contexts")
     return Source(
         tuple(each if "://" in each else _beside(table.path, each) for each in locations),

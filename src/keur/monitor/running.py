@@ -32,8 +32,9 @@ def run_dataset(
     with turn(workspace, dataset.name, report, wait=False) as report_to_all:
         try:
             profile = load_profile(dataset.profile, dataset.vocabularies)
+            outline = outline_of(profile)
             for threshold in dataset.thresholds:
-                threshold.scope(outline_of(profile))
+                threshold.scope(outline)
             job = Job(dataset.name, dataset.source, profile, dataset.workers)
             run = execute(job, workspace, report_to_all)
         except KeurError as error:

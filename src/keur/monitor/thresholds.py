@@ -118,7 +118,7 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     if threshold.measure == "min_present":
         part = 0
         for entity in entities:
-            rows = zip(run.profile.entity(entity.name).elements, entity.present, strict=True)
+            rows = run.presence(entity)
             part += next((present or 0 for row, present in rows if row.iri in elements), 0)
     # Without records there is no share, and so none that is high enough.
     is_met = records > 0 and Fraction(100 * part, records) >= Fraction(str(threshold.limit))

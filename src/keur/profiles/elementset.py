@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -76,6 +76,10 @@ class ElementSet:
 
     def with_ancestors(self, iris: Iterable[str]) -> list[str]:
         return _closure(iris, lambda iri: self._definition(iri).parents)
+
+    def related(self, iris: Sequence[str]) -> list[str]:
+        """The terms with everything above and below them."""
+        return self.with_ancestors(iris) + self.with_descendants(iris)
 
     def inverses(self, iris: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(to for iri in iris for to in self._definition(iri).inverses))

@@ -75,10 +75,7 @@ class Spool:
                     columns = {{cells: 'VARCHAR[]'}}, hive_partitioning = false)""")
 
     def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
-        with self._database.cursor() as cursor:
-            cursor.execute(query)
-            while rows := cursor.fetchmany(10_000):
-                yield from rows
+        return sql.rows(self._database, query)
 
     def execute(self, statement: str) -> None:
         self._database.execute(statement)

@@ -5,9 +5,10 @@ import glob
 import secrets
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import duckdb
 
@@ -27,13 +28,17 @@ def connect(scratch: Path, memory: str) -> Connection:
     return connection
 
 
-def reader() -> Connection:
-    """A connection for reading stored runs, for one thread."""
-    return _shared().cursor()
+def rows(connection: Connection, query: str) -> Iterator[tuple[Any, ...]]:
+    """Streams an answer on a cursor of its own, so any thread may ask."""
+    with connection.cursor() as cursor:
+        cursor.execute(query)
+        while batch := cursor.fetchmany(10_000):
+            yield from batch
 
 
 @cache
-def _shared() -> Connection:
+def reader() -> Connection:
+    """The connection for reading stored runs."""
     # DuckDB makes this folder only if it needs it.
     scratch = Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}"
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)

@@ -12,6 +12,7 @@ import duckdb
 import msgspec
 
 from keur.errors import KeurError, reason
+from keur.profiles.model import Element
 from keur.profiles.outline import Outline
 from keur.runs import manifest, sql
 from keur.runs.findings import COLUMNS, EVERYTHING, Cause, Filter, Finding, Offender, totals_of
@@ -76,6 +77,10 @@ class StoredRun:
 
     def entity(self, name: str) -> EntityResult | None:
         return next((each for each in self.manifest.entities if each.name == name), None)
+
+    def presence(self, entity: EntityResult) -> Iterator[tuple[Element, int | None]]:
+        """Each of the entity's rows, with the number of records that have it."""
+        return zip(self.profile.entity(entity.name).elements, entity.present, strict=True)
 
     def conforming(self, entity: EntityResult) -> int | None:
         """None for a run without a verdict: an unchecked record may have a violation."""
@@ -152,10 +157,7 @@ class StoredRun:
 
 def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
     try:
-        with sql.reader() as cursor:
-            cursor.execute(query)
-            while rows := cursor.fetchmany(10_000):
-                yield from rows
+        yield from sql.rows(sql.reader(), query)
     except duckdb.Error as error:
         raise _unreadable(folder, reason(error).partition("\n")[0]) from None
 

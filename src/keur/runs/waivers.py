@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from keur.checks.names import CHECKS
 from keur.disk import replacing, writing_to
 from keur.errors import KeurError
+from keur.messages import message
 from keur.profiles.outline import Outline
 from keur.runs import sql
 
@@ -122,6 +123,6 @@ class WaiverFile:
             if waiver.check not in ("", *CHECKS):
                 raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
             if not (waiver.element or waiver.check or waiver.record):
-                raise table.mistake("", KeurError("waiver.too_wide").message)
+                raise table.mistake("", message("waiver.too_wide"))
             waivers.append(waiver)
         return waivers

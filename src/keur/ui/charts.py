@@ -67,7 +67,7 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
     places: dict[str, int] = {}
     bars: dict[str, list[tuple[int, str, int | None]]] = {each: [] for each in _OBLIGATIONS}
     group, records = "", entity.records or 0
-    for row, present in zip(run.profile.entity(entity.name).elements, entity.present, strict=True):
+    for row, present in run.presence(entity):
         if row.group != group:
             group = row.group
             labels.append(f"<b>{_label(words.group(group))}</b>")

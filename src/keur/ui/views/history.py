@@ -69,7 +69,7 @@ def _share(run: StoredRun, name: str, element: str, words: Wording) -> Point:
         return None
     part = run.conforming(entity)
     if element:
-        rows = zip(run.profile.entity(name).elements, entity.present, strict=True)
+        rows = run.presence(entity)
         part = next((present for row, present in rows if row.iri == element), None)
     return (
         None if part is None else (100 * part / entity.records, words.part_of(part, entity.records))
