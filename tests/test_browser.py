@@ -1,7 +1,8 @@
 """The dashboard in real Chromium."""
 
+import os
 import shutil
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import urlencode
 
@@ -199,24 +200,58 @@ def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
     expect(page.get_by_text("it is damaged")).to_be_visible()
 
 
-def test_pages_are_read_while_runs_are_written_and_pruned(page):
-    run(books(a=(None, "nl")), "books.csv")
+@pytest.mark.parametrize(
+    ("name", "shown"),
+    [
+        ("", "2 of 2 records have a violation."),
+        ("elements", "0 of 2"),
+        ("records", "2 findings"),
+        ("history", "What changed"),
+    ],
+)
+def test_a_page_whose_runs_are_pruned_under_it_shows_the_new_ones(page, name, shown):
+    for _ in range(2):
+        run(books(a=(None, "dut")), "books.csv")
+    with paused_after_listing("test", lambda: page.goto(f"/{name}")):
+        for _ in range(2):
+            run(books(a=(None, "dut"), b=(None, "dut")), "books.csv")
+        workspace().prune("test", 2)
+    expect(page.get_by_text(shown).first).to_be_attached()
+    settle(page)
+    assert page.locator(".keur-notice, [data-testid=stException]").count() == 0
 
-    def write_and_prune():
-        while not done:
-            run("data.ttl", "books.csv")
-            workspace().prune("test", 3)
 
-    done = False
-    with ThreadPoolExecutor() as pool:
-        writing = pool.submit(write_and_prune)
-        try:
-            for name in PAGES[:4]:
-                visit(page, name)
-                expect(page.locator(".keur-notice.problem")).to_have_count(0)
-        finally:
-            done = True
-        writing.result()
+def test_a_run_that_is_pruned_during_a_lookup_is_not_blamed_on_the_source(page):
+    with FakeEndpoint(books(a=(None, "dut"))) as endpoint:
+        run(endpoint.url, "books.csv")
+
+        def replace_the_run(request):
+            endpoint.respond = lambda request: request.send()
+            run(books(a=("A", "dut")), "books.csv")
+            workspace().prune("test", 1)
+            request.send()
+
+        endpoint.respond = replace_the_run
+        visit(page, "records", show=EX + "a")
+        expect(page.get_by_role("heading", name="Statements")).to_be_visible()
+    expect(page.locator(".keur-notice.problem, .keur-notice.warning")).to_have_count(0)
+
+
+@contextmanager
+def paused_after_listing(dataset, start_reader):
+    """The reader opens the oldest run last. Its manifest is a pipe, which makes the reader wait."""
+    pipe = Path(".keur/runs", dataset, "0", "manifest.json")
+    pipe.parent.mkdir()
+    os.mkfifo(pipe)
+    start_reader()
+
+    def opened():
+        with suppress(OSError):
+            return os.open(pipe, os.O_WRONLY | os.O_NONBLOCK)
+
+    with os.fdopen(wait_for(opened), "w"):
+        shutil.rmtree(pipe.parent)
+        yield
 
 
 def test_the_language_follows_the_browser_and_has_a_switch(page, site):

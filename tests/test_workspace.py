@@ -9,12 +9,15 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 import pytest
 
+from keur.cli import history
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.runs.diff import Diff
+from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sample.catalogue import Sample
 from tests.support import (
@@ -95,6 +98,53 @@ def test_runs_are_read_while_others_are_written_and_pruned():
         writing.result()
     assert reads
     assert len(list(workspace().runs("test"))) == 2
+
+
+def test_a_comparison_names_the_run_that_was_pruned():
+    before, after = (run(books(a=(None, code)), "books.csv") for code in ("nl", "dut"))
+    diff = Diff(before, after)
+    workspace().prune("test", 1)
+    for read in (
+        lambda: diff.counts,
+        lambda: diff.findings("new", 5),
+        lambda: diff.findings("new"),
+    ):
+        with pytest.raises(KeurError, match=f"{before.id} has just been removed"):
+            list(read())
+
+
+def test_a_comparison_names_the_run_that_is_damaged():
+    before, after = (run(books(a=(None, "nl")), "books.csv") for _ in range(2))
+    overwritten(before.folder)
+    with pytest.raises(KeurError, match=f"{before.id}: it is damaged"):
+        assert Diff(before, after).counts
+
+
+def test_runs_that_replace_the_listed_ones_are_found():
+    data = books(a=(None, "nl"))
+    run(data, "books.csv")
+    replacements = []
+
+    def replacing(folder, waivers):
+        if not replacements:
+            replacements.append(None)
+            replacements[0] = run(data, "books.csv").id
+            workspace().prune("test", 1)
+        return StoredRun(folder, waivers)
+
+    with patch("keur.runs.workspace.StoredRun", replacing):
+        assert [each.id for each in workspace().runs("test")] == replacements
+
+
+def test_the_list_of_runs_leaves_out_one_that_is_pruned_meanwhile(capsys):
+    for _ in range(2):
+        run(books(a=(None, "nl")), "books.csv")
+    kept, pruned = workspace().runs("test")
+    workspace().prune("test", 1)
+    with patch.object(Workspace, "runs", return_value=[kept, pruned]):
+        history.runs()
+    listed = capsys.readouterr().out
+    assert kept.id in listed and pruned.id not in listed
 
 
 def test_failures_never_push_out_the_last_complete_runs():

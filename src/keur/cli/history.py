@@ -1,6 +1,8 @@
 """`keur runs`, `keur diff` and `keur export`: commands that read stored runs."""
 
-from typing import Annotated, Literal
+from contextlib import suppress
+from itertools import chain
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -12,7 +14,7 @@ from keur.messages import say
 from keur.monitor.locate import find_workspace
 from keur.runs.diff import CHANGES, LISTED, Diff
 from keur.runs.findings import EVERYTHING, Filter
-from keur.runs.stored import StoredRun
+from keur.runs.stored import PrunedError, StoredRun
 from keur.wording import Wording
 
 
@@ -26,26 +28,25 @@ def runs(
     """List the stored runs, the newest first."""
     place = find_workspace(workspace, config)
     names = [place.dataset(dataset)] if dataset else place.datasets()
-    found = [run for name in names for run in place.runs(name)]
+    describe = summary.brief if as_json else _row
+    found: list[Any] = []
+    for run in chain.from_iterable(map(place.runs, names)):
+        with suppress(PrunedError):
+            found.append(describe(run, language))
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:
-            file.write(summary.as_json([summary.brief(run, language) for run in found]))
+            file.write(summary.as_json(found))
     elif found:
         heading = [say(language, f"column.{name}") for name in ("dataset", "run", "time", "result")]
-        rows = [
-            [
-                run.manifest.dataset,
-                run.id,
-                words.moment(run.manifest.started),
-                summary.verdict(run, words),
-            ]
-            for run in found
-            for words in [Wording(run.profile, language)]
-        ]
-        terminal.show(*terminal.table([heading, *rows]))
+        terminal.show(*terminal.table([heading, *found]))
     else:
         terminal.note(say(language, "run.none", workspace=str(place.path)))
+
+
+def _row(run: StoredRun, language: str) -> list[str]:
+    words, manifest = Wording(run.profile, language), run.manifest
+    return [manifest.dataset, run.id, words.moment(manifest.started), summary.verdict(run, words)]
 
 
 def diff(

@@ -8,7 +8,7 @@ from keur.errors import KeurError
 from keur.runs import manifest, sql
 from keur.runs.findings import COLUMNS, Finding
 from keur.runs.naming import BY_CONTENT
-from keur.runs.stored import StoredRun
+from keur.runs.stored import StoredRun, ask, remember
 from keur.runs.workspace import Workspace
 
 Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived"]
@@ -22,6 +22,7 @@ class Diff:
             if run.status != "complete":
                 raise KeurError("diff.not_complete", id=run.id)
         self.before, self.after = sorted([one, other], key=lambda run: run.id)
+        self._folders = (self.before.folder, self.after.folder)
 
     @classmethod
     def between(
@@ -42,7 +43,7 @@ class Diff:
             {self._changes} SELECT change, count(*) FROM changes GROUP BY ALL
             UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*)
             FROM keys WHERE sides > 1 GROUP BY ALL"""
-        found = dict(self.after.remember(query))
+        found = dict(remember(self._folders, query))
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
 
@@ -52,12 +53,11 @@ class Diff:
 
     def findings(self, change: Change, limit: int | None = None) -> Iterator[Finding]:
         """For a change in `LISTED`."""
-        run = self.run_of(change)
         query = f"""
             {self._changes} SELECT {COLUMNS} FROM {"added" if change == "new" else "lost"}
             SEMI JOIN (FROM changes WHERE change = '{change}') USING (key)
             ORDER BY rule, record, value {"" if limit is None else f"LIMIT {limit}"}"""
-        return map(Finding._make, run.ask(query) if limit is None else run.remember(query))
+        return map(Finding._make, (ask if limit is None else remember)(self._folders, query))
 
     @cached_property
     def _changes(self) -> str:

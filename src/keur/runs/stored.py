@@ -23,6 +23,10 @@ Content = TypeVar("Content")
 CONFORMS, VIOLATIONS, NO_VERDICT = 0, 1, 2
 
 
+class PrunedError(KeurError):
+    """The run was removed after it was opened. Listing the runs again gets past it."""
+
+
 class _Version(msgspec.Struct):
     format_version: int
 
@@ -36,7 +40,7 @@ class StoredRun:
         self.manifest = self._read(manifest.MANIFEST, Manifest)
         for name, expected in self.manifest.fingerprints.items():
             if fingerprint(folder / name) != expected:
-                raise _unreadable(folder, name)
+                raise _unreadable([folder], name)
         self.status = self.manifest.status
         self.rules = self.manifest.rules
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
@@ -142,29 +146,30 @@ class StoredRun:
         return replace(wanted, value=cause.value, suggestion=cause.suggestion)
 
     def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
-        return _ask(self.folder, query)
+        return ask((self.folder,), query)
 
     def remember(self, query: str) -> list[tuple[Any, ...]]:
-        """As `ask`, for a small answer. A run never changes, so it is asked only once."""
-        return _remembered(self.folder, query)
+        return remember((self.folder,), query)
 
     def _read(self, name: str, kind: type[Content]) -> Content:
         try:
             return msgspec.json.decode((self.folder / name).read_bytes(), type=kind)
         except (OSError, ValueError, msgspec.DecodeError) as error:
-            raise _unreadable(self.folder, f"{name}: {reason(error)}") from None
+            raise _unreadable([self.folder], f"{name}: {reason(error)}") from None
 
 
-def _ask(folder: Path, query: str) -> Iterator[tuple[Any, ...]]:
+def ask(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:
+    """`folders` are the runs that the query reads, so that an error can name the right one."""
     try:
         yield from sql.rows(sql.reader(), query)
     except duckdb.Error as error:
-        raise _unreadable(folder, reason(error).partition("\n")[0]) from None
+        raise _unreadable(folders, reason(error).partition("\n")[0]) from None
 
 
 @lru_cache(maxsize=1000)
-def _remembered(folder: Path, query: str) -> list[tuple[Any, ...]]:
-    return list(_ask(folder, query))
+def remember(folders: tuple[Path, ...], query: str) -> list[tuple[Any, ...]]:
+    """As `ask`, for a small answer. A run never changes, so it is asked only once."""
+    return list(ask(folders, query))
 
 
 def fingerprint(file: Path) -> str:
@@ -178,7 +183,9 @@ def fingerprint(file: Path) -> str:
         return ""
 
 
-def _unreadable(folder: Path, cause: str) -> KeurError:
-    if not folder.exists():
-        return KeurError("run.pruned", id=folder.name)
-    return KeurError("run.damaged", folder=str(folder), cause=cause)
+def _unreadable(folders: Sequence[Path], cause: str) -> KeurError:
+    for folder in folders:
+        if not folder.exists():
+            return PrunedError("run.pruned", id=folder.name)
+    suspects = [each for each in folders if each.name in cause] or folders
+    return KeurError("run.damaged", folder=" / ".join(map(str, suspects)), cause=cause)

@@ -19,7 +19,7 @@ from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest
 from keur.runs.manifest import Manifest
-from keur.runs.stored import StoredRun, fingerprint
+from keur.runs.stored import PrunedError, StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
 
 DEFAULT_WORKSPACE = Path(".keur")
@@ -41,13 +41,18 @@ class Workspace:
     def runs(self, dataset: str) -> Iterator[StoredRun]:
         """The newest first."""
         waivers = self.waivers.read()
-        for folder in reversed(_visible(self._folder(dataset))):
+        folders, has_found = _visible(self._folder(dataset)), False
+        while folders:
+            folder = folders.pop()
             try:
                 yield StoredRun(folder, waivers)
+                has_found = True
+            except PrunedError:
+                if not has_found:
+                    # Newer runs have taken its place since the listing.
+                    folders = _visible(self._folder(dataset))
             except KeurError as error:
-                # One that was pruned while it was being read is not damaged.
-                if folder.exists():
-                    self.skipped[folder] = error.message
+                self.skipped[folder] = error.message
 
     def last_started(self, dataset: str) -> datetime | None:
         for folder in reversed(_visible(self._folder(dataset))):

@@ -44,7 +44,7 @@ def main() -> None:
         if name == "data" or _has_run(view, name):
             import_module(f"keur.ui.views.{name}").show(view)
     except KeurError as error:
-        parts.notice("problem", error.message.text(language()))
+        parts.notice("problem", parts.explained(error))
 
 
 def _sidebar(view: View) -> None:

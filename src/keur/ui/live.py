@@ -35,4 +35,4 @@ def asking(view: View) -> Iterator[None]:
         with st.spinner(view.say("ui.asking")):
             yield
     except KeurError as error:
-        parts.notice("warning", view.say("ui.out_of_reach"), error.message.text(view.language))
+        parts.notice("warning", view.say("ui.out_of_reach"), parts.explained(error))

@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from keur.errors import KeurError
 from keur.rdf import is_web_address
-from keur.runs.stored import StoredRun
-from keur.ui.view import View
+from keur.runs.stored import PrunedError, StoredRun
+from keur.ui.view import View, language
 from keur.wording import Wording
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
@@ -38,6 +39,13 @@ def notice(kind: str, *paragraphs: str) -> None:
     """`kind` is `problem`, `warning`, `info` or `good`."""
     body = "".join(f'<p class="keur">{escape(each)}</p>' for each in paragraphs)
     st.html(f'<div class="keur-notice {kind}" role="status">{body}</div>')
+
+
+def explained(error: KeurError) -> str:
+    """An error's text. If a run was pruned under the page, the page starts again instead."""
+    if isinstance(error, PrunedError):
+        st.rerun()
+    return error.message.text(language())
 
 
 def address(iri: str) -> None:

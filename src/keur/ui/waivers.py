@@ -26,7 +26,7 @@ def offer(view: View, candidates: Sequence[Filter]) -> None:
             try:
                 view.workspace.waivers.add(Waiver(view.dataset, *rule, reason.strip(), until))
             except KeurError as error:
-                parts.notice("problem", error.message.text(view.language))
+                parts.notice("problem", parts.explained(error))
             else:
                 st.rerun()
 

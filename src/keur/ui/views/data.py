@@ -40,7 +40,7 @@ def show(view: View) -> None:
             if started := new_check.form(view):
                 _follow(started)
         except KeurError as error:
-            parts.notice("problem", error.message.text(view.language))
+            parts.notice("problem", parts.explained(error))
         if (followed := st.session_state.get("followed")) not in configured and followed:
             _outcome(view, followed)
     else:
@@ -101,7 +101,7 @@ def _last_run(view: View, run: StoredRun, settings: Dataset | None) -> None:
             key = "threshold.met" if each.is_met else "threshold.unmet"
             parts.text(view.say(key, text=each.text(words)), "up" if each.is_met else "down")
     except KeurError as error:
-        parts.text(error.message.text(view.language), "down")
+        parts.text(parts.explained(error), "down")
 
 
 def _check_again(
