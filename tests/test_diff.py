@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from keur.errors import KeurError
-from keur.runs.diff import Diff
+from keur.runs.diff import LISTED, PREVIEW, Diff
 from keur.runs.waivers import Waiver
 from keur.sample.catalogue import Sample
 from tests.servers.fake import FakeEndpoint
@@ -35,6 +35,15 @@ def test_new_fixed_unchanged_and_removed():
         for row in rows(Path("changes.csv").read_bytes())
     }
     assert listed == {("broken", "new"), ("added", "new"), ("mended", "fixed"), ("gone", "removed")}
+
+
+def test_the_first_findings_are_the_start_of_the_whole_list():
+    many = {f"b{number}": (None, "nl") for number in range(PREVIEW)}
+    diff = Diff(state(mended=NO_TITLE, gone=NO_TITLE), state(mended=GOOD, **many))
+    first = {change: diff.first_findings(change) for change in LISTED}
+    assert first == {change: list(diff.findings(change))[:PREVIEW] for change in LISTED}
+    assert list(map(len, first.values())) == [PREVIEW, 1, 1, 0]
+    assert diff.counts["new"] == 2 * PREVIEW
 
 
 def test_another_wrong_value_is_the_same_violation():

@@ -106,7 +106,6 @@ def test_a_comparison_names_the_run_that_was_pruned():
     workspace().prune("test", 1)
     for read in (
         lambda: diff.counts,
-        lambda: diff.findings("new", 5),
         lambda: diff.findings("new"),
     ):
         with pytest.raises(KeurError, match=f"{before.id} has just been removed"):

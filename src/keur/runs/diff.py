@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from keur.errors import KeurError
 from keur.runs import manifest, sql
@@ -14,6 +14,8 @@ from keur.runs.workspace import Workspace
 Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived"]
 CHANGES: tuple[Change, ...] = get_args(Change)
 LISTED: tuple[Change, ...] = ("new", "fixed", "removed", "rule_changed")
+PREVIEW = 200
+_ORDER = "rule, record, element, value"
 
 
 class Diff:
@@ -39,11 +41,7 @@ class Diff:
 
     @cached_property
     def counts(self) -> dict[Change, int]:
-        query = f"""
-            {self._changes} SELECT change, count(*) FROM changes GROUP BY ALL
-            UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*)
-            FROM keys WHERE sides > 1 GROUP BY ALL"""
-        found = dict(remember(self._folders, query))
+        found = {change: count for change, count, _ in self._outline}
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
 
@@ -51,13 +49,29 @@ class Diff:
         """The run that holds the findings of this kind of change."""
         return self.after if change == "new" else self.before
 
-    def findings(self, change: Change, limit: int | None = None) -> Iterator[Finding]:
+    def findings(self, change: Change) -> Iterator[Finding]:
         """For a change in `LISTED`."""
+        return map(Finding._make, ask(self._folders, f"{self._changes} {_listing(change)}"))
+
+    def first_findings(self, change: Change) -> list[Finding]:
+        """The first `PREVIEW` of `findings`."""
+        return [Finding(*row) for kind, _, rows in self._outline if kind == change for row in rows]
+
+    @cached_property
+    def _outline(self) -> list[tuple[Any, ...]]:
+        """Counts and first findings in one query, since comparing is what takes the time."""
+        previews = " UNION ALL ".join(
+            f"""SELECT '{change}' AS change, list(row({COLUMNS}) ORDER BY {_ORDER})
+            FROM ({_listing(change)} LIMIT {PREVIEW})"""
+            for change in LISTED
+        )
         query = f"""
-            {self._changes} SELECT {COLUMNS} FROM {"added" if change == "new" else "lost"}
-            SEMI JOIN (FROM changes WHERE change = '{change}') USING (key)
-            ORDER BY rule, record, value {"" if limit is None else f"LIMIT {limit}"}"""
-        return map(Finding._make, (ask if limit is None else remember)(self._folders, query))
+            {self._changes}
+            FROM (SELECT change, count(*) FROM changes GROUP BY ALL)
+            JOIN ({previews}) USING (change)
+            UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*), NULL
+            FROM keys WHERE sides > 1 GROUP BY ALL"""
+        return remember(self._folders, query)
 
     @cached_property
     def _changes(self) -> str:
@@ -100,6 +114,12 @@ class Diff:
                 JOIN ({_numbered("new", "_:")}) AS became USING (entity, element, "check", number)
             ),
             changes AS (SELECT key, change FROM judged ANTI JOIN renamed USING (key))"""
+
+
+def _listing(change: Change) -> str:
+    return f"""
+        SELECT {COLUMNS} FROM {"added" if change == "new" else "lost"}
+        SEMI JOIN (FROM changes WHERE change = '{change}') USING (key) ORDER BY {_ORDER}"""
 
 
 def _violations(run: StoredRun) -> str:

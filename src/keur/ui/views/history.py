@@ -7,14 +7,13 @@ import streamlit as st
 
 from keur.exports import summary
 from keur.exports.tables import write_changes
-from keur.runs.diff import CHANGES, LISTED, Change, Diff
+from keur.runs.diff import CHANGES, LISTED, PREVIEW, Change, Diff
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
 from keur.ui import charts, findings, parts
 from keur.ui.view import View
 from keur.wording import Wording
 
-_SHOWN = 200
 Point = tuple[float, str] | None
 
 
@@ -123,7 +122,7 @@ def _changes(view: View, diff: Diff, change: Change) -> None:
         write,
         f"get-{change}",
     )
-    found = list(diff.findings(change, _SHOWN))
+    found = diff.first_findings(change)
     findings.table(view, diff.run_of(change), found, wanted=Filter(severity="violation"))
-    if len(found) == _SHOWN:
-        parts.aside(view.say("ui.first_only", shown=_SHOWN))
+    if len(found) == PREVIEW:
+        parts.aside(view.say("ui.first_only", shown=PREVIEW))
