@@ -2,7 +2,7 @@
 
 import os
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 import duckdb
 import msgspec
+from msgspec.json import Decoder
 
 from keur.errors import KeurError, reason
 from keur.profiles.model import Element
@@ -35,9 +36,10 @@ class StoredRun:
     def __init__(self, folder: Path, waivers: Sequence[Waiver] = ()) -> None:
         self.folder = folder
         self.id = folder.name
-        if self._read(manifest.MANIFEST, _Version).format_version > manifest.FORMAT_VERSION:
+        found = self._read(manifest.MANIFEST, _decode_manifest)
+        if found is None:
             raise KeurError("run.newer", folder=str(folder))
-        self.manifest = self._read(manifest.MANIFEST, Manifest)
+        self.manifest = found
         for name, expected in self.manifest.fingerprints.items():
             if fingerprint(folder / name) != expected:
                 raise _unreadable([folder], name)
@@ -47,11 +49,11 @@ class StoredRun:
 
     @cached_property
     def profile(self) -> Outline:
-        return self._read(manifest.PROFILE, Outline)
+        return self._read(manifest.PROFILE, Decoder(Outline).decode)
 
     @cached_property
     def queries(self) -> manifest.Queries:
-        return self._read(manifest.QUERIES, manifest.Queries)
+        return self._read(manifest.QUERIES, Decoder(manifest.Queries).decode)
 
     @cached_property
     def waived(self) -> str:
@@ -151,11 +153,19 @@ class StoredRun:
     def remember(self, query: str) -> list[tuple[Any, ...]]:
         return remember((self.folder,), query)
 
-    def _read(self, name: str, kind: type[Content]) -> Content:
+    def _read(self, name: str, decode: Callable[[bytes], Content]) -> Content:
         try:
-            return msgspec.json.decode((self.folder / name).read_bytes(), type=kind)
+            return decode((self.folder / name).read_bytes())
         except (OSError, ValueError, msgspec.DecodeError) as error:
             raise _unreadable([self.folder], f"{name}: {reason(error)}") from None
+
+
+@lru_cache(maxsize=1000)
+def _decode_manifest(content: bytes) -> Manifest | None:
+    """None for a newer format. Cached, since every page opens all of a dataset's runs."""
+    if Decoder(_Version).decode(content).format_version > manifest.FORMAT_VERSION:
+        return None
+    return Decoder(Manifest).decode(content)
 
 
 def ask(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:
