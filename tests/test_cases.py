@@ -25,6 +25,20 @@ def test_case_on_a_server(name, server):
     assert remote.manifest.entities == local.manifest.entities
 
 
+@pytest.mark.parametrize("name", NAMES)
+def test_case_with_its_spellings_written_as_long_lists(name, virtuoso, monkeypatch):
+    """A real catalogue has more spellings than a case, and so gets queries of another shape."""
+    case = Case(name)
+    expected = run(case.file, case.profile)
+    virtuoso.hold(case.file)
+    monkeypatch.setattr("keur.checks.patterns._FEW", 0)
+    for source in (case.file, virtuoso.url):
+        checked = run(source, case.profile)
+        assert checked.manifest.problems == ()
+        assert exported(checked).splitlines() == exported(expected).splitlines()
+        assert checked.manifest.entities == expected.manifest.entities
+
+
 def test_every_check_has_a_case():
     assert {line.split()[2] for name in NAMES for line in Case(name).expected} == set(CHECKS)
 

@@ -87,9 +87,10 @@ class Patterns:
         if not entity.classes:
             return self._pointed_at(entity, variable, (*via, entity.name))
         classes = self.used_classes(entity.classes)
+        role = variable[1:]
         if untyped := self.usage.untyped.get(entity.name):
-            return sparql.union([typed(variable, classes), self.untyped(untyped, variable)])
-        return typed(variable, classes or entity.classes)
+            return sparql.union([typed(variable, classes, role), self.untyped(untyped, variable)])
+        return typed(variable, classes or entity.classes, role)
 
     def untyped(self, untyped: Untyped, variable: str) -> str:
         if untyped.iris:
@@ -108,7 +109,7 @@ class Patterns:
 
     def without_class(self, variable: str) -> str:
         known = self.known_classes
-        return sparql.block("MINUS", typed(variable, known)) if known else ""
+        return sparql.block("MINUS", typed(variable, known, "known")) if known else ""
 
     def _pointed_at(self, entity: Entity, variable: str, via: Sequence[str]) -> str:
         owner = f"{variable}Owner"
@@ -133,13 +134,14 @@ def stated(subject: str, properties: Sequence[str], value: str) -> str:
     names = [sparql.iri(each) for each in properties]
     if len(names) <= _FEW:
         return sparql.union(f"{subject} {name} {value} ." for name in names)
-    variable = f"{value}Property"
+    variable = f"{subject}To{value[1].upper()}{value[2:]}"
     return sparql.lines(sparql.values(variable, names), f"{subject} {variable} {value} .")
 
 
-def typed(subject: str, classes: Sequence[str]) -> str:
+def typed(subject: str, classes: Sequence[str], role: str) -> str:
+    """`role` names the variable for a long list. Lists that share one would be joined on it."""
     names = [sparql.iri(each) for each in classes]
     if len(names) <= _FEW:
         return sparql.union(f"{subject} a {name} ." for name in names)
-    variable = f"{subject}Class"
+    variable = f"?{role}Class"
     return sparql.lines(sparql.values(variable, names), f"{subject} a {variable} .")

@@ -59,7 +59,7 @@ def absent_query(row: Row) -> str:
 
 def _present(row: Row, without_nil: bool) -> str:
     if required := row.element.required_classes:
-        return typed("?record", row.patterns.used_classes(required) or required)
+        return typed("?record", row.patterns.used_classes(required) or required, "required")
     return row.patterns.values(row.patterns.present(row.element), without_nil)
 
 

@@ -17,7 +17,7 @@ def wrong_range(row: Row) -> Iterator[Rule]:
         values=row.values,
         method_allowed=sparql.where(IS_KIND[nodes[0]]) if len(nodes) == 1 else "",
         without_fitting_class=_without_fitting_class(row),
-        has_other_class=typed("?value", other) or sparql.NOTHING,
+        has_other_class=typed("?value", other, "other") or sparql.NOTHING,
         records=row.records,
     )
     can_occur = other and not row.kinds.isdisjoint(nodes)
@@ -56,7 +56,7 @@ def passes_method_and_range(row: Row) -> str:
 
 def _without_fitting_class(row: Row) -> str:
     fitting, _ = _classes(row)
-    return sparql.block("MINUS", typed("?value", fitting)) if fitting else ""
+    return sparql.block("MINUS", typed("?value", fitting, "fitting")) if fitting else ""
 
 
 def _classes(row: Row) -> tuple[list[str], list[str]]:

@@ -88,7 +88,7 @@ def other_class(row: Row) -> Iterator[Rule]:
     """An optional `rdf:type` row: a record with any class has one of those that it names."""
     required = row.element.required_classes
     if required and row.element.obligation != "M":
-        has_one = typed("?record", row.patterns.used_classes(required) or required)
+        has_one = typed("?record", row.patterns.used_classes(required) or required, "required")
         query = row.query(sparql.block("MINUS", has_one))
         yield row.rule(CHECK, query, rows_of(query, row.verdict(CHECK, "picklist")), required)
 
