@@ -1,5 +1,6 @@
 """The graph patterns that rules share: what a record is, and what a value is."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -134,7 +135,9 @@ def stated(subject: str, properties: Sequence[str], value: str) -> str:
     names = [sparql.iri(each) for each in properties]
     if len(names) <= _FEW:
         return sparql.union(f"{subject} {name} {value} ." for name in names)
-    variable = f"{subject}To{value[1].upper()}{value[2:]}"
+    # Lists that share a variable are joined on it, and Virtuoso trips even over a hidden one.
+    first = re.sub(r".*[/#]|\W", "", properties[0], flags=re.ASCII)
+    variable = f"{subject}_{first}_{value[1:]}"
     return sparql.lines(sparql.values(variable, names), f"{subject} {variable} {value} .")
 
 
