@@ -12,7 +12,7 @@ from keur.profiles.reading import load_profile
 from keur.stores.client import Client
 from keur.stores.credentials import Credentials
 from tests.cases import NAMES, Case
-from tests.support import command, run, short
+from tests.support import EX, command, run, short, turtle
 
 # What a query's comment says that it cannot judge.
 EXPECTED_DIFFERENCES = {
@@ -63,15 +63,26 @@ def test_on_a_real_catalogue(reference):
     ]
 
 
+def on_server(server, file):
+    server.hold(file)
+    client = Client(server.url, Credentials(), 60)
+    return lambda query: {record.text for (record,) in client.ask(query).solutions(["record"])}
+
+
 def test_on_fuseki(fuseki):
-    case = Case("missing")
-    fuseki.hold(case.file)
-    client = Client(fuseki.url, Credentials(), 60)
+    file = Case("missing").file
+    assert list(differences(run(file), "rdanl", on_server(fuseki, file))) == []
 
-    def select(query):
-        return {record.text for (record,) in client.ask(query).solutions(["record"])}
 
-    assert list(differences(run(case.file), "rdanl", select)) == []
+def test_on_virtuoso(virtuoso):
+    """Only a few rules, since Virtuoso is slow to compile their long lists."""
+    file = turtle("""
+        :place a rdac:C10009 . :bad a rdac:C10001 ; rdaw:P10065 :place .
+        :good a rdac:C10006 ; rdae:P20219 "PT90M"^^xsd:duration .""")
+    select, by_id = on_server(virtuoso, file), {rule.id: text for rule, text in queries("rdanl")}
+    assert select(by_id["Work/P10065/wrong_range"]) == {EX + "bad"}
+    durations = by_id["Expression/P20219/bad_format"]
+    assert select(durations) == set() or "On Virtuoso this query can misjudge" in durations
 
 
 def test_the_command_writes_a_commented_file_per_rule():

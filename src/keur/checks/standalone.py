@@ -14,6 +14,7 @@ from keur.wording import Wording
 
 # Strings and comments are matched too, so that an IRI inside one is left alone.
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*"|<([^<>"\s]*[/#])(\w(?:[\w.-]*\w)?)>|<[^<>"\s]*>|#.*', re.A)
+_COMPARE_LITERALS = ("too_many", "not_in_vocabulary", "bad_format")
 
 
 def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[Rule, str]]:
@@ -24,6 +25,8 @@ def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[Rule, 
         remarks = [f"{wording.entity(rule.entity)}: {wording.rule(rule)}"]
         if rule.caveat:
             remarks.append(wording.say(f"caveat.{rule.caveat}"))
+        if rule.check in _COMPARE_LITERALS or rule.caveat == "labels":
+            remarks.append(wording.say("caveat.literals"))
         if (untyped := usage.untyped.get(rule.entity)) and untyped.namespaces:
             remarks.append(wording.say("caveat.untyped"))
         yield rule, readable(rule.query, remarks, profile.prefixes)
