@@ -75,14 +75,11 @@ def test_on_fuseki(fuseki):
 
 
 def test_on_virtuoso(virtuoso):
-    """Only a few rules, since Virtuoso is slow to compile their long lists."""
-    file = turtle("""
-        :place a rdac:C10009 . :bad a rdac:C10001 ; rdaw:P10065 :place .
-        :good a rdac:C10006 ; rdae:P20219 "PT90M"^^xsd:duration .""")
+    """Only one rule is run, since Virtuoso is slow to compile the long lists."""
+    file = turtle(":place a rdac:C10009 . :bad a rdac:C10001 ; rdaw:P10065 :place .")
     select, by_id = on_server(virtuoso, file), {rule.id: text for rule, text in queries("rdanl")}
     assert select(by_id["Work/P10065/wrong_range"]) == {EX + "bad"}
-    durations = by_id["Expression/P20219/bad_format"]
-    assert select(durations) == set() or "On Virtuoso this query can misjudge" in durations
+    assert "On Virtuoso this query can misjudge" in by_id["Expression/P20219/bad_format"]
 
 
 def test_the_command_writes_a_commented_file_per_rule():

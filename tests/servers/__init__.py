@@ -11,6 +11,11 @@ def free_port() -> int:
         return int(listener.getsockname()[1])
 
 
+def is_listening(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex(("127.0.0.1", port)) == 0
+
+
 def start(command: list[str], port: int, folder: Path) -> "subprocess.Popen[bytes]":
     """Start a server in a folder, and wait until it listens."""
     log = folder / f"server-{port}.log"
@@ -18,9 +23,8 @@ def start(command: list[str], port: int, folder: Path) -> "subprocess.Popen[byte
         process = subprocess.Popen(command, cwd=folder, stdout=output, stderr=output)
     deadline = time.monotonic() + 120
     while process.poll() is None and time.monotonic() < deadline:
-        with socket.socket() as probe:
-            if probe.connect_ex(("127.0.0.1", port)) == 0:
-                return process
+        if is_listening(port):
+            return process
         time.sleep(0.1)
     stop(process)
     raise RuntimeError(f"{command[0]} did not start:\n{log.read_text()[-2000:]}")

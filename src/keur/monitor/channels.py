@@ -11,8 +11,10 @@ from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from http.client import HTTPException
 from typing import Any, ClassVar
+from urllib.error import URLError
 
 from keur.errors import KeurError, reason
+from keur.messages import message
 from keur.rdf import is_web_address
 from keur.settings import Table
 
@@ -48,7 +50,7 @@ class Webhook:
                 "alert.undelivered", channel=self.name, cause=type(error).__name__
             ) from None
         except OSError as error:
-            raise KeurError("alert.undelivered", channel=self.name, cause=reason(error)) from None
+            raise _undelivered(self.name, error) from None
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -87,7 +89,7 @@ class Email:
                 "alert.undelivered", channel=self.name, cause=type(error).__name__
             ) from None
         except OSError as error:
-            raise KeurError("alert.undelivered", channel=self.name, cause=reason(error)) from None
+            raise _undelivered(self.name, error) from None
 
     def _connect(self) -> smtplib.SMTP:
         if self.security == "tls":
@@ -133,6 +135,14 @@ def _email(alerts: Table) -> Channel:
         table.variable("user_env"),
         table.variable("password_env"),
     )
+
+
+def _undelivered(channel: str, error: OSError) -> KeurError:
+    cause = error.reason if isinstance(error, URLError) else error
+    if isinstance(cause, ssl.SSLCertVerificationError):
+        why = message("answer.certificate", cause=cause.verify_message)
+        return KeurError("alert.untrusted", channel=channel, cause=why)
+    return KeurError("alert.undelivered", channel=channel, cause=reason(error))
 
 
 def _secret(variable: str) -> str:

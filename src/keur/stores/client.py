@@ -76,6 +76,8 @@ class Client:
             cause = error.reason if isinstance(error, URLError) else error
             if isinstance(cause, TimeoutError):
                 raise QueryError("answer.timeout", seconds=self._timeout) from None
+            if isinstance(cause, ssl.SSLCertVerificationError):
+                raise QueryError("answer.certificate", cause=cause.verify_message) from None
             words = reason(cause) if isinstance(cause, BaseException) else str(cause)
             is_passing = isinstance(cause, ConnectionError | HTTPException | ssl.SSLEOFError)
             kind = _PassingError if is_passing else QueryError

@@ -18,7 +18,13 @@ from keur.stores.scope import Scope, find_scope
 PAGE_ROWS = 100_000
 _HASHES = 16**8
 _PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
-_OUT_OF_REACH = ("answer.unreachable", "answer.denied", "answer.no_endpoint", "answer.redirects")
+_OUT_OF_REACH = (
+    "answer.unreachable",
+    "answer.certificate",
+    "answer.denied",
+    "answer.no_endpoint",
+    "answer.redirects",
+)
 _LABEL_OF_ONE_ANSWER = re.compile(r"[a-z]?\d{1,4}")
 
 
