@@ -13,7 +13,19 @@ from keur.sample.catalogue import Sample
 from keur.ui.view import may_edit
 from tests.servers.dashboard import CHROMIUM, chromium, serving, settle
 from tests.servers.fake import FakeEndpoint
-from tests.support import BOOKS, EX, HOSTILE, books, require, rows, run, wait_for, workspace, write
+from tests.support import (
+    BOOKS,
+    EX,
+    HOSTILE,
+    books,
+    require,
+    rows,
+    run,
+    turtle,
+    wait_for,
+    workspace,
+    write,
+)
 
 PAGES = ("", "elements", "records", "history", "profile", "data")
 expect.set_options(timeout=60_000)
@@ -91,6 +103,17 @@ def test_from_a_chart_to_the_records_to_the_csv(page):
     click(page, page.get_by_test_id("stDataFrame").last, 0.1, 0.3)
     expect(page.get_by_role("heading", name="Linked records")).to_be_visible()
     expect(page.get_by_text("Suggestion: dut")).to_be_visible()
+
+
+def test_a_bar_keeps_to_its_own_row(page):
+    write("books.csv", BOOKS + ",,sdo:isbn,ISBN,TRUE,TRUE,\n")
+    run(turtle(':a a sdo:Book ; sdo:inLanguage "dut" .'), "books.csv")
+    visit(page, "elements")
+    rows_at = [each.bounding_box()["y"] for each in page.locator(".ytick text").all()]
+    heights = page.locator(".barlayer .point path").evaluate_all(
+        "bars => bars.map(bar => bar.getBBox().height)"
+    )
+    assert 0 < max(heights) < abs(rows_at[1] - rows_at[0])
 
 
 def test_text_is_shown_as_typed_on_every_page(page):

@@ -1,4 +1,4 @@
-"""The charts. Each check has one colour everywhere, from palettes for colour-blind readers."""
+"""The charts. Each check has one colour everywhere, from a palette for colour-blind readers."""
 
 import textwrap
 from collections import Counter
@@ -17,20 +17,9 @@ from keur.runs.manifest import EntityResult, RuleResult, Tally
 from keur.runs.stored import StoredRun
 from keur.wording import Wording
 
-# Okabe and Ito's seven for the violations; Paul Tol's muted ones, hatched, for the warnings.
-_STRONG = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
-_MUTED = (
-    "#999999",
-    "#DDCC77",
-    "#AA4499",
-    "#999933",
-    "#CC6677",
-    "#44AA99",
-    "#88CCEE",
-    "#882255",
-    "#7766CC",
-)
-_COLOURS = dict(zip(CHECKS, _STRONG + _MUTED, strict=True))
+# Okabe and Ito's seven, for the seven checks that give violations.
+_PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
+_COLOURS = dict(zip(CHECKS, _PALETTE, strict=False))
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
@@ -156,14 +145,10 @@ def _stacks(tallies: Tallies, places: Mapping[str, int], words: Wording) -> list
                 _label(words.affected(rule, each.element, each.records)) for rule, each in own
             ],
             hoverinfo="text",
-            marker={
-                "color": _COLOURS[check],
-                "pattern_shape": "/" * (_COLOURS[check] in _MUTED),
-                "pattern_solidity": 0.1,
-            },
+            marker_color=colour,
             orientation="h",
         )
-        for check in CHECKS
+        for check, colour in _COLOURS.items()
         if (
             own := [(r, each) for r, each in tallies if r.check == check and each.element in places]
         )
@@ -178,7 +163,9 @@ def _horizontal(figure: go.Figure, labels: Sequence[str], words: Wording) -> go.
     ticks = list(range(len(labels)))
     figure.update_yaxes(range=[len(labels) - 0.4, -0.6], showgrid=False, zeroline=False)
     figure.update_yaxes(tickvals=ticks, ticktext=labels, tickfont_size=13)
-    figure.update_layout(barmode="stack", bargap=0.25)
+    figure.update_layout(barmode="stack")
+    # Plotly would widen bars that lie far apart, over the rows between them.
+    figure.update_traces(width=0.75)
     lines = max(label.count("<br>") for label in labels)
     return _styled(figure, 120 + len(labels) * max(_BAR_PIXELS, 16 * (lines + 1)), words)
 
