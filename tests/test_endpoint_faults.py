@@ -165,9 +165,14 @@ def test_ctrl_c_does_not_wait_for_a_query(endpoint):
 
     endpoint.respond = respond
     arguments = [*KEUR, "check", endpoint.url, "--profile=books.csv"]
+    # A shell's background job ignores Ctrl-C, and would pass that on to keur.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(arguments, stderr=subprocess.PIPE) as process:
-        wait_for(stalled.is_set)
-        process.send_signal(signal.SIGINT)
-        assert (process.wait(60), process.stderr.read()) == (130, b"")
+        try:
+            wait_for(stalled.is_set)
+            process.send_signal(signal.SIGINT)
+            assert (process.wait(60), process.stderr.read()) == (130, b"")
+        finally:
+            process.kill()
     assert workspace().datasets() == []
     assert list((workspace().path / "tmp").iterdir()) == []
