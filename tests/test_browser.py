@@ -11,7 +11,7 @@ from playwright.sync_api import expect
 
 from keur.sample.catalogue import Sample
 from keur.ui.view import may_edit
-from tests.servers.dashboard import CHROMIUM, chromium, serving, settle
+from tests.servers.dashboard import CHROMIUM, chromium, press, serving, settle
 from tests.servers.fake import FakeEndpoint
 from tests.support import (
     BOOKS,
@@ -68,14 +68,20 @@ def visit(page, name="", **parameters):
 
 
 def downloaded(page, label):
-    settle(page)
     with page.expect_download() as download:
-        page.get_by_role("button", name=label).click()
+        press(page.get_by_role("button", name=label))
     return Path(download.value.path()).read_bytes()
+
+
+def upload(page, field, file):
+    settle(page)
+    with page.expect_response(lambda each: each.request.method == "PUT"):
+        page.locator("input[type=file]").nth(field).set_input_files(file)
 
 
 def click(page, locator, x=0.5, y=0.5):
     """With the mouse, since charts and tables are drawn under a layer that takes the clicks."""
+    settle(page)
     locator.scroll_into_view_if_needed()
     box = locator.bounding_box()
     page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"], delay=100)
@@ -97,9 +103,8 @@ def test_from_a_chart_to_the_records_to_the_csv(page):
         ("language of expression", "dut")
     }
     assert len(rows(downloaded(page, "Records to fix"))) == len(expected)
-    page.get_by_test_id("stPagination").get_by_role("button", name="Page 2").click()
+    press(page.get_by_test_id("stPagination").get_by_role("button", name="Page 2"))
     page.wait_for_url("**page=2*")
-    settle(page)
     click(page, page.get_by_test_id("stDataFrame").last, 0.1, 0.3)
     expect(page.get_by_role("heading", name="Linked records")).to_be_visible()
     expect(page.get_by_text("Suggestion: dut")).to_be_visible()
@@ -136,24 +141,20 @@ def test_text_is_shown_as_typed_on_every_page(page):
 def test_uploading_data_and_a_profile(page):
     visit(page)
     expect(page.get_by_text("Nothing has been checked yet")).to_be_visible()
-    page.get_by_role("link", name="Check a catalogue").click()
-    page.get_by_role("combobox", name="Profile").click()
-    page.get_by_role("option", name="Upload my own").click()
+    press(page.get_by_role("link", name="Check a catalogue"))
+    press(page.get_by_role("combobox", name="Profile"))
+    press(page.get_by_role("option", name="Upload my own"))
     data = books(a=("A", "dut"), b=(None, "dut"))
     for at, file in ((1, "books.csv"), (0, write("broken.ttl", "<a> <b> ."))):
-        with page.expect_response("**/upload_file/**"):
-            page.locator("input[type=file]").nth(at).set_input_files(file)
-        settle(page)
-    page.get_by_role("button", name="Check", exact=True).click()
+        upload(page, at, file)
+    press(page.get_by_role("button", name="Check", exact=True))
     expect(page.get_by_text("broken.ttl, line 1: syntax error")).to_be_visible()
-    page.get_by_role("button", name="Remove broken.ttl").click()
-    with page.expect_response("**/upload_file/**"):
-        page.locator("input[type=file]").first.set_input_files(data)
-    settle(page)
-    page.get_by_role("button", name="Check", exact=True).click()
+    press(page.get_by_role("button", name="Remove broken.ttl"))
+    upload(page, 0, data)
+    press(page.get_by_role("button", name="Check", exact=True))
     expect(page.get_by_text("1 of 2 records has a violation.", exact=True)).to_be_visible()
     visit(page, "elements", element="https://schema.org/author")
-    page.get_by_text("List the 2 records without").click()
+    press(page.get_by_text("List the 2 records without"))
     assert [row["record_label"] for row in rows(downloaded(page, "All 2 records"))] == ["A", ""]
 
 
@@ -161,11 +162,10 @@ def test_naming_an_endpoint(page, fuseki):
     Sample(10).write(Path("sample.ttl"))
     fuseki.hold(Path("sample.ttl"))
     visit(page, "data")
-    page.get_by_text("SPARQL endpoint").click()
+    press(page.get_by_text("SPARQL endpoint"))
     page.get_by_role("textbox", name="Address").fill(fuseki.url)
     page.keyboard.press("Enter")
-    settle(page)
-    page.get_by_role("button", name="Check", exact=True).click()
+    press(page.get_by_role("button", name="Check", exact=True))
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
     expect(page.get_by_text("of 10 conform")).to_have_count(4)
 
@@ -181,13 +181,13 @@ def test_check_now_shows_progress_and_then_the_change(page):
         visit(page, "data")
         expect(page.get_by_text("The scheduler is not running")).to_be_visible()
         expect(page.get_by_text("-01-01 06:00 (UTC")).to_be_visible()
-        page.get_by_role("button", name="Check now").click()
+        press(page.get_by_role("button", name="Check now"))
         expect(page.get_by_text("Opening the data")).to_be_visible()
         endpoint.closing.set()
         expect(page.get_by_text("The same as in the last run")).to_be_visible()
     visit(page, "history")
     assert [row["record"] for row in rows(downloaded(page, "This list"))] == [EX + "b"]
-    page.get_by_role("tab", name="Fixed").click()
+    press(page.get_by_role("tab", name="Fixed"))
     assert [row["record"] for row in rows(downloaded(page, "This list"))] == [EX + "a"]
     visit(page, "records", show=EX + "b")
     expect(page.get_by_text("The source cannot give this now")).to_be_visible()
@@ -196,14 +196,14 @@ def test_check_now_shows_progress_and_then_the_change(page):
 def test_waiving_a_rule_and_taking_it_back(page):
     run(books(a=(None, "dut")), "books.csv")
     visit(page, "records")
-    page.get_by_text("Waive a rule for all records").click()
+    press(page.get_by_text("Waive a rule for all records"))
     page.get_by_role("textbox", name="Reason").fill("Titles come later")
-    page.get_by_role("button", name="Waive", exact=True).click()
+    press(page.get_by_role("button", name="Waive", exact=True))
     expect(page.get_by_text("Waive a rule for all records")).to_have_count(0)
     visit(page)
     expect(page.get_by_text("All records conform, apart from waived findings.")).to_be_visible()
     visit(page, "data")
-    page.get_by_role("button", name="Remove").click()
+    press(page.get_by_role("button", name="Remove"))
     expect(page.get_by_text("Titles come later")).to_have_count(0)
     assert workspace().waivers.read() == []
 
@@ -282,10 +282,10 @@ def test_the_language_follows_the_browser_and_has_a_switch(page, site):
     dutch = site[2].new_page(base_url=site[1], locale="nl-NL")
     visit(dutch)
     expect(dutch.get_by_role("heading", name="Eerst oplossen")).to_be_visible()
-    dutch.get_by_role("combobox", name="Taal").click()
-    dutch.get_by_role("option", name="English").click()
+    press(dutch.get_by_role("combobox", name="Taal"))
+    press(dutch.get_by_role("option", name="English"))
     expect(dutch.get_by_role("heading", name="Fix first")).to_be_visible()
-    dutch.get_by_role("link", name="Show records").click()
+    press(dutch.get_by_role("link", name="Show records"))
     expect(dutch.get_by_role("heading", name="1 finding")).to_be_visible()
     dutch.close()
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Locator, Page, sync_playwright
 
 from tests import servers
 
@@ -15,6 +15,14 @@ _QUIET = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
     *("--disable-background-networking", "--disable-component-update"),
 ]
+_HAS_RESTED = """() => {
+  const rests = document.querySelector("h1")
+    && document.querySelector("[data-test-script-state=notRunning]")
+    && !document.querySelector("[data-testid=stSkeleton], [data-stale=true]")
+    && document.getAnimations().every(each => each.playState !== "running");
+  window.restingSince = rests ? window.restingSince ?? performance.now() : null;
+  return rests && performance.now() - window.restingSince > 300;
+}"""
 
 
 @contextmanager
@@ -48,8 +56,13 @@ def chromium() -> Iterator[Browser]:
 
 
 def settle(page: Page) -> None:
-    """Wait until the page is drawn in full."""
-    page.locator("h1").wait_for()
-    page.locator('[data-test-script-state="notRunning"]').wait_for()
-    page.wait_for_function("!document.querySelector('[data-testid=stSkeleton], [data-stale=true]')")
-    page.wait_for_timeout(300)
+    """Wait until the page is drawn in full, and has stood still for a moment."""
+    page.evaluate("window.restingSince = null")
+    page.wait_for_function(_HAS_RESTED, polling=25)
+
+
+def press(target: Locator) -> None:
+    """Playwright's own click is lost if the page moves between mouse down and mouse up."""
+    target.wait_for()
+    settle(target.page)
+    target.click()
