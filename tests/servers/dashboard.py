@@ -63,6 +63,6 @@ def settle(page: Page) -> None:
 
 def press(target: Locator) -> None:
     """Playwright's own click is lost if the page moves between mouse down and mouse up."""
-    target.wait_for()
+    target.first.wait_for()
     settle(target.page)
     target.click()
