@@ -1,6 +1,8 @@
-"""The errors that keur explains to its user."""
+"""The errors that keur explains to its user, and its exit statuses."""
 
 from keur.messages import Message, Parameter
+
+CONFORMS, VIOLATIONS, NO_VERDICT, STOPPED = 0, 1, 2, 130
 
 
 class KeurError(Exception):

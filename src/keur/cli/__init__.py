@@ -1,17 +1,10 @@
 """The `keur` command: thin commands over the library."""
 
-import atexit
-import os
-import signal
-import sys
-from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 from keur.cli import checking, history, profiles, serving, terminal, waiving
-from keur.errors import KeurError
-from keur.runs.stored import NO_VERDICT
 from keur.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -37,25 +30,3 @@ def _about(
     ] = False,
 ) -> None:
     """Check a library's RDF catalogue against its application profile."""
-
-
-def main() -> None:
-    # An unforeseen error must not look like status 1, which is a verdict.
-    status = NO_VERDICT
-
-    @atexit.register
-    def leave() -> None:
-        # Skip freeing a large store, and waiting for a query that Ctrl-C left behind.
-        with suppress(OSError, ValueError):
-            sys.stdout.flush()
-            sys.stderr.flush()
-        os._exit(status)
-
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    try:
-        app(prog_name="keur")
-    except KeurError as error:
-        terminal.note(error.message)
-    except SystemExit as stop:
-        status = stop.code if isinstance(stop.code, int) else 0
-    sys.exit(status)

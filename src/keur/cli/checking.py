@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
-from keur.errors import KeurError
+from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
 from keur.runs.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_in_turn
 from keur.runs.findings import EVERYTHING
-from keur.runs.stored import NO_VERDICT, StoredRun
+from keur.runs.stored import StoredRun
 from keur.stores.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 from keur.wording import Wording
 

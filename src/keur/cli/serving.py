@@ -42,11 +42,10 @@ def dashboard(
     place = find_workspace(workspace, config)
     scheduler = _scheduler(config, place.path, language) if with_schedule else None
     thread = threading.Thread(target=scheduler.run if scheduler else None)
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     thread.start()
-    terminal.note(
-        message("command.serving", address=f"http://{f'[{host}]' if ':' in host else host}:{port}")
-    )
     try:
+        terminal.note(message("command.serving", address=address))
         serve(place.path, config, host, port, editing)
     finally:
         if scheduler:

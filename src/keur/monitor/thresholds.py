@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from keur.checks.names import CHECKS
+from keur.errors import NO_VERDICT
 from keur.profiles.outline import Outline
 from keur.runs import sql
 from keur.runs.findings import Filter
-from keur.runs.stored import NO_VERDICT, StoredRun
+from keur.runs.stored import StoredRun
 from keur.settings import Table
 from keur.wording import Wording
 

@@ -43,7 +43,7 @@ class Spool:
         self._database = sql.connect(folder / "spill", _MEMORY)
         for table, columns in _TABLES.items():
             declared = ", ".join(f'"{name}" {kind}' for name, kind in columns.items())
-            self._database.execute(f"CREATE TABLE {table} ({declared})")
+            self.execute(f"CREATE TABLE {table} ({declared})")
 
     def close(self) -> None:
         self._database.close()
@@ -69,7 +69,7 @@ class Spool:
     def take(self, table: str, files: Iterable[Path | None]) -> None:
         if listed := ", ".join(sql.file(path) for path in files if path):
             cells = (f"cells[{at}]::{kind}" for at, kind in enumerate(_TABLES[table].values(), 1))
-            self._database.execute(f"""
+            self.execute(f"""
                 INSERT INTO {table} SELECT {", ".join(cells)}
                 FROM read_json([{listed}], format = 'newline_delimited', records = false,
                     columns = {{cells: 'VARCHAR[]'}}, hive_partitioning = false)""")
@@ -78,7 +78,7 @@ class Spool:
         return sql.rows(self._database, query)
 
     def execute(self, statement: str) -> None:
-        self._database.execute(statement)
+        sql.execute(self._database, statement)
 
     def save(self, draft: Path, rules: Sequence[Rule]) -> manifest.Totals:
         maxima = [
@@ -113,4 +113,4 @@ class Spool:
 
     def _copy(self, query: str, path: Path) -> None:
         options = "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 30000"
-        self._database.execute(f"COPY ({query}) TO {sql.text(str(path.absolute()))} ({options})")
+        self.execute(f"COPY ({query}) TO {sql.text(str(path.absolute()))} ({options})")

@@ -6,6 +6,7 @@ import secrets
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -24,16 +25,33 @@ def connect(scratch: Path, memory: str) -> Connection:
             "autoinstall_known_extensions": False,
         }
     )
-    connection.execute("SET enable_progress_bar = false")
+    execute(connection, "SET enable_progress_bar = false")
     return connection
+
+
+def execute(connection: Connection, statement: str) -> None:
+    with _interruptible(connection):
+        connection.execute(statement)
 
 
 def rows(connection: Connection, query: str) -> Iterator[tuple[Any, ...]]:
     """Streams an answer on a cursor of its own, so any thread may ask."""
-    with connection.cursor() as cursor:
+    with connection.cursor() as cursor, _interruptible(cursor):
         cursor.execute(query)
         while batch := cursor.fetchmany(10_000):
             yield from batch
+
+
+@contextmanager
+def _interruptible(connection: Connection) -> Iterator[None]:
+    """DuckDB reports Ctrl-C as an ordinary error, and lets its own threads work on."""
+    try:
+        yield
+    except RuntimeError as error:
+        if str(error) == "Query interrupted":
+            connection.interrupt()
+            raise KeyboardInterrupt from None
+        raise
 
 
 @cache

@@ -12,7 +12,7 @@ import duckdb
 import msgspec
 from msgspec.json import Decoder
 
-from keur.errors import KeurError, reason
+from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
 from keur.profiles.model import Element
 from keur.profiles.outline import Outline
 from keur.runs import manifest, sql
@@ -21,7 +21,6 @@ from keur.runs.manifest import EntityResult, Manifest, RuleResult, Tally, Totals
 from keur.runs.waivers import Waiver, covering
 
 Content = TypeVar("Content")
-CONFORMS, VIOLATIONS, NO_VERDICT = 0, 1, 2
 
 
 class PrunedError(KeurError):
