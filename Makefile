@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint wheel-check jars fuseki benchmark
+.PHONY: demo test test-stores lint wheel-check jars stores fuseki benchmark
 
 demo: .venv/installed
 	$(BIN)/keur demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
+
+test-stores: .venv/installed-dev stores
+	$(BIN)/pytest --numprocesses 2 --dist worksteal --all-stores
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -19,6 +22,8 @@ wheel-check: .venv/installed-dev
 	$(BIN)/python -m scripts.check_install
 
 jars: .cache/fuseki/fetched
+
+stores: jars .cache/rdf4j/fetched .cache/blazegraph/fetched .cache/virtuoso/fetched
 
 fuseki: .venv/installed jars
 	$(BIN)/python -m scripts.serve_fuseki
@@ -35,7 +40,13 @@ benchmark: .venv/installed-benchmarks jars
 	$(INSTALL) --editable '.[$*]'
 	touch $@
 
-.cache/fuseki/fetched: tests/servers/fuseki.pom.xml
+.cache/virtuoso/fetched:
+	if command -v micromamba >/dev/null; then \
+	  micromamba create --quiet --yes --prefix $(CURDIR)/$(@D) --channel conda-forge \
+	    virtuoso-opensource=7.2.16 && touch $@; \
+	fi
+
+.cache/%/fetched: tests/servers/%.pom.xml
 	rm -rf $(@D)
 	mvn --quiet --batch-mode --file $< dependency:copy-dependencies -DoutputDirectory="$(CURDIR)/$(@D)"
 	touch $@

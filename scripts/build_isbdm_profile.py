@@ -13,7 +13,7 @@ from pathlib import Path
 from keur.profiles.builtin import Index
 from keur.profiles.elementset import Definition, ElementSet
 from keur.profiles.termlists import Concept, TermList
-from keur.resources import PROFILES
+from keur.system.resources import PROFILES
 from scripts.index_writer import write_index
 
 NAMESPACE = "http://iflastandards.info/ns/isbdm/elements/"
@@ -88,6 +88,7 @@ def table_row(row: dict[str, str], element_set: ElementSet, lists: set[str]) -> 
         "scheme": scheme if scheme in lists else "",
         "warnOnly": "not_in_vocabulary" if scheme in lists else "",
         "namesRecord": "TRUE" if row["element"] in NAMING_ELEMENTS else "",
+        "segment": "TRUE" if row["element"] == "P1022" else "",
     }
 
 

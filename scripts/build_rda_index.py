@@ -18,7 +18,7 @@ from keur.profiles.elementset import Definition
 from keur.profiles.termlists import TermList
 from keur.profiles.vocabularies import Statements, read_concepts
 from keur.rdf import OWL, RDFS, SKOS, local_name, loosely
-from keur.resources import PROFILES
+from keur.system.resources import PROFILES
 from scripts.index_writer import write_index
 
 ELEMENTS = "http://rdaregistry.info/Elements/"

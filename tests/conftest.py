@@ -1,13 +1,14 @@
 import os
-from contextlib import closing
-from pathlib import Path
+from contextlib import ExitStack, closing
+from functools import cache
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.servers import fuseki as fuseki_server
-from tests.servers import virtuoso as virtuoso_server
-from tests.support import ROOT, require
+from tests.servers.fuseki import Fuseki
+from tests.servers.others import Blazegraph, Oxigraph, Rdf4j
+from tests.servers.virtuoso import CurrentVirtuoso, Virtuoso
+from tests.support import REFERENCE, require
 
 settings.register_profile(
     "seeded",
@@ -28,31 +29,52 @@ def in_own_folder(tmp_path, monkeypatch):
             monkeypatch.delenv(name)
 
 
-_REFERENCE = Path(
-    os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared" / "reference"
-).absolute()
-
-
 @pytest.fixture(scope="session")
 def reference():
-    require(_REFERENCE.is_dir(), "the reference data; see docs/development.md")
-    return _REFERENCE
+    require(REFERENCE.is_dir(), "the reference data; see docs/development.md")
+    return REFERENCE
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--all-stores", action="store_true", help="run every store test on every store"
+    )
+
+
+def pytest_generate_tests(metafunc):
+    if "server" in metafunc.fixturenames:
+        on_all = metafunc.config.getoption("--all-stores") or any(
+            metafunc.definition.iter_markers("every_store")
+        )
+        kinds = [Fuseki, Virtuoso] + [CurrentVirtuoso, Oxigraph, Rdf4j, Blazegraph] * on_all
+        metafunc.parametrize("server", kinds, ids=lambda kind: kind.__name__, indirect=True)
 
 
 @pytest.fixture(scope="session")
-def fuseki(tmp_path_factory):
-    require(fuseki_server.is_installed(), "Java and Fuseki (make jars)")
-    with closing(fuseki_server.Fuseki(tmp_path_factory.mktemp("fuseki"))) as server:
-        yield server
+def started(tmp_path_factory):
+    """Starts each kind of store once."""
+    with ExitStack() as stack:
+
+        @cache
+        def start(kind):
+            if kind is CurrentVirtuoso and not kind.program.exists():
+                pytest.skip("needs micromamba, and make stores")
+            require(kind.program.exists(), f"{kind.__name__}; see docs/development.md")
+            return stack.enter_context(closing(kind(tmp_path_factory.mktemp(kind.__name__))))
+
+        yield start
 
 
-@pytest.fixture(scope="session")
-def virtuoso(tmp_path_factory):
-    require(virtuoso_server.is_installed(), "Virtuoso (virtuoso-opensource-7-bin)")
-    with closing(virtuoso_server.Virtuoso(tmp_path_factory.mktemp("virtuoso"))) as server:
-        yield server
+@pytest.fixture
+def server(request, started):
+    return started(request.param)
 
 
-@pytest.fixture(params=["fuseki", "virtuoso"])
-def server(request):
-    return request.getfixturevalue(request.param)
+@pytest.fixture
+def fuseki(started):
+    return started(Fuseki)
+
+
+@pytest.fixture
+def virtuoso(started):
+    return started(Virtuoso)

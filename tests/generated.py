@@ -4,13 +4,11 @@ import json
 
 from keur.profiles.reading import load_profile
 from keur.rdf import TYPE, Term
-from tests.support import EX, PREFIXES, write
+from tests.support import EX, expanded, write
 
 
 def _expanded(curies):
-    return [
-        PREFIXES[prefix] + name for prefix, name in (each.split(":") for each in curies.split())
-    ]
+    return list(map(expanded, curies.split()))
 
 
 NODES = [Term("iri", f"{EX}n{number}") for number in range(7)] + [

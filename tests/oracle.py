@@ -1,20 +1,52 @@
 """The checks of docs/checks.md, evaluated the obvious way on a set of triples.
 
-It shares the profile's model with keur, and none of its checking code.
+It reads rdanl's table itself, without the rows that hold conditions, and shares only the element
+set and the term lists with keur.
 """
 
 import re
 import unicodedata
 from collections import defaultdict
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
+from types import SimpleNamespace
 
-from keur.profiles.termlists import language_codes
+from keur.profiles import builtin
+from keur.profiles.termlists import LANGUAGES, language_codes
 from keur.rdf import TYPE
+from tests.support import ROOT, expanded, rows
+
+
+def _entities():
+    lists = {each.name: each for index in builtin.indexes() for each in index.term_lists}
+    table = rows((ROOT / "profile/rdanl/rdanl.csv").read_bytes())
+    for name, own in groupby((row for row in table if not row["severity"]), itemgetter("shapeID")):
+        own = list(own)
+        elements = [
+            SimpleNamespace(
+                iri=expanded(row["propertyID"]),
+                group=row["group"],
+                obligation=row["obligation"],
+                maximum=row["repeatable"] == "FALSE",
+                methods=row["recordingMethod"].replace("/", " ").split(),
+                ranges=tuple(map(expanded, row["range"].split())),
+                terms=(lists | {LANGUAGES.name: LANGUAGES}).get(row["scheme"]),
+                string_scheme=row["scheme"].partition("ISO 8601 ")[2],
+                authorities=tuple(row["authorities"].split()),
+            )
+            for row in own
+        ]
+        groups = {row["group"] for row in own if row["groupObligation"] == "M"}
+        classes = (expanded(own[0]["target"]),)
+        yield SimpleNamespace(
+            name=name, classes=classes, mandatory_groups=groups, elements=elements
+        )
 
 
 class Oracle:
     def __init__(self, profile, triples):
-        self.profile = profile
+        self.entities = list(_entities())
         self.terms = profile.element_set.definitions
         canonical = profile.element_set.canonical
         self.triples = {(s, canonical(p), o) for s, p, o in triples}
@@ -56,7 +88,7 @@ class Oracle:
 
     def findings(self):
         """Each as (entity, record, element, check, severity, value)."""
-        for entity in self.profile.entities:
+        for entity in self.entities:
             for record in self.records(entity):
                 for element, check, severity, value in self.of_record(entity, record):
                     yield entity.name, record, element, check, severity, value
@@ -95,7 +127,7 @@ class Oracle:
             yield from ((check, "warning", value) for check in self.warnings(row, value))
 
     def first_fault(self, row, value):
-        is_text, terms = value.kind == "literal", self.profile.term_lists.get(row.term_list)
+        is_text, terms = value.kind == "literal", row.terms
         if is_text:
             is_allowed = {"U", "S", "Id"} & set(row.methods)
         else:
@@ -120,7 +152,7 @@ class Oracle:
             labels = [*concept.labels.values(), *concept.other_labels]
             return map(_folded, labels + list(concept.notations) * ("Id" in row.methods))
 
-        terms = self.profile.term_lists.get(row.term_list)
+        terms = row.terms
         return [
             concept
             for concept in (terms.concepts if terms else ())
@@ -135,7 +167,7 @@ class Oracle:
         if (named := self.concepts(row, value)) and all(each.deprecated for each in named):
             yield "deprecated_term"
         if value.kind == "iri" and value not in self.subjects:
-            if any(entity.classes == row.ranges for entity in self.profile.entities):
+            if any(entity.classes == row.ranges for entity in self.entities):
                 yield "dangling_link"
             if row.authorities and not value.text.startswith(row.authorities):
                 yield "other_authority"

@@ -10,15 +10,18 @@ from pathlib import Path
 
 import pytest
 
+from keur.cli import app
+from keur.engine.execute import Job, execute_in_turn
+from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known
 from keur.profiles.reading import load_profile
-from keur.runs.execute import Job, execute_in_turn
 from keur.runs.findings import EVERYTHING
 from keur.runs.workspace import Workspace
-from keur.stores.source import Source
+from keur.sources.source import Source
 
 ROOT = Path(__file__).parents[1]
+REFERENCE = Path(os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared/reference").absolute()
 EX = "http://example.org/"
 PREFIXES = {"": EX, **well_known()}
 KEUR = [sys.executable, "-m", "keur"]
@@ -81,6 +84,11 @@ def rows(content):
     return list(csv.DictReader(io.StringIO(text.removeprefix("\N{BYTE ORDER MARK}"), newline="")))
 
 
+def expanded(curie):
+    prefix, name = curie.split(":")
+    return PREFIXES[prefix] + name
+
+
 def short(iri):
     fitting = (
         f"{key}:{iri[len(stem) :]}" for key, stem in PREFIXES.items() if iri.startswith(stem)
@@ -102,6 +110,16 @@ def command(*arguments, **options):
     )
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def in_process(*arguments):
+    """The command's exit status, without the cost of starting Python."""
+    try:
+        app([*map(str, arguments)])
+    except KeurError:
+        return 2
+    except SystemExit as ending:
+        return ending.code
 
 
 def wait_for(condition, seconds=90):

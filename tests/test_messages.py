@@ -4,9 +4,8 @@ from string import Formatter
 
 import pytest
 
-from keur.checks.names import CHECKS
 from keur.exports import FORMATS
-from keur.messages import catalogue, share
+from keur.messages import catalogue, checks, share
 from keur.profiles import builtin
 from keur.profiles.reading import load_profile
 from tests.support import ROOT, command, exported, rows, run, turtle
@@ -35,7 +34,7 @@ def test_every_key_in_the_source_is_in_the_catalogue():
         if isinstance(node.args[at], ast.Constant)
         and re.fullmatch(r"\w+\.[\w.]+", node.args[at].value)
     }
-    named |= {f"{kind}.{check}" for kind in ("check", "rule", "affected") for check in CHECKS}
+    named |= {f"{kind}.{check}" for kind in ("check", "rule", "affected") for check in checks()}
     named |= {f"download.{name}" for name in FORMATS}
     groups = {
         row.group

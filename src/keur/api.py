@@ -17,7 +17,8 @@ class Run:
     """The result of `check`."""
 
     def __init__(self, stored: "StoredRun", language: str) -> None:
-        from keur.wording import Wording
+        from keur.exports.summary import coverage
+        from keur.runs.wording import Wording
 
         self._stored = stored
         self._wording = Wording(stored.profile, language)
@@ -30,6 +31,8 @@ class Run:
         self.problems: list[str] = [each.text(language) for each in stored.manifest.problems]
         """Why there is no verdict."""
         self.notes: list[str] = [each.text(language) for each in stored.manifest.notes]
+        self.coverage: list[str] = coverage(stored, self._wording)
+        """What the verdict does not cover."""
 
     def __repr__(self) -> str:
         return f"<keur.Run {self.dataset} {self.id}: {self.status}>"
@@ -84,16 +87,17 @@ def check(
     workers: int | None = None,
     timeout: float | None = None,
     language: str = "en",
+    by: Sequence[str] = (),
 ) -> Run:
-    """Check files, folders or one endpoint, and store the run, as `keur check` does.
+    """Check files, folders or one address, and store the run, as `keur check` does.
 
     Raises `KeurError` for bad input or a source out of reach.
     """
+    from keur.engine.execute import DEFAULT_WORKERS, Job, execute_in_turn
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.reading import DEFAULT_PROFILE, load_profile
-    from keur.runs.execute import DEFAULT_WORKERS, Job, execute_in_turn
-    from keur.stores.source import DEFAULT_TIMEOUT, Source
+    from keur.sources.source import DEFAULT_TIMEOUT, Source
 
     require_language(language)
     where = Source(
@@ -103,7 +107,7 @@ def check(
         timeout=timeout or DEFAULT_TIMEOUT,
     )
     rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies))
-    job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1))
+    job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1), _texts(by))
     return Run(
         execute_in_turn(job, find_workspace(Path(workspace) if workspace else None)), language
     )

@@ -1,5 +1,7 @@
 """The errors that keur explains to its user, and its exit statuses."""
 
+from collections.abc import Sequence
+
 from keur.messages import Message, Parameter
 
 CONFORMS, VIOLATIONS, NO_VERDICT, STOPPED = 0, 1, 2, 130
@@ -11,6 +13,13 @@ class KeurError(Exception):
     def __init__(self, key: str, /, **parameters: Parameter) -> None:
         self.message = Message(key, parameters)
         super().__init__(self.message.text())
+
+    @classmethod
+    def of(cls, problems: Sequence[Message]) -> "KeurError":
+        """Several problems in one go, so that nobody has to find them one by one."""
+        if len(problems) == 1:
+            return cls(problems[0].key, **problems[0].parameters)
+        return cls("word.problems", count=len(problems), problems=tuple(problems))
 
 
 def reason(error: BaseException) -> str:

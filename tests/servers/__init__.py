@@ -3,7 +3,12 @@
 import socket
 import subprocess
 import time
+import urllib.request
 from pathlib import Path
+
+CACHE = Path(__file__).parents[2] / ".cache"
+LIGHT_JAVA = ["java", "-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
+"""For small data: quick to start, and light on the CPU."""
 
 
 def free_port() -> int:
@@ -33,3 +38,8 @@ def start(command: list[str], port: int, folder: Path) -> "subprocess.Popen[byte
 def stop(process: "subprocess.Popen[bytes]") -> None:
     process.kill()
     process.wait()
+
+
+def send(url: str, body: bytes, media_type: str, method: str = "POST") -> None:
+    request = urllib.request.Request(url, body, {"Content-Type": media_type}, method=method)
+    urllib.request.urlopen(request).close()

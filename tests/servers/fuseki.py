@@ -1,13 +1,11 @@
 """Apache Jena Fuseki with a TDB2 database. `make jars` fetches it."""
 
-import shutil
 import subprocess
-import urllib.request
 from pathlib import Path
 
 from tests import servers
 
-JARS = Path(__file__).parents[2] / ".cache" / "fuseki"
+JARS = servers.CACHE / "fuseki"
 _SETTINGS = """
 PREFIX fuseki: <http://jena.apache.org/fuseki#>
 PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
@@ -21,14 +19,9 @@ PREFIX tdb2: <http://jena.apache.org/2016/tdb#>
 _MEDIA_TYPES = {".ttl": "text/turtle", ".trig": "application/trig"}
 
 
-def is_installed() -> bool:
-    return bool(shutil.which("java")) and any(JARS.glob("jena-fuseki-main-*.jar"))
-
-
 def java(main: str, *arguments: object, memory: str = "") -> list[str]:
-    """Without `memory`, it is set up for small data: quick to start, and light on the CPU."""
-    tuning = [f"-Xmx{memory}"] if memory else ["-XX:TieredStopAtLevel=1", "-XX:+UseSerialGC"]
-    return ["java", *tuning, "-cp", f"{JARS}/*", main, *map(str, arguments)]
+    command = ["java", f"-Xmx{memory}"] if memory else servers.LIGHT_JAVA
+    return [*command, "-cp", f"{JARS}/*", main, *map(str, arguments)]
 
 
 def bulk_load(database: Path, file: Path) -> None:
@@ -37,6 +30,8 @@ def bulk_load(database: Path, file: Path) -> None:
 
 
 class Fuseki:
+    program = JARS / "fetched"
+
     def __init__(self, folder: Path, *options: str, port: int = 0, memory: str = "") -> None:
         """Serves the database in `folder/database`."""
         port = port or servers.free_port()
@@ -50,14 +45,10 @@ class Fuseki:
     def hold(self, file: Path) -> None:
         """Hold this file and nothing else."""
         self.update("DROP ALL")
-        self._post(file.read_bytes(), _MEDIA_TYPES[file.suffix])
+        servers.send(self.base, file.read_bytes(), _MEDIA_TYPES[file.suffix])
 
     def update(self, text: str) -> None:
-        self._post(text.encode(), "application/sparql-update")
+        servers.send(self.base, text.encode(), "application/sparql-update")
 
     def close(self) -> None:
         servers.stop(self.process)
-
-    def _post(self, body: bytes, media_type: str) -> None:
-        request = urllib.request.Request(self.base, body, {"Content-Type": media_type})
-        urllib.request.urlopen(request).close()

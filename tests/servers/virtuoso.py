@@ -1,4 +1,4 @@
-"""Virtuoso Open Source from Debian, with the row cap that it ships with."""
+"""Virtuoso Open Source with the row cap that it ships with."""
 
 import shutil
 import subprocess
@@ -27,11 +27,9 @@ _GRAPH = "http://example.org/graph/default"
 _SYSTEM = "http://(www.openlinksw.com|www.w3.org|localhost)"
 
 
-def is_installed() -> bool:
-    return bool(shutil.which("virtuoso-t") and shutil.which("isql-vt"))
-
-
 class Virtuoso:
+    program, client = Path(shutil.which("virtuoso-t") or "virtuoso-t"), "isql-vt"
+
     def __init__(self, folder: Path, buffers: int = 20_000) -> None:
         self._folder, self._port, port = folder, servers.free_port(), servers.free_port()
         self.url = f"http://127.0.0.1:{port}/sparql"
@@ -39,7 +37,7 @@ class Virtuoso:
             sql_port=self._port, http_port=port, folder=folder, buffers=buffers
         )
         (folder / "virtuoso.ini").write_text(settings)
-        self.process = servers.start(["virtuoso-t", "+foreground"], port, folder)
+        self.process = servers.start([str(self.program), "+foreground"], port, folder)
 
     def hold(self, file: Path) -> None:
         """Hold this file and nothing else. Virtuoso has no default graph, so that gets a name."""
@@ -56,7 +54,7 @@ class Virtuoso:
             raise RuntimeError(report)
 
     def sql(self, statements: str) -> str:
-        command = ["isql-vt", f"127.0.0.1:{self._port}", "dba", "dba"]
+        command = [self.client, f"127.0.0.1:{self._port}", "dba", "dba"]
         done = subprocess.run(
             command, input=statements + "\n", text=True, capture_output=True, check=True
         )
@@ -66,3 +64,10 @@ class Virtuoso:
 
     def close(self) -> None:
         servers.stop(self.process)
+
+
+class CurrentVirtuoso(Virtuoso):
+    """From conda-forge; Debian's is 7.2.5."""
+
+    program = servers.CACHE / "virtuoso/bin/virtuoso-t"
+    client = str(program.with_name("isql"))

@@ -1,51 +1,253 @@
-"""`bad_format`: a value that does not follow the row's string scheme, datatype or constraint."""
+"""The form of one term: its datatype, pattern, length, size, language or string scheme."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+import re
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
 
-from keur import sparql
-from keur.checks.forms import Form, forms_of
-from keur.checks.judging import holders_of_bad_values
-from keur.checks.ranges import passes_method_and_range
-from keur.checks.rules import Row, Rule, Verdict
-from keur.checks.vocabulary import Vocabulary, softened
-from keur.rdf import Term
+from keur.checks import Fault, Namer, Shacl, ValueConstraint, term_kind
+from keur.messages import Message, either, message
+from keur.rdf import RDF, RDFS, XSD, Term, datatypes, iri, iso8601, patterns
+from keur.sparql import tree
+from keur.sparql.paths import Path
+from keur.sparql.tree import Call, Expression, Var, call
+from keur.stores.protocol import QueryError
+from keur.suggestions import Suggestion
 from keur.suggestions.dates import suggest_date, suggest_duration
 
+if TYPE_CHECKING:
+    from keur.engine.scope import Scope
+    from keur.engine.survey import Survey
 
-def bad_format(row: Row) -> Iterator[Rule]:
-    element, vocabulary = row.element, Vocabulary(row)
-    forms = list(forms_of(element))
-    if not forms:
-        return
+PATTERN_SECONDS = 5
+BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
+ORDERS = {">=": (0, 1), ">": (1,), "<=": (-1, 0), "<": (-1,)}
 
-    def judge(value: Term) -> Verdict | None:
-        if value.kind not in row.tolerated_kinds or vocabulary.fault(value):
+
+@dataclass(frozen=True, eq=False)
+class Format(ValueConstraint):
+    """A test on a literal alone. Any other term fails, unless the test `takes_iris`."""
+
+    check = "bad_format"
+    takes_iris = False
+
+    @property
+    def reason(self) -> str:
+        raise NotImplementedError
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        raise NotImplementedError
+
+    def condition(self, value: Var) -> Expression:
+        raise NotImplementedError
+
+    def suggestion(self, value: Term) -> Suggestion | None:
+        return None
+
+    def fault(self, value: Term, scope: "Scope") -> Fault | None:
+        survey = scope.data.survey
+        if self.verdict(value.kind, survey) is None and self.fits(value, survey):
             return None
-        form = next((form for form in forms if _takes(form, value) and not form.fits(value)), None)
-        if form is None:
-            return None
-        verdict = softened(row, "bad_format", value)._replace(reason=form.reason)
-        if form.reason == "date":
-            is_copyright = "copyright" in element.name.lower()
-            return verdict._replace(suggestion=suggest_date(value.text, is_copyright))
-        if form.reason == "duration":
-            return verdict._replace(suggestion=suggest_duration(value.text))
-        return verdict
+        return Fault(
+            value, self.reason, self.suggestion(value) if value.kind == "literal" else None
+        )
 
-    is_faulty = sparql.any_of(
-        f"{'!isBlank' if form.takes_iris else 'isLiteral'}(?value) && !({form.condition})"
-        for form in forms
-    )
-    judges_iris = any(form.takes_iris for form in forms)
-    needs_filters = judges_iris or "literal" not in element.allowed_kinds
-    earlier = passes_method_and_range(row) if needs_filters else ""
-    listed = f"FILTER(!{vocabulary.is_faulty()})" if vocabulary else ""
-    query = row.query(sparql.lines(f"FILTER{is_faulty}", earlier, listed))
-    basis = (element.string_scheme, element.datatypes, element.constraint, element.methods)
-    rule = row.rule("bad_format", query, holders_of_bad_values(row, judge, earlier), *basis)
-    yield replace(rule, caveat=next((form.caveat for form in forms if form.caveat), ""))
+    def verdict(self, kind: str, survey: "Survey") -> bool | None:
+        return None if term_kind(kind) in ("literal", self.takes_iris and "iri") else False
+
+    def holds(self, value: Var, survey: "Survey") -> Expression:
+        is_taken = (
+            tree.negated(call("isBlank", value)) if self.takes_iris else call("isLiteral", value)
+        )
+        return call("COALESCE", tree.all_of([is_taken, self.condition(value)]), False)
 
 
-def _takes(form: Form, value: Term) -> bool:
-    return value.kind == "literal" or (value.kind == "iri" and form.takes_iris)
+@dataclass(frozen=True, eq=False)
+class Datatype(Format):
+    datatypes: tuple[str, ...]
+    caveat = "values"
+
+    @property
+    def reason(self) -> str:
+        return "datatype"
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        own = datatypes.datatype_of(value)
+        # What the store cannot tell apart is given the benefit of the doubt.
+        base = {} if survey.keeps_datatypes else datatypes.BASE_TYPES
+        return any(
+            own in (each, base.get(each)) and datatypes.is_value(value.text, each)
+            for each in self.datatypes
+        )
+
+    def condition(self, value: Var) -> Expression:
+        return tree.any_of(
+            call("!=", call("LANG", value), "")
+            if name == RDF + "langString"
+            else tree.all_of(
+                [
+                    call("=", call("DATATYPE", value), iri(name)),
+                    _matches(value, form) if (form := datatypes.lexical_form(name)) else tree.TRUE,
+                ]
+            )
+            for name in self.datatypes
+        )
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        options = [{"datatype": iri(name)} for name in self.datatypes]
+        return options[0] if len(options) == 1 else {"or": options}
+
+    def wanted(self, name: Namer) -> str | Message:
+        plain = {RDF + "langString": "tagged", XSD + "string": "plain", RDFS + "Literal": "literal"}
+        return either(
+            message(f"wanted.{plain[each]}")
+            if each in plain
+            else message("wanted.datatype", datatype=name(iri(each)))
+            for each in self.datatypes
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Matches(Format):
+    pattern: str
+    flags: str = ""
+    caveat = "pattern"
+    takes_iris = True
+
+    @property
+    def reason(self) -> str:
+        return "pattern"
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        try:
+            compiled = patterns.compiled(self.pattern, self.flags)
+            return bool(compiled.search(value.text, timeout=PATTERN_SECONDS))
+        except TimeoutError:
+            raise QueryError("answer.slow_pattern", seconds=PATTERN_SECONDS) from None
+
+    def condition(self, value: Var) -> Expression:
+        return call("REGEX", call("STR", value), self.pattern, *filter(None, [self.flags]))
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        return {"pattern": self.pattern} | ({"flags": self.flags} if self.flags else {})
+
+    def wanted(self, name: Namer) -> Message:
+        return message("wanted.pattern", pattern=self.pattern)
+
+
+@dataclass(frozen=True, eq=False)
+class Length(Format):
+    side: str
+    """`minLength` or `maxLength`."""
+    bound: int
+    takes_iris = True
+
+    @property
+    def reason(self) -> str:
+        return self.side
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        size = len(value.text)
+        return size >= self.bound if self.side == "minLength" else size <= self.bound
+
+    def condition(self, value: Var) -> Expression:
+        operator = ">=" if self.side == "minLength" else "<="
+        return call(operator, call("STRLEN", call("STR", value)), self.bound)
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        return {self.side: self.bound}
+
+    def wanted(self, name: Namer) -> Message:
+        return message(f"form.{self.side}", bound=self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class Bound(Format):
+    side: str
+    """One of `BOUNDS`."""
+    bound: Term
+    reads_text: bool = False
+    """Whether a number counts that is written as text, as it does in a table."""
+
+    @property
+    def reason(self) -> str:
+        return self.side
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        if self.reads_text and re.fullmatch(datatypes.NUMBER, value.text):
+            kind = "double" if "e" in value.text.lower() else "decimal"
+            value = Term("literal", value.text, "", XSD + kind)
+        return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
+
+    def condition(self, value: Var) -> Expression:
+        amount = Call(iri(XSD + "double"), (call("STR", value),)) if self.reads_text else value
+        return call(BOUNDS[self.side], amount, self.bound)
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        return {self.side: self.bound}
+
+    def wanted(self, name: Namer) -> Message:
+        return message(f"wanted.{self.side}", bound=self.bound.text)
+
+
+@dataclass(frozen=True, eq=False)
+class InLanguage(Format):
+    tags: tuple[str, ...]
+
+    @property
+    def reason(self) -> str:
+        return "languageTag"
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        stems = tuple("" if tag == "*" else f"{tag.lower()}-" for tag in self.tags)
+        return bool(value.language) and f"{value.language}-".startswith(stems)
+
+    def condition(self, value: Var) -> Expression:
+        return tree.any_of(call("LANGMATCHES", call("LANG", value), tag) for tag in self.tags)
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        return {"languageIn": list(self.tags)}
+
+    def wanted(self, name: Namer) -> Message:
+        return message("wanted.language", tags=either(self.tags))
+
+
+@dataclass(frozen=True, eq=False)
+class Iso8601(Format):
+    scheme: Literal["date", "duration"]
+    is_copyright_date: bool = False
+    caveat = "calendar"
+
+    @property
+    def reason(self) -> str:
+        return self.scheme
+
+    @property
+    def _pattern(self) -> str:
+        return rf"\s*{iso8601.DATE if self.scheme == 'date' else iso8601.DURATION}\s*"
+
+    def fits(self, value: Term, survey: "Survey") -> bool:
+        return (iso8601.is_date if self.scheme == "date" else iso8601.is_duration)(
+            value.text.strip()
+        )
+
+    def suggestion(self, value: Term) -> Suggestion | None:
+        is_date = self.scheme == "date"
+        found = (
+            suggest_date(value.text, self.is_copyright_date)
+            if is_date
+            else suggest_duration(value.text)
+        )
+        return found and found._replace(certain=found.certain and not value.datatype)
+
+    def condition(self, value: Var) -> Expression:
+        return _matches(value, self._pattern)
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl:
+        return {"pattern": f"^{self._pattern}$"}
+
+    def wanted(self, name: Namer) -> Message:
+        return message(f"form.{self.scheme}")
+
+
+def _matches(value: Var, pattern: str) -> Expression:
+    return call("REGEX", call("STR", value), f"^{pattern}$")

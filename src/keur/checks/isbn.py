@@ -1,16 +1,17 @@
-"""`bad_isbn`: an ISBN whose check digit is wrong."""
+"""An ISBN's check digit."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from keur import sparql
-from keur.checks.judging import holders_of_bad_values, judged_rows
-from keur.checks.patterns import stated
-from keur.checks.rules import Finding, Row, Rule, Verdict
+from keur.checks import Fault, ValueConstraint
 from keur.rdf import Term
-from keur.stores.protocol import Store
+from keur.sparql.tree import Expression, Var, call
 from keur.suggestions import Suggestion
+
+if TYPE_CHECKING:
+    from keur.engine.scope import Scope
+    from keur.engine.survey import Survey
 
 _ISBN = re.compile(
     r"(?i)\s*(?P<mark>\(?(urn:)?isbn([- ]?1[03](?=[:) ]))?\)?[: ]*)?"
@@ -18,53 +19,44 @@ _ISBN = re.compile(
 )
 
 
-def bad_isbn(row: Row) -> Iterator[Rule]:
-    names = " ".join([row.element.name, *row.element.labels.values()]).lower()
-    is_for_isbns = "isbn" in names
-    # Only a publication has an ISBN; other identifiers may happen to start with 978.
-    is_identifier = "identif" in names and "manifestation" in f"{names} {row.entity.name}".lower()
-    if not (is_for_isbns or is_identifier) or re.search("incorrect|invalid|cancel", names):
-        return
-    definitions = row.patterns.profile.element_set.definitions.values()
-    strings = row.patterns.used(term.iri for term in definitions if term.gives_name)
-    by_nomen = ""
-    if strings and row.judged and row.kinds & {"iri", "blank"}:
-        nomen = stated("?record", row.judged, "?nomen")
-        by_nomen = sparql.lines(nomen, stated("?nomen", strings, "?value"))
+@dataclass(frozen=True, eq=False)
+class SoundIsbn(ValueConstraint):
+    holds_only_isbns: bool
+    check = "bad_isbn"
+    caveat = "isbn"
 
-    def query(values: str) -> str:
-        condition = "FILTER(!isBlank(?value))"
-        return sparql.query("values", values=values, condition=condition, records=row.records)
-
-    def judge(value: Term) -> Verdict | None:
-        corrected = _corrected(value, is_for_isbns) if value.kind != "blank" else ""
+    def fault(self, value: Term, scope: "Scope") -> Fault | None:
+        digits, end = _digits(value, self.holds_only_isbns)
+        if not digits or (right := _check_digit(digits[:-1])) == digits[-1]:
+            return None
         # Any of the digits may be the wrong one, so this is a guess.
-        return (
-            Verdict("warning", "", Suggestion(corrected, value.kind, False)) if corrected else None
-        )
+        corrected = value.text[: end - 1] + right + value.text[end:]
+        return Fault(value, suggestion=Suggestion(corrected, value.kind, False))
 
-    def find(store: Store) -> Iterator[Finding]:
-        yield from holders_of_bad_values(row, judge)(store)
-        if by_nomen:
-            yield from judged_rows(store, query(by_nomen), judge)
-
-    rule = row.rule("bad_isbn", query(sparql.union([row.values, by_nomen])), find)
-    yield replace(rule, caveat="isbn")
+    def holds(self, value: Var, survey: "Survey") -> Expression:
+        return call("isBlank", value)
 
 
-def _corrected(value: Term, is_for_isbns: bool) -> str:
-    """The text with the right check digit, if it is an ISBN with a wrong one."""
-    from stdnum import ean, isbn
+def isbn_13(value: Term, holds_only_isbns: bool) -> str:
+    """The value's ISBN in one form, or nothing if it has none."""
+    digits, _ = _digits(value, holds_only_isbns)
+    if len(digits) == 10 and _check_digit(digits[:-1]) == digits[-1]:
+        return f"978{digits[:-1]}{_check_digit('978' + digits[:-1])}"
+    return digits
 
-    found = _ISBN.match(value.text)
+
+def _digits(value: Term, holds_only_isbns: bool) -> tuple[str, int]:
+    """With the position where they end. Ten bare digits may be any identifier."""
+    found = _ISBN.match(value.text) if value.kind != "blank" else None
     if not found:
-        return ""
+        return "", 0
     digits = found["number"].replace("-", "").replace(" ", "").upper()
-    if len(digits) == 13:
-        right = digits[-1] if digits.startswith("9790") else ean.calc_check_digit(digits[:-1])
-    elif is_for_isbns or found["mark"] or found["number"].count("-") == 3:
-        right = next(digit for digit in "0123456789X" if isbn.is_valid(digits[:-1] + digit))
-    else:
-        return ""
-    end = found.end("number")
-    return "" if right == digits[-1] else value.text[: end - 1] + right + value.text[end:]
+    is_marked = holds_only_isbns or found["mark"] or found["number"].count("-") == 3
+    is_isbn = not digits.startswith("9790") if len(digits) == 13 else is_marked
+    return digits if is_isbn else "", found.end("number")
+
+
+def _check_digit(digits: str) -> str:
+    if len(digits) == 12:
+        return str(-(sum(map(int, digits[::2])) + 3 * sum(map(int, digits[1::2]))) % 10)
+    return "0123456789X"[sum(at * int(digit) for at, digit in enumerate(digits, 1)) % 11]

@@ -1,96 +1,184 @@
-"""Warnings on a record's own terms: `untyped`, `unknown_term` and `deprecated_term`."""
+"""A record's own terms: its class, and properties that are unknown, deprecated or lead nowhere."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import cache
+from typing import TYPE_CHECKING
 
-from keur import sparql
-from keur.checks.patterns import Patterns
-from keur.checks.rules import Finding, Rule, Verdict, rows_of
-from keur.profiles.model import Entity
-from keur.rdf import TYPE
-from keur.stores.protocol import Store
+from keur.checks import Constraint, Fault, Found
+from keur.profiles.elementset import ElementSet
+from keur.rdf import TYPE, iri
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.paths import Path
+from keur.sparql.queries import STATEMENT
+from keur.sparql.tree import PROPERTY, RECORD, VALUE, Filter, Form, Pattern, Select, Var, call
 from keur.suggestions import Suggestion
 from keur.suggestions.elements import suggest_element
 
-
-def untyped(patterns: Patterns, entity: Entity) -> Iterator[Rule]:
-    if not patterns.profile.element_set.with_domain(entity.classes):
-        return
-    found = patterns.usage.untyped.get(entity.name)
-    records = patterns.untyped(found, "?record") if found else sparql.NOTHING
-    query = sparql.query("records", records=records)
-    verdict = Verdict("warning", suggestion=Suggestion(entity.classes[0], "iri", certain=False))
-    yield Rule(entity.name, "untyped", TYPE, query, rows_of(query, verdict) if found else None)
+if TYPE_CHECKING:
+    from keur.engine.scope import Place
+    from keur.engine.survey import Survey
 
 
-def unknown_term(patterns: Patterns, entity: Entity) -> Iterator[Rule]:
-    terms, usage = patterns.profile.element_set, patterns.usage
-    if not terms.stems:
-        return
+@dataclass(frozen=True, eq=False)
+class Typed(Constraint):
+    """The record was not recognised by its elements alone."""
 
-    def verdict(name: str, use: str) -> Verdict:
-        return Verdict("warning", use, suggest_element(name, use == "class", entity, terms), name)
+    untyped: targets.Untyped
+    expected: str
+    check = "untyped"
 
-    if usage.is_surveyed:
-        properties = list(filter(terms.is_unknown, usage.properties))
-        classes = sorted(filter(terms.is_unknown, usage.classes))
-        yield _term_rule(patterns, entity, "unknown_term", properties, classes, verdict)
-        return
-    # Listing every known spelling would make a query of megabytes; these are the likely ones.
-    own = terms.with_domain(terms.with_ancestors(entity.classes))
-    known = sparql.values(
-        "?term", [sparql.iri(name) for name in terms.spellings([*own, *terms.classes])]
-    )
-    is_near = f'isIRI(?term) && REGEX(STR(?term), {sparql.string(terms.nearby_pattern)}, "i")'
-    uses = sparql.lines(_uses("", ""), sparql.where(is_near), sparql.block("MINUS", known))
-    query = sparql.query("term_users", uses=uses, records=patterns.records(entity))
-    yield Rule(entity.name, "unknown_term", "", query, None, caveat="terms")
+    def can_fail(self, at: "Place") -> bool:
+        return any(isinstance(each, targets.Untyped) for each in at.scope.targets or ())
+
+    def search(self, at: "Place") -> Iterator[Found]:
+        fault = Fault(suggestion=Suggestion(self.expected, "iri", certain=False))
+        untyped = tuple(t for t in at.scope.targets or () if isinstance(t, targets.Untyped))
+        return ((record, fault) for record in at.data.scope(untyped).nodes())
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        return queries.records(targets.pattern(targets.narrowed([self.untyped], survey))).tree
 
 
-def deprecated_term(patterns: Patterns, entity: Entity) -> Iterator[Rule]:
-    terms = patterns.profile.element_set
-    deprecated = [term for term in terms.definitions.values() if term.deprecated]
-    if deprecated:
-        properties = patterns.used(term.iri for term in deprecated if not term.is_class)
-        spellings = terms.spellings(term.iri for term in deprecated if term.is_class)
-        classes = [name for name in spellings if name in patterns.usage.classes]
+@dataclass(frozen=True, eq=False)
+class OnlyClasses(Constraint):
+    """A record with any class has one of these. Each of its other classes is a finding."""
 
-        def verdict(name: str, use: str) -> Verdict:
-            return Verdict("warning", use, element=terms.canonical(name))
+    classes: tuple[str, ...]
+    check = "not_in_vocabulary"
 
-        yield _term_rule(patterns, entity, "deprecated_term", properties, classes, verdict)
+    def search(self, at: "Place") -> Iterator[Found]:
+        rows = at.data.select(self._query(at.records, at.survey))
+        return ((record, Fault(value, "picklist")) for record, value in rows)
 
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        return self._query(records, survey).tree
 
-def _term_rule(
-    patterns: Patterns,
-    entity: Entity,
-    check: str,
-    properties: Sequence[str],
-    classes: Sequence[str],
-    verdict: Callable[[str, str], Verdict],
-) -> Rule:
-    def named(iris: Sequence[str]) -> str | None:
-        return sparql.values("?term", [sparql.iri(name) for name in iris]) if iris else None
-
-    uses = _uses(named(properties), named(classes)) or sparql.NOTHING
-    query = sparql.query("term_users", uses=uses, records=patterns.records(entity))
-    verdict = cache(verdict)
-
-    def find(store: Store) -> Iterator[Finding]:
-        for record, term, use in store.select(query):
-            yield record, None, verdict(term.text, use.text)
-
-    return Rule(entity.name, check, "", query, find if properties or classes else None)
+    def _query(self, records: Pattern, survey: "Survey") -> queries.Query:
+        without = tree.minus(tree.typed(RECORD, survey.below(self.classes)))
+        return queries.values(paths.pattern(paths.link(TYPE)), records, without)
 
 
-def _uses(properties: str | None, classes: str | None) -> str:
-    """Each argument binds or narrows ?term for that use, or is None to leave the use out."""
-    uses = (
-        (properties, "?record ?term ?anyValue .", "property"),
-        (classes, "?record a ?term .", "class"),
-    )
-    return sparql.union(
-        sparql.lines(terms, triple, f'BIND("{use}" AS ?use)')
-        for terms, triple, use in uses
-        if terms is not None
-    )
+@dataclass(frozen=True, eq=False)
+class _Terms(Constraint):
+    terms: ElementSet
+
+    def unwanted(self, names: Sequence[str]) -> list[str]:
+        raise NotImplementedError
+
+    def fault(self, name: str, use: str) -> Fault:
+        raise NotImplementedError
+
+    def can_fail(self, at: "Place") -> bool:
+        return bool(self.unwanted([*at.properties, *at.survey.classes]))
+
+    def search(self, at: "Place") -> Iterator[Found]:
+        fault = cache(self.fault)
+        uses = _uses(self.unwanted(at.properties), self.unwanted(list(at.survey.classes)))
+        for use, pattern in uses.items():
+            for record, term in at.data.select(queries.values(pattern, at.records)):
+                yield record, fault(term.text, use)
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        properties, classes = (
+            survey.used(self.terms.by_spelling),
+            survey.used_classes(self.terms.by_spelling),
+        )
+        named = [[*survey.properties, *properties], [*survey.classes, *classes]]
+        uses = _uses(*(list(dict.fromkeys(self.unwanted(each))) for each in named))
+        return queries.values(tree.union(uses.values()), records).tree
+
+
+@dataclass(frozen=True, eq=False)
+class KnownTerms(_Terms):
+    classes: tuple[str, ...]
+    check = "unknown_term"
+    caveat = "terms"
+
+    def unwanted(self, names: Sequence[str]) -> list[str]:
+        return sorted(filter(self.terms.is_unknown, names))
+
+    def fault(self, name: str, use: str) -> Fault:
+        return Fault(
+            None, use, suggest_element(name, use == "class", self.classes, self.terms), name
+        )
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        if survey.is_surveyed:
+            return super().standalone(records, path, survey)
+        # Listing every known spelling would make a query of megabytes; these are the likely ones.
+        own = self.terms.with_domain(self.terms.with_ancestors(self.classes))
+        known = tree.Values(
+            VALUE, tuple(map(iri, self.terms.spellings([*own, *self.terms.classes])))
+        )
+        uses = tree.union(
+            [tree.Triple(RECORD, VALUE, Var("any")), tree.Triple(RECORD, iri(TYPE), VALUE)]
+        )
+        is_near = call("REGEX", call("STR", VALUE), self.terms.nearby_pattern, "i")
+        condition = tree.join(Filter(call("&&", call("isIRI", VALUE), is_near)), tree.Minus(known))
+        return queries.values(uses, records, condition).tree
+
+
+@dataclass(frozen=True, eq=False)
+class CurrentTerms(_Terms):
+    check = "deprecated_term"
+
+    def unwanted(self, names: Sequence[str]) -> list[str]:
+        known = self.terms.by_spelling
+        return sorted(name for name in names if name in known and known[name].deprecated)
+
+    def fault(self, name: str, use: str) -> Fault:
+        return Fault(None, use, element=self.terms.canonical(name))
+
+
+@dataclass(frozen=True, eq=False)
+class WholeLinks(Constraint):
+    """A link without a scheme resolves against its file, and is a slip if nothing describes it."""
+
+    terms: ElementSet
+    check = "relative_link"
+    caveat = "relative"
+
+    def can_fail(self, at: "Place") -> bool:
+        return any("relative" in at.survey.properties.get(name, ()) for name in at.properties)
+
+    def search(self, at: "Place") -> Iterator[Found]:
+        for record, name, value in at.data.select(self._query(at.records)):
+            if (written := at.data.store.as_written(value.text)) is not None:
+                whole = (
+                    Suggestion(f"https://{written}", "iri", False)
+                    if written[:4] == "www."
+                    else None
+                )
+                yield (
+                    record,
+                    Fault(
+                        value, "" if written else "empty", whole, self.terms.canonical(name.text)
+                    ),
+                )
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        return self._query(records).tree
+
+    def _query(self, records: Pattern) -> queries.Query:
+        conditions = [
+            call("isIRI", VALUE),
+            tree.starts_with(VALUE, ["file:"]),
+            call("!=", PROPERTY, iri(TYPE)),
+        ]
+        undescribed = Filter(tree.negated(tree.Exists(tree.described(VALUE))))
+        return queries.statements(
+            tree.join(STATEMENT, Filter(tree.all_of(conditions)), undescribed), records
+        )
+
+
+def _uses(properties: Sequence[str], classes: Sequence[str]) -> dict[str, Pattern]:
+    triples = {
+        "property": (properties, tree.Triple(RECORD, VALUE, Var("any"))),
+        "class": (classes, tree.Triple(RECORD, iri(TYPE), VALUE)),
+    }
+    return {
+        use: tree.join(tree.Values(VALUE, tuple(map(iri, names))), triple)
+        for use, (names, triple) in triples.items()
+        if names
+    }

@@ -10,7 +10,7 @@ from keur.version import __version__
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for command in (
     *(checking.check, serving.dashboard, serving.demo, checking.run, serving.schedule),
-    *(history.runs, history.diff, history.export),
+    *(history.runs, history.diff, history.export, history.explain),
 ):
     app.command()(command)
 app.add_typer(waiving.app, name="waive")

@@ -5,15 +5,17 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
+from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_in_turn
 from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
-from keur.monitor.locate import DEFAULT_CONFIG, find_workspace
+from keur.files.inputs import require_apart
+from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
-from keur.runs.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_in_turn
 from keur.runs.findings import EVERYTHING
+from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
-from keur.stores.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
-from keur.wording import Wording
+from keur.runs.wording import Wording
+from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 
 if TYPE_CHECKING:
     from keur.monitor.running import Result
@@ -25,13 +27,16 @@ _kept_until_exit: list[object] = []
 def check(
     sources: Annotated[
         list[str],
-        typer.Argument(metavar="SOURCE...", help="Files and folders, or one endpoint URL."),
+        typer.Argument(
+            metavar="SOURCE...",
+            help="Files and folders, or the URL of an endpoint, a dump or an OAI-PMH repository.",
+        ),
     ],
     profile: Annotated[
         list[str] | None,
         typer.Option(
-            metavar="NAME|PATH",
-            help=f"A built-in profile, or your own files or folder. By default {DEFAULT_PROFILE}.",
+            metavar="NAME|PATH|URL",
+            help=f"A built-in profile, tables or SHACL shapes. By default {DEFAULT_PROFILE}.",
         ),
     ] = None,
     dataset: Annotated[
@@ -58,6 +63,14 @@ def check(
         typer.Option(min=0.1, max=LONGEST_TIMEOUT, help="Seconds for one query on an endpoint."),
     ] = DEFAULT_TIMEOUT,
     language: options.Language = "en",
+    by: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ELEMENT",
+            help="Split the results by an element, `graph` or `file`. Repeatable.",
+        ),
+    ] = None,
+    separator: options.Separator = ",",
 ) -> None:
     """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
@@ -67,19 +80,24 @@ def check(
         profile += [each for each in sources if each.endswith(".md")]
         sources = [each for each in sources if not each.endswith(".md")]
     source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
-    if csv and csv != "-":
-        source.require_apart(csv)
+    require_apart(csv or "-", [*source.files, *settings_files()])
     place = find_workspace(workspace)
     rules = load_profile(profile or DEFAULT_PROFILE, vocabulary or ())
-    job = Job(dataset or source.name, source, rules, workers, _kept_until_exit.append)
+    require_apart(csv or "-", [*rules.files, *rules.vocabularies], place.path)
+    job = Job(
+        dataset or source.name, source, rules, workers, tuple(by or ()), _kept_until_exit.append
+    )
     with terminal.progress_bar() as report:
         checked = execute_in_turn(job, place, report)
     terminal.note_skipped(place)
     terminal.note(*checked.manifest.notes, *checked.manifest.problems)
+    tidy(place)
     wording = Wording(checked.profile, language)
+    if csv == "-":
+        terminal.note(*summary.coverage(checked, wording))
     if csv:
         with terminal.output(csv) as file:
-            FORMATS["csv"].write(checked, language, file)
+            FORMATS["csv"].write(checked, language, file, separator=separator)
     if as_json:
         with terminal.output("-") as file:
             summary.write(checked, wording, file)
@@ -149,16 +167,21 @@ def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
     if checked.status in ("empty", "failed"):
         return lines
+    heading = [wording.say(f"column.{name}") for name in ("entity", "conforming", "score")]
     rows = [
-        [wording.entity(entity.name), summary.conformance(checked, entity, wording)]
-        for entity in checked.manifest.entities
+        [
+            wording.entity(each.name),
+            summary.conformance(checked, each, wording),
+            summary.score(checked, each, wording),
+        ]
+        for each in checked.manifest.entities
+        if each.records != 0
     ]
-    lines += [
-        "",
-        *terminal.table([[wording.say("column.entity"), wording.say("column.conforming")], *rows]),
-    ]
+    coverage = summary.coverage(checked, wording)
+    lines += ["", *terminal.table([heading, *rows]), *[""] * bool(coverage), *coverage]
+    steps = [summary.step(checked, fix, wording) for fix in Priorities(checked).plan()[:8]]
     sections = {
-        "violation": summary.fix_first(checked, wording, "violation", 8),
+        "violation": steps or summary.fix_first(checked, wording, "violation", 8),
         "warning": summary.fix_first(checked, wording, "warning", 4),
         "waived": summary.fix_first(checked, wording, "waived", 4),
         "causes": [

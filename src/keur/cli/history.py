@@ -1,4 +1,4 @@
-"""`keur runs`, `keur diff` and `keur export`: commands that read stored runs."""
+"""`keur runs`, `diff`, `export` and `explain`: commands that read stored runs."""
 
 from contextlib import suppress
 from itertools import chain
@@ -6,16 +6,17 @@ from typing import Annotated, Any, Literal
 
 import typer
 
-from keur.checks.names import CHECKS
 from keur.cli import options, terminal
 from keur.errors import KeurError
 from keur.exports import FORMATS, summary, tables
-from keur.messages import say
-from keur.monitor.locate import find_workspace
+from keur.files.inputs import require_apart
+from keur.messages import checks, say
+from keur.monitor.locate import find_workspace, inputs_of
 from keur.runs.diff import CHANGES, LISTED, Diff
 from keur.runs.findings import EVERYTHING, Filter
 from keur.runs.stored import PrunedError, StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
+from keur.sparql.writer import comment
 
 
 def runs(
@@ -62,6 +63,7 @@ def diff(
     ] = None,
     as_json: options.AsJson = False,
     language: options.Language = "en",
+    separator: options.Separator = ",",
 ) -> None:
     """Count the violations that are new, fixed and unchanged between the last two complete runs."""
     if as_json and csv == "-":
@@ -73,8 +75,9 @@ def diff(
     finally:
         terminal.note_skipped(place)
     if csv:
+        require_apart(csv, inputs_of(place, config), place.path)
         with terminal.output(csv) as file:
-            tables.write_changes(changes, LISTED, language, file)
+            tables.write_changes(changes, LISTED, language, file, separator)
     if as_json:
         compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
         with terminal.output("-") as file:
@@ -96,9 +99,7 @@ def export(
     ] = "csv",
     output: options.Output = "-",
     dataset: options.DatasetName = None,
-    run: Annotated[
-        str | None, typer.Option("--run", metavar="RUN", help="By default the latest.")
-    ] = None,
+    run: options.RunId = None,
     entity: options.OnlyEntity = "",
     element: options.OnlyElement = "",
     check: options.OnlyCheck = "",
@@ -108,6 +109,7 @@ def export(
     workspace: options.WorkspacePath = None,
     config: options.ConfigPath = None,
     language: options.Language = "en",
+    separator: options.Separator = ",",
 ) -> None:
     """Write a run as CSV, an Excel workbook, an HTML report, a repair file or RDF."""
     require_choice("--format", format, list(FORMATS))
@@ -122,12 +124,35 @@ def export(
         raise KeurError("command.no_filter", format=format)
     if output == "-" and format == "xlsx" and terminal.is_on_screen():
         raise KeurError("command.needs_output")
-    stored.manifest.source.require_apart(output)
+    require_apart(output, inputs_of(place, config), place.path)
     with terminal.output(output) as file:
-        FORMATS[format].write(stored, language, file, wanted)
+        FORMATS[format].write(stored, language, file, wanted, separator)
     if stored.status != "complete":
         terminal.note(say(language, f"verdict.{stored.status}"))
         raise typer.Exit(stored.exit_status)
+
+
+def explain(
+    dataset: options.DatasetName = None,
+    run: options.RunId = None,
+    workspace: options.WorkspacePath = None,
+    config: options.ConfigPath = None,
+    language: options.Language = "en",
+) -> None:
+    """Show how a run was planned: which rules needed a query, and each query with its time."""
+    place = find_workspace(workspace, config)
+    stored = place.run(place.dataset(dataset), run)
+    words, asked = Wording(stored.profile, language), stored.queries.asked
+    if not asked:
+        raise KeurError("ui.needs_new_run")
+    rows = [
+        [rule.id, words.say(f"action.{rule.action}"), words.number(rule.seconds) + " s"]
+        for rule in stored.rules
+    ]
+    terminal.show(*terminal.table(rows))
+    for each in asked:
+        about = words.say("command.asked", step=each.step, count=each.rows, seconds=each.seconds)
+        terminal.show("", comment(about), each.query.rstrip())
 
 
 def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[str, str, str]:
@@ -137,7 +162,7 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
     if entity:
         require_choice("--entity", entity, list(entities.values()))
     if check:
-        require_choice("--check", check, list(CHECKS))
+        require_choice("--check", check, list(checks()))
     if not element:
         return entity, "", check
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}

@@ -6,6 +6,8 @@ from typing import Annotated, Literal
 import typer
 
 from keur.cli import terminal
+from keur.errors import KeurError
+from keur.exports.tables import SEPARATORS
 
 Language = Annotated[
     Literal["en", "nl"],
@@ -44,7 +46,7 @@ Vocabularies = Annotated[
     typer.Option(
         "--vocabulary",
         metavar="FILE",
-        help="A SKOS term list or RDFS/OWL element set that the profile uses. Repeatable.",
+        help="Term lists, an element set or the classes of values. Repeatable.",
     ),
 ]
 Output = Annotated[
@@ -55,3 +57,23 @@ AsJson = Annotated[bool, typer.Option("--json", help="Write the result as JSON."
 OnlyEntity = Annotated[str, typer.Option(help="Only this entity's findings.")]
 OnlyElement = Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")]
 OnlyCheck = Annotated[str, typer.Option(help="Only this kind of check.")]
+
+
+def _separator(given: str) -> str:
+    if given not in SEPARATORS:
+        raise KeurError(
+            "profile.bad_choice", column="--separator", text=given, choices=" ".join(SEPARATORS)
+        )
+    return given
+
+
+Separator = Annotated[
+    str,
+    typer.Option(
+        envvar="KEUR_SEPARATOR",
+        metavar=",|;",
+        callback=_separator,
+        help="What stands between the cells of a CSV file.",
+    ),
+]
+RunId = Annotated[str | None, typer.Option("--run", metavar="RUN", help="By default the latest.")]

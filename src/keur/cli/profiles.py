@@ -7,11 +7,14 @@ from typing import Annotated, Literal
 import typer
 
 from keur.cli import options, terminal
-from keur.disk import replacing
+from keur.errors import KeurError
+from keur.files.inputs import require_apart
 from keur.messages import say
+from keur.monitor.locate import settings_files
 from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile, read_profile
+from keur.system.disk import replacing
 
 app = typer.Typer(no_args_is_help=True, help="Look at, convert and export a profile.")
 
@@ -41,7 +44,7 @@ def lint(
     for problem in profile.problems:
         level = say(language, f"profile.level.{problem.level}")
         terminal.show(f"{level}: {problem.described().text(language)}")
-    levels = [problem.level for problem in profile.problems]
+    levels = [problem.level.replace("unchecked", "warning") for problem in profile.problems]
     terminal.show(
         say(
             language,
@@ -61,11 +64,13 @@ def convert(
     output: options.Output = "-",
     vocabulary: options.Vocabularies = None,
     language: options.Language = "en",
+    separator: options.Separator = ",",
 ) -> None:
     """Write a profile as a DCTAP table, to edit in a spreadsheet."""
-    from keur.profiles.writing import as_dctap
-
-    text = as_dctap(_loaded(named, vocabulary))
+    profile = _loaded(named, vocabulary, output)
+    if not profile.as_table:
+        raise KeurError("command.no_table")
+    text = profile.as_table(separator)
     with terminal.output(output) as file:
         file.write(text.encode("utf-8-sig"))
 
@@ -84,7 +89,10 @@ def export(
     """Write a profile as SHACL shapes."""
     from keur.exports.shapes import as_shacl
 
-    text = as_shacl(_loaded(named, vocabulary), language, plain)
+    profile = _loaded(named, vocabulary, output)
+    if profile.is_standard:
+        raise KeurError("command.already_shacl")
+    text = as_shacl(profile, language, plain)
     with terminal.output(output) as file:
         file.write(text.encode())
     terminal.note(say(language, "shapes.leaves_out"))
@@ -100,11 +108,11 @@ def queries(
     language: options.Language = "en",
 ) -> None:
     """Write each rule as a SPARQL query that runs on its own."""
-    from keur.checks.standalone import standalone_queries
+    from keur.engine.standalone import standalone_queries
 
     taken: set[str] = set()
     for rule, query in standalone_queries(_loaded(named, vocabulary), language):
-        name = re.sub(r"[^\w~-]+", "_", rule.id.replace("/", "-"))[-120:]
+        name = re.sub(r"[^\w~-]+", "_", rule.replace("/", "-"))[-120:]
         while name.lower() in taken:
             name += "_"
         taken.add(name.lower())
@@ -113,7 +121,8 @@ def queries(
     terminal.show(say(language, "command.wrote_queries", count=len(taken), folder=str(output)))
 
 
-def _loaded(named: list[str] | None, vocabularies: list[str] | None) -> Profile:
+def _loaded(named: list[str] | None, vocabularies: list[str] | None, output: str = "-") -> Profile:
     profile = load_profile(named or DEFAULT_PROFILE, vocabularies or ())
+    require_apart(output, [*profile.files, *profile.vocabularies, *settings_files()])
     terminal.note(*(problem.described() for problem in profile.problems))
     return profile

@@ -8,10 +8,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from keur.disk import replacing, writing_to
-from keur.messages import Message, say
+from keur.messages import Message
 from keur.runs.turns import Progress, Report
 from keur.runs.workspace import Workspace
+from keur.system.disk import replacing, writing_to
 
 _language = "en"
 
@@ -77,7 +77,7 @@ def progress_bar() -> Iterator[Report]:
         task = bar.add_task("", total=None)
 
         def report(now: Progress) -> None:
-            description = say(_language, f"stage.{now.stage}")
+            description = now.described().text(_language)
             # One step more than the queries, so that the bar is not done while the run is saved.
             total = now.total + 1 if now.total else None
             bar.update(task, description=description, total=total, completed=now.done or None)

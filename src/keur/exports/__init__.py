@@ -6,7 +6,7 @@ from typing import BinaryIO, NamedTuple
 from keur.errors import KeurError
 from keur.runs.findings import EVERYTHING, Filter
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 
 class Format(NamedTuple):
@@ -19,13 +19,19 @@ class Format(NamedTuple):
     """It cannot say "not checked", so that a reader would take that for "clean"."""
 
     def write(
-        self, run: StoredRun, language: str, file: BinaryIO, wanted: Filter = EVERYTHING
+        self,
+        run: StoredRun,
+        language: str,
+        file: BinaryIO,
+        wanted: Filter = EVERYTHING,
+        separator: str = ",",
     ) -> None:
         if run.status == "failed" or (self.needs_verdict and run.status != "complete"):
             raise KeurError("export.needs_verdict", id=run.id)
         module, function = self.writer.split(".")
         write = getattr(import_module(f"{__name__}.{module}"), function)
-        write(run, Wording(run.profile, language), file, *[wanted] * self.takes_filter)
+        options = [*[wanted] * self.takes_filter, *[separator] * (self.media_type == "text/csv")]
+        write(run, Wording(run.profile, language), file, *options)
 
 
 FORMATS = {

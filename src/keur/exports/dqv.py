@@ -7,7 +7,7 @@ from pyoxigraph import Literal, NamedNode, Triple
 
 from keur.exports.turtle import described, name, own_iri, write_turtle
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 
 class Measurement(NamedTuple):
@@ -71,11 +71,13 @@ def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
         yield Measurement(
             f"{entity.name}/conforming", "conformance", text, (conforming or 0) / records
         )
-        for row, present in run.presence(entity):
+        for row, present, applicable in run.presence(entity):
             element = wording.element(row.iri, entity.name)
             text = wording.say("metric.present", entity=label, element=element)
             metric = f"{entity.name}/{run.profile.short(row.iri)}/present"
-            yield Measurement(metric, "completeness", text, (present or 0) / records)
+            yield Measurement(
+                metric, "completeness", text, (present or 0) / applicable if applicable else 1.0
+            )
     query = f"""
         SELECT rule, count(DISTINCT record) FROM {run.table}
         WHERE severity != 'waived' GROUP BY ALL"""

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 from typing import BinaryIO, NamedTuple, cast
 
-from keur import sparql
-from keur.rdf import Kind, Term, is_iri
+from keur.rdf import Kind, Term, iri, is_iri
+from keur.runs import format_1
 from keur.runs.findings import COLUMNS, Filter, Finding
 from keur.runs.manifest import RuleResult
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
+from keur.sparql.writer import Writer, block, comment, is_writable
 
 ROWS_PER_OPERATION = 1000
 
@@ -26,7 +27,7 @@ class Edit(NamedTuple):
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
     def remark(key: str, **parameters: str | int) -> None:
-        file.write(f"{sparql.comment(wording.say(key, **parameters))}\n".encode())
+        file.write(f"{comment(wording.say(key, **parameters))}\n".encode())
 
     manifest = run.manifest
     remark("repair.header", dataset=manifest.dataset, time=wording.moment(manifest.started))
@@ -35,9 +36,12 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
     # Renaming comes last: the other fixes name the properties as they are spelled now.
     query = f"""
         SELECT {COLUMNS} FROM {run.table}
-        WHERE certain AND severity != 'waived' AND {wanted.condition()}
+        WHERE certain AND severity != 'waived' AND {run.where(wanted)}
         ORDER BY "check" = 'unknown_term', rule, element, reason, value, record"""
-    fixes = map(Finding._make, run.ask(query))
+    fixes: Iterator[Finding] = map(Finding._make, run.ask(query))
+    if manifest.format_version == 1:
+        remark("repair.old_run")
+        fixes = filter(format_1.is_still_certain, fixes)
     written, left_out = 0, 0
     for (index, _, _), group in groupby(fixes, lambda fix: (fix.rule, fix.element, fix.reason)):
         rule = run.rules[index]
@@ -57,7 +61,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
                     change=wording.change(rule, *change),
                     count=count,
                 )
-            table = sparql.block("VALUES (?record ?old ?new)", "\n".join(rows.values()))
+            table = block("VALUES (?record ?old ?new)", "\n".join(rows.values()))
             operations = _operations(_edit(rule, batch[0]), table, manifest.source.graphs)
             file.write((" ;\n".join(operations) + "\n").encode())
     file.write(b"\n")
@@ -69,12 +73,12 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
 def _row(fix: Finding) -> str | None:
     """None for what an update cannot name: a blank node, a malformed IRI, control characters."""
     if fix.check == "unknown_term":
-        old = sparql.term(Term("iri", fix.element))
+        old = _constant(Term("iri", fix.element))
     elif fix.check == "missing":
         old = "UNDEF"
     else:
-        old = sparql.term(Term(cast(Kind, fix.value_kind), fix.value, fix.language, fix.datatype))
-    new = sparql.term(Term(cast(Kind, fix.suggestion_kind), fix.suggestion))
+        old = _constant(Term(cast(Kind, fix.value_kind), fix.value, fix.language, fix.datatype))
+    new = _constant(Term(cast(Kind, fix.suggestion_kind), fix.suggestion))
     return f"(<{fix.record}> {old} {new})" if old and new and is_iri(fix.record) else None
 
 
@@ -82,10 +86,10 @@ def _edit(rule: RuleResult, fix: Finding) -> Edit:
     if fix.check == "unknown_term":
         triple = "?record a {} ." if fix.reason == "class" else "?record {} ?value ."
         return Edit(triple.format("?old"), triple.format("?old"), triple.format("?new"))
-    spelled = sparql.where(sparql.iri_among("?property", rule.properties))
+    spelled = _among("?property", rule.properties)
     if fix.check == "missing":
         # The new statement goes in the graph of the one that implies it.
-        stated = f"?record {sparql.iri(fix.element)}"
+        stated = f"?record {_constant(iri(fix.element))}"
         return Edit(
             f"?record ?property ?value .\n{spelled}", "", f"{stated} ?new .", f"{stated} ?any ."
         )
@@ -97,16 +101,32 @@ def _operations(edit: Edit, table: str, graphs: Sequence[str]) -> Iterator[str]:
     """Named graphs first, or a default graph that is their union would get a copy."""
     for keyword in ["GRAPH ?graph"] if graphs else ["GRAPH ?graph", ""]:
         match, delete, insert, unless = (
-            sparql.block(keyword, part) if keyword and part else part for part in edit
+            block(keyword, part) if keyword and part else part for part in edit
         )
-        conditions = sparql.lines(
+        conditions = _lines(
             table,
             match,
-            sparql.where(sparql.iri_among("?graph", graphs)) if graphs else "",
-            unless and sparql.block("FILTER NOT EXISTS", unless),
+            _among("?graph", graphs) if graphs else "",
+            unless and block("FILTER NOT EXISTS", unless),
         )
-        yield sparql.lines(
-            delete and sparql.block("DELETE", delete),
-            sparql.block("INSERT", insert),
-            sparql.block("WHERE", conditions),
+        yield _lines(
+            delete and block("DELETE", delete),
+            block("INSERT", insert),
+            block("WHERE", conditions),
         )
+
+
+def _constant(term: Term) -> str | None:
+    # Stores rewrite some language tags, and then do not find them again.
+    is_found_again = (
+        term.text.isprintable() and "\\" not in term.text and term.language.count("-") < 2
+    )
+    return Writer().term(term) if is_writable(term) and is_found_again else None
+
+
+def _among(variable: str, iris: Sequence[str]) -> str:
+    return f"FILTER({variable} IN ({', '.join(Writer().term(iri(each)) for each in iris)}))"
+
+
+def _lines(*parts: str) -> str:
+    return "\n".join(filter(None, parts))

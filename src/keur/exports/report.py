@@ -8,8 +8,9 @@ import jinja2
 from keur.exports import summary
 from keur.rdf import is_web_address
 from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 EXAMPLES_PER_RULE = 20
 
@@ -34,6 +35,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
         say=wording.say,
         summary=summary,
         groups=groups,
+        plan=Priorities(run).plan(),
         causes=run.causes(EVERYTHING, 15, only_fixable=True),
         shown=EXAMPLES_PER_RULE,
     )

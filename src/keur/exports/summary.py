@@ -4,14 +4,20 @@ import json
 from collections import Counter
 from typing import Any, BinaryIO
 
+from keur.messages import some
+from keur.runs import priorities
 from keur.runs.findings import SEVERITIES, Cause, Filter
 from keur.runs.manifest import EntityResult
+from keur.runs.priorities import Fix, Priorities
+from keur.runs.segments import NO_VALUE
+from keur.runs.segments import segments as segment_figures
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     details = {"completeness": completeness(run, wording), "rules": rules(run, wording)}
+    details |= {"plan": plan(run), "segments": segments(run)}
     file.write(as_json(brief(run, wording.language) | details))
 
 
@@ -32,6 +38,10 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "findings": {severity: run.count(Filter(severity=severity)) for severity in SEVERITIES},
         "problems": [each.text(language) for each in manifest.problems],
         "notes": [each.text(language) for each in manifest.notes],
+        "coverage": {
+            "entities_without_records": _without_records(run),
+            "unchecked_classes": manifest.unchecked_classes,
+        },
     }
 
 
@@ -50,10 +60,10 @@ def completeness(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
             "element_label": wording.element(row.iri, entity.name),
             "obligation": row.obligation,
             "present": present,
-            "records": entity.records,
+            "records": applicable,
         }
         for entity in run.manifest.entities
-        for row, present in run.presence(entity)
+        for row, present, applicable in run.presence(entity)
     ]
 
 
@@ -75,15 +85,77 @@ def rules(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
     ]
 
 
+def plan(run: StoredRun) -> list[dict[str, Any]]:
+    return [
+        {
+            "entity": fix.rule.entity,
+            "element": fix.element,
+            "check": fix.rule.check,
+            "conforming": fix.conforming,
+        }
+        for fix in Priorities(run).plan()
+    ]
+
+
+def segments(run: StoredRun) -> list[dict[str, Any]]:
+    return [
+        {
+            "entity": each.entity,
+            "by": each.by,
+            "value": "" if each.value == NO_VALUE else each.value,
+            "records": each.records,
+            "conforming": each.conforming,
+        }
+        for each in segment_figures(run)
+    ]
+
+
+def coverage(run: StoredRun, wording: Wording) -> list[str]:
+    """What the verdict does not cover."""
+    idle = [wording.entity(name) for name in _without_records(run)] if run.status != "empty" else []
+    unchecked = run.manifest.unchecked_classes
+    classes = [
+        f"{wording.element_with_code(name)}: {wording.number(count)}"
+        for name, count in unchecked.items()
+    ]
+    sentences = [wording.say("coverage.idle", entities=some(idle, 30))] * bool(idle)
+    return sentences + [wording.say("coverage.classes", classes=some(classes, 30))] * bool(classes)
+
+
+def _without_records(run: StoredRun) -> list[str]:
+    return [entity.name for entity in run.manifest.entities if entity.records == 0]
+
+
+def score(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
+    found = priorities.score(run, entity)
+    return wording.share(*found) if found else "–"
+
+
+def step(run: StoredRun, fix: Fix, wording: Wording) -> str:
+    """A step of the plan, with what it leads to."""
+    entity = run.entity(fix.rule.entity)
+    after = wording.say("plan.after", part=fix.conforming, whole=(entity and entity.records) or 0)
+    return " ".join(
+        filter(
+            None,
+            [wording.affected(fix.rule, fix.element, fix.records), after, repaired(fix, wording)],
+        )
+    )
+
+
+def repaired(fix: Fix, wording: Wording) -> str:
+    key = "plan.repaired" if fix.repaired == fix.records else "plan.partly_repaired"
+    return wording.say(key, count=fix.repaired) if fix.repaired else ""
+
+
 def verdict(run: StoredRun, wording: Wording) -> str:
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
     if offenders := sum(run.totals.offenders.values()):
         records = sum(entity.records or 0 for entity in run.manifest.entities)
         return wording.say("verdict.violations", count=offenders, records=records)
-    return wording.say(
-        "verdict.waived" if run.count(Filter(severity="waived")) else "verdict.clean"
-    )
+    key = "waived" if run.count(Filter(severity="waived")) else "clean"
+    return wording.say(f"verdict.{key}{'_so_far' * bool(coverage(run, wording))}")
 
 
 def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:

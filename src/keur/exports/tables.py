@@ -2,23 +2,40 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import BinaryIO
 
 from keur.runs.diff import Change, Diff
 from keur.runs.findings import Filter, Finding
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 FINDING_COLUMNS = [
     *("entity", "record", "record_label", "element", "element_label"),
-    *("check", "severity", "value", "message", "suggestion"),
+    *("check", "severity", "value", "message", "suggestion", "owner", "way"),
 ]
-RECORD_COLUMNS = ["entity", "record", "record_label", "violations", "warnings", "elements"]
+RECORD_COLUMNS = [
+    "entity",
+    "record",
+    "record_label",
+    "violations",
+    "warnings",
+    "elements",
+    "owner",
+    "way",
+]
+SEPARATORS = (",", ";")
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
-_SUSPECT_STARTS = frozenset([*_FORMULA_STARTS, *" \t\r\n"])
+# With another separator, a spreadsheet starts a new cell or row inside this one.
+_FORMULA = re.compile(
+    rf"""(?:^|(?<=[,;\t\r\n]))(?=[\s"]*[{re.escape("".join(_FORMULA_STARTS))}])|^(?=[\t\r])"""
+)
+_MAY_BE_FORMULA = re.compile(
+    rf"""[\0,;\t\r\n][\s"]*[{re.escape("".join(_FORMULA_STARTS))}]|\0[\t\r]"""
+)
 
 
 def finding_rows(
@@ -26,9 +43,9 @@ def finding_rows(
 ) -> Iterator[tuple[str, ...]]:
     label = cache(wording.element)
 
-    @cache
-    def sentence(rule: int, element: str, reason: str, certain: bool | None) -> str:
-        return wording.finding(run.rules[rule], element, reason, certain)
+    @lru_cache(maxsize=10_000)
+    def sentence(rule: int, element: str, reason: str, detail: str, certain: bool | None) -> str:
+        return wording.finding(run.rules[rule], element, reason, detail, certain)
 
     for each in findings:
         yield (
@@ -40,16 +57,22 @@ def finding_rows(
             each.check,
             each.severity,
             each.value,
-            sentence(each.rule, each.element, each.reason, each.certain),
+            sentence(each.rule, each.element, each.reason, each.detail, each.certain),
             each.suggestion,
+            each.owner,
+            each.way and wording.way(each.way),
         )
 
 
-def write_findings(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
-    write_csv(file, FINDING_COLUMNS, finding_rows(run, wording, run.findings(wanted)))
+def write_findings(
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter, separator: str
+) -> None:
+    write_csv(file, FINDING_COLUMNS, finding_rows(run, wording, run.findings(wanted)), separator)
 
 
-def write_records(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+def write_records(
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter, separator: str
+) -> None:
     label = cache(wording.element)
     rows = (
         (
@@ -59,41 +82,48 @@ def write_records(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filt
             str(violations),
             str(warnings),
             "; ".join(label(element, entity) for element in elements),
+            owner,
+            way and wording.way(way),
         )
-        for entity, record, name, violations, warnings, elements in run.offenders(wanted)
+        for entity, record, name, violations, warnings, elements, owner, way in run.offenders(
+            wanted
+        )
     )
-    write_csv(file, RECORD_COLUMNS, rows)
+    write_csv(file, RECORD_COLUMNS, rows, separator)
 
 
 def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
-    records = dict.fromkeys(offender.record for offender in run.offenders(wanted))
-    file.writelines(f"{record}\n".encode() for record in records if not record.startswith("_:"))
+    records = dict.fromkeys(offender.owner or offender.record for offender in run.offenders(wanted))
+    file.writelines(
+        f"{record}\n".encode() for record in records if not record.startswith(("_:", '"'))
+    )
 
 
-def write_changes(diff: Diff, changes: Sequence[Change], language: str, file: BinaryIO) -> None:
+def write_changes(
+    diff: Diff, changes: Sequence[Change], language: str, file: BinaryIO, separator: str
+) -> None:
     rows = (
-        (*row, change)
+        (*row[:-2], change, *row[-2:])
         for change in changes
         for run in [diff.run_of(change)]
         for row in finding_rows(run, Wording(run.profile, language), diff.findings(change))
     )
-    write_csv(file, [*FINDING_COLUMNS, "change"], rows)
+    write_csv(file, [*FINDING_COLUMNS[:-2], "change", *FINDING_COLUMNS[-2:]], rows, separator)
 
 
-def write_csv(file: BinaryIO, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def write_csv(
+    file: BinaryIO, columns: Sequence[str], rows: Iterable[Sequence[str]], separator: str
+) -> None:
     # Without a byte-order mark, Excel does not read UTF-8.
     file.write("\N{BYTE ORDER MARK}".encode())
     waiting = chain([columns], rows)
     while batch := list(islice(waiting, 5000)):
         text = io.StringIO()
-        csv.writer(text).writerows(
-            [_as_text(cell) if cell[:1] in _SUSPECT_STARTS else cell for cell in row]
-            for row in batch
-        )
-        file.write(text.getvalue().encode())
+        csv.writer(text, delimiter=separator).writerows(map(_as_text, batch))
+        file.write(text.getvalue().encode(errors="replace"))
 
 
-def _as_text(cell: str) -> str:
+def _as_text(row: Sequence[str]) -> Sequence[str]:
     """An apostrophe keeps a spreadsheet from running a cell as a formula."""
-    is_risky = cell.startswith(("\t", "\r")) or cell.lstrip().startswith(_FORMULA_STARTS)
-    return f"'{cell}" if is_risky else cell
+    is_risky = _MAY_BE_FORMULA.search("\0" + "\0".join(row))
+    return [_FORMULA.sub("'", cell) for cell in row] if is_risky else row

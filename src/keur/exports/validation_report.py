@@ -1,18 +1,25 @@
 """A run as a W3C SHACL validation report."""
 
+from collections import Counter
 from collections.abc import Iterator
 from functools import cache
-from typing import BinaryIO
+from itertools import count
+from typing import BinaryIO, cast
 
-from pyoxigraph import BlankNode, Literal, NamedNode, Triple
+import msgspec
+from pyoxigraph import Triple
 
-from keur.exports.turtle import Node, described, name, node, own_iri, write_turtle
-from keur.rdf import is_iri
+from keur.checks import Shacl
+from keur.exports.turtle import own_iri, shape_triples, write_turtle
+from keur.messages import Message
+from keur.profiles.outline import Origin
+from keur.rdf import SH, TYPE, Kind, Term, iri, is_iri
 from keur.runs.findings import Finding
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
+from keur.sparql import paths
 
-_SEVERITIES = {"violation": "sh:Violation", "warning": "sh:Warning", "waived": "sh:Info"}
+_SEVERITIES = {"violation": "Violation", "warning": "Warning", "waived": "Info"}
 _COMPONENTS = {
     "missing": "MinCount",
     "missing_group": "MinCount",
@@ -22,6 +29,7 @@ _COMPONENTS = {
     "not_in_vocabulary": "In",
     "bad_format": "Pattern",
 }
+_EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
@@ -29,42 +37,82 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
 
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
-    report = NamedNode(own_iri("run", run.manifest.dataset, run.id))
-    sentence = cache(lambda rule, *details: wording.finding(run.rules[rule], *details))
-    conforms = Literal(run.count() == 0)
-    yield from described(report, {"rdf:type": name("sh:ValidationReport"), "sh:conforms": conforms})
-    for number in range(run.count()):
-        yield Triple(report, name("sh:result"), BlankNode(f"result{number}"))
-    for number, each in enumerate(run.findings()):
-        text = sentence(each.rule, each.element, each.reason, None)
-        has_path = is_iri(each.element) and each.reason != "class"
-        shape = own_iri("profile", run.manifest.profile, run.rules[each.rule].id)
-        statements = {
-            "rdf:type": name("sh:ValidationResult"),
-            "sh:focusNode": node(each.record),
-            "sh:resultPath": NamedNode(each.element) if has_path else None,
-            "sh:value": _value(each),
-            "sh:resultSeverity": name(_SEVERITIES[each.severity]),
-            "sh:sourceShape": NamedNode(shape),
-            "sh:sourceConstraintComponent": _component(each.check),
-            "sh:resultMessage": Literal(text, language=wording.language),
-        }
-        yield from described(BlankNode(f"result{number}"), statements)
+    report = iri(own_iri("run", run.manifest.dataset, run.id))
+    yield from shape_triples(
+        report, {TYPE: iri(SH + "ValidationReport"), "conforms": run.count() == 0}
+    )
+
+    @cache
+    def sentence(rule: int, element: str, reason: str, detail: str) -> str:
+        return wording.finding(run.rules[rule], element, reason, detail, None)
+
+    origins = run.profile.origins
+    uses = Counter(origin.key for own in origins or () for origin in own)
+    shared = {key for key, count in uses.items() if count > 1}
+    reported: dict[tuple[str, str], int] = {}
+    numbers = count()
+    for each in run.findings():
+        own = Term(
+            "literal", sentence(each.rule, each.element, each.reason, each.detail), wording.language
+        )
+        for origin in origins[each.rule] if origins is not None else [_origin(run, each)]:
+            # A node in two targets of one shape is validated once.
+            node = each.exact.partition("]")[0] if each.record[:2] == "_:" else each.record
+            if (
+                origin.key in shared
+                and reported.setdefault((origin.key, node), each.rule) != each.rule
+            ):
+                continue
+            result = Term("blank", f"result{next(numbers)}")
+            yield from shape_triples(report, {"result": result})
+            yield from shape_triples(result, _result(each, origin, own))
 
 
-def _component(check: str) -> NamedNode:
-    if check in _COMPONENTS:
-        return name(f"sh:{_COMPONENTS[check]}ConstraintComponent")
-    return NamedNode(own_iri("check", check))
+def _result(finding: Finding, origin: Origin, sentence: Term) -> Shacl:
+    focus, value = _terms(finding)
+    names_path = finding.reason in ("own", "unexpected") and is_iri(finding.element)
+    messages = set(origin.messages)
+    if finding.reason == "own":
+        words = msgspec.json.decode(finding.detail, type=Message).parameters["words"]
+        given = words.parameters.items() if isinstance(words, Message) and not words.key else ()
+        messages = {Term("literal", str(text), language) for language, text in given}
+    return {
+        TYPE: iri(SH + "ValidationResult"),
+        "focusNode": focus,
+        "resultPath": paths.link(finding.element) if names_path else origin.path,
+        "value": value,
+        "resultSeverity": iri(SH + "Info" if finding.severity == "waived" else origin.severity),
+        "sourceShape": origin.shape,
+        "sourceConstraint": origin.constraint,
+        "sourceConstraintComponent": iri(origin.component),
+        "resultMessage": messages or sentence,
+    }
 
 
-def _value(finding: Finding) -> Node | Literal | None:
-    if finding.value_kind == "iri" or finding.reason == "class":
-        return node(finding.value or finding.element)
-    if finding.value_kind != "literal":
-        return BlankNode() if finding.value_kind == "blank" else None
-    try:
-        datatype = NamedNode(finding.datatype) if finding.datatype else None
-        return Literal(finding.value, language=finding.language or None, datatype=datatype)
-    except ValueError:
-        return Literal(finding.value)
+def _origin(run: StoredRun, finding: Finding) -> Origin:
+    """For a table, whose rules are named as `keur profile export` names them."""
+    check = finding.check
+    return Origin(
+        iri(own_iri("profile", run.manifest.profile, run.rules[finding.rule].id)),
+        f"{SH}{_COMPONENTS[check]}ConstraintComponent"
+        if check in _COMPONENTS
+        else own_iri("check", check),
+        SH + _SEVERITIES[finding.severity],
+        paths.link(finding.element)
+        if is_iri(finding.element) and finding.reason != "class"
+        else None,
+    )
+
+
+def _terms(finding: Finding) -> tuple[Term, Term | None]:
+    if finding.exact:
+        return _EXACT.decode(finding.exact)
+    focus = (
+        Term("blank", finding.record[2:])
+        if finding.record.startswith("_:")
+        else iri(finding.record)
+    )
+    if finding.reason == "class":
+        return focus, iri(finding.element)
+    value = Term(cast(Kind, finding.value_kind), finding.value, finding.language, finding.datatype)
+    return focus, value if finding.value_kind in ("iri", "blank", "literal") else None

@@ -11,11 +11,12 @@ import xlsxwriter
 from keur.exports import summary
 from keur.exports.tables import FINDING_COLUMNS, finding_rows
 from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 ROWS_PER_SHEET = 1_048_575
-_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35)
+_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45)
 Cell = str | int | None
 
 
@@ -41,6 +42,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
 def _write_summary(sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: Filter) -> None:
     manifest, say = run.manifest, wording.say
     remarks = [each.text(wording.language) for each in (*manifest.problems, *manifest.notes)]
+    remarks += summary.coverage(run, wording)
     remarks += [say("report.filtered")] * (wanted != EVERYTHING)
     about = say("report.about", profile=manifest.profile, time=wording.moment(manifest.started))
     entities = [
@@ -73,12 +75,28 @@ def _write_summary(sheet: Any, bold: Any, run: StoredRun, wording: Wording, want
         for row in summary.completeness(run, wording)
     ]
 
+    plan: list[list[Cell]] = [
+        [
+            wording.entity(fix.rule.entity),
+            fix.records,
+            fix.conforming,
+            wording.element(fix.element, fix.rule.entity),
+            wording.check(fix.rule.check),
+            summary.repaired(fix, wording),
+        ]
+        for fix in Priorities(run).plan()
+    ]
+
     def headings(*names: str) -> list[str]:
         return [say(f"column.{name}") for name in names]
 
     sections: list[tuple[Sequence[Cell], Sequence[Sequence[Cell]]]] = [
         ([manifest.dataset], [[each] for each in (about, summary.verdict(run, wording), *remarks)]),
         (headings("entity", "records", "conforming", "share"), entities),
+        (
+            [say("heading.plan")],
+            [headings("entity", "records", "after", "element", "check", "repair"), *plan],
+        ),
         (headings("entity", "records", "severity", "element", "check"), rules),
         (headings("entity", "present", "records", "element", "obligation"), present),
     ]

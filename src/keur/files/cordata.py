@@ -5,7 +5,6 @@ literal, so that an entity which the file repeats stays one record with one set 
 """
 
 import json
-import re
 from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from urllib.parse import quote
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
 from keur.errors import KeurError
-from keur.files import limits
+from keur.files import jsonld
 from keur.rdf import NIL, RDFS, TYPE
 
 NAMESPACE = "urn:keur:cordata:"
@@ -24,13 +23,12 @@ _NESTED = {
     "aggregateManifestations": "Manifestation",
 }
 _ENTITIES = ("Work", "Expression", "Manifestation")
-_SPACE = re.compile(r"\s*")
 
 Node = NamedNode | BlankNode
 
 
 def quads(path: Path, name: str) -> Iterator[Quad]:
-    for line, value in _values(path, name):
+    for line, value in jsonld.values(path, name):
         for entity in value if isinstance(value, list) else [value]:
             kind = _kind_of(entity)
             if kind is None:
@@ -41,33 +39,6 @@ def quads(path: Path, name: str) -> Iterator[Quad]:
                 raise KeurError(
                     "file.syntax", file=name, line=str(line), cause=str(error)
                 ) from None
-
-
-def _values(path: Path, name: str) -> Iterator[tuple[int, Any]]:
-    """Each top-level value with its line. JSON Lines streams; other JSON is read whole."""
-    with path.open(encoding="utf-8") as file:
-        for line, text in enumerate(file, start=1):
-            if text.strip():
-                limits.check_json(text.encode(), name)
-                try:
-                    yield line, json.loads(text)
-                except ValueError:
-                    yield from _remaining_values(text + file.read(), line, name)
-
-
-def _remaining_values(text: str, line: int, name: str) -> Iterator[tuple[int, Any]]:
-    limits.check_json(text.encode(), name)
-    first_line, end = line, 0
-    while (gap := _SPACE.match(text, end)) and gap.end() < len(text):
-        line += gap[0].count("\n")
-        try:
-            value, end = json.JSONDecoder().raw_decode(text, gap.end())
-        except ValueError as error:
-            at = first_line + getattr(error, "lineno", 1) - 1
-            cause = getattr(error, "msg", str(error))
-            raise KeurError("file.syntax", file=name, line=str(at), cause=cause) from None
-        yield line, value
-        line += text.count("\n", gap.end(), end)
 
 
 def _kind_of(entity: Any) -> str | None:

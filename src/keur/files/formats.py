@@ -3,7 +3,7 @@
 import re
 from typing import Literal
 
-Syntax = Literal["turtle", "trig", "nquads", "xml", "jsonld", "cordata"]
+Syntax = Literal["turtle", "trig", "nquads", "xml", "envelope", "jsonld", "cordata"]
 
 SYNTAX_BY_SUFFIX: dict[str, Syntax] = {
     ".ttl": "turtle",
@@ -21,13 +21,16 @@ SYNTAX_BY_SUFFIX: dict[str, Syntax] = {
     ".ndjson": "cordata",
 }
 
+_ENVELOPES = ("OAI-PMH", "searchRetrieveResponse")
+# These may declare RDF's namespace too.
+_NO_DATA = ("html", "svg", "stylesheet", "transform", "schema", "xmpmeta")
 _COMMENTS = r"(?:\s|#[^\n]*+)*+"
 _NODE = r"(?:<[^<>\s]*>|_:\S+)"
 _LITERAL = r'"(?:[^"\\\n]|\\.)*"\S*'
 _QUAD = re.compile(rf"^{_NODE}\s+<\S*>\s+(?:{_NODE}|{_LITERAL})\s+{_NODE}\s*\.\s*$", re.M)
 _STATEMENT = re.compile(rf"{_COMMENTS}(?:{_NODE}|\[)\s*(?:<[^<>\s]*:[^<>\s]*>\s|a\s|\{{)")
 _DIRECTIVE = re.compile(rf"{_COMMENTS}(?:@?prefix\s+\S*:\s*<|@?base\s*<|graph\s*<)", re.I)
-_XML = re.compile(r"\s*(?:<\?xml|<!|<[\w.:-]+\s+[\w:.-]+\s*=)")
+_XML = re.compile(r"\s*(?:<\?xml|<!|<OAI-PMH|<[\w.:-]+\s+[\w:.-]+\s*=)")
 _RDF_NAMESPACE = re.compile(r"""["']http://www\.w3\.org/1999/02/22-rdf-syntax-ns#["']""")
 _XML_ROOT = re.compile(r"<(?![?!])([\w.:-]+)([^>]*)>")
 _JSON = re.compile(r"""\s*(?:\[\s*)?\{\s*["}]""")
@@ -48,6 +51,9 @@ def syntax_of(suffix: str, opening: str) -> Syntax | None:
         root = _XML_ROOT.search(re.sub(r"<!--.*?-->", "", opening, flags=re.S))
         if root is None:
             return "xml" if by_name else None
+        name = root[1].rpartition(":")[2]
+        if name in _ENVELOPES or name in _NO_DATA:
+            return "envelope" if name in _ENVELOPES else None
         is_rdf = root[1].endswith("RDF") or _RDF_NAMESPACE.search(root[2])
         return "xml" if is_rdf else None
     # TriG reads Turtle and N-Triples too.

@@ -3,11 +3,14 @@
 import bz2
 import gzip
 import io
+import lzma
 import os
 import re
+import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path, PurePosixPath
@@ -17,11 +20,22 @@ from urllib.parse import quote
 from keur.errors import KeurError, reason
 from keur.files import limits, text
 from keur.files.formats import SYNTAX_BY_SUFFIX, Syntax, syntax_of
+from keur.messages import Message
+from keur.system.disk import writing_to
 
-# In a folder or an archive, these are looked into; any other unknown ending is passed over.
-_GENERIC_SUFFIXES = {"", ".xml", ".txt", ".json", ".dat", ".data"}
-_PACKED_SUFFIXES = {".gz", ".bz2", ".zip"}
-_OTHER_PACKING = (b"\xfd7zXZ", b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd", b"Rar!")
+_PACKED_SUFFIXES = {".gz", ".bz2", ".xz", ".zip", ".tar", ".tgz"}
+_STREAMS: dict[bytes, Callable[[Path], io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_PACKED = re.compile(
+    rb"\x1f\x8b|BZh[1-9]|\xfd7zXZ|PK\x03\x04|PK\x05\x06|.{257}ustar[\0 ]", re.DOTALL
+)
+_OTHER_PACKING = (b"7z\xbc\xaf", b"\x28\xb5\x2f\xfd", b"Rar!")
+_OFFICE_PARTS = {"[Content_Types].xml", "mimetype"}
+# zipfile raises RuntimeError for a password and for a method that it lacks.
+_DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError)
 
 
 @dataclass(frozen=True)
@@ -30,8 +44,16 @@ class Document:
     """The file as the user knows it, for messages."""
     path: Path
     syntax: Syntax
-    base: str
-    """The base of relative IRIs: the same wherever the file lies and however it is packed."""
+    place: str
+    """Its path among the sources: the same wherever those lie and however it is packed."""
+
+    @property
+    def base(self) -> str:
+        return "file:///" + quote(self.place, errors="surrogateescape")
+
+    @property
+    def is_turtle(self) -> bool:
+        return self.syntax in ("turtle", "trig", "nquads")
 
 
 class Gatherer:
@@ -40,96 +62,152 @@ class Gatherer:
     def __init__(self, scratch: Path) -> None:
         self.documents: list[Document] = []
         self.skipped: list[str] = []
+        self.problems: list[Message] = []
+        self._scratch = scratch
         self._copies = (scratch / str(number) for number in count())
         self._unpacked_bytes = 0
 
-    def gather(self, paths: Sequence[Path]) -> None:
-        for path in paths:
-            if not os.path.lexists(path):
-                raise KeurError("file.missing", file=str(path))
+    def gather(self, paths: Sequence[Path], shown: str = "") -> None:
         folders = [path.absolute() if path.is_dir() else path.absolute().parent for path in paths]
         root = os.path.commonpath(folders)
         seen: set[Path] = set()
         for path in paths:
-            try:
-                for file in list(_walk(path)) if path.is_dir() else [path]:
+            with self._noting_problems(str(path)):
+                if not os.path.lexists(path):
+                    raise KeurError("file.missing", file=str(path))
+                for file in list(files_in(path)):
                     if file.resolve() not in seen:
                         seen.add(file.resolve())
                         place = PurePosixPath(Path(os.path.relpath(file, root)).as_posix())
-                        self._add(self._seekable(file), str(file), place, named=file == path)
-            except OSError as error:
-                file_name = str(error.filename or path)
-                raise KeurError("file.unreadable", file=file_name, cause=reason(error)) from None
-        if not self.documents:
+                        self._add(file, shown or str(file), place, named=file == path)
+        if not self.documents and not self.problems:
             raise KeurError("file.none_found", file=", ".join(map(str, paths)))
 
-    def _seekable(self, file: Path) -> Path:
-        """A pipe can be read only once, so it is copied."""
-        if not file.is_fifo():
-            return file
-        with file.open("rb") as pipe:
-            return self._unpacked(pipe, str(file), limits.UNPACKED_BYTES)
+    @contextmanager
+    def _noting_problems(self, name: str) -> Iterator[None]:
+        try:
+            yield
+        except OSError as error:
+            file = str(error.filename or name)
+            self.problems.append(
+                KeurError("file.unreadable", file=file, cause=reason(error)).message
+            )
+        except KeurError as error:
+            if error.message.key in ("file.unwritable", "file.unpacks_too_large"):
+                raise
+            self.problems.append(error.message)
 
     def _add(
         self, path: Path, name: str, place: PurePosixPath, named: bool, depth: int = 0
     ) -> None:
-        suffix = place.suffix.lower()
+        # A part of a dump, such as `dump.nt.001`, has its ending before its number.
+        suffix = PurePosixPath(re.sub(r"\.\d+$", "", place.name) or "_").suffix.lower()
         expected = named or suffix in SYNTAX_BY_SUFFIX
-        with path.open("rb") as file:
-            magic = file.read(8)
-        if magic.startswith(_OTHER_PACKING) and (expected or len(place.suffixes) > 1):
-            raise KeurError("file.unknown_packing", file=name)
-        if not expected and suffix not in _GENERIC_SUFFIXES | _PACKED_SUFFIXES:
-            self.skipped.append(name)
-        elif re.match(rb"\x1f\x8b|BZh[1-9]|PK\x03\x04|PK\x05\x06", magic):
-            self._unpack(path, name, place, named, depth + 1, magic)
-        elif syntax := syntax_of(suffix, text.opening(path, name)):
-            plain = text.as_plain_utf8(path, name, next(self._copies))
-            base = "file:///" + quote(str(place), errors="surrogateescape")
-            self.documents.append(Document(name, plain, syntax, base))
-        elif expected:
-            raise KeurError("file.unknown_format", file=name)
-        else:
-            self.skipped.append(name)
+        with self._noting_problems(name):
+            if path.is_fifo():
+                # A pipe can be read only once, so it is copied.
+                with path.open("rb") as pipe:
+                    path = self._unpacked(pipe, name, limits.UNPACKED_BYTES)
+            magic = _magic(path)
+            if magic.startswith(_OTHER_PACKING):
+                raise KeurError("file.unknown_packing", file=name)
+            if _PACKED.match(magic):
+                self._unpack(path, name, place, named, depth + 1)
+            elif syntax := syntax_of(suffix, text.opening(path, name)):
+                with writing_to(self._scratch):
+                    plain = text.as_plain_utf8(path, name, next(self._copies))
+                self.documents.append(Document(name, plain, syntax, str(place)))
+            elif expected or suffix in _PACKED_SUFFIXES:
+                raise KeurError("file.unknown_format", file=name)
+            else:
+                self.skipped.append(name)
 
-    def _unpack(
-        self, path: Path, name: str, place: PurePosixPath, named: bool, depth: int, magic: bytes
-    ) -> None:
+    def _unpack(self, path: Path, name: str, place: PurePosixPath, named: bool, depth: int) -> None:
         if depth > limits.ARCHIVE_DEPTH:
             raise KeurError("file.too_deep", file=name, limit=limits.ARCHIVE_DEPTH)
         room = max(path.stat().st_size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
+        magic = _magic(path)
+        opener = next((each for start, each in _STREAMS.items() if magic.startswith(start)), None)
         try:
-            if magic.startswith(b"PK"):
-                self._unzip(path, name, place, depth, room)
+            if opener:
+                with opener(path) as packed:
+                    inner = self._unpacked(packed, name, room)
+                is_named_so = place.suffix.lower() in _PACKED_SUFFIXES
+                self._add(
+                    inner, name, place.with_suffix("") if is_named_so else place, named, depth
+                )
                 return
-            with bz2.open(path) if magic.startswith(b"BZ") else gzip.open(path) as packed:
-                inner = self._unpacked(packed, name, room)
-        # zipfile raises RuntimeError for a password and for a method that it lacks.
-        except (OSError, EOFError, zlib.error, zipfile.BadZipFile, RuntimeError) as error:
+            for member, content in self._members(path, name, room):
+                inside = PurePosixPath(member)
+                if not any(map(_is_hidden, inside.parts)):
+                    inner = self._unpacked(content, name, room)
+                    room -= inner.stat().st_size
+                    self._add(inner, f"{name}/{inside}", place.parent / inside, False, depth)
+        except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
             raise KeurError("file.bad_archive", file=name, cause=reason(error)) from None
-        if place.suffix.lower() in _PACKED_SUFFIXES:
-            place = place.with_suffix("")
-        self._add(inner, name, place, named, depth)
 
-    def _unzip(self, path: Path, name: str, place: PurePosixPath, depth: int, room: int) -> None:
+    def _members(self, path: Path, name: str, room: int) -> Iterator[tuple[str, IO[bytes]]]:
+        if _magic(path)[257:262] == b"ustar":
+            with tarfile.open(path, "r:") as tar:
+                for entry in tar:
+                    if entry.isfile() and (content := tar.extractfile(entry)):
+                        yield entry.name, content
+                # tarfile takes an archive that is cut between two members for a whole one.
+                if path.stat().st_size < tar.offset + tarfile.BLOCKSIZE or _magic(
+                    path, tar.offset
+                ).strip(b"\0"):
+                    raise EOFError("unexpected end of data")
+            return
         with zipfile.ZipFile(path) as archive:
+            if _OFFICE_PARTS & set(archive.namelist()):
+                self.skipped.append(name)
+                return
             if sum(member.file_size for member in archive.infolist()) > room:
                 raise _too_large(name)
             for member in sorted(archive.infolist(), key=lambda member: member.filename):
-                inside = PurePosixPath(member.filename)
-                if not member.is_dir() and not any(map(_is_hidden, inside.parts)):
-                    with archive.open(member) as packed:
-                        inner = self._unpacked(packed, name, room)
-                    self._add(inner, f"{name}/{inside}", place.parent / inside, False, depth)
+                if not member.is_dir():
+                    with archive.open(member) as content:
+                        yield member.filename, content
 
     def _unpacked(self, packed: IO[bytes] | io.BufferedIOBase, name: str, room: int) -> Path:
         copy = next(self._copies)
-        with copy.open("wb") as target:
+        with writing_to(self._scratch):
+            target = copy.open("wb", buffering=0)
+        with target:
             while chunk := packed.read(text.CHUNK):
-                self._unpacked_bytes += target.write(chunk)
+                with writing_to(self._scratch):
+                    while chunk:
+                        written = target.write(chunk)
+                        self._unpacked_bytes, chunk = (
+                            self._unpacked_bytes + written,
+                            chunk[written:],
+                        )
                 if target.tell() > room or self._unpacked_bytes > limits.UNPACKED_BYTES:
                     raise _too_large(name)
         return copy
+
+
+def files_in(path: Path) -> Iterator[Path]:
+    return _walk(path) if path.is_dir() else iter([path])
+
+
+def may_be_data(file: Path) -> bool:
+    with file.open("rb") as content:
+        return starts_as_data(content.read(1 << 16), file.suffix)
+
+
+def starts_as_data(head: bytes, suffix: str) -> bool:
+    try:
+        opening = head[: 1 << 16].decode(text.encoding_of(head), errors="replace")
+    except LookupError:
+        return True
+    return bool(_PACKED.match(head) or syntax_of(suffix.lower(), opening))
+
+
+def _magic(path: Path, start: int = 0) -> bytes:
+    with path.open("rb") as file:
+        file.seek(start)
+        return file.read(300)
 
 
 def _too_large(name: str) -> KeurError:
@@ -142,7 +220,7 @@ def _too_large(name: str) -> KeurError:
 
 
 def _is_hidden(name: str) -> bool:
-    return name == "__MACOSX" or (name.startswith(".") and name != "..")
+    return name == "__MACOSX" or (name.startswith(".") and name not in (".", ".."))
 
 
 def _walk(folder: Path, above: frozenset[Path] = frozenset()) -> Iterator[Path]:

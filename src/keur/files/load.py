@@ -1,76 +1,171 @@
-"""Loading documents into an Oxigraph store, with errors that name the file and line."""
+"""Parsing documents, with errors that name the file and line."""
 
 import io
 import json
 import re
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 
 import pyoxigraph
-from pyoxigraph import RdfFormat
+from pyoxigraph import Quad, RdfFormat
 
-from keur.errors import KeurError, reason
-from keur.files import cordata, limits, text
-from keur.files.gather import Document
+from keur.errors import KeurError
+from keur.files import cordata, jsonld, text, turtle, xml
+from keur.files.gather import Document, Gatherer
+from keur.rdf import Term, typed_literal
 
-Reader = Callable[..., None]
+Contexts = Mapping[str, Path]
 _FORMATS = {
     "turtle": RdfFormat.TURTLE,
     "trig": RdfFormat.TRIG,
     "nquads": RdfFormat.N_QUADS,
     "xml": RdfFormat.RDF_XML,
+    "envelope": RdfFormat.RDF_XML,
     "jsonld": RdfFormat.JSON_LD,
 }
 
 
+class _Piece(NamedTuple):
+    """A file, or a record in one. Each has its own blank nodes."""
+
+    content: bytes | None = None
+    line: int = 1
+
+    def arguments(self, document: Document) -> dict[str, Any]:
+        """Malformed IRIs are let in, for the caller to look for and report."""
+        source = {"path": document.path} if self.content is None else {"input": self.content}
+        return {
+            **source,
+            "format": _FORMATS[document.syntax],
+            "base_iri": document.base,
+            "lenient": True,
+        }
+
+
 def load(
-    store: pyoxigraph.Store, document: Document, contexts: Mapping[str, Path], in_bulk: bool = False
+    store: pyoxigraph.Store,
+    document: Document,
+    contexts: Contexts,
+    in_bulk: bool,
+    change: Callable[[Iterable[Quad]], Iterable[Quad]] | None,
 ) -> None:
-    """Load a document. Malformed IRIs are let in, for the caller to look for and report."""
+    """Without a `change` to make on the way, no statement passes through Python."""
+    if change or document.syntax == "cordata":
+        (store.bulk_extend if in_bulk else store.extend)(
+            (change or iter)(quads(document, contexts))
+        )
+        return
+    for piece in _pieces(document, contexts):
+        with _explaining(document, piece):
+            (store.bulk_load if in_bulk else store.load)(**piece.arguments(document))
+
+
+def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:
+    if document.syntax == "cordata":
+        with _explaining(document, _Piece()):
+            yield from cordata.quads(document.path, document.name)
+        return
+    for piece in _pieces(document, contexts):
+        with _explaining(document, piece):
+            yield from pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=True)
+
+
+def yields_nothing(document: Document, contexts: Contexts) -> bool:
+    if document.is_turtle and document.path.stat().st_size:
+        return next(pyoxigraph.parse(**_Piece().arguments(document)), None) is None
+    # A large file of another kind would have to be read in full once more.
+    is_small = document.path.stat().st_size < 5 * text.CHUNK
+    return is_small and next(quads(document, contexts), None) is None
+
+
+def statements(paths: Sequence[Path]) -> Iterator[tuple[Document, list[tuple[Term, str, Term]]]]:
+    """The documents in a profile's or vocabulary's files, each with what it says."""
+    with TemporaryDirectory(prefix="keur-") as scratch:
+        gatherer = Gatherer(Path(scratch))
+        gatherer.gather(paths)
+        problems = gatherer.problems
+        for document in gatherer.documents:
+            try:
+                if turtle.may_have_bad_iris(document) and (fault := turtle.unclosed_iri(document)):
+                    raise KeurError.of([fault])
+                found = [(term_of(s), p.value, term_of(o)) for s, p, o, _ in quads(document, {})]
+            except KeurError as error:
+                problems.append(error.message)
+            else:
+                yield document, found
+    if problems:
+        raise KeurError.of(problems)
+
+
+def term_of(node: Any) -> Term:
+    if isinstance(node, pyoxigraph.NamedNode):
+        return Term("iri", node.value)
+    if isinstance(node, pyoxigraph.Literal):
+        return typed_literal(node.value, node.language, node.datatype.value)
+    return Term("blank", getattr(node, "value", None) or str(node))
+
+
+def _pieces(document: Document, contexts: Contexts) -> Iterator[_Piece]:
     if document.path.stat().st_size == 0:
         return
-    read = partial(store.bulk_load if in_bulk else store.load, base_iri=document.base, lenient=True)
-    try:
-        if document.syntax == "cordata":
-            store.bulk_extend(cordata.quads(document.path, document.name))
+    with _explaining(document, _Piece()):
+        if document.is_turtle:
+            turtle.check_triple_terms(document)
+            yield _Piece()
         elif document.syntax == "jsonld":
-            _load_json_ld(read, document, contexts)
-        elif document.syntax == "xml":
-            _load_xml(read, document)
+            yield from _json_records(document, contexts)
         else:
-            _load_lines(read, document)
+            yield from _xml_records(document)
+
+
+def _json_records(document: Document, contexts: Contexts) -> Iterator[_Piece]:
+    local = jsonld.Contexts(contexts, document.name)
+    for line, value in jsonld.values(document.path, document.name):
+        if jsonld.lacks_context(value):
+            raise KeurError("file.no_context", file=document.name, line=str(line))
+        yield _Piece(json.dumps(local.written_in(value)).encode(), line)
+
+
+def _xml_records(document: Document) -> Iterator[_Piece]:
+    with document.path.open("rb") as file:
+        is_envelope = document.syntax == "envelope"
+        is_plain = not is_envelope and xml.is_plain(file)
+        file.seek(0)
+        reader = xml.Reader(document.name, is_envelope, copies=not is_plain)
+        yield from (_Piece(record.content, record.line) for record in reader.records(file))
+    if reader.others:
+        raise KeurError("file.no_rdf_inside", file=document.name, count=reader.others)
+    if is_plain:
+        yield _Piece()
+
+
+@contextmanager
+def _explaining(document: Document, piece: _Piece) -> Iterator[None]:
+    try:
+        yield
     except (SyntaxError, KeurError, UnicodeError) as error:
         text.require_decodable(document.path, document.name)
-        if isinstance(error, SyntaxError):
-            raise _syntax_error(document, error, error.lineno) from None
-        raise
-    except (OSError, MemoryError) as error:
-        raise KeurError("file.unreadable", file=document.name, cause=reason(error)) from None
+        if not isinstance(error, SyntaxError):
+            raise
+        cause = re.sub(r"^Parser error [^:]*: ", "", error.msg)[:300]
+        line = piece.line - 1 + (error.lineno or _line_of_error(document, piece))
+        raise KeurError("file.syntax", file=document.name, line=str(line), cause=cause) from None
 
 
-def _load_lines(read: Reader, document: Document) -> None:
-    if text.contains(document.path, b"<<"):
-        limits.check_triple_terms(document.path, document.name)
-    syntax = _FORMATS[document.syntax]
-    read(path=document.path, format=syntax)
-
-
-def _load_xml(read: Reader, document: Document) -> None:
-    limits.check_xml(document.path, document.name)
-    syntax = RdfFormat.RDF_XML
-    try:
-        read(path=document.path, format=syntax)
-    except SyntaxError as error:
-        # This parser gives no position, so it is fed again, a line at a time.
-        with _LineCounter(io.FileIO(document.path)) as lines:
-            try:
-                for _ in pyoxigraph.parse(lines, syntax, base_iri=document.base, lenient=True):
-                    pass
-            except SyntaxError:
-                raise _syntax_error(document, error, lines.line) from None
-        raise
+def _line_of_error(document: Document, piece: _Piece) -> int:
+    """The XML parser gives no position, so it is fed again, a line at a time."""
+    source = io.FileIO(document.path) if piece.content is None else io.BytesIO(piece.content)
+    with _LineCounter(source) as lines:
+        try:
+            arguments: dict[str, Any] = _Piece(b"").arguments(document) | {"input": lines}
+            for _ in pyoxigraph.parse(**arguments):
+                pass
+        except SyntaxError:
+            return max(lines.line, 1)
+    return 1
 
 
 class _LineCounter(io.BufferedReader):
@@ -82,62 +177,3 @@ class _LineCounter(io.BufferedReader):
         self.line += bool(piece) and self._at_start
         self._at_start = piece.endswith(b"\n")
         return piece
-
-
-def _load_json_ld(read: Reader, document: Document, contexts: Mapping[str, Path]) -> None:
-    raw = document.path.read_bytes()
-    limits.check_json(raw, document.name)
-    try:
-        read(raw, RdfFormat.JSON_LD)
-    except SyntaxError as error:
-        if "remote context" not in str(error):
-            raise
-        inlined = _with_contexts(_parse_json(raw, document.name), document.name, contexts, ())
-        read(json.dumps(inlined), RdfFormat.JSON_LD)
-
-
-def _with_contexts(
-    node: Any, name: str, contexts: Mapping[str, Path], open_urls: tuple[str, ...]
-) -> Any:
-    """Replace each reference to a remote context by the local copy that the user supplied."""
-
-    def local(context: Any) -> list[Any]:
-        if isinstance(context, list):
-            return [part for entry in context for part in local(entry)]
-        url = context.get("@import") if isinstance(context, dict) else context
-        if not isinstance(url, str):
-            return [_with_contexts(context, name, contexts, open_urls)]
-        if url not in contexts or url in open_urls:
-            raise KeurError("file.remote_context", file=name, url=url)
-        raw = text.read_text(contexts[url]).encode()
-        limits.check_json(raw, str(contexts[url]))
-        copy = _parse_json(raw, str(contexts[url]))
-        if not isinstance(copy, dict) or "@context" not in copy:
-            copy = {"@context": copy}
-        parts: list[Any] = _with_contexts(copy, name, contexts, (*open_urls, url))["@context"]
-        if isinstance(context, dict):
-            parts += local({key: value for key, value in context.items() if key != "@import"})
-        return parts
-
-    if isinstance(node, list):
-        return [_with_contexts(entry, name, contexts, open_urls) for entry in node]
-    if not isinstance(node, dict):
-        return node
-    return {
-        key: local(value) if key == "@context" else _with_contexts(value, name, contexts, open_urls)
-        for key, value in node.items()
-    }
-
-
-def _parse_json(raw: bytes, name: str) -> Any:
-    try:
-        return json.loads(raw)
-    except json.JSONDecodeError as error:
-        raise KeurError("file.syntax", file=name, line=str(error.lineno), cause=error.msg) from None
-
-
-def _syntax_error(document: Document, error: SyntaxError, line: int | None) -> KeurError:
-    cause = re.sub(r"^Parser error [^:]*: ", "", error.msg)[:300]
-    if line is None:
-        return KeurError("file.invalid", file=document.name, cause=cause)
-    return KeurError("file.syntax", file=document.name, line=str(line), cause=cause)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from keur.errors import KeurError, reason
@@ -45,15 +46,19 @@ def opening(path: Path, name: str) -> str:
         raise KeurError("file.unknown_encoding", file=name, encoding=encoding_of(head)) from None
 
 
-def contains(path: Path, *needles: bytes) -> set[bytes]:
-    """Which of these one- or two-byte strings occur in a file."""
-    found: set[bytes] = set()
+def chunks_of_lines(path: Path) -> Iterator[bytes]:
     with path.open("rb") as file:
-        last = b""
-        while chunk := file.read(CHUNK):
-            found.update(each for each in needles if each in chunk or each == last + chunk[:1])
-            last = chunk[-1:]
-    return found
+        while chunk := file.read(CHUNK) + file.readline(CHUNK):
+            yield chunk
+
+
+def contains(path: Path, needle: bytes) -> bool:
+    last = b""
+    for chunk in chunks_of_lines(path):
+        if needle in chunk or needle in last + chunk[: len(needle)]:
+            return True
+        last = chunk[-len(needle) :]
+    return False
 
 
 def as_plain_utf8(path: Path, name: str, copy: Path) -> Path:

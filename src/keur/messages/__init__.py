@@ -1,11 +1,11 @@
 """The message catalogue: every sentence that keur shows, in English and Dutch."""
 
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 LANGUAGES = {"en": "English", "nl": "Nederlands"}
 _DUTCH_MARKS = str.maketrans(",.", ".,")
@@ -19,10 +19,39 @@ class Message:
     parameters: "dict[str, Parameter]" = field(default_factory=dict)
 
     def text(self, language: str = "en") -> str:
+        if not self.key:
+            return str(in_language(self.parameters, language))
         return say(language, self.key, **self.parameters)
 
 
-Parameter = str | int | float | Message
+Parameter = str | int | float | Message | tuple[str | Message, ...]
+"""A tuple is worded as a list: with commas, or one to a line for `{name:lines}`."""
+Text = TypeVar("Text")
+
+
+def in_language(labels: Mapping[str, Text], language: str) -> Text | str:
+    return labels.get(language) or labels.get("en") or next(iter(labels.values()), "")
+
+
+def translated(labels: Mapping[str, str]) -> Message:
+    """A profile's own words, which it gives by language."""
+    return Message("", dict(labels))
+
+
+def either(options: Iterable[str | Message], word: str = "or") -> str | Message:
+    *first, last = list(options) or [""]
+    return message(f"word.{word}", first=tuple(first), last=last) if first else last
+
+
+def some(names: Iterable[str | Message], most: int = 8) -> tuple[str | Message, ...]:
+    listed = list(names) or [message("word.none")]
+    return (*listed[:most], *["…"] * (len(listed) > most))
+
+
+@cache
+def checks() -> tuple[str, ...]:
+    """The names of the checks, as they appear in results. The catalogue gives each its title."""
+    return tuple(key[6:] for key in catalogue("en") if key.startswith("check."))
 
 
 def message(key: str, /, **parameters: Parameter) -> Message:
@@ -74,7 +103,14 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
             yield prefix + name, entry
 
 
-def _worded(value: Parameter, language: str) -> str:
+class _List(list[object]):
+    def __format__(self, style: str) -> str:
+        return ("\n" if style == "lines" else ", ").join(map(str, self))
+
+
+def _worded(value: Parameter, language: str) -> object:
     if isinstance(value, Message):
         return value.text(language)
+    if isinstance(value, tuple):
+        return _List(_worded(each, language) for each in value)
     return value if isinstance(value, str) else number(value, language)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import msgspec
 
-from keur.disk import replacing
 from keur.errors import KeurError
 from keur.exports import summary
 from keur.messages import Message
@@ -15,8 +14,9 @@ from keur.monitor.config import Config
 from keur.monitor.thresholds import Judgement
 from keur.runs.diff import Diff
 from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
-from keur.wording import Wording
+from keur.system.disk import replacing
 
 
 @dataclass(frozen=True)

@@ -14,9 +14,9 @@ from typing import Any, ClassVar
 from urllib.error import URLError
 
 from keur.errors import KeurError, reason
+from keur.files.settings import Table
 from keur.messages import message
 from keur.rdf import is_web_address
-from keur.settings import Table
 
 _TIMEOUT = 30
 _PORTS = {"starttls": 587, "tls": 465, "none": 25}

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from pathlib import Path
 
+from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS
 from keur.errors import KeurError
+from keur.files.settings import Table, read_document
 from keur.messages import LANGUAGES, message
 from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
@@ -11,11 +13,9 @@ from keur.monitor.timetable import Timetable, read_timetable
 from keur.profiles import builtin
 from keur.profiles.reading import DEFAULT_PROFILE
 from keur.rdf import is_iri, is_web_address
-from keur.runs.execute import DEFAULT_WORKERS, MOST_WORKERS
 from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
-from keur.settings import Table, read_document
+from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 from keur.stores.credentials import Variables
-from keur.stores.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 
 _DATASET_KEYS = (
     *("source", "profile", "vocabularies", "graphs", "contexts", "workers", "timeout"),

@@ -1,8 +1,12 @@
 """Finds the settings and the workspace that a command means."""
 
+import os
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from keur.errors import KeurError
 from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace
 
 if TYPE_CHECKING:
@@ -25,3 +29,33 @@ def find_workspace(named: Path | None, config: Path | None = None) -> Workspace:
         return Workspace(named)
     settings = find_config(config)
     return Workspace(settings.workspace if settings else DEFAULT_WORKSPACE)
+
+
+def settings_files(named: Path | None = None) -> list[Path]:
+    return [Path(each) for each in (named, os.environ.get("KEUR_CONFIG"), DEFAULT_CONFIG) if each]
+
+
+def inputs_of(workspace: Workspace, config: Path | None) -> Iterator[str | Path]:
+    """What the settings and the stored runs read."""
+    yield from settings_files(config)
+    for run in (run for name in workspace.datasets() for run in workspace.runs(name)):
+        manifest = run.manifest
+        yield from (*manifest.source.files, *manifest.profile_files, *manifest.vocabularies)
+        # The first release kept only the folder of a profile.
+        for each in map(Path, manifest.profile_sources if not manifest.profile_files else ()):
+            yield from each.iterdir() if each.is_dir() else [each]
+    with suppress(KeurError):
+        for dataset in settings.datasets.values() if (settings := find_config(config)) else ():
+            yield from (*dataset.source.files, *dataset.profile, *dataset.vocabularies)
+
+
+def tidy(workspace: Workspace, config: Path | None = None) -> None:
+    """With settings that cannot be read, nothing is known to be unused."""
+    if workspace.fetched.exists() or workspace.uploads.exists():
+        with suppress(KeurError):
+            settings = find_config(config)
+            datasets = settings.datasets.values() if settings else []
+            workspace.tidy(
+                [each.source for each in datasets],
+                [name for each in datasets for name in each.profile],
+            )

@@ -2,14 +2,13 @@
 
 from typing import NamedTuple
 
+from keur.engine.execute import Job, execute, record_failure
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds
 from keur.monitor.alerts import send_alerts
 from keur.monitor.config import Config, Dataset
-from keur.profiles.outline import outline_of
 from keur.profiles.reading import load_profile
-from keur.runs.execute import Job, execute, record_failure
 from keur.runs.stored import StoredRun
 from keur.runs.turns import Report, turn
 from keur.runs.workspace import Workspace
@@ -32,7 +31,7 @@ def run_dataset(
     with turn(workspace, dataset.name, report, wait=False) as report_to_all:
         try:
             profile = load_profile(dataset.profile, dataset.vocabularies)
-            outline = outline_of(profile)
+            outline = profile.outline()
             for threshold in dataset.thresholds:
                 threshold.scope(outline)
             job = Job(dataset.name, dataset.source, profile, dataset.workers)

@@ -11,13 +11,13 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from keur.disk import writing_to
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.monitor.config import Config, Dataset, read_config
 from keur.monitor.running import fail
 from keur.runs.turns import progress_of
 from keur.runs.workspace import Workspace
+from keur.system.disk import writing_to
 
 RUNS_AT_ONCE = 2
 _TICK_SECONDS = 0.5

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from keur.checks.names import CHECKS
 from keur.errors import NO_VERDICT
+from keur.files.settings import Table
+from keur.messages import checks
 from keur.profiles.outline import Outline
 from keur.runs import sql
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
-from keur.settings import Table
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 _MEASURES = ("min_conforming", "max_violations", "min_present")
 
@@ -76,8 +76,8 @@ def read_thresholds(dataset: Table) -> tuple[Threshold, ...]:
     found = []
     for table in dataset.tables("thresholds", ["entity", "element", "check", *_MEASURES]):
         entity, element, check = map(table.text, ("entity", "element", "check"))
-        if check not in ("", *CHECKS):
-            raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
+        if check not in ("", *checks()):
+            raise table.mistake("check", "one_of", choices=", ".join(checks()))
         if not table.content.keys() & _MEASURES:
             raise table.mistake("", "needs_measure", choices=", ".join(_MEASURES))
         if "min_present" in table.content:
@@ -117,10 +117,15 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
         return Judgement(threshold, violations <= threshold.limit, violations, records)
     part = records - offenders
     if threshold.measure == "min_present":
-        part = 0
-        for entity in entities:
-            rows = run.presence(entity)
-            part += next((present or 0 for row, present in rows if row.iri in elements), 0)
+        own = (
+            next((each for each in run.presence(e) if each[0].iri in elements), None)
+            for e in entities
+        )
+        rows = list(filter(None, own))
+        part, applicable = (sum(row[at] or 0 for row in rows) for at in (1, 2))  # type: ignore[misc]
+        if records and not applicable:
+            return Judgement(threshold, True, 0, 0)
+        records = applicable
     # Without records there is no share, and so none that is high enough.
     is_met = records > 0 and Fraction(100 * part, records) >= Fraction(str(threshold.limit))
     return Judgement(threshold, is_met, part, records)

@@ -6,7 +6,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
-from keur.settings import Table
+from keur.files.settings import Table
 
 _SHORTHANDS = {
     "@hourly": "0 * * * *",

@@ -1,15 +1,18 @@
 """The profiles, element sets and term lists that ship with keur."""
 
 import re
-from dataclasses import dataclass, field
-from functools import cache, cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property, reduce
+from operator import or_
 from pathlib import Path
 
 import msgspec
 
 from keur.profiles.elementset import Definition, ElementSet
 from keur.profiles.termlists import TermList
-from keur.resources import PROFILES
+from keur.system.resources import PROFILES
+
+UNCONSTRAINED = re.compile(r"\brdau:|rdaregistry\.info/Elements/u/")
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,36 @@ def table_of(name: str) -> Path:
 @cache
 def indexes() -> tuple[Index, ...]:
     return tuple(_read_index(path) for path in sorted(PROFILES.glob("*/index.json")))
+
+
+@cache
+def all_terms() -> ElementSet:
+    return reduce(or_, (index.element_set for index in indexes()))
+
+
+@cache
+def with_unconstrained() -> ElementSet:
+    """RDA with its unconstrained properties, each above the elements that it stands for."""
+    rda = next(index.element_set for index in indexes() if "rdau" in index.prefixes)
+    own = {
+        term.iri: list(filter(UNCONSTRAINED.search, term.replaces))
+        for term in rda.definitions.values()
+    }
+    numbered = {iri: tuple(n for n in names if not n.endswith(".en")) for iri, names in own.items()}
+    found = {}
+    for iri, term in rda.definitions.items():
+        found[iri] = replace(term, parents=term.parents + numbered[iri])
+        for name in numbered[iri]:
+            aliases = tuple(set(own[iri]) - {name}) if len(numbered[iri]) == 1 else ()
+            above = tuple(
+                n for parent in term.parents for n in numbered.get(parent, ()) if n != name
+            )
+            short = aliases[0].rpartition("/")[2][:-3] if aliases else term.name
+            label = re.sub(r"[A-Z]", lambda capital: f" {capital[0].lower()}", short)
+            found.setdefault(
+                name, Definition(name, short, {"en": label}, aliases=aliases, parents=above)
+            )
+    return replace(rda, definitions=found)
 
 
 def _read_index(path: Path) -> Index:

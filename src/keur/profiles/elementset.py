@@ -2,9 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+
+from keur.rdf import closure
 
 
 @dataclass(frozen=True)
@@ -67,19 +69,19 @@ class ElementSet:
                 found += [alias for alias in term.aliases if self.by_spelling[alias] is term]
         return found
 
+    def spelled_family(self, iris: Iterable[str]) -> tuple[str, ...]:
+        """Every spelling of these terms and of all below them."""
+        return tuple(dict.fromkeys(self.spellings(self.with_descendants(iris))))
+
     def is_unknown(self, iri: str) -> bool:
         is_near = bool(self.stems and re.match(self.nearby_pattern, iri, re.IGNORECASE))
         return is_near and iri not in self.by_spelling
 
     def with_descendants(self, iris: Iterable[str]) -> list[str]:
-        return _closure(iris, lambda iri: self._children.get(iri, ()))
+        return closure(iris, lambda iri: self._children.get(iri, ()))
 
     def with_ancestors(self, iris: Iterable[str]) -> list[str]:
-        return _closure(iris, lambda iri: self._definition(iri).parents)
-
-    def related(self, iris: Sequence[str]) -> list[str]:
-        """The terms with everything above and below them."""
-        return self.with_ancestors(iris) + self.with_descendants(iris)
+        return closure(iris, lambda iri: self._definition(iri).parents)
 
     def inverses(self, iris: Iterable[str]) -> list[str]:
         return list(dict.fromkeys(to for iri in iris for to in self._definition(iri).inverses))
@@ -98,14 +100,3 @@ class ElementSet:
             for parent in term.parents:
                 children[parent].append(term.iri)
         return children
-
-
-def _closure(start: Iterable[str], step: Callable[[str], Iterable[str]]) -> list[str]:
-    found = list(dict.fromkeys(start))
-    seen = set(found)
-    for iri in found:
-        for other in step(iri):
-            if other not in seen:
-                seen.add(other)
-                found.append(other)
-    return found

@@ -1,128 +1,157 @@
-"""What a profile asks of a catalogue, whatever format it was written in.
+"""What a profile asks of a catalogue, whatever format it was written in."""
 
-Runs store `Entity` and what it holds, so a field added there needs a default.
-"""
-
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import islice
 from typing import Literal
 
-from keur.messages import Message
+from keur.checks import Constraint
+from keur.checks.conditions import Condition
+from keur.messages import Message, translated
+from keur.profiles.background import Background
 from keur.profiles.elementset import ElementSet
-from keur.profiles.termlists import TermList
-from keur.rdf import KINDS, Kind
+from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
+from keur.rdf import Term, abbreviate
+from keur.sparql.paths import Path
+from keur.sparql.targets import InstancesOf, Targets
 
-Obligation = Literal["M", "MA", "O"]
-Severity = Literal["violation", "warning"]
-Level = Literal["error", "warning", "note"]
-METHODS = ("U", "S", "Id", "IRI")
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A DCTAP value constraint, such as `pattern` or `picklist`."""
-
-    kind: str
-    values: tuple[str, ...]
+Level = Literal["error", "unchecked", "warning", "note"]
+"""With an `error` a profile cannot be used. With something `unchecked` no run of it is clean."""
+_MOST_LABELS = 20_000
 
 
-@dataclass(frozen=True)
-class Element:
-    """One row of a profile."""
-
-    iri: str
-    name: str
-    labels: dict[str, str]
-    group: str = ""
-    obligation: Obligation = "O"
-    maximum: int | None = None
-    methods: tuple[str, ...] = ()
-    node_kinds: tuple[Kind, ...] = ()
-    datatypes: tuple[str, ...] = ()
-    ranges: tuple[str, ...] = ()
-    """Classes that a value may stand for."""
-    shapes: tuple[str, ...] = ()
-    """Entities that a value should be a record of."""
-    term_list: str = ""
-    string_scheme: str = ""
-    constraint: Constraint | None = None
-    required_classes: tuple[str, ...] = ()
-    """On an `rdf:type` row: the record has one of these, beside any other."""
-    authorities: tuple[str, ...] = ()
+@dataclass(frozen=True, eq=False)
+class Rule:
+    check: str
+    element: str
+    """An element's IRI, a group's name, or nothing for a rule on the whole record."""
+    path: Path
+    constraint: Constraint
     severity: Severity = "violation"
-    warn_only: tuple[str, ...] = ()
-    flagged: tuple[str, ...] = ()
-    may_be_empty: bool = False
-    names_record: bool = False
-
-    @property
-    def allowed_kinds(self) -> tuple[Kind, ...]:
-        """The kinds of value that are right without a further look at the data."""
-        kinds = set(self.node_kinds or KINDS)
-        if self.datatypes and not self.node_kinds:
-            kinds = {"literal"}
-        elif self.shapes and not self.node_kinds and not self.methods:
-            kinds = {"iri", "blank"}
-        if self.methods:
-            kinds &= {"iri" if method == "IRI" else "literal" for method in self.methods}
-        return tuple(kind for kind in KINDS if kind in kinds)
-
-    @property
-    def allows_described_nodes(self) -> bool:
-        return bool(self.methods and self.ranges and not self.node_kinds)
-
-    def severity_of(self, check: str) -> Severity:
-        return "warning" if check in self.warn_only else self.severity
+    row: int | None = None
+    """The element's position in its entity."""
+    words: Words = field(default_factory=Words)
+    basis: str = ""
+    """The settings that decide what it finds, to tell a changed rule from a repair."""
+    spares_text: bool = False
+    """A literal that fails it is legal even so, and gets only a warning."""
+    origins: tuple[Origin, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Presence:
+    """How to tell whether a record has an element."""
+
+    path: Path
+    stated: Path
+    """The element's own values, in any spelling."""
+    condition: Condition | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Entity:
-    """One table, or DCTAP shape. Without `classes`, its records are what other rows point to."""
+    section: Section
+    """Its words: its name, and those of its elements."""
+    targets: Targets
+    presence: tuple[Presence, ...]
+    """One for each element."""
+    rules: tuple[Rule, ...]
+    label_paths: tuple[Path, ...] = ()
+    """The ways to a text that people know a record by, the best first."""
+    is_start: bool = True
+    """A run in which no start entity has a record is empty."""
 
-    name: str
-    labels: dict[str, str]
-    classes: tuple[str, ...]
-    elements: tuple[Element, ...]
-    mandatory_groups: tuple[str, ...] = ()
+    @property
+    def name(self) -> str:
+        return self.section.name
+
+    @property
+    def elements(self) -> tuple[Element, ...]:
+        return self.section.elements
 
 
 @dataclass(frozen=True)
 class Problem:
-    """Something wrong with a profile. With an `error`, the profile cannot be used."""
+    """Something wrong with a profile."""
 
     level: Level
     file: str
-    row: int
+    place: int | str
+    """A row's number or a shape's name."""
     message: Message
 
     def described(self) -> Message:
-        key = "profile.in_row" if self.row else "profile.in_file"
-        return Message(key, {"file": self.file, "row": str(self.row), "problem": self.message})
+        where = (
+            "in_file" if not self.place else "in_row" if isinstance(self.place, int) else "in_shape"
+        )
+        return Message(
+            f"profile.{where}", {"file": self.file, "row": str(self.place), "problem": self.message}
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Profile:
     name: str
     entities: tuple[Entity, ...]
-    element_set: ElementSet
-    term_lists: Mapping[str, TermList]
     prefixes: Mapping[str, str]
     problems: tuple[Problem, ...] = ()
+    element_set: ElementSet = field(default_factory=ElementSet)
+    labels: Mapping[str, dict[str, str]] = field(default_factory=dict)
+    """For the classes and terms that the element set does not name."""
+    background: Background = field(default_factory=Background)
+    segments: tuple[str, ...] = ()
+    """The elements to split the results by, unless the user chooses."""
+    is_standard: bool = False
+    """Whether its rules are the standard's, with nothing lenient and nothing added."""
+    as_table: Callable[[str], str] | None = None
+    """Writes it as DCTAP with a separator, if it is a table."""
     sources: tuple[str, ...] = ()
     vocabularies: tuple[str, ...] = ()
     """With `sources`, what `load_profile` needs to read it again."""
+    files: tuple[str, ...] = ()
+    """Every file that was read."""
 
-    def entity(self, name: str) -> Entity:
-        return next(entity for entity in self.entities if entity.name == name)
+    def labels_of(self, iri: str) -> dict[str, str]:
+        term = self.element_set.by_spelling.get(iri)
+        return term.labels if term and term.labels else self.labels.get(iri, {})
 
-    def pointing_to(self, entity: Entity) -> list[tuple[Entity, Element]]:
-        return [
-            (other, element)
-            for other in self.entities
-            for element in other.elements
-            if entity.name in element.shapes
-        ]
+    def outline(self, used: Iterable[str] = ()) -> Outline:
+        """`used` names further properties and classes whose labels are worth keeping."""
+        spelled = {name: None for each in used for name in (each, self.element_set.canonical(each))}
+        classes = (
+            t.classes for e in self.entities for t in e.targets if isinstance(t, InstancesOf)
+        )
+        own = dict(islice(self.labels.items(), _MOST_LABELS))
+        own |= {
+            name: found
+            for name in (*spelled, *(each[0] for each in classes))
+            if (found := self.labels_of(name))
+        }
+        rules = [rule for entity in self.entities for rule in entity.rules]
+        sections = tuple(entity.section for entity in self.entities)
+        origins = tuple(rule.origins for rule in rules) if self.is_standard else None
+        return Outline(
+            self.name,
+            sections,
+            dict(self.prefixes),
+            own,
+            tuple(rule.words for rule in rules),
+            origins,
+        )
+
+    @cached_property
+    def namer(self) -> Callable[[Term], str | Message]:
+        return namer(self.labels_of, self.prefixes)
 
 
-def in_language(labels: Mapping[str, str], language: str) -> str:
-    return labels.get(language) or labels.get("en") or next(iter(labels.values()), "")
+def namer(
+    labels_of: Callable[[str], Mapping[str, str]], prefixes: Mapping[str, str]
+) -> Callable[[Term], str | Message]:
+    def name(term: Term) -> str | Message:
+        if term.kind != "iri":
+            return Message("word.quoted", {"text": term.text if term.kind == "literal" else "[]"})
+        labels = labels_of(term.text)
+        return translated(labels) if labels else abbreviate(term.text, prefixes)
+
+    return name

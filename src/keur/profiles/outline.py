@@ -1,27 +1,87 @@
-"""What a run keeps of its profile: the tables, and the names needed to talk about them."""
+"""A profile's words: all that a run keeps of it. A field added here needs a default."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field
+from typing import Literal
 
-from keur.profiles.model import Element, Entity, Profile
-from keur.rdf import abbreviate, local_name
+from keur.messages import Message, Parameter
+from keur.rdf import Term, abbreviate, local_name
+from keur.sparql.paths import Path
+
+Obligation = Literal["M", "MA", "R", "O"]
+"""Mandatory, mandatory if applicable, recommended or optional."""
+Severity = Literal["violation", "warning"]
+
+
+@dataclass(frozen=True)
+class Words:
+    """What a rule and its findings are worded from."""
+
+    key: str = ""
+    """Chooses the sentences, where the check's own do not fit."""
+    details: dict[str, Parameter] = field(default_factory=dict)
+    own: Message | None = None
+    """The profile's own sentence for a finding."""
+    condition: str | Message = ""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """How the standard's report names a rule's results."""
+
+    shape: Term
+    component: str
+    severity: str
+    path: Path | None = None
+    constraint: Term | None = None
+    messages: tuple[Term, ...] = ()
+    key: str = ""
+    """The same for each target of one shape, whose results the report gives once."""
+
+
+@dataclass(frozen=True)
+class Element:
+    iri: str
+    """For a path of several steps, the path as SPARQL writes it."""
+    name: str
+    labels: dict[str, str]
+    group: str = ""
+    obligation: Obligation = "O"
+    facts: dict[str, Parameter] = field(default_factory=dict)
+    """Its `maximum`, `methods`, `range` and `values`, for the profile's page."""
+    remark: dict[str, str] = field(default_factory=dict)
+    is_remark_checked: bool = False
+    condition: str | Message = ""
+    """Which records its completeness is counted over, if not all."""
+
+
+@dataclass(frozen=True)
+class Section:
+    """The words of one entity."""
+
+    name: str
+    labels: dict[str, str]
+    elements: tuple[Element, ...]
+    mandatory_groups: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
 class Outline:
     name: str
-    entities: tuple[Entity, ...]
+    entities: tuple[Section, ...]
     prefixes: dict[str, str]
     labels: dict[str, dict[str, str]]
-    """Labels by language, for the classes, terms and elements that have no row."""
+    """Labels by language, for the classes, terms, groups and elements that have no row."""
+    words: tuple[Words, ...] = ()
+    """One for each rule, as are the `origins` of a SHACL profile."""
+    origins: tuple[tuple[Origin, ...], ...] | None = None
 
-    def entity(self, name: str) -> Entity:
+    def entity(self, name: str) -> Section:
         return next(entity for entity in self.entities if entity.name == name)
 
-    def row(self, entity: str, index: int | None) -> Element | None:
-        return None if index is None else self.entity(entity).elements[index]
-
     def short(self, iri: str) -> str:
+        if "<" in iri:
+            return re.sub(r"<([^<>]*)>", lambda each: abbreviate(each[1], self.prefixes), iri)
         return abbreviate(iri, self.prefixes)
 
     def elements_called(self, text: str) -> list[str]:
@@ -34,21 +94,3 @@ class Outline:
                 if text.lower() in (name.lower() for name in (*names, *row.labels.values())):
                     found.append(row.iri)
         return list(dict.fromkeys(found))
-
-
-def outline_of(profile: Profile, used: Iterable[str] = ()) -> Outline:
-    """`used` names further properties and classes whose labels are worth keeping."""
-    rows = [row for entity in profile.entities for row in entity.elements]
-    named = [*used, *(iri for row in rows for iri in (*row.ranges, *row.required_classes))]
-    named += [iri for entity in profile.entities for iri in entity.classes]
-    terms = {iri: profile.element_set.by_spelling.get(iri) for iri in named}
-    labels = {
-        spelling: term.labels
-        for iri, term in terms.items()
-        if term and term.labels
-        for spelling in (iri, term.iri)
-    }
-    for row in rows:
-        if term_list := profile.term_lists.get(row.term_list):
-            labels |= {iri: concept.labels for iri, concept in term_list.by_iri.items()}
-    return Outline(profile.name, profile.entities, dict(profile.prefixes), labels)

@@ -1,127 +1,145 @@
-"""Finds a profile by name or path, and hands each of its files to the right reader."""
+"""Finds a profile by name, path or address, and hands it to the reader for tables or for SHACL."""
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, reduce
-from operator import or_
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from keur.errors import KeurError, reason
-from keur.files.formats import SYNTAX_BY_SUFFIX
-from keur.files.text import is_unicode, read_small
-from keur.profiles import builtin, prefixes, sheets
-from keur.profiles.assemble import assemble
-from keur.profiles.dctap import read_dctap
-from keur.profiles.draft import Draft, Row
-from keur.profiles.elementset import ElementSet
+from keur.files.formats import SYNTAX_BY_SUFFIX, syntax_of
+from keur.files.text import opening
+from keur.profiles import builtin
 from keur.profiles.model import Profile
-from keur.profiles.published import read_published
-from keur.profiles.termlists import LANGUAGES
-from keur.profiles.vocabularies import Statements, read_element_set, read_term_lists
+from keur.profiles.tables import sheets
+from keur.profiles.tables.reading import MARKDOWN, read_tables
+from keur.rdf import is_web_address
 
 DEFAULT_PROFILE = "rdanl"
-_MARKDOWN = {".md", ".markdown", ".html"}
+_TABLES = {*sheets.SUFFIXES, *MARKDOWN}
 
 
 def load_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] = ()) -> Profile:
     """Read a profile, and refuse one with errors."""
     profile = read_profile(named, vocabularies)
-    errors = [problem for problem in profile.problems if problem.level == "error"]
-    if errors:
-        raise KeurError("profile.unusable", count=len(errors), first=errors[0].described())
+    if errors := tuple(each.described() for each in profile.problems if each.level == "error"):
+        raise KeurError("profile.refused", count=len(errors), problems=errors)
     return profile
 
 
 def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] = ()) -> Profile:
-    """Read a built-in profile, or the files and folders that together make one."""
+    """Read a built-in profile, or the files, folders and addresses that together make one."""
     names = [str(named)] if isinstance(named, str | Path) else list(named)
     if len(names) == 1 and names[0].lower() in builtin.names():
-        name = names[0].lower()
         return (
-            _read(name, [builtin.table_of(name)], vocabularies) if vocabularies else _built_in(name)
+            _built_in(names[0].lower(), *vocabularies)
+            if not vocabularies
+            else _built_in.__wrapped__(names[0].lower(), *vocabularies)
         )
-    paths = [Path(name).expanduser() for name in names]
-    for path in paths:
-        if not path.exists():
-            raise KeurError("profile.unknown", name=str(path), names=", ".join(builtin.names()))
-    name = (paths[0] if len(paths) == 1 else paths[0].parent).resolve().stem
-    return _read(name, paths, vocabularies)
+    with TemporaryDirectory(prefix="keur-") as scratch:
+        paths = [_local(name, Path(scratch, str(at))) for at, name in enumerate(names)]
+        name = (
+            (paths[0] if len(paths) == 1 or is_web_address(names[0]) else paths[0].parent)
+            .resolve()
+            .stem
+        )
+        profile = _read(name, paths, vocabularies, Path(scratch))
+    shown = {
+        str(path): _public(name)
+        for path, name in zip(paths, names, strict=True)
+        if is_web_address(name)
+    }
+    problems = tuple(
+        replace(each, file=shown.get(each.file, each.file)) for each in profile.problems
+    )
+    return replace(profile, sources=tuple(map(_public, names)), problems=problems)
 
 
 @cache
-def _built_in(name: str) -> Profile:
-    return _read(name, [builtin.table_of(name)], ())
+def _built_in(name: str, *vocabularies: str) -> Profile:
+    with TemporaryDirectory(prefix="keur-") as scratch:
+        return replace(
+            _read(name, [builtin.table_of(name)], vocabularies, Path(scratch)), sources=(name,)
+        )
 
 
-def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str]) -> Profile:
-    files = list(dict.fromkeys(file for path in paths for file in _files(path)))
-    rdf_files = [file for file in files if file.suffix.lower() in SYNTAX_BY_SUFFIX]
-    term_lists = [LANGUAGES, *(each for index in builtin.indexes() for each in index.term_lists)]
-    draft = Draft(prefixes.well_known(), ElementSet(), term_lists)
-    own_terms = _read_vocabularies([*rdf_files, *map(Path, vocabularies)], draft)
-    draft.element_set = reduce(or_, (index.element_set for index in builtin.indexes())) | own_terms
-    has_table = False
-    for file in files:
-        if file in rdf_files:
-            continue
-        if _read_table(file, draft):
-            has_table = True
-            if not (raw := read_small(file)).startswith(b"PK") and not is_unicode(raw):
-                draft.report("note", _whole(file), "code_page")
-        else:
-            is_document = file.suffix.lower() in {*_MARKDOWN, ".txt"}
-            if file in paths or not is_document:
-                draft.report("warning" if len(files) > 1 else "error", _whole(file), "no_table")
-    if not any(row["propertyID"] for row in draft.rows) and not draft.has_errors:
-        draft.report("error", _whole(paths[0]), "no_rules" if has_table else "no_table")
-    return replace(
-        assemble(name, draft, own_terms),
-        sources=tuple(
-            name if path == builtin.table_of(name) else str(path.absolute()) for path in paths
-        ),
-        vocabularies=tuple(str(Path(each).absolute()) for each in vocabularies),
+def _public(name: str) -> str:
+    from keur.stores.credentials import public_address
+
+    return public_address(name) if is_web_address(name) else str(Path(name).expanduser().absolute())
+
+
+def _local(name: str, scratch: Path) -> Path:
+    if is_web_address(name):
+        from keur.sources.download import download_small
+
+        return download_small(name, scratch)
+    if not (path := Path(name).expanduser()).exists():
+        raise KeurError("profile.unknown", name=str(path), names=", ".join(builtin.names()))
+    return path
+
+
+def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str], scratch: Path) -> Profile:
+    try:
+        files = list(dict.fromkeys(file for path in paths for file in _files(path)))
+        graphs = [file for file in files if _is_rdf(file)]
+    except OSError as error:
+        raise KeurError("file.unreadable", file=str(error.filename), cause=reason(error)) from None
+    tables = [file for file in files if file not in graphs]
+    given = [
+        _local(each, scratch / f"v{at}") if is_web_address(each) else Path(each)
+        for at, each in enumerate(vocabularies)
+    ]
+    if graphs and not any(
+        file in paths or file.suffix.lower() not in {*MARKDOWN, ".txt"} or "kenmerken" in file.name
+        for file in tables
+    ):
+        from keur.profiles.shacl.reading import read_shapes
+
+        profile = read_shapes(name, graphs, given)
+    else:
+        profile = read_tables(name, tables, [*graphs, *given], paths)
+    read = tuple(str(each.absolute()) for each in (*files, *given))
+    return replace(profile, vocabularies=tuple(map(_public, vocabularies)), files=read)
+
+
+def _is_rdf(file: Path) -> bool:
+    suffix = file.suffix.lower()
+    if suffix in SYNTAX_BY_SUFFIX or suffix in _TABLES - {".txt"}:
+        return suffix in SYNTAX_BY_SUFFIX
+    return suffix in (".gz", ".bz2", ".xz", ".zip") or bool(
+        syntax_of(suffix, opening(file, str(file)))
     )
 
 
 def _files(path: Path) -> list[Path]:
-    try:
-        if not path.is_dir():
-            # A prefix table lies beside the profile that it belongs to.
-            beside = (each for each in path.parent.iterdir() if _is_prefix_table(each))
-            return [*sorted(beside), path]
-        known = {*sheets.SUFFIXES, *_MARKDOWN, *SYNTAX_BY_SUFFIX}
-        return sorted(
-            file
-            for file in path.iterdir()
-            if file.is_file() and file.suffix.lower() in known and file.name[0] not in ".~"
-        )
-    except OSError as error:
-        raise KeurError("file.unreadable", file=str(path), cause=reason(error)) from None
+    if not path.is_dir():
+        # A prefix table lies beside the table that it belongs to.
+        beside = [] if _is_rdf(path) else sorted(filter(_is_prefix_table, path.parent.iterdir()))
+        return [*beside, path]
+    visible = (
+        each
+        for each in path.rglob("*")
+        if not any(step[0] in ".~" for step in each.relative_to(path).parts)
+    )
+    files = [each for each in sorted(visible) if each.is_file()]
+    own = [
+        each
+        for each in files
+        if each.parent == path and (each.suffix.lower() in _TABLES or _is_rdf(each))
+    ]
+    # Shapes may lie in folders of their own. Beside a table, those hold sample data.
+    has_table = any(
+        each.suffix.lower() in sheets.SUFFIXES - {".txt"} or "kenmerken" in each.name
+        for each in own
+    )
+    return (
+        own
+        if has_table
+        else [*own, *(each for each in files if each.parent != path and _is_rdf(each))]
+    )
 
 
 def _is_prefix_table(path: Path) -> bool:
     is_named_so = path.stem.lower().endswith(("prefixes", "namespaces"))
     return is_named_so and path.suffix.lower() in sheets.SUFFIXES and path.name[0] not in ".~"
-
-
-def _read_table(file: Path, draft: Draft) -> bool:
-    if file.suffix.lower() in _MARKDOWN:
-        return read_published(file, draft)
-    found = [read_dctap(sheet, draft) for sheet in sheets.read_sheets(file)]
-    return any(found) or (file.suffix.lower() in ("", ".txt") and read_published(file, draft))
-
-
-def _read_vocabularies(files: Sequence[Path], draft: Draft) -> ElementSet:
-    terms = ElementSet()
-    for file in files:
-        statements = Statements(file)
-        lists, defined = read_term_lists(statements, file), read_element_set(statements)
-        if not lists and not defined.definitions:
-            draft.report("warning", _whole(file), "no_vocabulary")
-        draft.term_lists += lists
-        terms |= defined
-    return terms
-
-
-def _whole(file: Path) -> Row:
-    return Row(str(file), 0, {})

@@ -1,6 +1,7 @@
 """Term lists: the concepts that an element's values are taken from."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -67,6 +68,14 @@ class TermList:
         own = {folded(code): concept for concept in self.concepts for code in concept.notations}
         return inherited | own
 
+    @cached_property
+    def shared_texts(self) -> set[str]:
+        """The folded labels and notations that more than one current concept has."""
+        current = (each for each in self.concepts if not each.deprecated)
+        names = ({*each.labels.values(), *each.other_labels, *each.notations} for each in current)
+        uses = Counter(text for own in names for text in set(map(folded, own)))
+        return {text for text, count in uses.items() if count > 1}
+
     def literals(self, with_notations: bool) -> Mapping[str, Concept]:
         """The folded texts that name a concept."""
         if self.codes_only:
@@ -91,3 +100,11 @@ def language_codes() -> tuple[str, ...]:
     codes = {code for language in iter_langs() for code in (language.pt2b, language.pt2t) if code}
     local = {f"q{second}{third}" for second in ascii_lowercase[:20] for third in ascii_lowercase}
     return tuple(sorted(codes | local))
+
+
+def same_language(code: str) -> set[str]:
+    """A code, and its twin where ISO 639-2 has two for the language."""
+    from iso639 import iter_langs
+
+    pairs = ({each.pt2b, each.pt2t} for each in iter_langs())
+    return next((pair for pair in pairs if code and code in pair), {code})

@@ -4,15 +4,11 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
-import pyoxigraph
-
-from keur.files.gather import Gatherer
-from keur.files.load import load
+from keur.files import load
 from keur.profiles.elementset import Definition, ElementSet
 from keur.profiles.termlists import Concept, TermList
-from keur.rdf import OWL, RDF, RDFS, SKOS, TYPE, local_name, namespace
+from keur.rdf import OWL, RDF, RDFS, SH, SKOS, TYPE, local_name, namespace
 
 _CLASS_TYPES = {RDFS + "Class", OWL + "Class"}
 _PROPERTY_TYPES = {RDF + "Property"} | {
@@ -32,24 +28,19 @@ class Statements:
     """The statements of a vocabulary file, to look up by subject and property."""
 
     def __init__(self, path: Path) -> None:
-        store = pyoxigraph.Store()
-        with TemporaryDirectory(prefix="keur-") as scratch:
-            gatherer = Gatherer(Path(scratch))
-            gatherer.gather([path])
-            for document in gatherer.documents:
-                load(store, document, {})
         self._texts: dict[tuple[str, str], list[tuple[str, str]]] = defaultdict(list)
         self._iris: dict[tuple[str, str], list[str]] = defaultdict(list)
         self._pointing: dict[tuple[str, str], list[str]] = defaultdict(list)
-        for subject, predicate, value, _ in store:
-            if not isinstance(subject, pyoxigraph.NamedNode):
-                continue
-            key = (subject.value, predicate.value)
-            if isinstance(value, pyoxigraph.Literal):
-                self._texts[key].append((value.language or "", value.value))
-            elif isinstance(value, pyoxigraph.NamedNode):
-                self._iris[key].append(value.value)
-                self._pointing[predicate.value, value.value].append(subject.value)
+        self.has_shapes = False
+        for subject, predicate, value in (
+            each for _, found in load.statements([path]) for each in found
+        ):
+            self.has_shapes |= predicate.startswith((SH + "target", SH + "property"))
+            if subject.kind == "iri" and value.kind == "literal":
+                self._texts[subject.text, predicate].append((value.language, value.text))
+            elif subject.kind == value.kind == "iri":
+                self._iris[subject.text, predicate].append(value.text)
+                self._pointing[predicate, value.text].append(subject.text)
         self.subjects = sorted({subject for subject, _ in (*self._texts, *self._iris)})
 
     def iris(self, subject: str, *predicates: str) -> tuple[str, ...]:

@@ -1,1 +1,1 @@
-"""Runs: executing one, keeping it on disk, reading it back and comparing two."""
+"""Runs as they are stored: the workspace, reading and comparing runs, and waivers."""

@@ -6,8 +6,7 @@ from typing import Any, Literal, get_args
 
 from keur.errors import KeurError
 from keur.runs import manifest, sql
-from keur.runs.findings import COLUMNS, Finding
-from keur.runs.naming import BY_CONTENT
+from keur.runs.findings import BY_CONTENT, COLUMNS, Finding
 from keur.runs.stored import StoredRun, ask, remember
 from keur.runs.workspace import Workspace
 
@@ -15,6 +14,7 @@ Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived
 CHANGES: tuple[Change, ...] = get_args(Change)
 LISTED: tuple[Change, ...] = ("new", "fixed", "removed", "rule_changed")
 PREVIEW = 200
+_NEW_BLANKS = "change = 'new' AND starts_with(record, '_:')"
 _ORDER = "rule, record, element, value"
 
 
@@ -85,12 +85,16 @@ class Diff:
             f"SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / name)}"
             for name in (manifest.FINDINGS, manifest.TRACED)
         )
+        has_owners = min(run.manifest.format_version for run in (self.before, self.after)) > 1
+        owner = "owner" if has_owners else "''"
+        lost_blanks = f"""change = 'removed' AND starts_with(record, '{BY_CONTENT}')
+            OR change = 'fixed' AND owner != ''"""
         # `sides` has a bit for old (1), for new (2) and for new but waived (4).
         # A blank node that is named by its content gets another name when it is edited. Its
-        # other violations are then matched by number, so that they do not show as new.
+        # other violations are then matched by owner and number, so that they do not show as new.
         return f"""
-            WITH old AS NOT MATERIALIZED ({_violations(self.before)}),
-            new AS NOT MATERIALIZED ({_violations(self.after)}),
+            WITH old AS NOT MATERIALIZED ({_violations(self.before, owner)}),
+            new AS NOT MATERIALIZED ({_violations(self.after, owner)}),
             keys AS MATERIALIZED (
                 SELECT key, bit_or(side) AS sides FROM (
                     SELECT key, 1 AS side FROM old
@@ -100,7 +104,12 @@ class Diff:
             differing AS (SELECT key FROM keys WHERE sides IN (1, 2)),
             lost AS MATERIALIZED (FROM old SEMI JOIN differing USING (key) WHERE NOT is_waived),
             added AS MATERIALIZED (FROM new SEMI JOIN differing USING (key) WHERE NOT is_waived),
-            mended AS (SELECT key FROM lost WHERE hash(entity, record) IN ({still_there})),
+            there AS ({still_there}),
+            mended AS (
+                SELECT key FROM lost
+                WHERE hash(entity, record) IN (FROM there)
+                    OR owner != '' AND hash('', owner) IN (FROM there)
+            ),
             judged AS MATERIALIZED (
                 SELECT DISTINCT ON (key) *, CASE
                     WHEN rule IN ({", ".join(changed_rules) or "-1"}) THEN 'rule_changed'
@@ -110,8 +119,9 @@ class Diff:
             ),
             renamed AS (
                 SELECT unnest([was.key, became.key]) AS key
-                FROM ({_numbered("removed", BY_CONTENT)}) AS was
-                JOIN ({_numbered("new", "_:")}) AS became USING (entity, element, "check", number)
+                FROM ({_numbered(lost_blanks, owner)}) AS was
+                JOIN ({_numbered(_NEW_BLANKS, owner)}) AS became
+                USING (entity, element, "check", holder, number)
             ),
             changes AS (SELECT key, change FROM judged ANTI JOIN renamed USING (key))"""
 
@@ -122,16 +132,16 @@ def _listing(change: Change) -> str:
         SEMI JOIN (FROM changes WHERE change = '{change}') USING (key) ORDER BY {_ORDER}"""
 
 
-def _violations(run: StoredRun) -> str:
+def _violations(run: StoredRun, owner: str) -> str:
     """Comparing 64-bit keys is far quicker than comparing their texts."""
     return f"""
-        SELECT *, hash(record, element, "check") AS key, {run.waived} AS is_waived
-        FROM {sql.parquet(run.folder / manifest.FINDINGS)} WHERE severity = 'violation'"""
+        SELECT *, hash(record, element, "check", {owner}) AS key, {run.waived} AS is_waived
+        FROM {run.stored} WHERE severity = 'violation'"""
 
 
-def _numbered(change: Change, stem: str) -> str:
+def _numbered(condition: str, owner: str) -> str:
     return f"""
-        SELECT *, row_number() OVER (
-            PARTITION BY entity, element, "check" ORDER BY record_label, record
+        SELECT *, {owner} AS holder, row_number() OVER (
+            PARTITION BY entity, element, "check", holder ORDER BY way, record_label, record
         ) AS number
-        FROM judged WHERE change = '{change}' AND starts_with(record, '{stem}')"""
+        FROM judged WHERE {condition}"""

@@ -8,6 +8,8 @@ from keur.runs import sql
 from keur.runs.manifest import Tally, Totals
 
 SEVERITIES = ("violation", "warning", "waived")
+BY_LABEL, BY_CONTENT = "_:t", "_:c"
+"""How a blank record's name starts, by what it was made from."""
 
 
 class Finding(NamedTuple):
@@ -28,6 +30,12 @@ class Finding(NamedTuple):
     suggestion: str
     suggestion_kind: str
     certain: bool | None
+    detail: str
+    """A message as JSON, for what the rule's own sentence cannot tell."""
+    exact: str
+    """The focus node and the value as JSON, where the other columns do not give them."""
+    owner: str
+    way: str
 
 
 COLUMNS = ", ".join(f'"{name}"' for name in Finding._fields)
@@ -40,6 +48,8 @@ class Offender(NamedTuple):
     violations: int
     warnings: int
     elements: list[str]
+    owner: str
+    way: str
 
 
 class Cause(NamedTuple):
@@ -66,13 +76,23 @@ class Filter:
     value: str = ""
     suggestion: str = ""
     text: str = ""
+    by: str = ""
+    segment: str = ""
+
+    @property
+    def is_by_rule(self) -> bool:
+        return not (self.text or self.record or self.value or self.suggestion or self.segment)
 
     def condition(self) -> str:
-        exact = {name: wanted for name, wanted in vars(self).items() if wanted and name != "text"}
+        exact = {
+            name: wanted
+            for name, wanted in vars(self).items()
+            if wanted and name not in ("text", "by", "segment")
+        }
         conditions = [f'"{name}" = {sql.text(wanted)}' for name, wanted in exact.items()]
         if self.text.strip():
             sought = f"lower({sql.text(self.text.strip())})"
-            searched = ("record_label", "record", "value", "suggestion")
+            searched = ("record_label", "record", "value", "suggestion", "owner")
             anywhere = " OR ".join(f"contains(lower({name}), {sought})" for name in searched)
             conditions.append(f"({anywhere})")
         return " AND ".join(conditions) or "true"
@@ -83,9 +103,22 @@ EVERYTHING = Filter()
 
 def totals_of(table: str, ask: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:
     tallies = f"""
-        SELECT rule, element, severity, count(*), count(DISTINCT record)
-        FROM {table} GROUP BY ALL ORDER BY ALL"""
-    offenders = f"""
-        SELECT entity, count(DISTINCT record) FROM {table}
-        WHERE severity = 'violation' GROUP BY ALL ORDER BY ALL"""
-    return Totals(tuple(Tally(*row) for row in ask(tallies)), dict(ask(offenders)))
+        WITH own AS (SELECT rule, entity, element, severity, record, count(*) AS n FROM {table}
+            GROUP BY ALL)
+        SELECT rule, element, severity, findings, records, coalesce(first, 0) FROM (
+            SELECT rule, element, severity, sum(n) AS findings, count(*) AS records FROM own
+                GROUP BY ALL
+        ) LEFT JOIN (
+            SELECT rule, element, severity, count(*) AS first FROM (
+                SELECT min(rule) AS rule, element, severity FROM own
+                    GROUP BY entity, element, severity, record
+            ) GROUP BY ALL
+        ) USING (rule, element, severity) ORDER BY ALL"""
+    violations = f"""
+        SELECT entity, count_if(n = 1), count_if(n = 2), count_if(n > 2) FROM (
+            SELECT entity, count(DISTINCT hash(element, "check")) AS n FROM {table}
+            WHERE severity = 'violation' GROUP BY entity, record
+        ) GROUP BY ALL ORDER BY ALL"""
+    spread = {entity: (one, two, more) for entity, one, two, more in ask(violations)}
+    offenders = {entity: sum(counts) for entity, counts in spread.items()}
+    return Totals(tuple(Tally(*row) for row in ask(tallies)), offenders, spread)

@@ -5,11 +5,13 @@ from datetime import datetime
 from typing import Literal
 
 from keur.messages import Message
-from keur.stores.source import Source
+from keur.sources.source import Source
+from keur.sparql.paths import Path
+from keur.sparql.targets import Targets
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MANIFEST, PROFILE, QUERIES = "manifest.json", "profile.json", "queries.json"
-FINDINGS, TRACED = "findings.parquet", "traced.parquet"
+FINDINGS, TRACED, SEGMENTS = "findings.parquet", "traced.parquet", "segments.parquet"
 
 Status = Literal["complete", "incomplete", "empty", "failed"]
 Outcome = Literal["passed", "violated", "nothing to check", "failed"]
@@ -30,6 +32,10 @@ class RuleResult:
     properties: tuple[str, ...] = ()
     """The spellings of the statements that its suggestions rest on."""
     caveat: str = ""
+    action: str = ""
+    """What the plan did with it."""
+    number: int = 0
+    """Its position among the run's rules."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,10 @@ class EntityResult:
     """None, here and below, where the query failed."""
     present: tuple[int | None, ...]
     """For each row of the profile, the records that have the element."""
+    applicable: tuple[int | None, ...] = ()
+    """For each row, the records that it applies to."""
+    spellings: tuple[dict[str, int], ...] = ()
+    """For each row, the records by the spelling or sub-element that they use."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +58,8 @@ class Tally:
     severity: str
     findings: int
     records: int
+    first: int | None = None
+    """The records for which this is the first rule of its element and severity that they break."""
 
 
 @dataclass(frozen=True)
@@ -55,6 +67,34 @@ class Totals:
     tallies: tuple[Tally, ...] = ()
     offenders: dict[str, int] = field(default_factory=dict)
     """For each entity, the records with a violation."""
+    by_violations: dict[str, tuple[int, int, int]] | None = None
+    """For each entity, the records with one violation, with two, and with more."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    entity: str
+    by: str
+    value: str
+    records: int
+
+
+@dataclass(frozen=True)
+class Asked:
+    step: str
+    query: str
+    rows: int
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Ways:
+    """How to ask a source about an entity's records, in the spellings that it used."""
+
+    targets: Targets
+    present: tuple[Path, ...]
+    stated: tuple[Path, ...]
+    labels: tuple[Path, ...]
 
 
 @dataclass(frozen=True)
@@ -62,12 +102,8 @@ class Queries:
     """The content of `queries.json`: SPARQL for the spellings that the data used."""
 
     rules: tuple[str, ...] = ()
-    records: dict[str, str] = field(default_factory=dict)
-    """For each entity, the pattern that binds ?record to its records."""
-    absent: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """For each entity and row, the records without the element."""
-    labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """For each entity, patterns from a ?record to a ?value that labels it."""
+    asked: tuple[Asked, ...] = ()
+    entities: dict[str, Ways] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -91,5 +127,10 @@ class Manifest:
     notes: tuple[Message, ...] = ()
     uncovered: tuple[str, ...] = ()
     """Properties in the data that no row looks at."""
+    unchecked_classes: dict[str, int] = field(default_factory=dict)
+    """For each class, the instances that no shape checked."""
+    profile_files: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    segments: tuple[Segment, ...] = ()
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""

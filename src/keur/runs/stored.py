@@ -13,8 +13,7 @@ import msgspec
 from msgspec.json import Decoder
 
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
-from keur.profiles.model import Element
-from keur.profiles.outline import Outline
+from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
 from keur.runs.findings import COLUMNS, EVERYTHING, Cause, Filter, Finding, Offender, totals_of
 from keur.runs.manifest import EntityResult, Manifest, RuleResult, Tally, Totals
@@ -48,7 +47,13 @@ class StoredRun:
 
     @cached_property
     def profile(self) -> Outline:
-        return self._read(manifest.PROFILE, Decoder(Outline).decode)
+        if self.manifest.format_version == 1:
+            from keur.runs import format_1
+
+            return self._read(
+                manifest.PROFILE, lambda content: format_1.outline(content, self.manifest)
+            )
+        return self._read(manifest.PROFILE, _decode_outline)
 
     @cached_property
     def queries(self) -> manifest.Queries:
@@ -60,19 +65,26 @@ class StoredRun:
         return covering(self.waivers, self.profile) if self.waivers else "false"
 
     @cached_property
+    def stored(self) -> str:
+        """The findings as SQL, as they were found."""
+        file = sql.parquet(self.folder / manifest.FINDINGS)
+        added = "'' AS detail, '' AS exact, '' AS owner, '' AS way"
+        return f"(SELECT *, {added} FROM {file})" if self.manifest.format_version == 1 else file
+
+    @cached_property
     def table(self) -> str:
         """The findings as SQL, with the severity `waived` where a waiver covers them."""
-        stored = sql.parquet(self.folder / manifest.FINDINGS)
         if not self.waivers:
-            return stored
+            return self.stored
         severity = f"if({self.waived}, 'waived', severity)"
-        return f"(SELECT * REPLACE ({severity} AS severity) FROM {stored})"
+        return f"(SELECT * REPLACE ({severity} AS severity) FROM {self.stored})"
 
     @cached_property
     def totals(self) -> Totals:
-        if self.waivers and self.manifest.totals.tallies:
+        stored = self.manifest.totals
+        if stored.tallies and (self.waivers or stored.by_violations is None):
             return totals_of(self.table, self.remember)
-        return self.manifest.totals
+        return stored
 
     @property
     def exit_status(self) -> int:
@@ -83,9 +95,12 @@ class StoredRun:
     def entity(self, name: str) -> EntityResult | None:
         return next((each for each in self.manifest.entities if each.name == name), None)
 
-    def presence(self, entity: EntityResult) -> Iterator[tuple[Element, int | None]]:
-        """Each of the entity's rows, with the number of records that have it."""
-        return zip(self.profile.entity(entity.name).elements, entity.present, strict=True)
+    def presence(self, entity: EntityResult) -> Iterator[tuple[Element, int | None, int | None]]:
+        """Each of the entity's rows, with the records that have it and those that it applies to."""
+        applicable = entity.applicable or (entity.records,) * len(entity.present)
+        return zip(
+            self.profile.entity(entity.name).elements, entity.present, applicable, strict=True
+        )
 
     def conforming(self, entity: EntityResult) -> int | None:
         """None for a run without a verdict: an unchecked record may have a violation."""
@@ -104,10 +119,18 @@ class StoredRun:
         ]
         return sorted(found, key=lambda pair: -pair[1].records)
 
+    def where(self, wanted: Filter) -> str:
+        if not wanted.segment or not self.manifest.segments:
+            return "false" if wanted.segment else wanted.condition()
+        members = f"""SELECT hash(entity, record)
+            FROM {sql.parquet(self.folder / manifest.SEGMENTS)}
+            WHERE element = {sql.text(wanted.by)} AND value = {sql.text(wanted.segment)}"""
+        return f"{wanted.condition()} AND hash(entity, record) IN ({members})"
+
     def count(self, wanted: Filter = EVERYTHING) -> int:
-        if not (wanted.text or wanted.record or wanted.value or wanted.suggestion):
+        if wanted.is_by_rule:
             return sum(tally.findings for _, tally in self.tallies(wanted))
-        ((count,),) = self.remember(f"SELECT count(*) FROM {self.table} WHERE {wanted.condition()}")
+        ((count,),) = self.remember(f"SELECT count(*) FROM {self.table} WHERE {self.where(wanted)}")
         return int(count)
 
     def findings(
@@ -115,7 +138,8 @@ class StoredRun:
     ) -> Iterator[Finding]:
         # DuckDB keeps the order of the file, which was sorted when it was written.
         page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
-        query = f"SELECT {COLUMNS} FROM {self.table} WHERE {wanted.condition()} {page}"
+        order = "ORDER BY rule, record, element, value" if wanted.segment else ""
+        query = f"SELECT {COLUMNS} FROM {self.table} WHERE {self.where(wanted)} {order} {page}"
         return map(Finding._make, self.ask(query))
 
     def offenders(self, wanted: Filter = EVERYTHING) -> Iterator[Offender]:
@@ -125,8 +149,8 @@ class StoredRun:
                 count_if(severity = 'violation'), count_if(severity = 'warning'),
                 list_sort(list_distinct(
                     list(element) FILTER (severity = {sql.text(wanted.severity or "violation")})
-                )) AS elements
-            FROM {self.table} WHERE {wanted.condition()}
+                )) AS elements, any_value(owner), any_value(way)
+            FROM {self.table} WHERE {self.where(wanted)}
             GROUP BY entity, record HAVING len(elements) > 0
             ORDER BY min(min(rule)) OVER (PARTITION BY entity), record"""
         return map(Offender._make, self.ask(query))
@@ -135,7 +159,7 @@ class StoredRun:
         has_cause = "suggestion != ''" if only_fixable else "(value != '' OR suggestion != '')"
         query = f"""
             SELECT rule, element, severity, value, suggestion, certain, count(DISTINCT record) AS n
-            FROM {self.table} WHERE {wanted.condition()} AND {has_cause}
+            FROM {self.table} WHERE {self.where(wanted)} AND {has_cause}
                 AND (severity != 'waived' OR {wanted.severity == "waived"})
             GROUP BY ALL ORDER BY n DESC, severity, rule, element, value, suggestion
             LIMIT {limit}"""
@@ -155,7 +179,7 @@ class StoredRun:
     def _read(self, name: str, decode: Callable[[bytes], Content]) -> Content:
         try:
             return decode((self.folder / name).read_bytes())
-        except (OSError, ValueError, msgspec.DecodeError) as error:
+        except (OSError, ValueError, LookupError, TypeError, msgspec.DecodeError) as error:
             raise _unreadable([self.folder], f"{name}: {reason(error)}") from None
 
 
@@ -164,7 +188,17 @@ def _decode_manifest(content: bytes) -> Manifest | None:
     """None for a newer format. Cached, since every page opens all of a dataset's runs."""
     if Decoder(_Version).decode(content).format_version > manifest.FORMAT_VERSION:
         return None
-    return Decoder(Manifest).decode(content)
+    found = Decoder(Manifest).decode(content)
+    if found.format_version > 1:
+        return found
+    return replace(
+        found, rules=tuple(replace(rule, number=at) for at, rule in enumerate(found.rules))
+    )
+
+
+@lru_cache(maxsize=100)
+def _decode_outline(content: bytes) -> Outline:
+    return Decoder(Outline).decode(content)
 
 
 def ask(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:

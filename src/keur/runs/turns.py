@@ -8,16 +8,27 @@ from typing import NamedTuple
 import msgspec
 from filelock import FileLock, Timeout
 
-from keur.disk import writing_to
 from keur.errors import KeurError
+from keur.messages import Message, message
 from keur.runs.workspace import Workspace
+from keur.system.disk import writing_to
 
 
 class Progress(NamedTuple):
     stage: str
-    """`waiting`, `loading`, `surveying`, `checking` or `saving`."""
+    """`waiting`, `fetching`, `harvesting`, `loading`, `surveying`, `checking` or `saving`."""
     done: int = 0
     total: int = 0
+    part: int = 0
+    whole: int = 0
+    """Of a query that is asked in batches, or of a download."""
+
+    def described(self) -> Message:
+        stage = message(f"stage.{self.stage}")
+        if not self.part:
+            return stage
+        key = "stage.kilobytes" if self.stage == "fetching" else "stage.part"
+        return message(key, stage=stage, part=self.part, whole=self.whole or "?")
 
 
 Report = Callable[[Progress], None]

@@ -4,17 +4,16 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, astuple, dataclass, fields
+from dataclasses import asdict, astuple, dataclass, field, fields
 from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from keur.checks.names import CHECKS
-from keur.disk import replacing, writing_to
 from keur.errors import KeurError
-from keur.messages import message
+from keur.messages import checks, message
 from keur.profiles.outline import Outline
 from keur.runs import sql
+from keur.system.disk import replacing, writing_to
 
 if TYPE_CHECKING:
     from tomlkit import TOMLDocument
@@ -31,10 +30,12 @@ class Waiver:
     record: str = ""
     reason: str = ""
     until: date | None = None
+    by: str = field(default="", compare=False)
+    """Who made it, where there is a login."""
 
     @property
     def id(self) -> str:
-        return hashlib.sha256(repr(astuple(self)).encode()).hexdigest()[:8]
+        return hashlib.sha256(repr(astuple(self)[:-1]).encode()).hexdigest()[:8]
 
     @property
     def has_ended(self) -> bool:
@@ -108,20 +109,20 @@ class WaiverFile:
                 file.write(tomlkit.dumps(document).encode())
 
     def _document(self) -> "TOMLDocument":
-        from keur.settings import read_document
+        from keur.files.settings import read_document
 
         return read_document(self.path)
 
     def _waivers(self, document: "TOMLDocument") -> list[Waiver]:
-        from keur.settings import Table
+        from keur.files.settings import Table
 
-        keys = [field.name for field in fields(Waiver)]
+        keys = [each.name for each in fields(Waiver)]
         waivers = []
         for table in Table(self.path, "", document.unwrap(), ["waiver"]).tables("waiver", keys):
             texts = {key: table.text(key, key == "reason") for key in keys if key != "until"}
             waiver = Waiver(**texts, until=table.get("until", date))
-            if waiver.check not in ("", *CHECKS):
-                raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
+            if waiver.check not in ("", *checks()):
+                raise table.mistake("check", "one_of", choices=", ".join(checks()))
             if not (waiver.element or waiver.check or waiver.record):
                 raise table.mistake("", message("waiver.too_wide"))
             waivers.append(waiver)

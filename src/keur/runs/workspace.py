@@ -4,33 +4,39 @@ import os
 import shutil
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
+from itertools import islice
 from pathlib import Path
 from urllib.parse import quote, unquote
 
 import msgspec
 from filelock import FileLock, Timeout
 
-from keur.disk import flush, writing_to
 from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest
 from keur.runs.manifest import Manifest
 from keur.runs.stored import PrunedError, StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
+from keur.sources.source import Source
+from keur.system.disk import flush, writing_to
 
 DEFAULT_WORKSPACE = Path(".keur")
 _ID = "%Y%m%d-%H%M%S-%f"
 _LONGEST_NAME = 200
+_RUNS_WITH_DATA = 2
+# An upload waits for its run, and a download may be under way.
+_GRACE_SECONDS = 24 * 3600
 
 
 class Workspace:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.waivers = WaiverFile(path / "waivers.toml")
+        self.fetched, self.uploads = path / "fetched", path / "uploads"
         self.skipped: dict[Path, Message] = {}
         """The runs met so far that are damaged or too new to read."""
 
@@ -126,6 +132,33 @@ class Workspace:
                     with suppress(FileNotFoundError):
                         run.folder.rename(scratch / run.id)
 
+    def tidy(self, wanted: Iterable[Source] = (), files: Iterable[str] = ()) -> None:
+        """Remove the uploads and fetched copies that neither these nor the latest runs use."""
+        folders = [
+            each
+            for each in (*_visible(self.uploads), *_visible(self.fetched))
+            if _age(each) > _GRACE_SECONDS
+        ]
+        if not folders:
+            return
+        latest = [
+            run.manifest
+            for name in self.datasets()
+            for run in islice(self.runs(name), _RUNS_WITH_DATA)
+        ]
+        sources = [*wanted, *(each.source for each in latest)]
+        used = [
+            *files,
+            *(file for each in latest for file in each.profile_sources),
+            *(f for s in sources for f in s.files),
+        ]
+        kept = {step for file in used for step in Path(file).parts} | {
+            each.key for each in sources if each.is_remote
+        }
+        for folder in folders:
+            if folder.name not in kept and not self.skipped:
+                shutil.rmtree(folder, ignore_errors=True)
+
     def _folder(self, dataset: str) -> Path:
         return self.path / "runs" / folder_name(dataset)
 
@@ -151,10 +184,17 @@ def _visible(parent: Path) -> list[Path]:
         raise KeurError("file.unreadable", file=str(parent), cause=reason(error)) from None
 
 
+def _age(folder: Path) -> float:
+    try:
+        return time.time() - folder.stat().st_mtime
+    except OSError:
+        return 0
+
+
 def _sweep(parent: Path) -> None:
     for folder in _visible(parent):
         with suppress(OSError, Timeout):
             # A folder of a moment ago may not have its lock yet.
-            if time.time() - folder.stat().st_mtime > 60:
+            if _age(folder) > 60:
                 with FileLock(folder / "lock", blocking=False):
                     shutil.rmtree(folder, ignore_errors=True)

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from keur.disk import writing_to
 from keur.errors import KeurError
 from keur.monitor.config import read_config
 from keur.monitor.running import run_dataset
 from keur.runs.workspace import Workspace
 from keur.sample.catalogue import Sample
+from keur.system.disk import writing_to
 
 STATES = 5
 _DATASET = "generated-sample"

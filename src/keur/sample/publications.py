@@ -35,8 +35,8 @@ def publication(number: int, random: Random) -> Record:
     title = f'"{random.choice(_THINGS)} {random.choice(_PLACES)}"@nl'
     content, media, carrier = random.choices(_FORMS, [7, 2, 1])[0]
     is_audio, year = content == "1012", random.randint(1970, 2024)
-    # No agency hands out the group 978-99999.
-    isbn = f"97899999{number % 10_000:04}"
+    # No agency hands out the group 979-5.
+    isbn = f"9795{number:08}"
     always = {
         "10088": title,
         "10004": random.choice(['"roman"', '"roman"', '"verhalen"', '"poëzie"', '"reisverslag"']),
@@ -61,7 +61,7 @@ def publication(number: int, random: Random) -> Record:
         "40136": f"<{iri('o', 1)}>",
     }
     sometimes = {
-        "10223": (0.6, title),
+        "10223": (0.6, title.replace('"@', ' (roman)"@')),
         "10219": (0.4, f'"{year - random.randint(0, 3)}"'),
         "10256": (0.7, random.choice(['"geschiedenis"', '"familie"', '"natuur"', '"water"'])),
         "20214": (0.5, f'"{year}"'),
@@ -72,10 +72,12 @@ def publication(number: int, random: Random) -> Record:
         "30088": (0.95, f'"{random.choice(_CITIES)}"'),
         "30083": (0.97, f'"{random.choice(PUBLISHERS)}"'),
         "30133": (0.35, f'"{random.randint(2, 9)}e druk"'),
-        "30169": (0.8 * (carrier == "1049"), f'"{random.randint(18, 28)} cm"'),
+        "30169": (0.98 * (carrier != "1018"), f'"{random.randint(18, 28)} cm"'),
         "30309": (0.5 * (carrier == "1049"), random.choice(["rdatb:1001", "rdatb:1002"])),
         "30018": (0.9 * (carrier == "1018"), "rdaft:1002"),
         "40028": (0.1, '"Band beschadigd"'),
     }
+    if carrier == "1018":
+        always["30096"] = '"EPUB"'
     always |= {key: value for key, (chance, value) in sometimes.items() if random.random() < chance}
     return {key: [value] for key, value in always.items()}

@@ -1,23 +1,23 @@
-"""A SPARQL endpoint whose every answer is held against a count, and paged if it falls short."""
+"""A SPARQL endpoint as a store."""
 
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
-from math import ceil
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from functools import cached_property
 from urllib.parse import urlsplit
 
 from keur.errors import KeurError
 from keur.messages import Message
-from keur.sparql import selected
-from keur.stores import results
+from keur.rdf import XSD, Term
+from keur.sparql import queries
+from keur.sparql.queries import STATEMENT, Query
+from keur.sparql.tree import ANYTHING, RECORD, VALUE, Bind, Filter, Select, call, join
 from keur.stores.client import Client
+from keur.stores.connection import Connection
 from keur.stores.credentials import Variables, credentials_for, public_address
-from keur.stores.protocol import QueryError, Solution, count
-from keur.stores.scope import Scope, find_scope
+from keur.stores.protocol import SOME_GRAPHS, QueryError, Solution
+from keur.stores.splitting import MOST_KEYS, Splitter
 
-PAGE_ROWS = 100_000
-_HASHES = 16**8
-_PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
 _OUT_OF_REACH = (
     "answer.unreachable",
     "answer.certificate",
@@ -25,113 +25,96 @@ _OUT_OF_REACH = (
     "answer.no_endpoint",
     "answer.redirects",
 )
-_LABEL_OF_ONE_ANSWER = re.compile(r"[a-z]?\d{1,4}")
+_NO_SPARQL = ("answer.no_endpoint", "answer.not_results")
+_BAD_REQUEST = ("400", "403", "406", "411", "415", "422", "501")
+# A plain text is named twice, and an address spells out each sign in three characters.
+_NAMED_IN_ADDRESS = 1200
 
 
 class EndpointStore:
+    is_remote = True
+
     def __init__(
         self, url: str, graphs: Sequence[str], variables: Variables, timeout: float
     ) -> None:
         self.notes: list[Message] = []
-        _require_address(url)
-        self._client = Client(url, credentials_for(url, variables), timeout)
-        self._scope = Scope()
-        self._page_rows = PAGE_ROWS
-        self._longest_page = 0
-        self._lost: Message | None = None
+        self.on_batch: Callable[[int, int], None] = lambda *_: None
+        require_address(url)
+        self._connection = Connection(Client(url, credentials_for(url, variables), timeout), graphs)
+        self._splitter = Splitter(self._connection)
+        self._splitter.on_batch = lambda done, total: self.on_batch(done, total)
+        self._address = public_address(url)
         try:
-            self._client.ask(_PING)
-            self._scope = find_scope(graphs, self._matches)
+            self._connection.open()
         except QueryError as error:
-            if error.message.key in _OUT_OF_REACH:
-                address = public_address(url)
-                raise KeurError("endpoint.unusable", url=address, cause=error.message) from None
-            self._lost = error.message
+            self._connection.lost = error.message
 
-    def select(self, query: str) -> Iterator[Solution]:
-        expected = count(self, query)
-        variables = selected(query)
-        fetched = 0
-        for page in self._pages(query, variables, expected):
-            fetched += len(page)
-            for solution in page.solutions(variables):
-                _require_lasting_labels(solution)
-                yield solution
-        if fetched != expected:
-            raise QueryError("answer.miscounted", expected=expected, fetched=fetched)
+    @property
+    def may_be_something_else(self) -> bool:
+        """Whether a server answered, but not as an endpoint does."""
+        lost = self._connection.lost
+        return bool(
+            lost and (lost.key in _NO_SPARQL or lost.parameters.get("status") in _BAD_REQUEST)
+        )
 
-    def numbers(self, query: str) -> dict[str, int]:
-        return self._ask(self._scope.applied_to(query)).numbers(selected(query))
+    @property
+    def failure(self) -> Message | None:
+        return self._connection.lost
+
+    def opened(self) -> "EndpointStore":
+        if (lost := self._connection.lost) and lost.key in _OUT_OF_REACH:
+            raise KeurError("endpoint.unusable", url=self._address, cause=lost)
+        return self
+
+    @cached_property
+    def keeps_datatypes(self) -> bool:
+        one = Term("literal", "1", "", XSD + "short")
+        with suppress(QueryError):
+            answer = self._connection.ask(Select((VALUE,), Bind(one, VALUE)), in_scope=False)
+            return list(answer.solutions([VALUE])) == [(one,)]
+        return False
+
+    def select(self, query: Query) -> Iterator[Solution]:
+        return self._splitter.rows(query)
+
+    def count(self, query: Query) -> int:
+        def answer(part: Query) -> Iterator[int]:
+            yield self._connection.count(part.total or part.tree)
+
+        return sum(self._splitter.parts(query, answer))
+
+    def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
+        found: list[list[Term]] = []
+        room = 0
+        for term in terms:
+            size = len(term.text.encode()) + (12 if term.kind == "iri" else 70)
+            is_full = room < size and self._connection.client.uses_get
+            if not found or is_full or len(found[-1]) == MOST_KEYS // 2:
+                found.append([])
+                room = _NAMED_IN_ADDRESS
+            found[-1].append(term)
+            room -= size
+        return list(map(tuple, found))
 
     def some_graphs(self) -> list[str]:
-        return [graph.text for (graph,) in self._ask(results.GRAPHS).solutions(["graph"])]
+        rows = self._connection.ask(SOME_GRAPHS, in_scope=False).solutions(SOME_GRAPHS.columns)
+        return [graph.text for (graph,) in rows]
 
-    def _pages(self, query: str, variables: list[str], expected: int) -> Iterator[results.Rows]:
-        if expected == 0:
-            return
-        if expected <= self._page_rows:
-            whole = self._page(query, variables, 0, _HASHES)
-            if len(whole) >= expected or not whole:
-                yield whole
-                return
-            self._page_rows = self._longest_page = len(whole)
-        # Ranges of a hash need no sorting, which Virtuoso refuses beyond its cap.
-        parts = ceil(expected / (0.9 * self._page_rows))
-        ranges = list(pairwise(_HASHES * part // parts for part in range(parts + 1)))
-        while ranges:
-            low, high = ranges.pop()
-            page = self._page(query, variables, low, high)
-            # A page that is shorter than an earlier one has met no cap.
-            is_sure = len(page) < self._longest_page
-            self._longest_page = max(self._longest_page, len(page))
-            if is_sure or len(page) >= count(self, _ranged(query, variables, low, high)):
-                yield page
-            elif high - low > 1 and page:
-                self._page_rows = len(page)
-                parts = max(2, ceil(expected * (high - low) / _HASHES / (0.9 * len(page))))
-                ranges += pairwise(low + (high - low) * part // parts for part in range(parts + 1))
-            else:
-                return
+    def as_written(self, link: str) -> str | None:
+        return None
 
-    def _page(self, query: str, variables: list[str], low: int, high: int) -> results.Rows:
-        keys = [results.key_column(name) for name in variables if name in ("record", "value")]
-        return self._ask(self._scope.applied_to(_ranged(query, variables, low, high, keys)))
-
-    def _matches(self, pattern: str) -> bool:
-        return bool(self._client.ask(f"SELECT ?subject WHERE {{ {pattern} }} LIMIT 1"))
-
-    def _ask(self, query: str) -> results.Rows:
-        if self._lost:
-            raise QueryError(self._lost.key, **self._lost.parameters)
-        try:
-            return self._client.ask(query)
-        except QueryError as error:
-            # If the server has gone, the remaining rules need not each wait for it.
-            try:
-                self._client.ask(_PING)
-            except QueryError:
-                self._lost = error.message
-            raise
+    def everything(self) -> Iterator[Solution]:
+        """All statements. Those on blank nodes come in one answer, in which their labels hold."""
+        has_blank = call("||", call("isBlank", RECORD), call("isBlank", VALUE))
+        with_blanks, others = (
+            queries.statements(join(STATEMENT, Filter(condition)), ANYTHING)
+            for condition in (has_blank, call("!", has_blank))
+        )
+        yield from self._connection.in_one_answer(with_blanks)
+        yield from self.select(others)
 
 
-def _ranged(
-    query: str, variables: Sequence[str], low: int, high: int, more_columns: Sequence[str] = ()
-) -> str:
-    """The rows whose hash lies in a range."""
-    texts = ", ".join(f'COALESCE(STR(?{name}), "")' for name in variables)
-    bounds = [f'?hash >= "{low:08x}"'] * (low > 0) + [f'?hash < "{high:08x}"'] * (high < _HASHES)
-    narrowing = f'BIND(MD5(CONCAT("", {texts})) AS ?hash)\nFILTER({" && ".join(bounds)})\n'
-    columns = " ".join([*(f"?{name}" for name in variables), *more_columns])
-    return f"SELECT {columns} WHERE {{\n{{\n{query}}}\n{narrowing if bounds else ''}}}\n"
-
-
-def _require_lasting_labels(solution: Solution) -> None:
-    for term in solution:
-        if term.kind == "blank" and _LABEL_OF_ONE_ANSWER.fullmatch(term.text):
-            raise QueryError("answer.blank_labels")
-
-
-def _require_address(url: str) -> None:
+def require_address(url: str) -> None:
     try:
         address = urlsplit(url)
         is_valid = address.hostname and address.port != 0 and not re.search(r"\s", url)

@@ -1,39 +1,67 @@
-"""What the checks ask of a store."""
+"""What the engine asks of a store."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.rdf import Term
-from keur.sparql import selected
+from keur.sparql.queries import STATEMENT, Query
+from keur.sparql.tree import Graph, Select, Var
 
 Solution = tuple[Term, ...]
+UNBOUND = Term("blank", "")
+DISGUISE = "urn:keur:written:"
+"""Stands before a datatype to keep the embedded store from rewriting a literal."""
+SOME_GRAPHS = Select((Var("graph"),), Graph(Var("graph"), STATEMENT), is_distinct=True, limit=20)
 
 
 class QueryError(KeurError):
     """One query got no complete answer. Others still may."""
 
 
+class TooCostlyError(QueryError):
+    """The query was stopped for its time or size. A smaller one may do."""
+
+
+class FleetingLabelsError(KeurError):
+    """The store names its blank nodes anew in each answer, so that no two answers can be joined."""
+
+
 class Store(Protocol):
     notes: list[Message]
     """What the user should know about the source, short of an error."""
+    is_remote: bool
+    on_batch: Callable[[int, int], None]
+    """Hears how many of a split query's keys are done, and how many there are."""
 
-    def select(self, query: str) -> Iterator[Solution]:
-        """Every row, in no order, or a `QueryError`. The query binds all that it selects."""
+    @property
+    def keeps_datatypes(self) -> bool:
+        """False if it keeps an `xsd:int` as an `xsd:integer`, and the like."""
         ...
 
-    def numbers(self, query: str) -> dict[str, int]:
-        """The one row of a query that selects only aggregates. No row cap can cut it."""
+    def select(self, query: Query) -> Iterator[Solution]:
+        """Every row, in no order, or a `QueryError`. A split query may give a row twice."""
+        ...
+
+    def count(self, query: Query) -> int:
+        """The number of rows of a query that selects its key."""
+        ...
+
+    def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
+        """The terms in groups that each fit in a query."""
         ...
 
     def some_graphs(self) -> list[str]:
         """A few of the named graphs, whatever the scope."""
         ...
 
+    def as_written(self, link: str) -> str | None:
+        """The text of a link that its file gave without a scheme. None for any other."""
+        ...
 
-def count(store: Store, query: str) -> int:
-    """The number of rows that `select` would give."""
-    # With COUNT(*), Virtuoso counts one row for a query that it knows to have none.
-    counting = f"SELECT (COUNT(?{selected(query)[0]}) AS ?count) WHERE {{\n{{\n{query}}}\n}}\n"
-    return store.numbers(counting)["count"]
+
+def number(term: Term) -> int:
+    if not term.text.isdecimal():
+        raise QueryError("answer.broken")
+    return int(term.text)

@@ -1,14 +1,15 @@
-"""Reads SPARQL results in JSON, strictly: a cut-off answer must never pass for a whole one."""
+"""Reads SPARQL results, strictly: a cut-off answer must never pass for a whole one."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import msgspec
 
 from keur.rdf import RDF, XSD, Kind, Term
-from keur.stores.protocol import QueryError, Solution
+from keur.sparql.tree import Bind, Expression, Var, call
+from keur.stores.protocol import DISGUISE, UNBOUND, QueryError, Solution
 
-GRAPHS = "SELECT DISTINCT ?graph WHERE { GRAPH ?graph { ?subject ?property ?value } } LIMIT 20"
 _KINDS: dict[str, Kind] = {
     "uri": "iri",
     "bnode": "blank",
@@ -17,6 +18,7 @@ _KINDS: dict[str, Kind] = {
 }
 _DURATIONS = tuple(XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration"))
 _IMPLIED_DATATYPES = (XSD + "string", RDF + "langString")
+_XML = "{http://www.w3.org/2005/sparql-results#}"
 
 
 class _Value(msgspec.Struct, gc=False):
@@ -38,57 +40,83 @@ _ROW = msgspec.json.Decoder(dict[str, _Value])
 
 
 class Rows:
-    """The rows of one answer. Each is decoded when it is read, to save memory."""
+    """The rows of one answer in JSON or XML. Each is decoded when it is read, to save memory."""
 
     def __init__(self, body: bytes) -> None:
+        body = body.removeprefix(b"\xef\xbb\xbf")
         try:
-            self._rows = msgspec.json.decode(body, type=_Answer).results.bindings
-        except (msgspec.DecodeError, UnicodeError, RecursionError):
+            self._rows: Sequence[msgspec.Raw | bytes] = (
+                _from_xml(body)
+                if body[:100].lstrip().startswith(b"<")
+                else msgspec.json.decode(body, type=_Answer).results.bindings
+            )
+        except (msgspec.DecodeError, UnicodeError, RecursionError, SyntaxError, IndexError):
             raise QueryError("answer.broken") from None
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def solutions(self, variables: Sequence[str]) -> Iterator[Solution]:
+    def solutions(self, columns: Sequence[Var], may_be_unbound: bool = False) -> Iterator[Solution]:
+        names = [each.name for each in columns]
         try:
             for raw in self._rows:
                 row = _ROW.decode(raw)
-                yield tuple([_term(row[name], row, name) for name in variables])
+                yield tuple(
+                    [UNBOUND if may_be_unbound and n not in row else _term(row, n) for n in names]
+                )
         except (msgspec.DecodeError, UnicodeError, KeyError, ArithmeticError):
             raise QueryError("answer.broken") from None
 
-    def numbers(self, variables: Sequence[str]) -> dict[str, int]:
-        rows = list(self.solutions(variables))
-        if len(rows) != 1 or not all(term.text.isdecimal() for term in rows[0]):
-            raise QueryError("answer.broken")
-        return {name: int(term.text) for name, term in zip(variables, rows[0], strict=True)}
+    def blank_labels(self) -> set[str]:
+        """Those that the store did not confirm in a key column."""
+        rows = (_ROW.decode(raw) for raw in self._rows if b'"bnode"' in bytes(raw))
+        return {
+            str(cell.value)
+            for row in rows
+            for name, cell in row.items()
+            if cell.type == "bnode" and not getattr(row.get(name + "Key"), "value", "")
+        }
 
 
-def key_column(name: str) -> str:
-    """Asks an endpoint for what its JSON hides: a blank node's label, or a number in disguise."""
-    is_duration = f'STRENDS(STR(DATATYPE(?{name})), "uration")'
-    kind = (
-        f'IF({is_duration}, IF(isNumeric(?{name}), "number", ""), "")' if name == "value" else '""'
-    )
-    return f"(IF(isBlank(?{name}), STR(?{name}), {kind}) AS ?{name}Key)"
+def _from_xml(body: bytes) -> list[bytes]:
+    def cell(term: ElementTree.Element) -> _Value:
+        language = term.get("{http://www.w3.org/XML/1998/namespace}lang", "")
+        return _Value(
+            term.tag.removeprefix(_XML), term.text or "", language, term.get("datatype", "")
+        )
+
+    results = ElementTree.fromstring(body).findall(f"{_XML}results")[0]
+    return [msgspec.json.encode({b.get("name"): cell(b[0]) for b in row}) for row in results]
 
 
-def _term(value: _Value, row: dict[str, _Value], variable: str) -> Term:
-    if not isinstance(value.value, str):
-        # An RDF 1.2 triple term: like a blank node, it cannot be named in a query.
-        return Term("blank", repr(value.value))
-    kind = _KINDS[value.type]
-    key = row.get(variable + "Key")
-    if kind != "literal":
-        return Term(kind, str(key.value) if kind == "blank" and key and key.value else value.value)
-    if not value.datatype or value.datatype in _IMPLIED_DATATYPES:
-        return Term(kind, value.value, value.language.lower())
+def key_column(column: Var, keeps_durations: bool) -> Bind:
+    """Asks an endpoint for what its answer hides: a blank node's label, or a number in disguise."""
+    other: Expression | str = ""
+    if not keeps_durations:
+        is_duration = call("STRENDS", call("STR", call("DATATYPE", column)), "uration")
+        other = call("IF", is_duration, call("IF", call("isNumeric", column), "number", ""), "")
+    return Bind(call("IF", call("isBlank", column), call("STR", column), other), column + "Key")
+
+
+def _term(row: dict[str, _Value], name: str) -> Term:
+    value = row[name]
     text = value.value
+    if not isinstance(text, str):
+        # An RDF 1.2 triple term: like a blank node, it cannot be named in a query.
+        return Term("blank", repr(text))
+    kind = _KINDS[value.type]
+    if kind == "iri":
+        return Term(kind, text)
+    key = row.get(name + "Key")
+    if kind == "blank":
+        return Term(kind, str(key.value) if key and key.value else text)
+    if not value.datatype or value.datatype in _IMPLIED_DATATYPES:
+        return Term(kind, text, value.language.lower())
     if value.datatype == XSD + "boolean":
         text = {"0": "false", "1": "true"}.get(text, text)
     elif value.datatype in _DURATIONS and key and key.value:
         text = _duration(text)
-    return Term(kind, text, "", value.datatype)
+    return Term(kind, text, "", value.datatype.removeprefix(DISGUISE))
 
 
 def _duration(number: str) -> str:

@@ -3,16 +3,14 @@
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
-from keur.profiles.model import Element
 from keur.profiles.termlists import Concept, TermList, folded
-from keur.rdf import Term, is_web_address, local_name, loosely
+from keur.rdf import Kind, Term, is_web_address, local_name, loosely
 from keur.suggestions import Suggestion
 from keur.suggestions.languages import suggest_language
 
 
-def suggest_term(value: Term, terms: TermList, element: Element) -> Suggestion | None:
+def suggest_term(value: Term, terms: TermList, kinds: Collection[Kind]) -> Suggestion | None:
     """The term that was meant, in a form that the row allows."""
-    kinds = element.allowed_kinds
     if terms.holds_languages:
         return suggest_language(value) if "literal" in kinds else None
     concept, certain = concept_meant(value, terms)
@@ -23,6 +21,8 @@ def suggest_term(value: Term, terms: TermList, element: Element) -> Suggestion |
     if concept.iri and "iri" in kinds and wants_iri:
         return Suggestion(concept.iri, "iri", certain)
     text = next(iter(concept.notations), "") if terms.codes_only else _label(concept, value)
+    # A label in place of an IRI may not tell the term from its namesake.
+    certain = certain and folded(text) not in terms.shared_texts
     return Suggestion(text, "literal", certain) if text and "literal" in kinds else None
 
 
@@ -40,7 +40,7 @@ def concept_meant(value: Term, terms: TermList) -> tuple[Concept | None, bool]:
         return terms.by_label.get(folded(local_name(value.text))), False
     text = folded(value.text)
     if concept := terms.by_label.get(text) or terms.by_notation.get(text):
-        return concept, True
+        return concept, text not in terms.shared_texts
     near = nearest(text, terms.by_label)
     return terms.by_label[near] if near else None, False
 
@@ -48,7 +48,12 @@ def concept_meant(value: Term, terms: TermList) -> tuple[Concept | None, bool]:
 def suggest_choice(value: Term, choices: Sequence[str]) -> Suggestion | None:
     by_folded = {folded(choice): choice for choice in choices}
     near = value.kind != "blank" and nearest(folded(value.text), by_folded)
-    return Suggestion(by_folded[near], value.kind, near == folded(value.text)) if near else None
+    if not near:
+        return None
+    is_only = [folded(choice) for choice in set(choices)].count(folded(value.text)) == 1
+    # The choice would lose a language tag, a datatype or a "(Deprecated)" mark.
+    loses_nothing = not (value.language or value.datatype or "(deprecated)" in value.text.lower())
+    return Suggestion(by_folded[near], value.kind, is_only and loses_nothing)
 
 
 def nearest(text: str, options: Collection[str]) -> str:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
-from keur import iso8601
+from keur.rdf import iso8601
 from keur.suggestions import Suggestion
 
 _COPYRIGHT = r"(cop(yr(ight)?)?\.?|©|℗|\(c\)|c|p)\s*"
@@ -22,16 +22,19 @@ _AMOUNTS = re.compile(
 
 def suggest_date(text: str, is_copyright_date: bool) -> Suggestion | None:
     bare = re.sub(r"[\[\]<>]", "", text).strip().lower().rstrip(".,;: ")
+    # Brackets say that the cataloguer supplied the date, and "2010-11" may be two years.
+    is_plain = not re.search(r"[\[\]<>]|^\W*[0-9]{4}\W[0-9]{1,2}\W*$", text)
     if exact := _exact_date(bare):
-        return Suggestion(exact, "literal", True)
+        return Suggestion(exact, "literal", is_plain)
     if marked := re.fullmatch(_COPYRIGHT + r"(?P<year>[0-9]{4})", bare):
-        # A year of copyright is only probably the year of anything else.
-        return Suggestion(marked["year"], "literal", is_copyright_date)
+        # A year of copyright is only probably the year of anything else, and ℗ is not ©.
+        is_same = is_copyright_date and marked[1] not in ("℗", "p")
+        return Suggestion(marked["year"], "literal", is_same and is_plain)
     if numeric := re.fullmatch(r"([0-9]{1,2})[-/.]([0-9]{1,2})[-/.]([0-9]{4})", bare):
         first, second, year = map(int, numeric.groups())
         readings = [f"{year:04}-{second:02}-{first:02}", f"{year:04}-{first:02}-{second:02}"]
         real = list(dict.fromkeys(filter(iso8601.is_date, readings)))
-        return Suggestion(real[0], "literal", len(real) == 1) if real else None
+        return Suggestion(real[0], "literal", len(real) == 1 and is_plain) if real else None
     years = set(re.findall(r"(?<![0-9])(?:1[0-9]|20)[0-9]{2}(?![0-9])", bare))
     return Suggestion(years.pop(), "literal", False) if len(years) == 1 else None
 
@@ -41,14 +44,16 @@ def suggest_duration(text: str) -> Suggestion | None:
     bare = bare.strip("[]() ").rstrip(".")
     roughly = re.match(r"(approx(imately)?|about|circa|ca|ongeveer|±)\.?\s*", bare)
     bare = bare[roughly.end() :] if roughly else bare
+    is_plain = not roughly and "[" not in text
     if iso8601.is_duration(bare.upper()):
-        return Suggestion(bare.upper(), "literal", not roughly)
+        # "57:30" may be hours and minutes, or minutes and seconds.
+        return Suggestion(bare.upper(), "literal", is_plain and bare.count(":") != 1)
     amounts = _AMOUNTS.fullmatch(bare)
     if not amounts or not any(amounts.groups()):
         return None
     parts = zip(amounts.groups(), _UNITS, strict=True)
     written = "".join(f"{int(amount)}{unit}" for amount, unit in parts if amount)
-    return Suggestion(f"PT{written}", "literal", not roughly)
+    return Suggestion(f"PT{written}", "literal", is_plain)
 
 
 def _exact_date(text: str) -> str:

@@ -1,22 +1,22 @@
 """The element or class that an undefined IRI was meant to be."""
 
 import re
+from collections.abc import Sequence
 from difflib import get_close_matches
 
 from keur.profiles.elementset import Definition, ElementSet
-from keur.profiles.model import Entity
 from keur.rdf import local_name, loosely
 from keur.suggestions import Suggestion
 
 
 def suggest_element(
-    iri: str, is_class: bool, entity: Entity, element_set: ElementSet
+    iri: str, is_class: bool, classes: Sequence[str], element_set: ElementSet
 ) -> Suggestion | None:
     terms = [term for term in element_set.definitions.values() if term.is_class == is_class]
-    domains = ["", *element_set.with_ancestors(entity.classes)]
+    domains = ["", *element_set.with_ancestors(classes)]
     fitting = sorted(
         (term for term in terms if term.domain in domains),
-        key=lambda term: (term.deprecated, term.domain not in entity.classes),
+        key=lambda term: (term.deprecated, term.domain not in classes),
     )
     wanted = _reduced(iri)
     ending = wanted.rpartition("/")[2]
@@ -25,7 +25,9 @@ def suggest_element(
         return [_reduced(each) for each in (term.iri, *term.aliases) if ending in each.lower()]
 
     if same := [term for term in terms if wanted in spellings(term)]:
-        return Suggestion(same[0].iri, "iri", certain=len(same) == 1)
+        # A term of another entity would make the record something else.
+        is_own = same[0].iri in classes if is_class else same[0].domain in domains
+        return Suggestion(same[0].iri, "iri", certain=len(same) == 1 and is_own)
     # The rest changes the meaning a little, or rests on likeness alone.
     found = [term for term in fitting if wanted in map(_reduced, term.replaces)]
     found = found or [

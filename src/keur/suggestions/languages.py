@@ -26,15 +26,24 @@ def suggest_language(value: Term) -> Suggestion | None:
         return None
     if text in language_codes():
         return Suggestion(text, "literal", True)
-    # A language tag may add a script or a region, as in nl-BE.
+    # A tag may add a script or a region, which the code would lose. Capitals suggest a country.
     tag = re.fullmatch(r"([a-z]{2})([-_]([a-z]{4}|[a-z]{2}|\d{3}))*", text)
     if tag and tag[1] in _by_short_code():
-        return Suggestion(_by_short_code()[tag[1]], "literal", True)
+        is_plain = bool(listed) or (value.text.strip() == tag[1] and not _is_other_country(tag[1]))
+        return Suggestion(_by_short_code()[tag[1]], "literal", is_plain)
     codes = _by_name().get(text)
     if codes:
         return Suggestion(min(codes), "literal", len(codes) == 1)
     near = get_close_matches(text, _by_name(), n=1, cutoff=0.85) if 3 < len(text) < 30 else []
     return Suggestion(min(_by_name()[near[0]]), "literal", False) if near else None
+
+
+def _is_other_country(code: str) -> bool:
+    """Whether it is also the code of a country that speaks another language, as `be` is."""
+    from babel.languages import get_official_languages
+
+    spoken = get_official_languages("GB" if code == "uk" else code.upper(), de_facto=True)
+    return bool(spoken) and code not in spoken and code != "no"
 
 
 @cache

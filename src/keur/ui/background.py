@@ -6,7 +6,7 @@ from concurrent.futures import Future
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.runs.stored import StoredRun
-from keur.threads import in_background
+from keur.system.threads import in_background
 
 _checks: dict[str, Future[StoredRun]] = {}
 

@@ -11,15 +11,15 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.subplots import make_subplots
 
-from keur.checks.names import CHECKS
+from keur.messages import checks
 from keur.runs.findings import Filter
 from keur.runs.manifest import EntityResult, RuleResult, Tally
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 # Okabe and Ito's seven, for the seven checks that give violations.
 _PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
-_COLOURS = dict(zip(CHECKS, _PALETTE, strict=False))
+_COLOURS = dict(zip(checks(), _PALETTE, strict=False))
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")

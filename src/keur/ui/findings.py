@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from keur.runs.findings import EVERYTHING, Filter, Finding
 from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
 from keur.ui import parts
 from keur.ui.view import View
-from keur.wording import Wording
 
 _WIDTHS = {"record": 230, "entity": 105, "element": 175, "check": 165, "severity": 95, "value": 215}
 

@@ -5,9 +5,9 @@ from contextlib import contextmanager
 
 import streamlit as st
 
+from keur.engine.lookups import Lookups
 from keur.errors import KeurError
-from keur.runs.lookups import Lookups
-from keur.stores.source import Source
+from keur.sources.source import Source
 from keur.ui import parts
 from keur.ui.view import View
 

@@ -9,16 +9,16 @@ from pathlib import Path, PureWindowsPath
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from keur.disk import writing_to
+from keur.engine.execute import Job, execute_in_turn
 from keur.errors import KeurError
 from keur.profiles import builtin
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
 from keur.rdf import is_web_address
-from keur.runs.execute import Job, execute_in_turn
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import folder_name
+from keur.sources.source import Source
 from keur.stores.credentials import Variables, public_address
-from keur.stores.source import Source
+from keur.system.disk import writing_to
 from keur.ui import background
 from keur.ui.view import View
 

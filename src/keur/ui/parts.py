@@ -12,8 +12,8 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.rdf import is_web_address
 from keur.runs.stored import PrunedError, StoredRun
+from keur.runs.wording import Wording
 from keur.ui.view import View, language
-from keur.wording import Wording
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
 _ROW_PIXELS = 35

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from keur.errors import KeurError, reason
 from keur.messages import flattened
-from keur.resources import STREAMLIT_CONFIG
+from keur.system.resources import STREAMLIT_CONFIG
 
 
 def require_free(host: str, port: int) -> None:

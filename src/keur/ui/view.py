@@ -14,7 +14,7 @@ from keur.monitor.config import Config
 from keur.monitor.locate import find_config, find_workspace
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
-from keur.wording import Wording
+from keur.runs.wording import Wording
 
 _CARRIED = ("dataset", "run", "lang")
 

@@ -6,6 +6,7 @@ from functools import partial
 
 import streamlit as st
 
+from keur.engine.execute import Job, execute_in_turn
 from keur.errors import KeurError
 from keur.exports import summary
 from keur.messages import Message
@@ -13,12 +14,11 @@ from keur.monitor import scheduler, thresholds
 from keur.monitor.config import Dataset
 from keur.monitor.running import run_dataset
 from keur.profiles.reading import load_profile
-from keur.runs.execute import Job, execute_in_turn
 from keur.runs.stored import StoredRun
 from keur.runs.turns import Progress, progress_of
+from keur.runs.wording import Wording
 from keur.ui import background, new_check, parts, waivers
 from keur.ui.view import View, may_edit
-from keur.wording import Wording
 
 _UPLOAD_FOLDER = re.compile(r"\S*uploads/[0-9a-f]{8}/(profile/)?")
 

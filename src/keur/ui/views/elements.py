@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from keur.checks.standalone import readable
+from keur.engine.standalone import readable
 from keur.exports.tables import write_csv
 from keur.runs.findings import Filter
 from keur.runs.manifest import EntityResult

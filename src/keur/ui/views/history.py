@@ -10,9 +10,9 @@ from keur.exports.tables import write_changes
 from keur.runs.diff import CHANGES, LISTED, PREVIEW, Change, Diff
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
 from keur.ui import charts, findings, parts
 from keur.ui.view import View
-from keur.wording import Wording
 
 Point = tuple[float, str] | None
 

@@ -1,0 +1,117 @@
+"""A constraint that holds only for some records."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from keur.checks import Constraint, Fault, Found, Namer, Shacl, ValueConstraint
+from keur.checks.counts import more_than
+from keur.messages import Message
+from keur.rdf import XSD, Term, literal
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE, SELF, Path
+from keur.sparql.tree import RECORD, Filter, Form, Pattern, Select, call
+from keur.sparql.writer import is_writable
+
+if TYPE_CHECKING:
+    from keur.engine.scope import Place, Scope
+    from keur.engine.survey import Survey
+
+_VALUE = RECORD + "Value"
+
+
+@dataclass(frozen=True, eq=False)
+class Having:
+    """A record with more than so many values on a path, or with one that meets a test."""
+
+    path: Path
+    test: ValueConstraint | None = None
+    more_than: int = 0
+
+    def records(self, scope: "Scope") -> Pattern:
+        """The test is put to each distinct value, so that the store only has to match terms."""
+        path = scope.data.narrowed(self.path)
+        if path == NOWHERE or not self.test:
+            return self._matching(path, tree.TRUE)
+        values = scope.data.remembered(queries.distinct_values(paths.pattern(path)))
+        met = [value for (value,) in values if not self.test.fault(value, scope.step(path))]
+        texts = {
+            literal(text) for value in met if value.kind == "literal" for text in _texts(value)
+        }
+        iris = (value for value in met if value.kind == "iri" and is_writable(value))
+        tests = [tree.among(_VALUE, sorted(iris)), tree.among(call("STR", _VALUE), sorted(texts))]
+        return self._matching(path, tree.any_of(tests))
+
+    def standalone(self, survey: "Survey") -> Pattern:
+        test = self.test.holds(_VALUE, survey) if self.test else tree.TRUE
+        return self._matching(paths.narrowed(self.path, survey), test)
+
+    def shacl(self, survey: "Survey") -> Shacl:
+        path = paths.narrowed(self.path, survey)
+        if not self.test:
+            return {"property": {"path": path, "minCount": self.more_than + 1}}
+        met = {"qualifiedValueShape": self.test.shacl(SELF, survey), "qualifiedMinCount": 1}
+        return {"property": {"path": path, **met}}
+
+    def _matching(self, path: Path, test: tree.Expression) -> Pattern:
+        if path == NOWHERE or test == tree.FALSE:
+            return tree.NOTHING
+        stated = tree.join(
+            paths.pattern(path, RECORD, _VALUE), *[Filter(test)] * (test != tree.TRUE)
+        )
+        return (
+            more_than(self.more_than, RECORD, stated)
+            if self.more_than
+            else tree.once(RECORD, stated)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    options: tuple[Having, ...]
+    words: str | Message
+
+    def narrowed(self, scope: "Scope") -> "Scope | None":
+        """The records that meet it. None if there can be none."""
+        met = tree.union(option.records(scope) for option in self.options)
+        return None if met == tree.NOTHING else scope.where(met)
+
+
+@dataclass(frozen=True, eq=False)
+class When(Constraint):
+    condition: Condition
+    constraint: Constraint
+
+    def judge(self, record: Term, values: Collection[Term], at: "Place") -> Iterator[Fault]:
+        met = at.scope.once(
+            self,
+            lambda: (
+                set(s.nodes()) if (s := self.condition.narrowed(at.data.scope(None))) else set()
+            ),
+        )
+        return self.constraint.judge(record, values, at) if record in met else iter(())
+
+    def can_fail(self, at: "Place") -> bool:
+        is_possible = any(at.data.narrowed(each.path) != NOWHERE for each in self.condition.options)
+        return is_possible and self.constraint.can_fail(at)
+
+    def search(self, at: "Place") -> Iterator[Found]:
+        if at.scope.is_walked:
+            return self.walk(at)
+        scope = self.condition.narrowed(at.scope) if self.can_fail(at) else None
+        return self.constraint.search(scope.at(at.path)) if scope else iter(())
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        met = tree.union(option.standalone(survey) for option in self.condition.options)
+        return self.constraint.standalone(tree.join(records, met), path, survey)
+
+    def wanted(self, name: Namer) -> str | Message:
+        return self.constraint.wanted(name)
+
+    def also_reads(self) -> list[str]:
+        return [name for each in self.condition.options for name in paths.properties(each.path)]
+
+
+def _texts(value: Term) -> list[str]:
+    is_flag = value.datatype == XSD + "boolean"
+    return [value.text, str(int(value.text == "true"))] if is_flag else [value.text]

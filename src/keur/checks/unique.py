@@ -1,0 +1,73 @@
+"""No two records of an entity share a value."""
+
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from keur.checks import Constraint, Fault, Found, Namer, Shacl
+from keur.checks.isbn import isbn_13
+from keur.messages import Message, message
+from keur.rdf import SH, Term, iri
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.targets import InstancesOf, Targets
+from keur.sparql.tree import RECORD, VALUE, Filter, Form, Pattern, Select, Var, call
+from keur.system.grouping import grouped
+
+if TYPE_CHECKING:
+    from keur.engine.scope import Place
+    from keur.engine.survey import Survey
+
+
+@dataclass(frozen=True, eq=False)
+class Unique(Constraint):
+    among: Targets
+    holds: str = ""
+    """With `isbn` or `identifier`, an ISBN is the same however it is written."""
+    only_isbns: bool = False
+    check = "not_unique"
+    caveat = "unique"
+
+    def can_fail(self, at: "Place") -> bool:
+        return at.path != NOWHERE
+
+    def search(self, at: "Place") -> Iterator[Found]:
+        if not self.can_fail(at):
+            return
+        keyed = ((key, row) for row in at.rows() if (key := self._key(row[1])))
+        for rows in grouped(keyed, smallest=2):
+            if (others := len({record for record, _ in rows}) - 1) > 0:
+                detail = message("detail.shared", count=others)
+                yield from ((record, Fault(value, detail=detail)) for record, value in rows)
+
+    def _key(self, value: Term) -> str:
+        isbn = isbn_13(value, self.holds != "identifier") if self.holds or self.only_isbns else ""
+        if isbn or self.only_isbns:
+            return isbn
+        return "\n".join([unicodedata.normalize("NFC", value.text), value.kind, *value[2:]])
+
+    def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
+        other = Var("other")
+        shared = (
+            paths.pattern(path, other),
+            targets.pattern(targets.narrowed(self.among, survey), other),
+        )
+        is_shared = tree.Exists(tree.join(*shared, Filter(call("!=", other, RECORD))))
+        return queries.values(paths.pattern(path, RECORD, VALUE), records, Filter(is_shared)).tree
+
+    def shacl(self, path: Path, survey: "Survey") -> Shacl | None:
+        if self.only_isbns:
+            return None
+        kinds = [each for each in self.among if isinstance(each, InstancesOf)]
+        classes = [{"class": iri(name)} for each in kinds for name in survey.below(each.classes)]
+        records = {"or": classes} if classes else {"nodeKind": iri(SH + "BlankNodeOrIRI")}
+        holders = {
+            "path": paths.Inverse(path),
+            "qualifiedValueShape": records,
+            "qualifiedMaxCount": 1,
+        }
+        return {"node": {"property": holders}}
+
+    def wanted(self, name: Namer) -> Message:
+        return message("wanted.unique")

@@ -1,0 +1,1 @@
+"""Making a run: survey the data, plan the queries, ask them, and name the records."""

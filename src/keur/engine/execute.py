@@ -1,0 +1,266 @@
+"""Runs a profile on a source, from opening the store to the published run."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+import msgspec
+
+from keur.engine import fit, segments
+from keur.engine.asking import Asking
+from keur.engine.counting import take_survey
+from keur.engine.lookups import ways_to_ask
+from keur.engine.naming import Naming
+from keur.engine.plan import Members, Plan, make_plan
+from keur.engine.resuming import Checkpoint
+from keur.engine.scope import Data
+from keur.engine.spool import Spool
+from keur.engine.standalone import query_for
+from keur.errors import KeurError, reason
+from keur.messages import Message, message
+from keur.profiles.model import Profile
+from keur.profiles.outline import Outline
+from keur.runs import manifest, sql
+from keur.runs.manifest import EntityResult, Manifest, Status
+from keur.runs.segments import BY_FILE
+from keur.runs.stored import StoredRun
+from keur.runs.turns import Progress, Report, turn
+from keur.runs.workspace import Workspace
+from keur.sources.opening import copy_of, open_store
+from keur.sources.source import Source
+from keur.sparql import queries
+from keur.sparql.writer import Writer
+from keur.stores.protocol import FleetingLabelsError, QueryError, Store
+from keur.system.threads import in_background
+from keur.version import __version__
+
+DEFAULT_WORKERS = 2
+MOST_WORKERS = 32
+_MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
+
+
+@dataclass(frozen=True)
+class Job:
+    dataset: str
+    source: Source
+    profile: Profile
+    workers: int = DEFAULT_WORKERS
+    by: tuple[str, ...] = ()
+    """The elements to split the results by, or `graph` or `file`."""
+    on_open: Callable[[Store], object] = lambda _: None
+
+
+def execute_in_turn(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
+    with turn(workspace, job.dataset, report, wait=True) as report_to_all:
+        return execute(job, workspace, report_to_all)
+
+
+def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
+    """Bad input raises a `KeurError` and stores nothing."""
+    workspace.waivers.read()
+    job = replace(job, by=tuple(segments.resolved(job.profile, job.by)))
+    blank, clock = _manifest(job.dataset, job.source, job.profile.name), time.monotonic()
+    with workspace.scratch() as scratch, _explaining(workspace):
+        report(Progress("loading"))
+        folder, by_file = _made(scratch / "source"), BY_FILE in job.by
+        # Loading cannot be interrupted, but waiting for it can.
+        store = in_background(
+            lambda: open_store(job.source, folder, workspace.fetched, report, by_file)
+        ).result()
+        job.on_open(store)
+        draft = _made(scratch / "run")
+        try:
+            content = _measure(
+                job, store, _made(scratch / "spool"), draft, blank, workspace, report
+            )
+        except FleetingLabelsError:
+            store = in_background(lambda: copy_of(store, job.source, folder)).result()
+            content = _measure(
+                job, store, _made(scratch / "again"), draft, blank, workspace, report
+            )
+        return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
+
+
+def record_failure(
+    dataset: str, source: Source, profile: str, cause: Message, workspace: Workspace
+) -> StoredRun:
+    """Keep a run that could not start, so that the history shows it."""
+    with workspace.scratch() as scratch, _explaining(workspace), closing(Spool(scratch)) as spool:
+        draft = _made(scratch / "run")
+        spool.save(draft)
+        _write_json(draft, Outline(profile, (), {}, {}), manifest.Queries())
+        return workspace.publish(
+            draft, replace(_manifest(dataset, source, profile), problems=(cause,))
+        )
+
+
+@contextmanager
+def _explaining(workspace: Workspace) -> Iterator[None]:
+    try:
+        yield
+    except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.FatalException) as error:
+        cause = reason(error).partition("\n")[0]
+        raise KeurError("file.unwritable", file=str(workspace.path), cause=cause) from None
+
+
+def _measure(
+    job: Job,
+    store: Store,
+    scratch: Path,
+    draft: Path,
+    blank: Manifest,
+    workspace: Workspace,
+    report: Report,
+) -> Manifest:
+    profile, data, lost = job.profile, Data(job.profile, store=store), None
+    report(Progress("surveying"))
+    store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
+    try:
+        members = take_survey(data, profile, job.workers)
+    except QueryError as error:
+        members, lost = [Members((), 0)] * len(profile.entities), error.message
+    plan = make_plan(profile, data.survey, members)
+    resumable = (
+        workspace.state_file(job.dataset, "resume") if store.is_remote and not lost else None
+    )
+    checkpoint = Checkpoint(
+        resumable, blank.source.locations + blank.source.graphs, data.survey, plan
+    )
+    with closing(Spool(scratch)) as spool:
+        asking, unchecked = Asking(data, profile, plan, spool), {}
+        splits = list(segments.segmentings(profile, plan, job.by))
+        asking.run(splits, checkpoint, job.workers, report)
+        report(Progress("saving"))
+        with asking.noting("run.count_failed", "coverage"):
+            unchecked = fit.unchecked_classes(data, plan)
+        with asking.noting("run.labels_failed", "names"):
+            Naming(data, profile, plan, spool).name(_readable_baseline(workspace, job.dataset))
+        totals = spool.save(draft)
+        sizes = spool.save_segments(
+            draft,
+            [(profile.entities[s.entity].name, s.by, members[s.entity].records) for s in splits],
+        )
+    entities = tuple(asking.entity_results(totals))
+    if lost:
+        asking.causes = dict.fromkeys(range(len(plan.steps)), lost)
+        asking.problems += [lost] * (not plan.steps)
+        entities = tuple(
+            EntityResult(each.name, None, (None,) * len(each.present)) for each in entities
+        )
+    notes = [
+        *store.notes,
+        *fit.notes(profile, data.survey, totals),
+        *([] if lost else _changes(data)),
+    ]
+    notes += [message("run.resumed", count=checkpoint.reused)] * bool(checkpoint.reused)
+    if not asking.causes:
+        checkpoint.clear()
+    status, problems = _status(profile, plan, data, asking.failures())
+    _write_json(
+        draft,
+        profile.outline([*data.survey.properties, *data.survey.classes]),
+        _queries(profile, plan, data),
+    )
+    return replace(
+        blank,
+        status=status,
+        profile_sources=profile.sources,
+        vocabularies=profile.vocabularies,
+        profile_files=profile.files,
+        entities=entities,
+        rules=asking.rule_results(totals),
+        totals=totals,
+        problems=tuple(problems),
+        notes=tuple(notes),
+        uncovered=tuple(fit.uncovered(profile, data.survey)),
+        unchecked_classes=unchecked,
+        segments=sizes,
+        by=job.by,
+    )
+
+
+def _status(
+    profile: Profile, plan: Plan, data: Data, failures: list[Message]
+) -> tuple[Status, list[Message]]:
+    not_run = [each.described() for each in profile.problems if each.level == "unchecked"]
+    starts = (
+        members
+        for members, entity in zip(plan.members, profile.entities, strict=True)
+        if entity.is_start
+    )
+    if not failures and not any(members.records for members in starts):
+        try:
+            return "empty", [fit.seen_instead(profile, data), *not_run]
+        except QueryError as error:
+            failures = [error.message]
+    return "incomplete" if failures or not_run else "complete", failures + not_run
+
+
+def _changes(data: Data) -> Iterator[Message]:
+    """The queries share no transaction, so the statements are counted once more."""
+    with suppress(QueryError), data.step("recount"):
+        if (
+            data.store.is_remote
+            and (now := data.count(queries.kinds(False))) != data.survey.triples
+        ):
+            yield message("run.store_changed", before=data.survey.triples, after=now)
+
+
+def _queries(profile: Profile, plan: Plan, data: Data) -> manifest.Queries:
+    writer = Writer(profile.prefixes)
+    rules = (
+        query_for(
+            step.rule,
+            plan.members[step.entity].targets or profile.entities[step.entity].targets[:1],
+            data.survey,
+        )
+        for step in plan.steps
+    )
+    asked = (
+        manifest.Asked(
+            each.step,
+            text[:_LONGEST_LOGGED] + "…\n" * (len(text) > _LONGEST_LOGGED),
+            each.rows,
+            round(each.seconds, 4),
+        )
+        for each in data.asked[:_MOST_LOGGED]
+        for text in [writer.query(each.query.tree)]
+    )
+    return manifest.Queries(
+        tuple(map(writer.query, rules)), tuple(asked), ways_to_ask(profile, plan, data)
+    )
+
+
+def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:
+    """Damage inside an earlier run must not cost the new one."""
+    for run in workspace.complete_runs(dataset):
+        try:
+            for name in (manifest.FINDINGS, manifest.TRACED):
+                list(
+                    run.ask(
+                        f"SELECT max(entity), max(record) FROM {sql.parquet(run.folder / name)}"
+                    )
+                )
+        except KeurError:
+            continue
+        return run
+    return None
+
+
+def _manifest(dataset: str, source: Source, profile: str) -> Manifest:
+    version, now = manifest.FORMAT_VERSION, datetime.now(UTC)
+    return Manifest(version, __version__, dataset, now, 0, source.public(), profile, "failed")
+
+
+def _write_json(draft: Path, outline: Outline, asked: manifest.Queries) -> None:
+    (draft / manifest.PROFILE).write_bytes(msgspec.json.encode(outline))
+    (draft / manifest.QUERIES).write_bytes(msgspec.json.encode(asked))
+
+
+def _made(folder: Path) -> Path:
+    folder.mkdir()
+    return folder

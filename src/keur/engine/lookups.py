@@ -1,0 +1,129 @@
+"""Asks a run's source for what the run does not hold, as the source is now."""
+
+import tempfile
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from keur.engine.counting import take_survey
+from keur.engine.naming import label_paths, labels_of
+from keur.engine.plan import Plan, make_plan
+from keur.engine.scope import Data, Scope
+from keur.engine.survey import ANY_CATALOGUE
+from keur.profiles.model import Profile
+from keur.profiles.reading import load_profile
+from keur.rdf import Term, iri, is_iri
+from keur.runs.manifest import Ways
+from keur.runs.stored import StoredRun
+from keur.sources.opening import open_store
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE
+from keur.sparql.queries import STATEMENT
+from keur.stores.protocol import QueryError, number
+
+COMMONEST = 15
+
+
+class Statement(NamedTuple):
+    property: str
+    value: Term
+    is_inverse: bool
+    """The value points at the record."""
+
+
+def ways_to_ask(profile: Profile, plan: Plan, data: Data) -> dict[str, Ways]:
+    return {
+        entity.name: Ways(
+            members.targets,
+            tuple(data.narrowed(each.path) for each in entity.presence),
+            tuple(data.narrowed(each.stated) for each in entity.presence),
+            label_paths(entity, data),
+        )
+        for entity, members in zip(profile.entities, plan.members, strict=True)
+    }
+
+
+class Lookups:
+    def __init__(self, run: StoredRun, fetched: Path) -> None:
+        self._run = run
+        self._scratch = tempfile.TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
+        self._store = open_store(run.manifest.source, Path(self._scratch.name), fetched)
+
+    def statements(self, record: str) -> list[Statement]:
+        if not is_iri(record):
+            raise QueryError("answer.unnamed")
+        named = tree.Values(tree.RECORD, (iri(record),))
+        return sorted(
+            Statement(name.text, value, pattern is not STATEMENT)
+            for pattern in (STATEMENT, tree.Triple(tree.VALUE, tree.PROPERTY, tree.RECORD))
+            for _, name, value in self._store.select(queries.statements(pattern, named))
+        )
+
+    def neighbours(self, iris: list[str]) -> list[tuple[str, str, str]]:
+        """The entity, IRI and label of each of these that is a record."""
+        found = []
+        for batch in self._store.batches(
+            [iri(each) for each in dict.fromkeys(iris) if is_iri(each)]
+        )[:1]:
+            named = tree.Values(tree.RECORD, batch)
+            for entity in (name for name, ways in self._ways.items() if ways.targets):
+                rows = self._store.select(
+                    queries.records(tree.join(named, self._scope(entity).focus(tree.RECORD)))
+                )
+                found += [
+                    (entity, *each) for each in self._labelled(entity, (r for (r,) in rows), named)
+                ]
+        return found
+
+    def lacking(self, entity: str, row: int) -> list[tuple[str, str]]:
+        """The records without an element, with their labels."""
+        from keur.checks.counts import AtLeast
+
+        scope = self._scope(entity)
+        found = AtLeast(1).search(scope.at(self._ways[entity].present[row]))
+        return self._labelled(entity, (record for record, _ in found), scope.pattern)
+
+    def commonest(self, entity: str, row: int) -> list[tuple[Term, int]]:
+        path, scope = self._ways[entity].stated[row], self._scope(entity)
+        if path == NOWHERE or not scope.targets:
+            return []
+        rows = self._store.select(
+            queries.commonest(paths.pattern(path), scope.focus(tree.RECORD), COMMONEST)
+        )
+        return sorted(
+            ((value, number(records)) for value, records in rows),
+            key=lambda each: (-each[1], each[0]),
+        )
+
+    @cached_property
+    def _ways(self) -> dict[str, Ways]:
+        """The first release stored these as text, so for its runs they are worked out again."""
+        if ways := self._run.queries.entities:
+            return ways
+        profile = load_profile(self._run.manifest.profile_sources, self._run.manifest.vocabularies)
+        sizes = [
+            [(each.name, len(each.elements)) for each in own.entities]
+            for own in (profile, self._run.profile)
+        ]
+        if sizes[0] != sizes[1]:
+            raise QueryError("ui.needs_new_run")
+        data = Data(profile, store=self._store)
+        members = take_survey(data, profile, 2)
+        return ways_to_ask(profile, make_plan(profile, data.survey, members), data)
+
+    def _scope(self, entity: str) -> Scope:
+        return Data(Profile("", (), {}), ANY_CATALOGUE, self._store).scope(
+            self._ways[entity].targets
+        )
+
+    def _labelled(
+        self, entity: str, records: Iterable[Term], among: tree.Pattern
+    ) -> list[tuple[str, str]]:
+        labels = dict.fromkeys(records, "")
+        for path in self._ways[entity].labels:
+            if unlabelled := {record for record, label in labels.items() if not label}:
+                for record, text in labels_of(self._store.select, path, among):
+                    if record in unlabelled:
+                        labels[record] = min(labels[record] or text, text)
+        return sorted(("[]" if r.kind == "blank" else r.text, label) for r, label in labels.items())

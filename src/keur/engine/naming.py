@@ -1,0 +1,181 @@
+"""Finds out what to call the records with findings, and which earlier offenders remain."""
+
+import hashlib
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from keur.engine.owners import Owners
+from keur.engine.plan import Plan
+from keur.engine.scope import Data, Scope
+from keur.engine.spool import Spool, key_of
+from keur.engine.survey import Ask
+from keur.profiles.model import Entity, Profile
+from keur.rdf import Term, iri, is_iri
+from keur.runs import manifest, sql
+from keur.runs.findings import BY_CONTENT, BY_LABEL
+from keur.runs.stored import StoredRun
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.queries import STATEMENT
+from keur.sparql.tree import PROPERTY, RECORD, VALUE, Filter, Pattern, call
+
+_ALWAYS_NAMED = 2000
+_IS_BLANK = "starts_with(record, '_:')"
+_IS_TEXT = """starts_with(record, '"')"""
+
+
+def label_paths(entity: Entity, data: Data) -> tuple[Path, ...]:
+    def may_give_text(path: Path) -> bool:
+        steps = path.steps[:-1] if isinstance(path, paths.Sequence) else ()
+        through_nodes = all(data.survey.kinds(step) - {"literal", "empty"} for step in steps)
+        return path != NOWHERE and "literal" in data.survey.kinds(path) and through_nodes
+
+    return tuple(dict.fromkeys(filter(may_give_text, map(data.narrowed, entity.label_paths))))
+
+
+def labels_of(ask: Ask, path: Path, records: Pattern) -> Iterator[tuple[Term, str]]:
+    query = queries.labels(records, paths.pattern(path))
+    return ((record, value.text) for record, value in ask(query) if value.text.strip())
+
+
+class Naming:
+    def __init__(self, data: Data, profile: Profile, plan: Plan, spool: Spool) -> None:
+        self._data, self._profile, self._plan, self._spool = data, profile, plan, spool
+        self._owners = Owners(data, profile)
+
+    def name(self, earlier: StoredRun | None) -> None:
+        """Also trace the offenders of an earlier run, to tell a repair from a removal."""
+        known = "FROM traced LIMIT 0"
+        if earlier:
+            known = f"""SELECT entity, record FROM {earlier.stored} UNION SELECT '', owner
+                FROM {earlier.stored}
+                WHERE owner != '' UNION FROM {sql.parquet(earlier.folder / manifest.TRACED)}"""
+        self._spool.execute(f"CREATE TABLE sought AS {known}")
+        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
+            if members.records:
+                self._name(entity, self._data.scope(members.targets), members.records)
+        self._trace(
+            "",
+            "FROM sought WHERE entity = ''",
+            self._data.scope(None),
+            tree.described(RECORD),
+            None,
+        )
+
+    def _name(self, entity: Entity, scope: Scope, count: int) -> None:
+        own = f"entity = {sql.text(entity.name)}"
+        offenders, sought = (
+            f"SELECT DISTINCT entity, record FROM found WHERE {own}",
+            f"FROM sought WHERE {own}",
+        )
+        has_blanks = bool(
+            list(
+                self._spool.ask(
+                    f"SELECT 1 FROM ({offenders} UNION ALL {sought}) WHERE {_IS_BLANK} LIMIT 1"
+                )
+            )
+        )
+        blanks = tree.join(scope.pattern, Filter(call("isBlank", RECORD)))
+        for path in label_paths(entity, self._data):
+            unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
+            scopes = list(self._scopes(unlabelled, scope, count, blanks if has_blanks else None))
+            found = (row for each in scopes for row in labels_of(self._data.select, path, each))
+            self._keep_first_labels((entity.name, key_of(record), text) for record, text in found)
+        if has_blanks:
+            self._spool.take("names", [self._spool.write(self._blank_names(entity.name, blanks))])
+        doubtful = f"FROM ({sought}) ANTI JOIN ({offenders}) USING (entity, record)"
+        self._trace(entity.name, doubtful, scope, scope.pattern, count)
+
+    def _scopes(
+        self, table: str, scope: Scope, count: int | None, blanks: Pattern | None
+    ) -> Iterator[Pattern]:
+        """Patterns that together bind ?record to at least the records in a table."""
+        iris = f"SELECT record FROM ({table}) WHERE NOT {_IS_BLANK} AND NOT {_IS_TEXT} ORDER BY ALL"
+        ((wanted,),) = self._spool.ask(f"SELECT count(*) FROM ({iris})")
+        if count and wanted > max(count / 4, _ALWAYS_NAMED):
+            yield scope.pattern
+            return
+        records = (record for (record,) in self._spool.ask(iris))
+        while some := list(islice(records, 50_000)):
+            if count and not all(map(is_iri, some)):
+                yield scope.pattern
+                return
+            batches = self._data.store.batches([iri(each) for each in some if is_iri(each)])
+            yield from (tree.Values(RECORD, batch) for batch in batches)
+        if blanks:
+            yield blanks
+
+    def _keep_first_labels(self, rows: Iterable[tuple[str, str, str]]) -> None:
+        if file := self._spool.write(rows):
+            self._spool.take("candidates", [file])
+            self._spool.execute("""
+                INSERT INTO labels SELECT entity, record, min(label)
+                FROM candidates ANTI JOIN labels USING (entity, record) GROUP BY ALL;
+                TRUNCATE candidates""")
+
+    def _blank_names(self, entity: str, blanks: Pattern) -> Iterator[tuple[str, ...]]:
+        """Names that last from run to run and from store to store, as a store's own do not."""
+        labels = dict(
+            self._spool.ask(
+                f"""SELECT record, label FROM labels
+                WHERE entity = {sql.text(entity)} AND {_IS_BLANK}"""
+            )
+        )
+        uses = Counter(labels.values())
+        contents: dict[Term, int] = defaultdict(int)
+        for role, pattern in (
+            ("statements", STATEMENT),
+            ("referrers", tree.Triple(VALUE, PROPERTY, RECORD)),
+        ):
+            for node, link, value in self._data.select(queries.statements(pattern, blanks)):
+                contents[node] += int(_digest(role, link.text, _lasting(value)), 16)
+        owners = self._owners.of(contents)
+        taken: Counter[str] = Counter()
+        for node in sorted(contents, key=owners.__getitem__):
+            label = labels.get(key_of(node), "")
+            if uses[label] == 1:
+                name = BY_LABEL + _digest(entity, label)
+            else:
+                name = BY_CONTENT + _digest(entity, label, str(contents[node]))
+            taken[name] += 1
+            yield (
+                entity,
+                key_of(node),
+                name + (f"-{taken[name]}" if taken[name] > 1 else ""),
+                *owners[node],
+            )
+
+    def _trace(
+        self, entity: str, doubtful: str, scope: Scope, present: Pattern, count: int | None
+    ) -> None:
+        if not list(self._spool.ask(f"FROM ({doubtful}) LIMIT 1")):
+            present_rows: Iterable[Term] = ()
+        elif scope.named is not None or list(
+            self._spool.ask(f"FROM ({doubtful}) WHERE {_IS_TEXT} LIMIT 1")
+        ):
+            present_rows = scope.nodes()
+        else:
+            asked = [
+                queries.records(tree.join(*dict.fromkeys([each, present])))
+                for each in self._scopes(doubtful, scope, count, None)
+            ]
+            present_rows = (record for query in asked for (record,) in self._data.select(query))
+        own = f"entity = {sql.text(entity)}"
+        self._spool.take(
+            "candidates", [self._spool.write((entity, key_of(each), "") for each in present_rows)]
+        )
+        self._spool.execute(f"""
+            INSERT INTO traced FROM sought WHERE {own} AND record IN (
+                SELECT record FROM candidates UNION ALL SELECT name FROM names WHERE {own}
+            );
+            TRUNCATE candidates""")
+
+
+def _lasting(value: Term) -> str:
+    """Stores relabel blank nodes, and rewrite numbers and dates."""
+    return "" if value.kind == "blank" or value.datatype else value.text
+
+
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:12]

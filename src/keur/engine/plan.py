@@ -1,0 +1,143 @@
+"""The plan: which rules need a query, given the survey and the counts. Making it needs no store."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from keur.checks.conditions import When
+from keur.checks.counts import AtLeast
+from keur.engine.counts import Counts
+from keur.engine.scope import Data, Place
+from keur.engine.survey import Survey
+from keur.profiles.model import Entity, Profile, Rule
+from keur.rdf import local_name
+from keur.sparql import paths
+from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.targets import Targets
+
+Action = Literal["ask", "counted", "unused", "no_records"]
+"""Ask for offenders; or none is possible, by the counts, for want of values or of records."""
+
+
+class Members(NamedTuple):
+    """An entity's records in one catalogue."""
+
+    targets: Targets
+    records: int
+    counts: Counts | None = None
+
+
+@dataclass(frozen=True)
+class Step:
+    id: str
+    entity: int
+    rule: Rule
+    path: Path
+    """In the spellings that these records use."""
+    action: Action
+
+
+@dataclass(frozen=True)
+class Completeness:
+    entity: int
+    row: int
+    path: Path
+    present: int | None
+    """If the counts tell."""
+    by_step: int | None
+    """The step that finds the records without the element, which spares a count."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    members: tuple[Members, ...]
+    steps: tuple[Step, ...]
+    completeness: tuple[Completeness, ...]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{step.action:10} {step.id}" for step in self.steps)
+
+    def place(self, data: Data, entity: int, path: Path) -> Place:
+        return _place(data, self.members[entity], path)
+
+
+def make_plan(profile: Profile, survey: Survey, members: Sequence[Members]) -> Plan:
+    data = Data(profile, survey)
+    steps = []
+    for name, at, rule in identified(profile):
+        place = _place(data, members[at], rule.path)
+        steps.append(Step(name, at, rule, place.path, _action(rule, place, members[at])))
+    completeness = (
+        each
+        for at, entity in enumerate(profile.entities)
+        for each in _completeness(data, at, entity, members[at], steps)
+    )
+    return Plan(tuple(members), tuple(steps), tuple(completeness))
+
+
+def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
+    """The rules in the profile's order, each with an id such as `Work/P10088/missing`."""
+    taken: Counter[str] = Counter()
+    for at, entity in enumerate(profile.entities):
+        for rule in entity.rules:
+            name = (
+                rule.element
+                if rule.check == "missing_group"
+                else local_name(rule.element).rstrip(">")
+            )
+            wanted = "/".join(filter(None, [entity.name, name, rule.check]))
+            taken[wanted] += 1
+            yield wanted + (f"~{taken[wanted]}" if taken[wanted] > 1 else ""), at, rule
+
+
+def _place(data: Data, members: Members, path: Path) -> Place:
+    used = data.narrowed(path)
+    return Place(
+        data.scope(members.targets),
+        members.counts.narrowed(used) if members.counts else used,
+        members.counts,
+    )
+
+
+def _action(rule: Rule, place: Place, members: Members) -> Action:
+    if not members.records:
+        return "no_records"
+    if rule.constraint.can_fail(place):
+        return "ask"
+    return "unused" if place.data.narrowed(rule.path) == NOWHERE else "counted"
+
+
+def _completeness(
+    data: Data, at: int, entity: Entity, members: Members, steps: list[Step]
+) -> Iterator[Completeness]:
+    for row, presence in enumerate(entity.presence):
+        place = _place(data, members, presence.path)
+        lacking = (
+            None
+            if presence.condition
+            else members.records
+            if place.path == NOWHERE
+            else place.lacking
+        )
+        asking = [
+            index
+            for index, step in enumerate(steps)
+            if (step.entity, step.rule.row, step.path) == (at, row, place.path)
+            if _finds_the_lacking(step.rule, presence.condition and presence.condition.words)
+        ]
+        present = (
+            0 if not members.records else None if lacking is None else members.records - lacking
+        )
+        yield Completeness(at, row, place.path, present, next(iter(asking), None))
+
+
+def _finds_the_lacking(rule: Rule, condition: object) -> bool:
+    own = rule.constraint
+    inner, words = (own.constraint, own.condition.words) if isinstance(own, When) else (own, None)
+    return (
+        isinstance(inner, AtLeast)
+        and inner.count == 1
+        and words == condition
+        and not paths.is_walked(rule.path)
+    )

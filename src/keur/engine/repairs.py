@@ -1,0 +1,203 @@
+"""Decides which suggestions are safe to apply unseen. The others become guesses.
+
+One is safe if the value is not allowed as it stands, and the change can break no rule.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from keur.checks import Constraint, Fault, Found, ValueConstraint
+from keur.checks.conditions import When
+from keur.checks.counts import AtLeast, AtMost
+from keur.checks.implied import Implied
+from keur.checks.shapes import Reference
+from keur.engine.plan import Plan, Step
+from keur.engine.scope import Data, Place
+from keur.engine.survey import ANY_CATALOGUE
+from keur.profiles.model import Profile, Rule
+from keur.rdf import TYPE, Term, closure
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import Path
+from keur.sparql.targets import Named, SubjectsOf, ValuesOf
+from keur.sparql.writer import is_writable
+from keur.suggestions.elements import suggest_element
+
+
+class _Reader(NamedTuple):
+    """A rule that can give a violation, with the properties that it looks at."""
+
+    rule: Rule
+    constraint: Constraint
+    own: frozenset[str]
+    backward: frozenset[str]
+    others: frozenset[str]
+
+
+class Vetting:
+    def __init__(self, data: Data, profile: Profile, plan: Plan) -> None:
+        self._data, self._profile, self._plan = data, profile, plan
+        self._may_state = cache(self._breaks_nothing)
+
+    def properties(self, step: Step) -> tuple[str, ...]:
+        """The spellings of the statements that a step's suggestions rest on."""
+        if isinstance(implied := _bare(step.rule), Implied):
+            return self._data.survey.used(implied.also_reads())
+        return paths.direct(step.path) or ()
+
+    def vetted(self, step: Step, at: Place, found: Iterable[Found]) -> Iterator[Found]:
+        properties = frozenset(self.properties(step))
+        for record, fault in found:
+            if (
+                fault.suggestion
+                and fault.suggestion.certain
+                and not self._is_safe(step, at, record, fault, properties)
+            ):
+                fault = fault._replace(suggestion=fault.suggestion._replace(certain=False))
+            yield record, fault
+
+    def _is_safe(
+        self, step: Step, at: Place, record: Term, fault: Fault, properties: frozenset[str]
+    ) -> bool:
+        assert fault.suggestion
+        rule, new = step.rule, Term(fault.suggestion.kind, fault.suggestion.text)
+        if rule.check == "unknown_term":
+            may = self._may_retype if fault.reason == "class" else self._may_rename
+            return may(step, at, record, fault.element, new.text)
+        if rule.severity != "violation" or not properties:
+            return False
+        if not fault.value:
+            is_mistyped = any(
+                record in self._values(at, paths.link(old))
+                for old in self._meant(step, at)[rule.element]
+            )
+            return not is_mistyped and self._may_state(frozenset([rule.element]), new)
+        return not (rule.spares_text and fault.value.kind == "literal") and self._may_state(
+            properties, new
+        )
+
+    @cached_property
+    def _readers(self) -> list[_Reader]:
+        rules = (rule for entity in self._profile.entities for rule in entity.rules)
+        return [_reader(rule) for rule in rules if rule.severity == "violation"]
+
+    def _breaks_nothing(self, properties: frozenset[str], value: Term) -> bool:
+        is_node, scope = value.kind != "literal", self._data.scope((Named((value,)),))
+        if not is_writable(value) or (
+            is_node and not properties.isdisjoint(self._targeting(ValuesOf))
+        ):
+            return False
+        for rule, constraint, own, backward, others in self._readers:
+            if _is_presence(rule.constraint):
+                continue
+            if not properties.isdisjoint(others) or (
+                is_node and not properties.isdisjoint(backward)
+            ):
+                return False
+            if (
+                properties.isdisjoint(own)
+                or isinstance(constraint, AtMost)
+                or _is_presence(constraint)
+            ):
+                continue
+            if not isinstance(constraint, ValueConstraint):
+                return False
+            if constraint.fault(value, scope) and (is_node or not rule.spares_text):
+                return False
+        return True
+
+    def _may_rename(self, step: Step, at: Place, record: Term, old: str, new: str) -> bool:
+        values = self._values(at, paths.link(old)).get(record, set())
+        twins = (each for each in self._meant(step, at)[new] if each != old)
+        if new in self._targeting(SubjectsOf) or any(
+            record in self._values(at, paths.link(each)) for each in twins
+        ):
+            return False
+        for rule, constraint, own, _, others in self._readers:
+            if isinstance(constraint, Implied) and new in others:
+                return False
+            if isinstance(constraint, AtMost) and new in own:
+                present = self._values(at, self._data.narrowed(rule.path)).get(record, set())
+                if len(values | present) > constraint.count:
+                    return False
+        return all(self._may_state(frozenset([new]), value) for value in values)
+
+    def _may_retype(self, step: Step, at: Place, record: Term, old: str, new: str) -> bool:
+        """A class brings the record under the ranges of whatever links to it."""
+
+        def referrers() -> dict[Term, set[str]]:
+            found = defaultdict(set)
+            links = tree.Triple(tree.VALUE, tree.PROPERTY, tree.RECORD)
+            for node, name, _ in self._data.select(
+                queries.statements(links, tree.typed(tree.RECORD, [old]))
+            ):
+                found[node].add(name.text)
+            return found
+
+        links = self._data.once(("referrers", old), referrers).get(record, set())
+        return not any(
+            TYPE in own and not _is_presence(constraint)
+            if links.isdisjoint(own) or TYPE not in others
+            else not isinstance(constraint, ValueConstraint)
+            or new not in constraint.passing_classes(ANY_CATALOGUE)
+            for _, constraint, own, _, others in self._readers
+        )
+
+    def _meant(self, step: Step, at: Place) -> dict[str, list[str]]:
+        """For each element, the mistyped properties that these records have for it."""
+
+        def find() -> dict[str, list[str]]:
+            terms, found = self._profile.element_set, defaultdict(list)
+            for name in filter(terms.is_unknown, at.properties):
+                if meant := suggest_element(name, False, terms.classes, terms):
+                    found[meant.text].append(name)
+            return found
+
+        return self._data.once(("meant", step.entity), find)
+
+    def _values(self, at: Place, path: Path) -> dict[Term, set[Term]]:
+        def find() -> dict[Term, set[Term]]:
+            found = defaultdict(set)
+            for record, value in at.scope.at(path).rows() if path != paths.NOWHERE else ():
+                found[record].add(value)
+            return dict(found)
+
+        return at.scope.once(("repair", path), find)
+
+    def _targeting(self, kind: type[ValuesOf | SubjectsOf]) -> set[str]:
+        own = (each for entity in self._profile.entities for each in entity.targets)
+        return {
+            name for each in own if isinstance(each, kind) for name in paths.properties(each.path)
+        }
+
+
+def _bare(rule: Rule) -> Constraint:
+    return rule.constraint.constraint if isinstance(rule.constraint, When) else rule.constraint
+
+
+def _is_presence(constraint: Constraint) -> bool:
+    return isinstance(constraint, AtLeast) and constraint.count == 1
+
+
+def _reader(rule: Rule) -> _Reader:
+    def nested(each: Constraint) -> Iterable[Constraint]:
+        return each.shapes[each.name].family() if isinstance(each, Reference) else ()
+
+    others = {
+        name for each in closure(rule.constraint.family(), nested) for name in each.also_reads()
+    }
+    own, backward = set[str](), set[str]()
+    for option in _options(rule.path):
+        inner = option.path if isinstance(option, paths.Inverse) else option
+        kind = others if not isinstance(inner, paths.Link) else own if inner is option else backward
+        kind.update(paths.properties(option))
+    return _Reader(rule, _bare(rule), frozenset(own), frozenset(backward), frozenset(others))
+
+
+def _options(path: Path) -> Iterator[Path]:
+    if isinstance(path, paths.Alternative | paths.Without):
+        for each in path.options if isinstance(path, paths.Alternative) else [path.path]:
+            yield from _options(each)
+    else:
+        yield path

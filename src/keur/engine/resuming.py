@@ -1,0 +1,58 @@
+"""Keeps each finished rule of a run on an endpoint, so that an interrupted run can go on."""
+
+import hashlib
+import shutil
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from keur.engine.plan import Plan
+from keur.engine.survey import Survey
+from keur.files.text import contains
+from keur.version import __version__
+
+LONGEST_BREAK = 24 * 3600
+
+
+class Checkpoint:
+    def __init__(self, folder: Path | None, source: object, survey: Survey, plan: Plan) -> None:
+        """What it holds counts only for the same source, rules, survey and counts."""
+        self.reused = 0
+        self._folder = folder
+        if folder:
+            rules = [(each.id, each.rule.basis, each.path, each.action) for each in plan.steps]
+            counts = [
+                (each.records, each.counts and sorted(each.counts.properties.items()))
+                for each in plan.members
+            ]
+            data = (
+                sorted(survey.properties.items()),
+                sorted(survey.classes.items()),
+                survey.length,
+                counts,
+            )
+            mark = (
+                folder
+                / hashlib.sha256(ascii((__version__, source, rules, data)).encode()).hexdigest()
+            )
+            if not mark.exists() or time.time() - mark.stat().st_mtime > LONGEST_BREAK:
+                self.clear()
+                folder.mkdir(parents=True)
+                mark.touch()
+
+    def finished(self, step: int, find: Callable[[], Path | None]) -> Path | None:
+        if not self._folder:
+            return find()
+        kept, none = self._folder / f"{step}.jsonl", self._folder / f"{step}.none"
+        if kept.exists() or none.exists():
+            self.reused += 1
+            return kept if kept.exists() else None
+        file = find()
+        if file is None:
+            none.touch()
+        # A blank node's label need not outlast the server.
+        return file if file is None or contains(file, b'"_:') else file.replace(kept)
+
+    def clear(self) -> None:
+        if self._folder:
+            shutil.rmtree(self._folder, ignore_errors=True)

@@ -1,0 +1,41 @@
+"""Queries for people: commented, abbreviated, and ready to paste into any endpoint."""
+
+from collections.abc import Iterator
+
+from keur.engine.plan import identified
+from keur.engine.survey import ANY_CATALOGUE, Survey
+from keur.profiles.model import Profile, Rule
+from keur.runs.manifest import RuleResult
+from keur.runs.wording import Wording
+from keur.sparql import paths, targets
+from keur.sparql.paths import NOWHERE
+from keur.sparql.targets import Targets, Untyped
+from keur.sparql.tree import Form, Select
+from keur.sparql.writer import Writer
+
+_COMPARE_LITERALS = ("too_many", "not_in_vocabulary", "bad_format")
+
+
+def query_for(rule: Rule, records: Targets, survey: Survey) -> Form | Select:
+    used = paths.narrowed(rule.path, survey)
+    # With no spelling in use, one stands for them all.
+    path = paths.link(*paths.properties(rule.path)[:1]) if used == NOWHERE else used
+    return rule.constraint.standalone(targets.pattern(records), path, survey)
+
+
+def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[str, str]]:
+    """Each rule's id, with a query that knows every spelling and so is right on any catalogue."""
+    wording, writer = Wording(profile.outline(), language), Writer(profile.prefixes)
+    for at, (name, position, rule) in enumerate(identified(profile)):
+        entity = profile.entities[position]
+        stored = RuleResult(
+            name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
+        )
+        caveats = [each.caveat for each in rule.constraint.family() if each.caveat]
+        caveats += ["literals"] * (rule.check in _COMPARE_LITERALS or "labels" in caveats)
+        caveats += [
+            "untyped" for each in entity.targets if isinstance(each, Untyped) and each.namespaces
+        ]
+        remarks = [f"{wording.entity(entity.name)}: {wording.rule(stored)}"]
+        remarks += [wording.say(f"caveat.{each}") for each in dict.fromkeys(caveats)]
+        yield name, writer.query(query_for(rule, entity.targets, ANY_CATALOGUE), remarks)

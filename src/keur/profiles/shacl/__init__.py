@@ -1,0 +1,1 @@
+"""Profiles written as SHACL shapes."""

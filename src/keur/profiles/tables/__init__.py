@@ -1,0 +1,1 @@
+"""Profiles written as tables: DCTAP, RDA spreadsheets and the published Dutch tables."""

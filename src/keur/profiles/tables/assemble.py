@@ -1,0 +1,178 @@
+"""Assembles a draft's rows into a profile: its shapes, and the element set that they need."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from keur.profiles import builtin
+from keur.profiles.elementset import Definition, ElementSet
+from keur.profiles.model import Profile, namer
+from keur.profiles.tables.cells import Cells
+from keur.profiles.tables.draft import Draft, Row, squeezed
+from keur.profiles.tables.links import reached
+from keur.profiles.tables.lint import lint_repeat, lint_template
+from keur.profiles.tables.rules import Rules
+from keur.profiles.tables.spelling import Spelling
+from keur.profiles.tables.templates import Shape, Template
+from keur.profiles.tables.words import Phrasing
+from keur.profiles.tables.writing import as_dctap
+from keur.rdf import abbreviate, is_iri, local_name, namespace
+
+_SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
+
+
+def assemble(name: str, draft: Draft, own_terms: ElementSet) -> Profile:
+    if any(builtin.UNCONSTRAINED.search(row["propertyID"]) for row in draft.rows):
+        own_terms = builtin.with_unconstrained() | own_terms
+        draft.element_set |= own_terms
+    by_shape: dict[str, list[Row]] = {}
+    for row in draft.rows:
+        by_shape.setdefault(_key(row["shapeID"]), []).append(row)
+    names = {key: rows[0]["shapeID"] for key, rows in by_shape.items()}
+    shapes = _with_records(
+        [_shape(rows, names, draft) for rows in by_shape.values()], by_shape, draft
+    )
+    terms = _element_set(shapes, own_terms)
+    lists = {each.name: each for each in draft.term_lists}
+    wanted = {row.term_list for shape in shapes for row in shape.templates} & lists.keys()
+    labels = {iri: each.labels for name in wanted for iri, each in lists[name].by_iri.items()}
+    problems = sorted(draft.problems, key=lambda problem: (problem.file, int(problem.place)))
+    rows = [row for shape in shapes for row in shape.templates]
+    profile = Profile(
+        *(name, (), draft.prefixes, tuple(problems), terms, labels),
+        segments=tuple(dict.fromkeys(row.key for row in rows if row.is_segment)),
+        as_table=partial(as_dctap, shapes, terms),
+    )
+    words = Phrasing(
+        namer(profile.labels_of, draft.prefixes), draft.prefixes, {s.name: s.labels for s in shapes}
+    )
+    return replace(
+        profile, entities=tuple(Rules(shapes, Spelling(terms, shapes), words, lists).entities())
+    )
+
+
+def _key(shape: str) -> str:
+    return shape.lstrip("@:").lower()
+
+
+def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
+    name = rows[0]["shapeID"]
+    targets: dict[tuple[str, str], None] = {}
+    labels: dict[str, str] = {}
+    groups: dict[str, None] = {}
+    found: list[tuple[Row, Template]] = []
+    closed_but_for = None
+    for row in rows:
+        cells = Cells(row, draft)
+        if row["shapeID"] != name:
+            draft.report("note", row, "read_as", text=row["shapeID"], reading=name)
+        named = dict.fromkeys(cells.targets())
+        if targets and named.keys() - targets.keys():
+            draft.report("warning", row, "targets_differ", shape=name)
+        targets |= named
+        labels = row.labels("shapeLabel") | labels
+        if cells.flag("closed"):
+            closed_but_for = cells.terms("ignoreProps")
+        if row["group"] and cells.obligation("groupObligation") == "M":
+            groups[row["group"]] = None
+        if template := cells.template():
+            template = replace(template, shapes=_shapes_named(template, row, names, draft))
+            twins = [other for _, other in found if other.key == template.key]
+            if all(
+                replace(o, labels=template.labels, remark=template.remark) != template
+                for o in twins
+            ):
+                lint_repeat(template, twins, row, draft)
+                found.append((row, template))
+    typed = (template.required_classes for _, template in found if template.required_classes)
+    classes = tuple(iri for kind, iri in targets if kind == "class") if targets else next(typed, ())
+    for row, template in found:
+        lint_template(template, classes, row, draft)
+    term = draft.element_set.definitions.get(classes[0]) if len(classes) == 1 else None
+    if not labels and term and squeezed(term.name) == squeezed(name) and "nl" in term.labels:
+        labels = {"en": name, "nl": term.labels["nl"].capitalize()}
+    others = tuple(each for each in targets if each[0] != "class")
+    templates = tuple(template for _, template in found)
+    return Shape(
+        name, labels or {"en": name}, templates, classes, others, tuple(groups), closed_but_for
+    )
+
+
+def _shapes_named(
+    template: Template, row: Row, names: dict[str, str], draft: Draft
+) -> tuple[str, ...]:
+    found = []
+    for text in template.shapes:
+        words = [word for word in text.split() if word.lower() not in ("or", "of")]
+        is_several = _key(text) not in names and any(_key(word) in names for word in words)
+        for written in words if is_several else [text]:
+            if _key(written) not in names:
+                draft.report("warning", row, "undefined_shape", shape=written)
+            elif template.allowed_kinds == ("literal",):
+                draft.report("warning", row, "needs_node")
+            else:
+                found.append(names[_key(written)])
+    return tuple(found)
+
+
+def _with_records(shapes: list[Shape], rows: dict[str, list[Row]], draft: Draft) -> list[Shape]:
+    """A shape that nothing leads to takes its elements' domain, or is an error."""
+    by_name = {shape.name: shape for shape in shapes}
+    pointed_to = {
+        name for s in shapes for row in s.templates for name in row.shapes if name != s.name
+    }
+
+    def is_reached(shape: Shape) -> bool:
+        return shape.name in reached([name for name, s in by_name.items() if s.has_target], shapes)
+
+    for shape in sorted(shapes, key=lambda shape: shape.name in pointed_to):
+        terms = (
+            draft.element_set.definitions.get(name) for row in shape.templates for name in row.iris
+        )
+        domains = {term.domain for term in terms if term and term.domain}
+        if len(domains) == 1 and not is_reached(shape):
+            by_name[shape.name] = replace(shape, classes=tuple(domains))
+            target = abbreviate(domains.pop(), draft.prefixes)
+            draft.report(
+                "note",
+                rows[_key(shape.name)][0],
+                "target_from_domain",
+                shape=shape.name,
+                target=target,
+            )
+    for shape in shapes:
+        if not is_reached(shape):
+            draft.report("error", rows[_key(shape.name)][0], "unreachable", shape=shape.name)
+    return list(by_name.values())
+
+
+def _element_set(shapes: Sequence[Shape], own_terms: ElementSet) -> ElementSet:
+    """The built-in sets that the rows draw on, the user's own, and the rows' other terms."""
+    rows = [row for shape in shapes for row in shape.templates]
+    classes = [iri for shape in shapes for iri in shape.classes]
+    classes += [iri for row in rows for iri in row.ranges + row.required_classes]
+    used = {*classes, *(iri for row in rows for iri in row.iris)}
+    used |= {clause.iri for row in rows for clause in row.applies_if}
+    values = [value for row in rows for clause in row.applies_if for value in clause.values]
+    values += [value for row in rows if row.restriction for value in row.restriction.values]
+    used |= {value for value in values if value.startswith(_SCHEMA_ORG) and is_iri(value)}
+    element_set = ElementSet()
+    for index in builtin.indexes():
+        if not used.isdisjoint(index.element_set.definitions):
+            element_set |= index.element_set
+    element_set |= own_terms
+    others = {
+        iri: Definition(iri, local_name(iri), is_class=iri in classes, aliases=_aliases(iri))
+        for iri in sorted(used)
+        if iri not in element_set.definitions
+        if not element_set.is_unknown(iri) or re.search(r"/u/P6\d{4}$", iri)
+    }
+    return element_set | ElementSet(others) if others else element_set
+
+
+def _aliases(iri: str) -> tuple[str, ...]:
+    """Schema.org accepts its terms with http and with https."""
+    if namespace(iri) not in _SCHEMA_ORG:
+        return ()
+    return tuple(stem + local_name(iri) for stem in _SCHEMA_ORG if stem != namespace(iri))

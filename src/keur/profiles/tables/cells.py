@@ -1,0 +1,374 @@
+"""Turns the cells of one profile row into a `Template`, reporting what is wrong with them."""
+
+import csv
+import re
+from collections.abc import Mapping
+from difflib import get_close_matches
+from typing import Any, TypeVar
+
+from keur.profiles.outline import Obligation, Severity
+from keur.profiles.tables.draft import Draft, Row, squeezed
+from keur.profiles.tables.templates import METHODS, Clause, Restriction, Template
+from keur.profiles.termlists import TermList
+from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely, patterns
+
+Choice = TypeVar("Choice")
+
+STRING_SCHEMES = {"date": "ISO 8601 date", "duration": "ISO 8601 duration"}
+_YES = ("true", "yes", "y", "1", "ja", "j", "waar", "x", "t", "wahr", "vrai", "sann")
+_NO = ("false", "no", "n", "0", "nee", "onwaar", "f", "falsch", "faux", "usann", "nei")
+_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+_OBLIGATIONS: dict[str, Obligation] = {"M": "M", "MA": "MA", "O": "O"}
+_SEVERITIES: dict[str, Severity] = {
+    "Violation": "violation",
+    "Warning": "warning",
+    "Info": "warning",
+    "error": "violation",
+}
+_NODE_TYPES: dict[str, tuple[Kind, ...]] = {
+    "IRI": ("iri",),
+    "literal": ("literal",),
+    "bnode": ("blank",),
+    "URI": ("iri",),
+    "BlankNode": ("blank",),
+    "nonliteral": ("iri", "blank"),
+}
+_SOFTENED_CHECKS = (
+    "missing",
+    "too_many",
+    "wrong_method",
+    "wrong_range",
+    "not_in_vocabulary",
+    "bad_format",
+    "not_unique",
+    "wrong_shape",
+)
+_BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
+_CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
+_CONSTRAINT_BY_NAME = {squeezed(name): name for name in _CONSTRAINT_TYPES} | {
+    "uristem": "IRIstem",
+    "regex": "pattern",
+    "languagetags": "languageTag",
+    "language": "languageTag",
+}
+_METHODS = {method: method for method in METHODS} | {
+    "unstructured": "U",
+    "structured": "S",
+    "identifier": "Id",
+}
+_TARGET_TYPES = {
+    **dict.fromkeys(["class", "targetClass"], "class"),
+    **dict.fromkeys(["node", "instance", "targetNode"], "node"),
+    **{prefix + kind: kind for kind in ("subjectsOf", "objectsOf") for prefix in ("", "target")},
+}
+_HOLDS = {
+    "ISBN": "isbn",
+    "identifier": "identifier",
+    "copyright": "copyright date",
+    "date": "copyright date",
+}
+# What these well-known elements hold goes without saying.
+_HOLDS_BY_IRI = {
+    "isbn": r"https?://schema\.org/isbn|http://purl\.org/ontology/bibo/isbn(1[03])?",
+    "identifier": r"http://rdaregistry\.info/Elements/m/P30004|.*/ISBDM/elements/P1(111|034)",
+    "copyright date": r"http://rdaregistry\.info/Elements/m/P30007|.*/terms/dateCopyrighted",
+}
+_ANY_LITERAL = {RDFS + "Literal", RDF + "PlainLiteral"}
+
+
+class Cells:
+    def __init__(self, row: Row, draft: Draft) -> None:
+        self.row = row
+        self.draft = draft
+
+    def template(self) -> Template | None:
+        iris = self.terms("propertyID")
+        if not iris:
+            return None
+        restriction = self._restriction(is_type_row=iris == (TYPE,))
+        names_classes = (
+            iris == (TYPE,) and restriction is not None and restriction.kind == "picklist"
+        )
+        classes = restriction.values if restriction and names_classes else ()
+        node_types = self._choices("valueNodeType", _NODE_TYPES)
+        datatypes = self.iris("valueDataType")
+        if _ANY_LITERAL.intersection(datatypes):
+            datatypes, node_types = (), node_types or (("literal",),)
+        term_list, string_scheme = self._scheme()
+        known = (holds for holds, form in _HOLDS_BY_IRI.items() if re.fullmatch(form, iris[0]))
+        is_isbn = self.row["unique"].upper() == "ISBN"
+        is_self = self.row["differsFrom"].lower() == "self"
+        return Template(
+            iris,
+            *self._names(iris),
+            group=self.row["group"],
+            **self._counts(has_maximum=not names_classes),
+            methods=self._choices("recordingMethod", _METHODS),
+            node_kinds=tuple(dict.fromkeys(kind for kinds in node_types for kind in kinds)),
+            datatypes=datatypes,
+            ranges=self.terms("range"),
+            shapes=tuple(filter(None, re.split(r"\s*[;,|\n]\s*", self.row["valueShape"]))),
+            term_list=term_list,
+            string_scheme=string_scheme,
+            restriction=None if names_classes else restriction,
+            required_classes=tuple(map(self.draft.element_set.canonical, classes)),
+            authorities=self.iris("authorities"),
+            severity=next(iter(self._choices("severity", _SEVERITIES)), "violation"),
+            warn_only=self._choices("warnOnly", {check: check for check in _SOFTENED_CHECKS}),
+            flagged=tuple(_items(self.row["flagValues"])),
+            may_be_empty=bool(self.flag("mayBeEmpty")),
+            names_record=bool(self.flag("namesRecord")),
+            is_list=self.row["ordered"].upper() == "LIST" or bool(self.flag("ordered")),
+            is_segment=bool(self.flag("segment")),
+            holds=next(iter(self._choices("holds", _HOLDS)), next(known, "")),
+            applies_if=self._clauses(),
+            unique="ISBN" if is_isbn else "TRUE" * bool(self.flag("unique")),
+            differs_from="self" if is_self else "".join(self.terms("differsFrom")[:1]),
+            remark=self.row.labels("note"),
+        )
+
+    def targets(self) -> list[tuple[str, str]]:
+        kind = next(iter(self._choices("targetType", _TARGET_TYPES)), "class")
+        return [(kind, each) for each in self.terms("target")]
+
+    def _names(self, iris: tuple[str, ...]) -> tuple[str, dict[str, str]]:
+        terms = [self.draft.element_set.definitions.get(each) for each in iris]
+        name = " | ".join(
+            (t and t.name) or local_name(each) for t, each in zip(terms, iris, strict=True)
+        )
+        official, own = (
+            terms[0].labels if terms[0] and len(iris) == 1 else {},
+            self.row.labels("propertyLabel"),
+        )
+        if official and squeezed(own.get("en", "")) == squeezed(name):
+            del own["en"]
+        return name, (official | own) or {"en": name}
+
+    def _clauses(self) -> tuple[Clause, ...]:
+        found = []
+        for text in filter(
+            None, re.split(r"(?:\s+or\s+|\s*;\s*)(?=<?[\w-]*:\S)", self.row["appliesIf"])
+        ):
+            parts: Any = re.fullmatch(
+                r"(<[^>]*>|[^\s!=>]+)\s*(?:(!=|==?|>)\s*(\S.*))?", text, re.DOTALL
+            )
+            element = parts and self.draft.element_set.canonical(self.draft.expanded(parts[1]))
+            if not element or (parts[2] == ">" and not parts[3].isdecimal()):
+                self.draft.report("error", self.row, "bad_condition", text=text)
+                continue
+            values = [_unquoted(each.strip()) for each in re.split(r"\|", parts[3] or "") if each]
+            for value in values:
+                if re.fullmatch(r"[a-zA-Z][\w-]*:[a-zA-Z]\w*", value) and not self.draft.expanded(
+                    value
+                ):
+                    self.draft.report(
+                        "error", self.row, "unknown_prefix", column="appliesIf", text=value
+                    )
+            terms = (
+                self.draft.element_set.canonical(self.draft.expanded(each)) or each
+                for each in values
+            )
+            found.append(Clause(element, (parts[2] or "").replace("==", "="), tuple(terms)))  # type: ignore[arg-type]
+        if len(found) > 1 and not found[-1].operator and found[-2].operator == "=":
+            # `a = x or y` may name a second value, or a second element.
+            last = self.row["appliesIf"].split()[-1]
+            self._two_readings("appliesIf", f"… = …|{last}", f"{last} > 0")
+        return tuple(found)
+
+    def terms(self, column: str) -> tuple[str, ...]:
+        return tuple(map(self.draft.element_set.canonical, self.iris(column)))
+
+    def iris(self, column: str) -> tuple[str, ...]:
+        found = []
+        for text in re.split(r"[\s;|]+|,\s*(?=<?[\w-]*:)", self.row[column]):
+            text = text.rstrip(",")
+            if iri := self.draft.expanded(text):
+                found.append(iri)
+            elif text.strip("-") and text.lower() != "or":
+                has_prefix = re.fullmatch(r"[\w.-]*:[\w./#-]*", text)
+                key = "unknown_prefix" if has_prefix else "bad_iri"
+                self.draft.report("error", self.row, key, column=column, text=text)
+        return tuple(found)
+
+    def flag(self, column: str) -> bool | None:
+        text = self.row[column].lower().removesuffix(".0")
+        if text.strip("-") and text not in _FLAGS:
+            self._refuse(column, self.row[column], "TRUE, FALSE")
+        return _FLAGS.get(text)
+
+    def obligation(self, column: str) -> Obligation | None:
+        return next(iter(self._choices(column, _OBLIGATIONS)), None)
+
+    def _choices(self, column: str, choices: Mapping[str, Choice]) -> tuple[Choice, ...]:
+        by_name = {squeezed(name): choice for name, choice in choices.items()}
+        text = re.sub(
+            r"(?i)\bsh:|\b(or|of|and|description)\b|(?<=blank) (?=node)", "", self.row[column]
+        )
+        found = []
+        for word in re.findall(r"\w+", text):
+            if squeezed(word) in by_name:
+                found.append(by_name[squeezed(word)])
+            elif len(word) > 8 and (near := get_close_matches(squeezed(word), by_name, 1, 0.93)):
+                self.draft.report("note", self.row, "read_as", text=word, reading=near[0])
+                found.append(by_name[near[0]])
+            else:
+                self._refuse(column, word, ", ".join(choices))
+        return tuple(dict.fromkeys(found))
+
+    def _refuse(self, column: str, text: str, choices: str) -> None:
+        self.draft.report(
+            "error", self.row, "bad_choice", column=column, text=text, choices=choices
+        )
+
+    def _two_readings(self, column: str, first: str, second: str) -> None:
+        text = self.row[column]
+        self.draft.report(
+            "error", self.row, "two_readings", column=column, text=text, first=first, second=second
+        )
+
+    def _count(self, column: str) -> int | None:
+        text = self.row[column].lower().replace(" ", "").removesuffix(".0")
+        if re.fullmatch(r"[0-9]{1,9}", text):
+            return int(text)
+        if not re.fullmatch(r"-?|-1|>=?[01]|[n*∞m]|\d\+|unbounded|unlimited|many", text):
+            self.draft.report("error", self.row, "bad_number", column=column, text=self.row[column])
+        return None
+
+    def _counts(self, has_maximum: bool) -> dict[str, Any]:
+        obligation, mandatory = self.obligation("obligation"), self.flag("mandatory")
+        least, most, repeatable = (
+            self._count("minCount"),
+            self._count("maxCount"),
+            self.flag("repeatable"),
+        )
+        # "At least one, if applicable" is no contradiction.
+        by_least = None if least is None or (least and obligation == "MA") else least > 0
+        says_mandatory = {
+            "obligation": obligation and obligation == "M",
+            "mandatory": mandatory,
+            "minCount": by_least,
+        }
+        says_single = {
+            "repeatable": None if repeatable is None else not repeatable,
+            "maxCount": most and most == 1,
+        }
+        for says in (says_mandatory, says_single):
+            if (
+                len(
+                    readings := {
+                        bool(v): f"{c} {self.row[c]}" for c, v in says.items() if v is not None
+                    }
+                )
+                > 1
+            ):
+                first, second = readings.values()
+                self.draft.report("error", self.row, "contradiction", first=first, second=second)
+        if most == 0 and (least or "M" in self.row["obligation"]):
+            self._two_readings("maxCount", "0", ">1")
+        return {
+            "obligation": obligation or ("M" if mandatory or least else "O"),
+            "minimum": least or 1,
+            "maximum": None if not has_maximum else 1 if repeatable is False else most,
+        }
+
+    def _scheme(self) -> tuple[str, str]:
+        """The name of the row's term list and of its string scheme; at most one is filled."""
+        text = self.row["scheme"]
+        if not text:
+            return "", ""
+        if squeezed(text).startswith("iso8601"):
+            return "", "duration" if "duration" in text.lower() else "date"
+
+        def is_named(each: TermList) -> bool:
+            by_iri = each.iri and loosely(each.iri) == loosely(self.draft.expanded(text))
+            return bool(by_iri) or squeezed(text) in (
+                squeezed(each.name),
+                squeezed(each.name.rpartition(".")[0]),
+            )
+
+        # The user's own lists come last, and win.
+        found = next(filter(is_named, reversed(self.draft.term_lists)), None)
+        if found is None:
+            self.draft.report("warning", self.row, "unknown_scheme", text=text)
+        return found.name if found else "", ""
+
+    def _restriction(self, is_type_row: bool) -> Restriction | None:
+        text, written = self.row["valueConstraint"], self.row["valueConstraintType"]
+        kind = _CONSTRAINT_BY_NAME.get(squeezed(written))
+        if written and kind is None:
+            choices = ", ".join(_CONSTRAINT_TYPES)
+            self.draft.report(
+                "warning", self.row, "unknown_constraint", text=written, choices=choices
+            )
+            return None
+        if not text:
+            if written:
+                self.draft.report("warning", self.row, "empty_constraint", text=written)
+            return None
+        if kind == "IRIstem" or (is_type_row and kind in (None, "picklist")):
+            return Restriction(kind or "picklist", self.iris("valueConstraint"))
+        if kind == "pattern":
+            return self._pattern(text)
+        if kind in _BOUNDS:
+            return self._bound(kind, text)
+        if kind == "languageTag":
+            return Restriction(kind, tuple(re.findall(r"[a-z0-9-]+", text.lower())))
+        is_text = self.row["valueNodeType"].lower() == "literal" or bool(self.row["valueDataType"])
+        words = re.split(r"[\s,;|]+", text)
+        if (
+            not is_text
+            and all(map(self.draft.expanded, words))
+            and (kind or not self.draft.expanded(text) or re.search(r"[,;]<?[\w-]+:", text))
+        ):
+            return Restriction("picklist", tuple(map(self.draft.expanded, words)))
+        values = _items(text) if kind else [_unquoted(text)]
+        # Without commas or bars, the cell may be one phrase. Quotation marks may be part of it.
+        values += [_unquoted(text) if kind else text] * (
+            not kind or not re.search(r"[|;,\n]", text)
+        )
+        values = values if is_text else [self.draft.expanded(value) or value for value in values]
+        return Restriction("picklist", tuple(dict.fromkeys(values)))
+
+    def _pattern(self, text: str) -> Restriction | None:
+        slashed = re.fullmatch(r"/(.+)/([smixq]*)", text, re.DOTALL)
+        parts = tuple(filter(None, slashed.groups())) if slashed else (text,)
+        try:
+            patterns.compiled(*parts)
+        except ValueError as error:
+            self.draft.report("error", self.row, "bad_pattern", text=text, cause=str(error))
+            return None
+        return Restriction("pattern", parts)
+
+    def _bound(self, kind: str, text: str) -> Restriction | None:
+        number = text.replace(",", ".").removesuffix(".0")
+        if re.fullmatch(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+", number):
+            if "Length" not in kind and number.count(".") == 1:
+                self._two_readings(
+                    "valueConstraint",
+                    number.replace(".", ""),
+                    number.rstrip("0").rstrip(".") + "0" * (number[-1] != "0"),
+                )
+                return None
+            number = number.replace(".", "")
+        if re.fullmatch(r"[0-9]{1,9}" if "Length" in kind else r"-?[0-9]+(\.[0-9]+)?", number):
+            return Restriction(kind, (number,))
+        self.draft.report("error", self.row, "bad_number", column="valueConstraint", text=text)
+        return None
+
+
+def _items(text: str) -> list[str]:
+    """A list split on the first of `|`, `;`, `,` and line ends that it has, else on spaces."""
+    bare = re.sub(r'(?:^|(?<=[|;,\s]))"[^"]*"(?=$|[|;,\s])', "", text)
+    separator = next((mark for mark in "|;,\n" if mark in bare), " ")
+    is_quoted = bare != text and separator != "\n" and "\n" not in text
+    items = (
+        next(csv.reader([text], delimiter=separator, skipinitialspace=separator != " "))
+        if is_quoted
+        else text.split(separator)
+    )
+    return [_unquoted(item.strip()) for item in items if item.strip()]
+
+
+def _unquoted(text: str) -> str:
+    quoted = re.fullmatch(r'"([^"]+)"|“(.+)”', text)
+    return quoted[1] or quoted[2] if quoted else text

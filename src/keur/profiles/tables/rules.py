@@ -1,0 +1,373 @@
+"""Turns a table's shapes into entities with rules."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from keur.checks import Constraint, ValueConstraint
+from keur.checks.classes import Described, HasClass
+from keur.checks.conditions import Condition, Having, When
+from keur.checks.counts import AtLeast, AtMost
+from keur.checks.implied import Implied
+from keur.checks.isbn import SoundIsbn
+from keur.checks.kinds import IsKind, NotEmpty
+from keur.checks.lists import OneOf
+from keur.checks.logic import AllOf, AnyOf, Not, Unless
+from keur.checks.pairs import Disjoint
+from keur.checks.shapes import Closed, Property, Reference
+from keur.checks.terms import CurrentTerms, KnownTerms, OnlyClasses, Typed, WholeLinks
+from keur.checks.unique import Unique
+from keur.messages import either, message, translated
+from keur.profiles.model import Entity, Presence, Rule
+from keur.profiles.outline import Section, Words
+from keur.profiles.tables.links import Links
+from keur.profiles.tables.spelling import Spelling
+from keur.profiles.tables.templates import Clause, Shape, Template, alternatives
+from keur.profiles.tables.values import Test, ValueTests
+from keur.profiles.tables.words import Phrasing
+from keur.profiles.termlists import TermList
+from keur.rdf import NIL, RDF, TYPE, iri
+from keur.sparql import paths
+from keur.sparql.paths import SELF, Path, Without
+
+_LIST_HEAD = (OneOf((iri(NIL),)), Property(paths.link(RDF + "first"), AtLeast(1)))
+_TEXT = IsKind(("literal",))
+
+
+class Rules:
+    def __init__(
+        self,
+        shapes: Sequence[Shape],
+        spelling: Spelling,
+        words: Phrasing,
+        lists: Mapping[str, TermList],
+    ) -> None:
+        self._shapes = {shape.name: shape for shape in shapes}
+        self._spelling, self._words, self._lists = spelling, words, lists
+        self._tests, self._links = ValueTests(spelling, lists), Links(shapes, spelling)
+        self._nested: dict[str, ValueConstraint] = {}
+
+    def entities(self) -> Iterator[Entity]:
+        """A shape that only stands among alternatives has no records of its own."""
+        for shape in self._shapes.values():
+            rules = tuple(self._rules(shape))
+            if not shape.has_target:
+                self._nested[shape.name] = self._as_constraint(shape, rules)
+            if targets := self._links.targets(shape):
+                elements = [
+                    self._words.element(rows, _counted_over(rows)) for rows in shape.elements
+                ]
+                yield Entity(
+                    Section(shape.name, shape.labels, tuple(elements), shape.mandatory_groups),
+                    targets,
+                    tuple(self._presence(shape, rows) for rows in shape.elements),
+                    rules,
+                    self._spelling.label_paths(shape),
+                    self._links.is_start(shape),
+                )
+
+    def _rules(self, shape: Shape) -> Iterator[Rule]:
+        for index, rows in enumerate(shape.elements):
+            # Rows that differ only in their condition make one rule.
+            conditions: dict[tuple[Clause, ...], list[Template]] = defaultdict(list)
+            for row in rows:
+                twins = (
+                    o
+                    for o in rows
+                    if o.applies_if
+                    and replace(o, applies_if=row.applies_if, remark=row.remark) == row
+                )
+                conditions[row.applies_if and tuple(c for o in twins for c in o.applies_if)].append(
+                    row
+                )
+            for at, (clauses, same) in enumerate(
+                sorted(conditions.items(), key=lambda each: bool(each[0]))
+            ):
+                condition = self._condition(shape, clauses)
+                for rule in (*self._of_counts(shape, same), *self._of_values(shape, same)):
+                    if not (at and rule.check in ("empty_value", "bad_isbn")):
+                        yield replace(_conditional(rule, condition, clauses), row=index)
+        yield from self._of_record(shape)
+
+    def _present(self, row: Template) -> Path:
+        if row.required_classes:
+            return paths.Classes(self._spelling.terms.spelled_family(row.required_classes))
+        present = self._spelling.present(row.iris)
+        return Without(present, "nil") if row.is_list and not row.may_be_empty else present
+
+    def _presence(self, shape: Shape, rows: list[Template]) -> Presence:
+        # An empty list is an answer, though not one that counts towards completeness.
+        path = (
+            Without(self._present(rows[0]), "nil")
+            if rows[0].may_be_empty
+            else self._present(rows[0])
+        )
+        return Presence(
+            path, self._spelling.stated(shape, rows[0]), self._condition(shape, _counted_over(rows))
+        )
+
+    def _condition(self, shape: Shape, clauses: Sequence[Clause]) -> Condition | None:
+        def having(clause: Clause) -> Having:
+            spelling, row = (
+                self._spelling,
+                next((r for r in shape.templates if clause.iri in r.iris), None),
+            )
+            if clause.iri == TYPE and clause.operator == "=":
+                return Having(paths.Classes(spelling.terms.spelled_family(clause.values)))
+            if clause.operator == ">":
+                return Having(spelling.counted([clause.iri]), more_than=int(clause.values[0]))
+            test = self._tests.among if clause.operator == "=" else self._tests.other_than
+            return Having(
+                spelling.present([clause.iri]),
+                test(clause.values, row) if clause.operator else None,
+            )
+
+        return (
+            Condition(tuple(map(having, clauses)), self._words.condition(clauses))
+            if clauses
+            else None
+        )
+
+    def _rule(
+        self, check: str, path: Path, constraint: Constraint, row: Template, *basis: object
+    ) -> Rule:
+        severity, words = row.severity_of(check), Words(details=self._words.details(row))
+        return Rule(
+            check, row.key, path, constraint, severity, None, words, repr((severity, *basis))
+        )
+
+    def _of_counts(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
+        if mandatory := [row for row in rows if row.obligation == "M"]:
+            row = min(mandatory, key=lambda each: (each.severity_of("missing"), -each.minimum))
+            more = [row.minimum] * (row.minimum > 1)
+            rule = self._rule(
+                "missing",
+                self._present(row),
+                self._at_least(shape, row),
+                row,
+                row.required_classes,
+                *more,
+            )
+            key = "missing_class" if row.required_classes else "too_few" if more else ""
+            yield replace(rule, words=replace(rule.words, key=key))
+        if limited := [
+            (row.maximum, row.severity_of("too_many"), at)
+            for at, row in enumerate(rows)
+            if row.maximum is not None
+        ]:
+            # A warning must not hide a looser maximum that is a violation.
+            for maximum, _, at in dict.fromkeys(
+                [min(limited), min(limited, key=lambda each: (each[1], each[0]))]
+            ):
+                counted = self._spelling.counted(rows[at].iris)
+                for path in [counted, *[self._spelling.members(counted)] * rows[at].is_list]:
+                    yield self._rule(
+                        "too_many", _values(path, rows[at]), AtMost(maximum), rows[at], maximum
+                    )
+
+    def _at_least(self, shape: Shape, row: Template) -> AtLeast:
+        terms = self._lists.get(row.term_list)
+        sources = tuple(
+            (Without(self._spelling.stated(shape, other), "empty"), theirs)
+            for other in shape.templates
+            if terms and "iri" in row.allowed_kinds and (theirs := self._lists.get(other.term_list))
+            if any(concept.implies in terms.by_iri for concept in theirs.concepts)
+        )
+        return Implied(row.minimum, sources) if sources else AtLeast(row.minimum)
+
+    def _of_values(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
+        first, stated = rows[0], self._spelling.stated(shape, rows[0])
+        is_list = any(row.is_list for row in rows)
+        every = paths.either([stated, self._spelling.members(stated)]) if is_list else stated
+        path = _values(Without(every, "empty"), first)
+
+        def rule(test: Test) -> Rule:
+            constraint = Unless(test.constraint, _LIST_HEAD) if is_list else test.constraint
+            made = self._rule(test.check, path, constraint, test.row, *test.basis)
+            is_about_text = test.check in ("not_in_vocabulary", "bad_format")
+            return replace(made, spares_text=is_about_text and "U" in test.row.methods)
+
+        options = alternatives(rows)
+        for test in self._first_failures(options):
+            made = rule(test)
+            if test.check in ("wrong_method", "wrong_shape") and len(options) > 1:
+                made = replace(
+                    made, words=Words(details=self._words.details(*(o[0] for o in options)))
+                )
+            if test.check == "wrong_shape":
+                made = replace(made, words=replace(made.words, key="no_shape"))
+            yield made
+        if first.required_classes and all(row.obligation != "M" for row in rows):
+            classes = OnlyClasses(self._spelling.terms.spelled_family(first.required_classes))
+            yield self._rule("not_in_vocabulary", stated, classes, first, first.required_classes)
+        yield _warning(self._rule("empty_value", every, NotEmpty(), first))
+        found = (test for row in rows for test in self._tests.warnings(row, self._shapes))
+        warnings = {(test.check, test.row.flagged, test.row.term_list): test for test in found}
+        yield from (
+            _warning(rule(test)) for test in (*warnings.values(), *self._unchecked_links(rows))
+        )
+        holds = next((row.holds for row in rows if row.holds in ("isbn", "identifier")), "")
+        texts = paths.either([path, self._spelling.with_string(stated)]) if holds else path
+        if holds:
+            yield _warning(self._rule("bad_isbn", texts, SoundIsbn(holds == "isbn"), first))
+        for row in rows:
+            yield from self._of_other_values(shape, row, texts, holds)
+
+    def _of_other_values(
+        self, shape: Shape, row: Template, texts: Path, holds: str
+    ) -> Iterator[Rule]:
+        own = Without(self._spelling.link(row.iris), "empty")
+        if row.unique:
+            unique = Unique(self._links.targets(shape), holds, only_isbns=row.unique == "ISBN")
+            rule = self._rule("not_unique", texts, unique, row, row.unique)
+            yield replace(rule, words=Words("shared_isbn" if unique.only_isbns else ""))
+        if row.differs_from:
+            is_self = row.differs_from == "self"
+            label = message("word.itself") if is_self else self._words.name(iri(row.differs_from))
+            other = Disjoint(SELF if is_self else self._spelling.link([row.differs_from]), label)
+            rule = self._rule("same_value", own, other, row, row.differs_from)
+            yield replace(rule, words=Words(details={"other": label}))
+
+    def _first_failures(self, options: list[list[Template]]) -> Iterator[Test]:
+        """A value that fits no alternative is judged by the first that takes its kind."""
+        chains = [
+            [*self._tests.in_order(rows), *self._shape_tests(rows, options)] for rows in options
+        ]
+        admitted = [self._tests.admitted(rows) for rows in options]
+        if len(options) > 1:
+            row = min(
+                (rows[0] for rows in options), key=lambda each: each.severity_of("wrong_method")
+            )
+            yield Test(
+                "wrong_method",
+                AnyOf(tuple(admitted)),
+                row,
+                tuple(o[0].kind_of_value for o in options),
+            )
+        for at, chain in enumerate(chains):
+            others = [AllOf(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
+            excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
+            for position, test in enumerate(chain):
+                if test.check != "wrong_method" or len(options) == 1:
+                    before = (
+                        t
+                        for t in chain[:position]
+                        if t.row is test.row or t.row.severity_of(t.check) == "violation"
+                    )
+                    yield test._replace(
+                        constraint=Unless(
+                            test.constraint, excuses, tuple(t.constraint for t in before)
+                        )
+                    )
+
+    def _shape_tests(self, rows: list[Template], options: list[list[Template]]) -> Iterator[Test]:
+        """A value with a choice of shapes is no record of any, and must fit one."""
+        names = dict.fromkeys(name for row in rows for name in row.shapes)
+        shapes = [self._shapes[name] for name in names]
+        if not self._links.only_shape(options) and not all(each.has_target for each in shapes):
+            fits = [self._has_class(s) if s.has_target else self._reference(s) for s in shapes]
+            yield Test(
+                "wrong_shape", Unless(AnyOf(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),)
+            )
+
+    def _unchecked_links(self, rows: list[Template]) -> Iterator[Test]:
+        """A shape with a class checks only nodes of that class, so others would pass unseen."""
+        shapes = [
+            self._shapes[name]
+            for name in dict.fromkeys(name for row in rows for name in row.shapes)
+        ]
+        if shapes and all(shape.classes for shape in shapes):
+            row = replace(rows[0], shapes=tuple(shape.name for shape in shapes))
+            untyped = filter(None, map(self._spelling.untyped, shapes))
+            by_element = [
+                AllOf(
+                    (Not(HasClass(each.classes)), Property(paths.Link(each.properties), AtLeast(1)))
+                )
+                for each in untyped
+            ]
+            excuses = (_TEXT, *map(self._has_class, shapes), *by_element)
+            yield Test("unchecked_link", Unless(Not(Described()), excuses), row)
+
+    def _has_class(self, shape: Shape) -> HasClass:
+        return HasClass(self._spelling.terms.spelled_family(shape.classes), shown=shape.classes)
+
+    def _reference(self, shape: Shape) -> Reference:
+        return Reference(shape.name, self._nested, translated(shape.labels))
+
+    def _as_constraint(self, shape: Shape, rules: Sequence[Rule]) -> ValueConstraint:
+        parts = [
+            Property(
+                rule.path,
+                Unless(test, (_TEXT,))
+                if rule.spares_text and isinstance(test, ValueConstraint)
+                else test,
+            )
+            for rule in rules
+            if rule.severity == "violation" and not isinstance(test := rule.constraint, Unique)
+        ]
+        for rows in shape.elements:
+            if (only := self._links.only_shape(alternatives(rows))) and not only.has_target:
+                inner = Unless(self._reference(only), (_TEXT, *_LIST_HEAD[:1]))
+                parts.append(Property(self._links.path(shape, rows), inner))
+        return AllOf(tuple(parts))
+
+    def _of_record(self, shape: Shape) -> Iterator[Rule]:
+        terms = self._spelling.terms
+        for group in shape.mandatory_groups:
+            members = [rows[0] for rows in shape.elements if rows[0].group == group]
+            rows = [row for row in shape.templates if row.group == group and not row.applies_if]
+            if members and all(row.obligation != "M" for row in rows):
+                present = self._spelling.present([name for row in members for name in row.iris])
+                words = Words(
+                    details={"members": either(translated(row.labels) for row in members)}
+                )
+                basis = repr(sorted(row.key for row in members))
+                yield Rule("missing_group", group, present, AtLeast(1), words=words, basis=basis)
+        if shape.closed_but_for is not None:
+            own = [name for row in shape.templates for name in row.iris]
+            allowed = terms.spelled_family([TYPE, *own, *shape.closed_but_for])
+            yield Rule(
+                "unexpected_property", "", SELF, Closed(allowed), basis=repr(sorted(allowed))
+            )
+        if untyped := self._spelling.untyped(shape):
+            yield Rule("untyped", TYPE, SELF, Typed(untyped, shape.classes[0]), "warning")
+        if terms.stems:
+            yield Rule("unknown_term", "", SELF, KnownTerms(terms, shape.classes), "warning")
+        if any(term.deprecated for term in terms.definitions.values()):
+            yield Rule("deprecated_term", "", SELF, CurrentTerms(terms), "warning")
+        yield Rule("relative_link", "", SELF, WholeLinks(terms), "warning")
+
+
+def _values(path: Path, row: Template) -> Path:
+    return Without(path, "nil") if row.may_be_empty else path
+
+
+def _warning(rule: Rule) -> Rule:
+    key = "deprecated_value" if rule.check == "deprecated_term" else rule.words.key
+    return replace(rule, severity="warning", words=replace(rule.words, key=key))
+
+
+def _conditional(rule: Rule, condition: Condition | None, clauses: Sequence[Clause]) -> Rule:
+    if not condition:
+        return rule
+    key = rule.words.key or (
+        "wanted" if (rule.check, rule.severity) == ("missing", "warning") else ""
+    )
+    words = replace(rule.words, key=key, condition=condition.words)
+    return replace(
+        rule,
+        constraint=When(condition, rule.constraint),
+        words=words,
+        basis=rule.basis + repr(clauses),
+    )
+
+
+def _counted_over(rows: list[Template]) -> tuple[Clause, ...]:
+    """The condition under which an element is asked for, unless it always is."""
+    deciding = [row for row in rows if row.obligation == "M"] or rows
+    is_conditional = all(row.applies_if for row in deciding)
+    return (
+        tuple(dict.fromkeys(c for row in deciding for c in row.applies_if))
+        if is_conditional
+        else ()
+    )

@@ -1,0 +1,68 @@
+"""Spreadsheets as people save them: CSV with any separator, TSV and xlsx."""
+
+import csv
+import io
+import re
+import unicodedata
+import warnings
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from keur.errors import KeurError, reason
+from keur.files import limits
+from keur.files.text import read_small, read_text
+
+SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm"}
+_HEADINGS = re.compile(r"property[ _-]?id|namespace|shape[ _-]?id|curie|m/ma/o", re.IGNORECASE)
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+class Sheet(NamedTuple):
+    file: str
+    rows: list[list[str]]
+    title: str
+
+
+def read_sheets(path: Path) -> list[Sheet]:
+    raw = read_small(path)
+    try:
+        if raw.startswith(_OLD_EXCEL):
+            raise ValueError("xls")
+        if raw.startswith(b"PK\x03\x04"):
+            return list(_workbook(raw, path))
+        return [Sheet(str(path), _delimited(read_text(path)), path.stem)]
+    # openpyxl has no error class of its own for a damaged workbook.
+    except (csv.Error, zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
+        raise KeurError("profile.unreadable_sheet", file=str(path), cause=reason(error)) from None
+
+
+def clean(cell: str) -> str:
+    return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\ufeff\u200b")
+
+
+def _delimited(text: str) -> list[list[str]]:
+    start = text.split("\n")[:50]
+    headers = [line for line in start if _HEADINGS.search(line)] or start
+    separator = max(",;\t|", key=lambda mark: max(line.count(mark) for line in headers))
+    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    return [[clean(cell) for cell in row] for row in rows]
+
+
+def _workbook(raw: bytes, path: Path) -> Iterator[Sheet]:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        if sum(member.file_size for member in archive.infolist()) > limits.TABLE_BYTES:
+            raise KeurError("file.too_large", file=str(path), limit=limits.TABLE_BYTES // 10**6)
+    with warnings.catch_warnings(action="ignore"):
+        workbook = openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True)
+        for sheet in workbook.worksheets:
+            sheet.reset_dimensions()
+            rows = [
+                ["" if cell is None else clean(str(cell)) for cell in row]
+                for row in sheet.iter_rows(values_only=True)
+            ]
+            several = len(workbook.worksheets) > 1
+            yield Sheet(f"{path} [{sheet.title}]" if several else str(path), rows, sheet.title)

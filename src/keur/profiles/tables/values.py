@@ -1,0 +1,172 @@
+"""The tests that one row puts to each value."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from typing import Literal, NamedTuple
+
+from keur.checks import ValueConstraint
+from keur.checks.classes import Described, HasClass
+from keur.checks.formats import Bound, Datatype, InLanguage, Iso8601, Length, Matches
+from keur.checks.kinds import IsKind, other_than
+from keur.checks.lists import InTermList, Names, Picklist, StartsWith, naming
+from keur.checks.logic import AllOf, AnyOf, Not, Unless
+from keur.profiles.tables.spelling import Spelling
+from keur.profiles.tables.templates import Restriction, Shape, Template
+from keur.profiles.termlists import Concept, TermList, folded, same_language
+from keur.rdf import KINDS, RDF, XSD, Term
+from keur.suggestions.concepts import suggest_term
+
+_NODES = other_than("literal")
+
+
+class Test(NamedTuple):
+    check: str
+    constraint: ValueConstraint
+    row: Template
+    basis: tuple[object, ...] = ()
+
+
+class ValueTests:
+    def __init__(self, spelling: Spelling, term_lists: Mapping[str, TermList]) -> None:
+        self._spelling, self._terms, self._lists = spelling, spelling.terms, term_lists
+
+    def in_order(self, rows: list[Template]) -> list[Test]:
+        """A value gets a finding from only the first of these that it fails."""
+        stages = (self._method, self._range, self._vocabulary, self._format)
+        return [test for stage in stages for row in rows for test in stage(row)]
+
+    def admitted(self, rows: list[Template]) -> ValueConstraint:
+        """The values of the right kind."""
+        return AllOf(tuple(test.constraint for row in rows for test in self._method(row)))
+
+    def warnings(self, row: Template, shapes: Mapping[str, Shape]) -> Iterator[Test]:
+        terms, texts = self._lists.get(row.term_list), self._texts(row)
+        if terms and (old := [each for each in terms.concepts if each.deprecated]):
+            yield Test("deprecated_term", Not(naming(old, texts), "value"), row)
+        if row.flagged:
+            flagged = AllOf(()) if "*" in row.flagged else Picklist(row.flagged)
+            yield Test(
+                "flagged",
+                Not(flagged, "any" if "*" in row.flagged else "listed"),
+                row,
+                (row.flagged,),
+            )
+        excuses = (other_than("iri"), *[self._fitting(row)] * bool(row.ranges))
+        if row.ranges and {name for each in shapes.values() for name in each.classes} >= set(
+            row.ranges
+        ):
+            yield Test("dangling_link", Unless(Described(), excuses), row)
+        if row.authorities:
+            # Authority files are cited with http and with https.
+            bare = [stem.partition("://")[2] for stem in row.authorities if stem.startswith("http")]
+            stems = (
+                *row.authorities,
+                *(scheme + stem for stem in bare for scheme in ("http://", "https://")),
+            )
+            yield Test("other_authority", Unless(Described(), (StartsWith(stems), *excuses)), row)
+
+    def among(self, values: tuple[str, ...], row: Template | None) -> ValueConstraint:
+        """One of these values, in any spelling of its term."""
+        own = [self._lists[row.term_list]] if row and row.term_list in self._lists else []
+        options: list[ValueConstraint] = [Picklist(self._terms.spelled_family(values))]
+        for terms in own or self._lists.values():
+            texts = terms.literals(with_notations=True)
+            named = (terms.by_iri.get(each) or (own and texts.get(folded(each))) for each in values)
+            if concepts := [each for each in named if isinstance(each, Concept) and each.iri]:
+                options.append(naming(concepts, texts))
+            if own and terms.holds_languages:
+                options.append(
+                    Names((), {code for each in values for code in same_language(folded(each))})
+                )
+        return AnyOf(tuple(options))
+
+    def other_than(self, values: tuple[str, ...], row: Template | None) -> ValueConstraint:
+        """A value outside its term list may be any term, and so is no other."""
+        listed = [test.constraint for test in self._vocabulary(row)] if row else []
+        return AllOf((Not(self.among(values, row)), *listed))
+
+    def _texts(self, row: Template) -> Mapping[str, Concept]:
+        terms = self._lists.get(row.term_list)
+        return terms.literals("Id" in row.methods or not row.methods) if terms else {}
+
+    def _method(self, row: Template) -> Iterator[Test]:
+        wrong = [kind for kind in KINDS if kind not in row.allowed_kinds]
+        if wrong and not row.required_classes:
+            test: ValueConstraint = IsKind(row.allowed_kinds)
+            if terms := self._lists.get(row.term_list):
+                test = IsKind(
+                    row.allowed_kinds, partial(suggest_term, terms=terms, kinds=row.allowed_kinds)
+                )
+            if row.allows_described_nodes:
+                test = AnyOf((test, Described(self._fitting(row))))
+            yield Test("wrong_method", test, row, ((wrong, row.allows_described_nodes),))
+
+    def _fitting(self, row: Template) -> HasClass:
+        above = self._spelling.link(self._terms.with_ancestors(row.ranges)).properties
+        return HasClass(self._terms.spelled_family(row.ranges), above, row.ranges)
+
+    def _range(self, row: Template) -> Iterator[Test]:
+        if row.ranges and (row.allows_described_nodes or row.allowed_kinds != ("literal",)):
+            fitting = self._fitting(row)
+            others = sorted(
+                set(self._spelling.known_classes) - {*fitting.classes, *fitting.exactly}
+            )
+            unknown = Not(HasClass(tuple(others)))
+            yield Test(
+                "wrong_range", Unless(unknown, (IsKind(("literal",)), fitting)), row, (row.ranges,)
+            )
+
+    def _vocabulary(self, row: Template) -> Iterator[Test]:
+        tests: list[ValueConstraint] = []
+        listed: tuple[object, ...] = ()
+        if terms := self._lists.get(row.term_list):
+            texts = self._texts(row)
+            test = InTermList(
+                {} if terms.codes_only else terms.by_iri, texts, terms, row.allowed_kinds
+            )
+            tests.append(Unless(test, (_NODES if terms.codes_only else IsKind(("blank",)),)))
+            listed = (sorted(terms.by_iri), sorted(texts))
+        if row.restriction and row.restriction.kind == "picklist":
+            tests.append(Picklist(tuple(self._terms.spellings(row.restriction.values))))
+        if row.restriction and row.restriction.kind == "IRIstem":
+            tests.append(StartsWith(row.restriction.values))
+        if tests:
+            yield Test(
+                "not_in_vocabulary",
+                AllOf(tuple(tests)),
+                row,
+                (listed, row.restriction, row.methods),
+            )
+
+    def _format(self, row: Template) -> Iterator[Test]:
+        tests: list[ValueConstraint] = []
+        kind = row.restriction.kind if row.restriction else ""
+        if row.datatypes:
+            # DCMI's primer writes xsd:string beside a list of languages.
+            tagged = [RDF + "langString"] * (
+                kind == "languageTag" and XSD + "string" in row.datatypes
+            )
+            tests.append(Unless(Datatype((*row.datatypes, *tagged)), (_NODES,)))
+        if row.string_scheme:
+            scheme: Literal["date", "duration"] = (
+                "date" if row.string_scheme == "date" else "duration"
+            )
+            tests.append(Unless(Iso8601(scheme, row.holds == "copyright date"), (_NODES,)))
+        if row.restriction and kind not in ("picklist", "IRIstem"):
+            tests.append(_restricted(row.restriction))
+        if tests:
+            basis = (row.string_scheme, row.datatypes, row.restriction, row.methods)
+            yield Test("bad_format", AllOf(tuple(tests)), row, basis)
+
+
+def _restricted(restriction: Restriction) -> ValueConstraint:
+    kind, values = restriction.kind, restriction.values
+    if kind == "pattern":
+        return Unless(Matches(*values), (IsKind(("blank",)),))
+    if kind.endswith("Length"):
+        return Unless(Length(kind, int(values[0])), (IsKind(("blank",)),))
+    if kind == "languageTag":
+        return Unless(InLanguage(values), (_NODES,))
+    return Unless(
+        Bound(kind, Term("literal", values[0], "", XSD + "decimal"), reads_text=True), (_NODES,)
+    )

@@ -1,0 +1,131 @@
+"""How good a catalogue is, and which fixes would make most of its records conform."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from functools import lru_cache
+from typing import NamedTuple
+
+from keur.runs import sql
+from keur.runs.findings import Filter
+from keur.runs.manifest import EntityResult, RuleResult
+from keur.runs.stored import StoredRun
+
+Key = tuple[str, str, str]
+"""An entity, an element and a check."""
+Combinations = tuple[tuple[tuple[int, ...], int], ...]
+
+
+class Fix(NamedTuple):
+    rule: RuleResult
+    element: str
+    records: int
+    conforming: int
+    """The entity's records that conform after this fix and those before it."""
+    repaired: int
+    """The records for which the repair file makes it."""
+
+    @property
+    def key(self) -> Key:
+        return self.rule.entity, self.element, self.rule.check
+
+
+def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
+    """The pairs of a record and a mandatory or present element: the sound ones, and all."""
+    if run.status != "complete" or not entity.records:
+        return None
+    bad: Counter[str] = Counter()
+    absent: Counter[str] = Counter()
+    for rule, tally in run.tallies(Filter(entity.name, severity="violation")):
+        bad[tally.element] += tally.first or 0
+        absent[tally.element] += tally.records * (rule.check == "missing")
+    pairs: dict[str, int] = {}
+    for row, present, applicable in run.presence(entity):
+        own = (
+            applicable
+            if row.obligation == "M"
+            else min((present or 0) + absent[row.iri], entity.records)
+        )
+        pairs[row.iri] = max(own or 0, pairs.get(row.iri, 0))
+    whole = sum(max(pairs.get(element, 0), bad[element]) for element in {*pairs, *bad})
+    return (whole - bad.total(), whole) if whole else None
+
+
+class Priorities:
+    def __init__(self, run: StoredRun) -> None:
+        self._run = run
+        tallies = run.tallies(Filter(severity="violation")) if run.status == "complete" else []
+        self._rules = {
+            (rule.entity, tally.element, rule.check): rule for rule, tally in reversed(tallies)
+        }
+        self._keys = sorted(self._rules, key=lambda key: (self._rules[key].number, key))
+        self._combinations: Combinations = ()
+        self._repaired: dict[int, int] = {}
+        if tallies:
+            places = {key: at for at, key in enumerate(self._keys)}
+            listed = ", ".join(
+                f"({t.rule}, {sql.text(t.element)}, {places[r.entity, t.element, r.check]})"
+                for r, t in tallies
+            )
+            found = f"""FROM {run.table} JOIN (VALUES {listed}) AS fixes(rule, element, fix)
+                USING (rule, element) WHERE severity = 'violation'"""
+            self._combinations = tuple(
+                (tuple(fixes), records)
+                for fixes, records in run.remember(f"""
+                    SELECT fixes, count(*) FROM (
+                        SELECT list_sort(list_distinct(list(fix))) AS fixes {found}
+                            GROUP BY entity, record
+                    ) GROUP BY ALL""")
+            )
+            if run.manifest.format_version > 1:
+                self._repaired = dict(
+                    run.remember(f"""
+                        SELECT fix, count(*) FROM (
+                            SELECT fix {found} AND rule IN (SELECT rule
+                                FROM {run.table} WHERE certain)
+                            AND NOT starts_with(record, '_:')
+                            GROUP BY fix, record HAVING bool_and(coalesce(certain, false))
+                        ) GROUP BY ALL""")
+                )
+
+    def plan(self) -> list[Fix]:
+        totals = self.conforming_after(())
+        fixes = []
+        for at, records, gain in _greedily(self._combinations):
+            entity, element, _ = key = self._keys[at]
+            totals[entity] += gain
+            fixes.append(
+                Fix(self._rules[key], element, records, totals[entity], self._repaired.get(at, 0))
+            )
+        return fixes
+
+    def conforming_after(self, chosen: Collection[Key]) -> dict[str, int]:
+        totals = {
+            each.name: self._run.conforming(each) or 0 for each in self._run.manifest.entities
+        }
+        fixed = {at for at, key in enumerate(self._keys) if key in chosen}
+        for fixes, records in self._combinations:
+            if fixed.issuperset(fixes):
+                totals[self._keys[fixes[0]][0]] += records
+        return totals
+
+
+@lru_cache(maxsize=20)
+def _greedily(combinations: Combinations) -> list[tuple[int, int, int]]:
+    """Each fix with its records and its gain. Where none gains anything, the widest comes first."""
+    left = [set(fixes) for fixes, _ in combinations]
+    records, gains = Counter[int](), Counter[int]()
+    having = defaultdict(list)
+    for at, (fixes, count) in enumerate(combinations):
+        gains[fixes[0]] += count * (len(fixes) == 1)
+        for fix in fixes:
+            records[fix] += count
+            having[fix].append(at)
+    order = []
+    while having:
+        best = max(having, key=lambda fix: (gains[fix], records[fix], -fix))
+        order.append((best, records[best], gains[best]))
+        for at in having.pop(best):
+            left[at].remove(best)
+            if len(left[at]) == 1:
+                gains[min(left[at])] += combinations[at][1]
+    return order

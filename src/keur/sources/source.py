@@ -1,0 +1,69 @@
+"""Where a catalogue is."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from keur.errors import KeurError
+from keur.rdf import is_web_address
+from keur.stores.credentials import DEFAULT_VARIABLES, Variables, public_address
+
+DEFAULT_TIMEOUT = 300.0
+LONGEST_TIMEOUT = 86_400
+_ENDING = re.compile(r"(?i)(?<=.)(\.\w+)?\.(gz|bz2|xz)$|(?<=.)\.\w+$")
+
+
+@dataclass(frozen=True)
+class Source:
+    """Files and folders, or one address. Runs store this, in its `public` form."""
+
+    locations: tuple[str, ...]
+    graphs: tuple[str, ...] = ()
+    contexts: dict[str, str] = field(default_factory=dict)
+    """Local copies of JSON-LD contexts, by their URL."""
+    variables: Variables = DEFAULT_VARIABLES
+    timeout: float = DEFAULT_TIMEOUT
+
+    @property
+    def is_remote(self) -> bool:
+        return any(map(is_web_address, self.locations))
+
+    @property
+    def name(self) -> str:
+        """A name for the dataset, where the user gives none."""
+        if not self.locations:
+            raise KeurError("source.one_kind")
+        if self.is_remote:
+            address = re.sub(r"^\w+://|[?#].*|:\d+", "", public_address(self.locations[0]))
+            steps = [step for step in address.split("/") if step not in ("", "sparql", "query")]
+            return _plain("-".join(steps))
+        first = Path(self.locations[0]).absolute()
+        named = first if len(self.locations) == 1 else first.parent
+        return _plain(_ENDING.sub("", named.resolve().name))
+
+    @property
+    def key(self) -> str:
+        """Names the folder that a fetched copy is kept in."""
+        return hashlib.sha256(
+            public_address(self.locations[0]).encode(errors="replace")
+        ).hexdigest()[:16]
+
+    @property
+    def files(self) -> list[str]:
+        return [*([] if self.is_remote else self.locations), *self.contexts.values()]
+
+    def public(self) -> "Source":
+        if self.is_remote:
+            return replace(self, locations=tuple(map(public_address, self.locations)))
+        return replace(
+            self,
+            locations=tuple(str(Path(each).absolute()) for each in self.locations),
+            contexts={url: str(Path(file).absolute()) for url, file in self.contexts.items()},
+        )
+
+
+def _plain(name: str) -> str:
+    """A name that is fit for a dataset, however odd or long."""
+    short = "".join(filter(str.isprintable, name)).encode()[:60]
+    return short.decode(errors="ignore").strip() or "data"

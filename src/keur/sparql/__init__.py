@@ -1,0 +1,1 @@
+"""SPARQL as trees: building, rewriting, parsing and writing them. No code reads its text back."""

@@ -1,0 +1,189 @@
+"""Paths: the ways from a record to its values. Runs store these, so a new field needs a default."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Literal, Protocol
+
+from msgspec import Struct, structs
+
+from keur.rdf import NIL, TYPE, Term, iri
+from keur.sparql import tree
+from keur.sparql.queries import is_empty
+from keur.sparql.tree import Bind, Call, Expression, Filter, Pattern, Triple, Var, call
+
+
+class Link(Struct, frozen=True, tag=True):
+    """One step, by any of these properties."""
+
+    properties: tuple[str, ...]
+
+
+class Inverse(Struct, frozen=True, tag=True):
+    path: "Path"
+
+
+class Sequence(Struct, frozen=True, tag=True):
+    steps: "tuple[Path, ...]"
+
+
+class Alternative(Struct, frozen=True, tag=True):
+    options: "tuple[Path, ...]"
+
+
+class Repeat(Struct, frozen=True, tag=True):
+    path: "Path"
+    mark: Literal["*", "+", "?"]
+
+
+class Without(Struct, frozen=True, tag=True):
+    """A path less what a table takes for no value: blank text, an empty list, the record itself."""
+
+    path: "Path"
+    what: Literal["empty", "nil", "self"]
+
+
+class Classes(Struct, frozen=True, tag=True):
+    """Those of a record's classes that are among these, or below them."""
+
+    classes: tuple[str, ...]
+
+
+Path = Link | Inverse | Sequence | Alternative | Repeat | Without | Classes
+SELF, NOWHERE = Sequence(()), Link(())
+
+
+class Usage(Protocol):
+    """What a catalogue uses."""
+
+    def used(self, properties: Iterable[str]) -> tuple[str, ...]: ...
+    def below(self, classes: Iterable[str]) -> tuple[str, ...]: ...
+    def kinds(self, path: Path) -> frozenset[str]: ...
+
+
+def link(*properties: str) -> Link:
+    return Link(properties)
+
+
+def either(options: Iterable[Path]) -> Path:
+    possible = tuple(dict.fromkeys(each for each in options if each != NOWHERE))
+    return Alternative(possible) if len(possible) > 1 else next(iter(possible), NOWHERE)
+
+
+def narrowed(path: Path, usage: Usage) -> Path:
+    """The path in only the spellings that the data uses. `NOWHERE` if it can lead nowhere."""
+    match path:
+        case Link(properties):
+            return Link(usage.used(properties))
+        case Classes(classes):
+            return Classes(used) if (used := usage.below(classes)) else NOWHERE
+        case Alternative(options):
+            return either(narrowed(each, usage) for each in options)
+        case Sequence(steps):
+            left = tuple(narrowed(each, usage) for each in steps)
+            return NOWHERE if NOWHERE in left else Sequence(left)
+    inner = narrowed(path.path, usage)
+    if inner == NOWHERE:
+        return SELF if isinstance(path, Repeat) and path.mark != "+" else NOWHERE
+    if isinstance(path, Without) and path.what == "empty" and "empty" not in usage.kinds(inner):
+        return inner
+    return structs.replace(path, path=inner)
+
+
+def parts(path: Path) -> Iterator[Path]:
+    """The path and everything in it."""
+    yield path
+    match path:
+        case Sequence(inner) | Alternative(inner):
+            for each in inner:
+                yield from parts(each)
+        case Inverse() | Repeat() | Without():
+            yield from parts(path.path)
+
+
+def properties(path: Path) -> list[str]:
+    """Every property that the path follows, in either direction."""
+    links = (each.properties for each in parts(path) if isinstance(each, Link))
+    return [name for names in links for name in names] + [TYPE] * isinstance(path, Classes)
+
+
+def direct(path: Path) -> tuple[str, ...] | None:
+    """Its properties, if each of its values is stated on the record itself."""
+    if any(not isinstance(each, Link | Alternative | Without) for each in parts(path)):
+        return None
+    return tuple(properties(path))
+
+
+def is_walked(path: Path) -> bool:
+    """Stores disagree about repetition, and it stops at a graph's edge, so keur follows it."""
+    return any(isinstance(each, Repeat) or each == SELF for each in parts(path))
+
+
+def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Pattern:
+    match path:
+        case Link(names):
+            return tree.stated(start, names, end)
+        case Classes(classes):
+            is_listed = Filter(tree.among(end, map(iri, classes)))
+            return tree.join(Triple(start, iri(TYPE), end), is_listed)
+        case Inverse(inner):
+            return pattern(inner, end, start)
+        case Sequence(()):
+            return Bind(start, end)
+        case Repeat() | Alternative() | Sequence() if is_walked(path):
+            return Triple(start, written(path), end)
+        case Alternative(options):
+            return tree.union(pattern(each, start, end) for each in options)
+        case Sequence(steps):
+            stops = [start, *(start + f"_{end.name}{at}" for at in range(1, len(steps))), end]
+            return tree.join(*map(pattern, steps, stops, stops[1:]))
+    assert isinstance(path, Without)
+    kept: dict[str, Callable[[], Expression]] = {
+        "empty": lambda: call("||", call("!", call("isLiteral", end)), call("!", is_empty(end))),
+        "nil": lambda: call("!", call("sameTerm", end, iri(NIL))),
+        # Virtuoso can ignore `!sameTerm` here.
+        "self": lambda: call("!=", end, start),
+    }
+    return tree.join(pattern(path.path, start, end), Filter(kept[path.what]()))
+
+
+def reversed_path(path: Path) -> Path:
+    match path:
+        case Inverse(inner):
+            return inner
+        case Sequence(steps):
+            return Sequence(tuple(map(reversed_path, reversed(steps))))
+        case Alternative(options):
+            return Alternative(tuple(map(reversed_path, options)))
+        case Repeat(inner) | Without(inner):
+            return structs.replace(path, path=reversed_path(inner))
+    return Inverse(path)
+
+
+def written(path: Path) -> Call | Term:
+    """As a property path of SPARQL, for the queries that people run themselves."""
+    match path:
+        case Link(names):
+            return iri(names[0]) if len(names) == 1 else Call("|", tuple(map(iri, names or [NIL])))
+        case Sequence(()):
+            return Call("?", (iri(NIL),))
+        case Sequence(inner) | Alternative(inner):
+            return Call("/" if isinstance(path, Sequence) else "|", tuple(map(written, inner)))
+        case Inverse(single) | Repeat(single):
+            return Call(path.mark if isinstance(path, Repeat) else "^", (written(single),))
+    return written(path.path if isinstance(path, Without) else link(TYPE))
+
+
+def spelled_out(path: Path, name: Callable[[str], str]) -> str:
+    """As SPARQL writes a path, with each property under the given name."""
+
+    def inner(part: Path) -> str:
+        text = spelled_out(part, name)
+        return f"({text})" if isinstance(part, Sequence | Alternative) else text
+
+    match path:
+        case Sequence(steps) | Alternative(steps):
+            return (" / " if isinstance(path, Sequence) else " | ").join(map(inner, steps))
+        case Inverse(single):
+            return f"^{inner(single)}"
+        case Repeat(single, mark):
+            return inner(single) + mark
+    return " | ".join(map(name, properties(path)))

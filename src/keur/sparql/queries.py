@@ -1,0 +1,129 @@
+"""The questions that keur asks a store: a form from `queries/`, filled in, and how to split it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from keur.rdf import TYPE, iri, literal
+from keur.sparql.tree import (
+    ANYTHING,
+    CLASS,
+    PROPERTY,
+    RECORD,
+    TRIPLES,
+    VALUE,
+    Expression,
+    Filter,
+    Form,
+    Pattern,
+    Select,
+    Triple,
+    Var,
+    call,
+    join,
+)
+
+STATEMENT = Triple(RECORD, PROPERTY, VALUE)
+# The white space of Unicode, spelled out because stores disagree about `\s`.
+_WIDE_SPACES = (0x85, 0xA0, 0x1680, *range(0x2000, 0x200B), 0x2028, 0x2029, 0x202F, 0x205F, 0x3000)
+SPACES = " \t\n\r" + "".join(map(chr, (0xB, 0xC, *_WIDE_SPACES)))
+SPACE = f"({'|'.join(SPACES)})"
+
+
+class Split(NamedTuple):
+    """A query may be asked for some values of `key` at a time. `among` binds them all."""
+
+    key: Var
+    among: Pattern
+
+
+@dataclass(frozen=True)
+class Query:
+    tree: Form | Select
+    splits: tuple[Split, ...] = ()
+    """The first is tried first. The next is for a single key that is still too much."""
+    sums: int = 0
+    """How many of the last columns are counts, which add up over the parts."""
+    total: Pattern | None = None
+    """Has as many matches as the last column counts in all: proof that no row is missing."""
+    rows: int | None = None
+    """How many rows there must be, if that is known."""
+    may_be_unbound: bool = False
+
+
+def is_empty(value: Var) -> Expression:
+    # Virtuoso's REGEX misses these characters in a STR(); its REPLACE does not.
+    return call("=", call("REPLACE", call("STR", value), f"^{SPACE}+", ""), "")
+
+
+def _form(name: str, *columns: Var, **places: Pattern | Expression) -> Form:
+    return Form(name, columns, tuple(places.items()))
+
+
+def _by(among: Pattern) -> tuple[Split, ...]:
+    return (Split(RECORD, among),)
+
+
+def classes(condition: Pattern = ANYTHING, named: Pattern = ANYTHING) -> Query:
+    typed = join(named, Triple(RECORD, iri(TYPE), CLASS))
+    counted = join(typed, condition)
+    form = _form("survey_classes", CLASS, Var("records"), TRIPLES, typed=counted)
+    return Query(form, (Split(CLASS, typed), *_by(typed)), 2, counted)
+
+
+def kinds(with_length: bool) -> Query:
+    length = call("STRLEN", call("STR", VALUE))
+    measure = call("IF", call("isLiteral", VALUE), length, 0) if with_length else literal(0)
+    columns = (PROPERTY, Var("kind"), Var("length"), TRIPLES)
+    places = {
+        "is_empty": is_empty(VALUE),
+        "length": call("SUM", measure) if with_length else measure,
+    }
+    form = _form("survey_kinds", *columns, statements=STATEMENT, **places)
+    return Query(form, (Split(PROPERTY, STATEMENT), *_by(STATEMENT)), 2, STATEMENT)
+
+
+def counts(records: Pattern) -> Query:
+    statements = join(records, STATEMENT)
+    form = _form("counts", PROPERTY, Var("records"), TRIPLES, statements=statements)
+    return Query(form, _by(records), 2, statements)
+
+
+def records(found: Pattern, among: Pattern | None = None) -> Query:
+    return Query(_form("records", RECORD, records=found), _by(among or found))
+
+
+def missing(found: Pattern, present: Pattern, rows: int | None = None) -> Query:
+    return Query(_form("missing", RECORD, records=found, present=present), _by(found), rows=rows)
+
+
+def too_many(found: Pattern, counted: Pattern, maximum: int) -> Query:
+    places = {"records": found, "counted": counted}
+    return Query(_form("too_many", RECORD, VALUE, maximum=literal(maximum), **places), _by(found))
+
+
+def distinct_values(stated: Pattern, condition: Pattern = ANYTHING) -> Query:
+    return Query(_form("distinct_values", VALUE, values=stated, condition=condition), _by(stated))
+
+
+def values(stated: Pattern, found: Pattern, condition: Pattern = ANYTHING) -> Query:
+    form = _form("values", RECORD, VALUE, values=stated, records=found, condition=condition)
+    return Query(form, _by(found or stated))
+
+
+def statements(stated: Pattern, found: Pattern) -> Query:
+    form = _form("statements", RECORD, PROPERTY, VALUE, statements=stated, records=found)
+    return Query(form, _by(found or stated))
+
+
+def commonest(stated: Pattern, found: Pattern, most: int) -> Query:
+    places = {"values": stated, "records": found}
+    return Query(_form("commonest", VALUE, Var("records"), most=literal(most), **places))
+
+
+def malformed_iris() -> Query:
+    return Query(_form("malformed_iris", Var("term"), statements=STATEMENT))
+
+
+def labels(found: Pattern, stated: Pattern, any_kind: bool = False) -> Query:
+    label = stated if any_kind else join(stated, Filter(call("isLiteral", VALUE)))
+    return Query(_form("labels", RECORD, VALUE, records=found, label=label), _by(found or stated))

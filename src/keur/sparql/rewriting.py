@@ -1,0 +1,76 @@
+"""Changes to a query's tree: which graphs it sees, which records, and what it gives back."""
+
+from dataclasses import replace
+from itertools import count
+
+from keur.rdf import Term
+from keur.sparql.tree import (
+    Bind,
+    Form,
+    Graph,
+    Minus,
+    Node,
+    Pattern,
+    Select,
+    Tree,
+    Triple,
+    Var,
+    call,
+    join,
+    nodes,
+    rewritten,
+    union,
+)
+
+COUNT = Var("count")
+
+
+def in_named_graphs(tree: Tree, and_default: bool) -> Tree:
+    """Each triple gets a graph variable of its own: a record may be spread over graphs."""
+    numbers = count()
+
+    def widened(node: Node | Term) -> Pattern | None:
+        if isinstance(node, Triple):
+            named = Graph(Var(f"graph{next(numbers)}"), node)
+            return union([node, named]) if and_default else named
+        return node if isinstance(node, Graph) else None
+
+    return rewritten(tree, widened)
+
+
+def restricted(pattern: Pattern, key: Var, limit: Pattern) -> Pattern:
+    """Put a limit on `key` wherever a store evaluates a part on its own, so that each is cheap."""
+
+    def limited(part: Pattern) -> Pattern:
+        inner = rewritten(part, pushed)
+        return join(limit, inner) if key in nodes(part) else inner
+
+    def pushed(node: Node | Term) -> Pattern | None:
+        if isinstance(node, Form):
+            places = (
+                (name, limited(part) if isinstance(part, Pattern) and _binds(part, key) else part)
+                for name, part in node.places
+            )
+            return replace(node, places=tuple(places))
+        if isinstance(node, Select):
+            return replace(node, where=limited(node.where)) if _is_about(node, key) else node
+        if isinstance(node, Minus):
+            return Minus(limited(node.pattern))
+        return None
+
+    return rewritten(pattern, pushed) if isinstance(pattern, Form | Select) else limited(pattern)
+
+
+def _binds(part: Pattern, key: Var) -> bool:
+    return any(key in nodes(each) for each in nodes(part) if isinstance(each, Triple | Select))
+
+
+def _is_about(query: Select, key: Var) -> bool:
+    """A limit on the rows that go into a LIMIT would change which come out."""
+    return key in nodes(query) and query.limit is None
+
+
+def counted(pattern: Pattern) -> Select:
+    """With COUNT(*), Virtuoso counts one row for a subquery that it knows to have none."""
+    columns = pattern.columns[:1] if isinstance(pattern, Form | Select) else ()
+    return Select((Bind(call("COUNT", *columns), COUNT),), pattern)

@@ -1,0 +1,113 @@
+"""Targets: which nodes are records. Runs store these, so a new field needs a default."""
+
+from collections.abc import Iterable
+
+from msgspec import Struct
+
+from keur.rdf import NIL, Term, iri
+from keur.sparql import paths, tree
+from keur.sparql.paths import NOWHERE, Path, Usage
+from keur.sparql.tree import Filter, Pattern, Values, Var, call
+from keur.sparql.writer import is_writable
+
+
+class InstancesOf(Struct, frozen=True, tag=True):
+    classes: tuple[str, ...]
+
+
+class SubjectsOf(Struct, frozen=True, tag=True):
+    path: Path
+
+
+class ValuesOf(Struct, frozen=True, tag=True):
+    """The values of a path on the `owners`, or on anything if there are none."""
+
+    path: Path
+    owners: "tuple[Target, ...]" = ()
+    only_nodes: bool = False
+
+
+class Named(Struct, frozen=True, tag=True):
+    """Whether the data mentions them or not."""
+
+    nodes: tuple[Term, ...]
+
+
+class Untyped(Struct, frozen=True, tag=True):
+    """Subjects that use one of the properties, and have none of the classes."""
+
+    properties: tuple[str, ...]
+    classes: tuple[str, ...]
+    namespaces: tuple[str, ...] = ()
+    """These stand in for their thousands of properties where the data was not surveyed."""
+    found: tuple[str, ...] = ()
+    """The subjects themselves, if they are few. Naming them is far quicker than finding them."""
+
+
+Target = InstancesOf | SubjectsOf | ValuesOf | Named | Untyped
+Targets = tuple[Target, ...]
+
+
+def narrowed(targets: Iterable[Target], usage: Usage) -> Targets:
+    """In only the spellings that the data uses, and without those that can have no record."""
+    return tuple(filter(None, (_narrowed(each, usage) for each in targets)))
+
+
+def _narrowed(target: Target, usage: Usage) -> Target | None:
+    match target:
+        case InstancesOf(classes):
+            return InstancesOf(used) if (used := usage.below(classes)) else None
+        case SubjectsOf(path):
+            return None if (left := paths.narrowed(path, usage)) == NOWHERE else SubjectsOf(left)
+        case ValuesOf(path, owners, only_nodes):
+            left, holders = paths.narrowed(path, usage), narrowed(owners, usage)
+            is_lost = left == NOWHERE or (owners and not holders)
+            return None if is_lost else ValuesOf(left, holders, only_nodes)
+        case Untyped(properties, classes, namespaces):
+            used = usage.used(properties)
+            stems = namespaces if used == properties else ()
+            return Untyped(used, usage.below(classes), stems) if used else None
+    return target
+
+
+def pattern(targets: Iterable[Target], node: Var = tree.RECORD) -> Pattern:
+    """Binds a variable to the records, some perhaps more than once."""
+    return tree.union(_pattern(each, node) for each in targets)
+
+
+def _pattern(target: Target, node: Var) -> Pattern:
+    match target:
+        case InstancesOf(classes):
+            return tree.typed(node, classes)
+        case SubjectsOf(path):
+            return tree.once(node, paths.pattern(path, node, node + "Value"))
+        case ValuesOf(path, owners, only_nodes):
+            owner = node + "Owner"
+            is_node = call("&&", *(call("!", each) for each in _no_node(node)))
+            return tree.once(
+                node,
+                tree.join(
+                    paths.pattern(path, owner, node),
+                    pattern(owners, owner) if owners else tree.ANYTHING,
+                    Filter(is_node) if only_nodes else tree.ANYTHING,
+                ),
+            )
+        case Named(nodes):
+            writable = tuple(filter(is_writable, nodes))
+            return Values(node, writable) if writable else tree.NOTHING
+    if target.found:
+        # Virtuoso gives no rows at all for a union with a branch that is only VALUES.
+        named = Values(node, tuple(map(iri, target.found)))
+        return tree.once(node, tree.join(named, tree.described(node)))
+    rest = [name for name in target.properties if not name.startswith(target.namespaces)]
+    uses = [tree.stated(node, rest, node + "Value")]
+    if target.namespaces:
+        is_inside = Filter(tree.starts_with(node + "Property", target.namespaces))
+        uses.append(tree.join(tree.described(node), is_inside))
+    # Virtuoso can lose rows if the MINUS is inside the subquery.
+    without_class = tree.minus(tree.typed(node, target.classes))
+    return tree.Union((tree.join(tree.once(node, tree.union(uses)), without_class),))
+
+
+def _no_node(node: Var) -> list[tree.Expression]:
+    return [call("isLiteral", node), call("sameTerm", node, iri(NIL))]

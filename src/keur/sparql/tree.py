@@ -1,0 +1,240 @@
+"""The parts of a query, and shorthands for the combinations that keur uses most."""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, TypeVar
+
+from keur.rdf import TYPE, Term, iri, literal
+
+_FEW = 6
+
+
+@dataclass(frozen=True)
+class Node:
+    """Anything in a query but a constant."""
+
+
+@dataclass(frozen=True)
+class Var(Node):
+    name: str
+
+    def __add__(self, suffix: str) -> "Var":
+        return Var(self.name + suffix)
+
+
+@dataclass(frozen=True)
+class Call(Node):
+    """A function, an aggregate or an operator. A function of someone's own is named by IRI."""
+
+    name: str | Term
+    arguments: "tuple[Expression, ...]"
+    is_distinct: bool = False
+
+
+@dataclass(frozen=True)
+class Exists(Node):
+    pattern: "Pattern"
+
+
+Expression = Var | Term | Call | Exists
+
+
+@dataclass(frozen=True)
+class Pattern(Node):
+    """What may stand between a query's braces."""
+
+
+@dataclass(frozen=True)
+class Triple(Pattern):
+    subject: Var | Term
+    predicate: Var | Term | Call
+    """A `Call` is a property path, with `/`, `|`, `^`, `!`, `*`, `+` or `?` as its name."""
+    value: Var | Term
+
+
+@dataclass(frozen=True)
+class Join(Pattern):
+    """Its parts one after another, without braces of its own."""
+
+    parts: tuple[Pattern, ...]
+
+    def __bool__(self) -> bool:
+        return bool(self.parts)
+
+
+@dataclass(frozen=True)
+class Union(Pattern):
+    """With one option, a group in braces."""
+
+    options: tuple[Pattern, ...]
+
+
+@dataclass(frozen=True)
+class Minus(Pattern):
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Optional(Pattern):
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Graph(Pattern):
+    name: Var | Term
+    pattern: Pattern
+
+
+@dataclass(frozen=True)
+class Filter(Pattern):
+    condition: Expression
+
+
+@dataclass(frozen=True)
+class Bind(Pattern):
+    expression: Expression
+    variable: Var
+
+
+@dataclass(frozen=True)
+class Values(Pattern):
+    variable: Var
+    terms: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Select(Pattern):
+    selected: tuple[Var | Bind, ...]
+    where: Pattern
+    is_distinct: bool = False
+    group_by: tuple[Expression | Bind, ...] = ()
+    having: tuple[Expression, ...] = ()
+    order_by: tuple[Expression, ...] = ()
+    limit: int | None = None
+    offset: int = 0
+
+    @property
+    def columns(self) -> tuple[Var, ...]:
+        return tuple(each.variable if isinstance(each, Bind) else each for each in self.selected)
+
+
+@dataclass(frozen=True)
+class Form(Pattern):
+    """A query from `queries/`, with a tree in each of its places."""
+
+    name: str
+    columns: tuple[Var, ...]
+    places: tuple[tuple[str, Pattern | Expression], ...]
+
+
+RECORD, VALUE, PROPERTY = Var("record"), Var("value"), Var("property")
+CLASS, TRIPLES = Var("class"), Var("triples")
+TRUE, FALSE = literal(True), literal(False)
+ANYTHING, NOTHING = Join(()), Filter(FALSE)
+Tree = TypeVar("Tree")
+
+
+def call(name: str, *arguments: Expression | str | int) -> Call:
+    return Call(name, tuple(literal(a) if isinstance(a, str | int) else a for a in arguments))
+
+
+def join(*parts: Pattern) -> Pattern:
+    flat = [each for part in parts for each in (part.parts if isinstance(part, Join) else [part])]
+    return flat[0] if len(flat) == 1 else Join(tuple(flat))
+
+
+def union(options: Iterable[Pattern]) -> Pattern:
+    possible = tuple(each for each in options if each != NOTHING)
+    return Union(possible) if len(possible) > 1 else next(iter(possible), NOTHING)
+
+
+def minus(pattern: Pattern) -> Pattern:
+    return ANYTHING if pattern == NOTHING else Minus(pattern)
+
+
+def once(variable: Var, pattern: Pattern) -> Select:
+    return Select((variable,), pattern, is_distinct=True)
+
+
+def negated(condition: Expression) -> Expression:
+    if condition in (TRUE, FALSE):
+        return literal(condition == FALSE)
+    is_negation = isinstance(condition, Call) and condition.name == "!"
+    return (
+        condition.arguments[0]
+        if isinstance(condition, Call) and is_negation
+        else call("!", condition)
+    )
+
+
+def all_of(conditions: Iterable[Expression]) -> Expression:
+    return _chained("&&", conditions, TRUE)
+
+
+def any_of(conditions: Iterable[Expression]) -> Expression:
+    return _chained("||", conditions, FALSE)
+
+
+def _chained(operator: str, conditions: Iterable[Expression], neutral: Term) -> Expression:
+    left = tuple(each for each in conditions if each != neutral)
+    if negated(neutral) in left:
+        return negated(neutral)
+    return Call(operator, left) if len(left) > 1 else next(iter(left), neutral)
+
+
+def among(expression: Expression, terms: Iterable[Term]) -> Expression:
+    listed = tuple(terms)
+    return Call("IN", (expression, *listed)) if listed else FALSE
+
+
+def starts_with(variable: Var, stems: Iterable[str]) -> Expression:
+    return any_of(call("STRSTARTS", call("STR", variable), stem) for stem in stems)
+
+
+def stated(subject: Var, properties: Sequence[str], value: Var) -> Pattern:
+    if len(properties) <= _FEW:
+        return union(Triple(subject, iri(name), value) for name in properties)
+    variable = subject + f"_{_word(properties[0])}_{value.name}"
+    return join(Values(variable, tuple(map(iri, properties))), Triple(subject, variable, value))
+
+
+def typed(subject: Var, classes: Sequence[str]) -> Pattern:
+    if len(classes) <= _FEW:
+        return union(Triple(subject, iri(TYPE), iri(name)) for name in classes)
+    variable = subject + f"_{_word(classes[0])}{len(classes)}"
+    return join(Values(variable, tuple(map(iri, classes))), Triple(subject, iri(TYPE), variable))
+
+
+def described(subject: Var) -> Pattern:
+    return Triple(subject, subject + "Property", subject + "Value")
+
+
+def _word(name: str) -> str:
+    """Lists that share a variable are joined on it, and Virtuoso trips even over a hidden one."""
+    return re.sub(r".*[/#]|\W", "", name, flags=re.ASCII)
+
+
+def rewritten(tree: Tree, change: Callable[[Any], Any]) -> Tree:
+    """A copy in which `change` has had its say on each node, from the root down.
+
+    It returns the node's replacement, or None to go on with the node's parts.
+    """
+    result: Any = tree
+    if isinstance(tree, Node | Term) and (changed := change(tree)) is not None:
+        result = changed
+    elif isinstance(tree, Node):
+        parts = {each.name: rewritten(getattr(tree, each.name), change) for each in fields(tree)}
+        result = replace(tree, **parts)
+    elif type(tree) is tuple:
+        result = tuple(rewritten(each, change) for each in result)
+    return result  # type: ignore[no-any-return]
+
+
+def nodes(tree: object) -> Iterator[Node]:
+    if isinstance(tree, Node):
+        yield tree
+        tree = tuple(getattr(tree, each.name) for each in fields(tree))
+    if type(tree) is tuple:
+        for part in tree:
+            yield from nodes(part)

@@ -1,0 +1,193 @@
+"""Whole answers from an endpoint: each is held against a count, and paged if it falls short."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from math import ceil
+
+from keur.messages import Message
+from keur.sparql import rewriting
+from keur.sparql.queries import STATEMENT, Query
+from keur.sparql.tree import (
+    RECORD,
+    VALUE,
+    Bind,
+    Exists,
+    Filter,
+    Form,
+    Graph,
+    Pattern,
+    Select,
+    Var,
+    all_of,
+    call,
+    join,
+    negated,
+)
+from keur.sparql.writer import Writer
+from keur.stores import dialects
+from keur.stores.client import Client
+from keur.stores.protocol import FleetingLabelsError, QueryError, Solution, TooCostlyError, number
+from keur.stores.results import Rows, key_column
+
+PAGE_ROWS = 100_000
+_HASHES = 16**8
+_PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
+_FINAL = ("answer.certificate", "answer.timeout")
+_NEVER_BLANK = ("property", "kind", "records", "triples", "length", "count")
+
+
+class Connection:
+    def __init__(self, client: Client, graphs: Sequence[str]) -> None:
+        self.client = client
+        self.lost: Message | None = None
+        self._graphs = graphs
+        self._in_named_graphs, self._in_default_graph = False, True
+        self._page_rows, self._longest_page = PAGE_ROWS, 0
+        self._has_lasting_labels = False
+
+    def open(self) -> None:
+        """Find out how to ask, which store this is, and what its default graph holds."""
+        try:
+            self.client.ask(_PING)
+        except QueryError as refusal:
+            if refusal.message.key in _FINAL:
+                raise
+            self.client.uses_get = True
+            try:
+                self.client.ask(_PING)
+            except QueryError:
+                raise refusal from None
+        with suppress(QueryError):
+            if dialects.is_virtuoso(self._matches):
+                self.client.dialect = dialects.VIRTUOSO
+        named = Graph(Var("graph"), STATEMENT)
+        if self._graphs or self.client.dialect.has_union_by_default or not self._matches(named):
+            return
+        self._in_default_graph = self._matches(STATEMENT)
+        try:
+            apart = join(named, Filter(negated(Exists(STATEMENT))))
+            self._in_named_graphs = not self._in_default_graph or self._matches(apart)
+        except TooCostlyError:
+            self._in_named_graphs = True
+
+    def rows(self, query: Query) -> Iterator[Solution]:
+        """Raises `TooCostlyError` only before its first row."""
+        if query.total is not None:
+            return iter(self._proven(query, query.total))
+        if isinstance(query.tree, Select) and query.tree.limit is not None:
+            return self._solutions(self._page(query, 0, _HASHES), query)
+        return self._counted(query)
+
+    def count(self, pattern: Pattern, in_scope: bool = True) -> int:
+        found = list(self.ask(rewriting.counted(pattern), in_scope).solutions([rewriting.COUNT]))
+        if len(found) != 1:
+            raise QueryError("answer.broken")
+        return number(found[0][0])
+
+    def ask(self, query: Select | Form, in_scope: bool = True) -> Rows:
+        if self.lost:
+            raise QueryError(self.lost.key, **self.lost.parameters)
+        if in_scope and self._in_named_graphs:
+            query = rewriting.in_named_graphs(query, self._in_default_graph)
+        writer = Writer(graphs=self._graphs if in_scope else (), is_compact=self.client.uses_get)
+        preamble = self.client.dialect.preamble if in_scope and not self._graphs else ""
+        try:
+            return self.client.ask(preamble + writer.query(query))
+        except QueryError as error:
+            # If the server has gone, the remaining rules need not each wait for it.
+            if not isinstance(error, TooCostlyError) or error.message.key in _FINAL:
+                try:
+                    self.client.ask(_PING)
+                except QueryError:
+                    self.lost = error.message
+            raise
+
+    def in_one_answer(self, query: Query) -> Iterator[Solution]:
+        expected, page = self.count(query.tree), self.ask(query.tree)
+        if len(page) != expected:
+            raise QueryError("answer.blank_labels")
+        return page.solutions(query.tree.columns)
+
+    def _matches(self, pattern: Pattern) -> bool:
+        # A query that is cut to no rows would pass for "no", so this asks for a count.
+        return self.count(Select((RECORD,), pattern, limit=1), in_scope=False) > 0
+
+    def _proven(self, query: Query, total: Pattern) -> list[Solution]:
+        """Counts by group are whole if they add up to the count of all."""
+        expected = self.count(total)
+        found = list(self._solutions(self._page(query, 0, _HASHES), query)) if expected else []
+        if sum(number(row[-1]) for row in found) < expected:
+            found = list(self._counted(query))
+        if (fetched := sum(number(row[-1]) for row in found)) != expected:
+            raise QueryError("answer.miscounted", expected=expected, fetched=fetched)
+        return found
+
+    def _counted(self, query: Query) -> Iterator[Solution]:
+        expected = self.count(query.tree) if query.rows is None else query.rows
+        fetched = 0
+        for page in self._pages(query, expected) if expected else ():
+            fetched += len(page)
+            yield from self._solutions(page, query)
+        if fetched != expected:
+            raise QueryError("answer.miscounted", expected=expected, fetched=fetched)
+
+    def _pages(self, query: Query, expected: int) -> Iterator[Rows]:
+        if expected <= self._page_rows:
+            whole = self._page(query, 0, _HASHES)
+            if len(whole) >= expected or not whole:
+                yield whole
+                return
+            self._page_rows = self._longest_page = len(whole)
+        # Ranges of a hash need no sorting, which Virtuoso refuses beyond its cap.
+        parts = ceil(expected / (0.9 * self._page_rows))
+        ranges, has_begun = list(pairwise(_HASHES * n // parts for n in range(parts + 1))), False
+        while ranges:
+            low, high = ranges.pop()
+            try:
+                page = self._page(query, low, high)
+                # A page that is shorter than an earlier one has met no cap.
+                is_whole = len(page) < self._longest_page or len(page) >= self.count(
+                    _ranged(query.tree, low, high)
+                )
+            except TooCostlyError as error:
+                kind = QueryError if has_begun else TooCostlyError
+                raise kind(error.message.key, **error.message.parameters) from None
+            self._longest_page = max(self._longest_page, len(page))
+            if is_whole:
+                has_begun = True
+                yield page
+            elif high - low > 1 and page:
+                self._page_rows = len(page)
+                parts = max(2, ceil(expected * (high - low) / _HASHES / (0.9 * len(page))))
+                ranges += pairwise(low + (high - low) * n // parts for n in range(parts + 1))
+            else:
+                return
+
+    def _page(self, query: Query, low: int, high: int) -> Rows:
+        keys = [
+            key_column(each, self.client.dialect.keeps_durations or each != VALUE)
+            for each in query.tree.columns
+            if each.name not in _NEVER_BLANK
+        ]
+        asked = _ranged(query.tree, low, high, keys)
+        page = self.ask(asked)
+        if not self._has_lasting_labels and (labels := page.blank_labels()):
+            is_fleeting = all(map(dialects.is_label_of_one_answer, labels))
+            if is_fleeting or labels.isdisjoint(self.ask(asked).blank_labels()):
+                raise FleetingLabelsError("answer.blank_labels")
+            self._has_lasting_labels = True
+        return page
+
+    def _solutions(self, page: Rows, query: Query) -> Iterator[Solution]:
+        return page.solutions(query.tree.columns, query.may_be_unbound)
+
+
+def _ranged(query: Form | Select, low: int, high: int, more: Sequence[Bind] = ()) -> Select:
+    """The rows whose hash lies in a range."""
+    digest = Var("hash")
+    texts = (call("COALESCE", call("STR", each), "") for each in query.columns)
+    bounds = [call(">=", digest, f"{low:08x}")] * (low > 0)
+    bounds += [call("<", digest, f"{high:08x}")] * (high < _HASHES)
+    narrowing = [Bind(call("MD5", call("CONCAT", "", *texts)), digest), Filter(all_of(bounds))]
+    return Select((*query.columns, *more), join(query, *narrowing * bool(bounds)))

@@ -1,0 +1,84 @@
+"""The SPARQL results on random catalogues, against the plain evaluator."""
+
+from collections import Counter, defaultdict
+from random import Random
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from keur.profiles.reading import load_profile
+from keur.rdf import Term
+from tests import generated
+from tests.oracle import Oracle
+from tests.support import EX, run, workspace
+
+
+def assert_agrees(checked, triples):
+    assert [each.text() for each in checked.manifest.problems if checked.status != "empty"] == []
+    profile = load_profile("rdanl")
+    oracle = Oracle(profile, triples)
+
+    def shown(term):
+        return "" if term is None else "[]" if term.kind == "blank" else term.text
+
+    expected = Counter(
+        (entity, shown(record), element, check, severity, shown(value))
+        for entity, record, element, check, severity, value in oracle.findings()
+    )
+    conditional = defaultdict(set)
+    for entity in profile.entities:
+        for rule in entity.rules:
+            if rule.words.condition or rule.check in ("same_value", "not_unique"):
+                conditional[entity.name].add((rule.element, rule.check))
+    actual = Counter(
+        (
+            *(each.entity, "[]" if each.record.startswith("_:") else each.record),
+            *(
+                each.element,
+                each.check,
+                each.severity,
+                "" if each.check == "too_many" else each.value,
+            ),
+        )
+        for each in checked.findings()
+        if (each.element, each.check) not in conditional[each.entity]
+    )
+    assert (actual - expected, expected - actual) == ({}, {})
+    for entity, result in zip(oracle.entities, checked.manifest.entities, strict=True):
+        records = oracle.records(entity)
+        present = {
+            row.iri: sum(oracle.is_present(each, row) for each in records)
+            for row in entity.elements
+        }
+        counted = {row.iri: n for row, n, _ in checked.presence(result) if not row.condition}
+        assert result.records == len(records)
+        assert counted.items() <= present.items()
+
+
+@settings(max_examples=30)
+@given(st.randoms(use_true_random=True))
+def test_files_agree_with_the_plain_evaluator(random):
+    triples = generated.catalogue(random)
+    assert_agrees(run(generated.saved(triples, random)), triples)
+    workspace().prune("test", 1)
+
+
+def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
+    monkeypatch.setattr("keur.engine.counting.NAMED_UNTYPED", 0)
+    triples = generated.catalogue(Random(313), size=90)
+    virtuoso.hold(generated.saved(triples))
+    assert_agrees(run(virtuoso.url), triples)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
+    if seed == 2:
+        # Many untyped records are found by a pattern, and few by name.
+        monkeypatch.setattr("keur.engine.counting.NAMED_UNTYPED", 0)
+    random = Random(seed)
+    nodes = generated.NODES + [Term("iri", f"{EX}m{number}") for number in range(12)]
+    triples = generated.catalogue(random, nodes, size=300)
+    run(generated.saved(generated.catalogue(random, nodes)))
+    server.hold(generated.saved(triples, random if seed else None))
+    assert_agrees(run(server.url), triples)

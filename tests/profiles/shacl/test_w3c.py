@@ -1,0 +1,42 @@
+"""The W3C SHACL test suite, through the command."""
+
+from pathlib import Path
+from urllib.request import url2pathname
+
+import pytest
+from pyoxigraph import NamedNode, parse
+
+from tests.profiles.shacl.reports import Graph, in_full, report
+from tests.support import REFERENCE, in_process
+
+SUITE = REFERENCE / "shacl/w3c"
+TEST = "http://www.w3.org/ns/shacl-test#"
+MANIFEST = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
+FILES = sorted(
+    str(file.relative_to(SUITE))
+    for file in SUITE.glob("*/*/*.ttl")
+    if "sht:Validate" in file.read_text(encoding="utf-8")
+)
+# $shapesGraph is optional in SHACL, and keur cannot put shapes into a user's store.
+REFUSED = "sparql/pre-binding/shapesGraph-001.ttl"
+
+
+def test_the_suite_is_whole(reference):
+    assert (sum(name.startswith("core") for name in FILES), len(FILES)) == (98, 121)
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_report(name):
+    test = Graph(parse(path=SUITE / name, base_iri=(SUITE / name).as_uri()))
+    (entry,) = (each for each in test.statements if test.one(each, MANIFEST + "action"))
+    action, expected = (test.one(entry, MANIFEST + each) for each in ("action", "result"))
+    data, shapes = (
+        url2pathname(test.one(action, TEST + each).value.removeprefix("file://"))
+        for each in ("dataGraph", "shapesGraph")
+    )
+    status = in_process("check", data, "--profile", shapes)
+    if expected == NamedNode(TEST + "Failure") or name == REFUSED:
+        assert status == 2
+        return
+    in_process("export", "--format", "shacl", "--output", "report.ttl")
+    assert in_full(report(Path("report.ttl").read_bytes())) == in_full(test, expected)

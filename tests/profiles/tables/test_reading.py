@@ -1,0 +1,183 @@
+"""DCTAP as people write it, and what `lint` says about it."""
+
+import csv
+import io
+
+import openpyxl
+import pytest
+
+from keur.errors import KeurError
+from keur.profiles import builtin
+from keur.profiles.reading import load_profile, read_profile
+from tests.support import BOOKS, HOSTILE, ROOT, command, found, run, turtle, write
+
+PLAIN = BOOKS.replace("title", "titél")
+
+
+def workbook(text):
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in csv.reader(io.StringIO(text)):
+        book.active.append([{"TRUE": True, "FALSE": False}.get(cell, cell or None) for cell in row])
+    book.save(file)
+    return file.getvalue()
+
+
+SAVED = {
+    "bom.csv": PLAIN.encode("utf-8-sig"),
+    "utf16.txt": PLAIN.replace(",", "\t").encode("utf-16"),
+    "tabs.tsv": PLAIN.replace(",", "\t"),
+    "excel.CSV": PLAIN.replace(",", ";").replace("\n", "\r\n").encode("cp1252"),
+    "pasted.csv": b"R\xe9vision 2\n" + PLAIN.encode(),
+    "title.csv": "Our profile,,\n\n" + PLAIN.replace("\n", "\n,,,\n"),
+    "case.csv": PLAIN.replace("propertyID", "Property ID").replace("TRUE", "true"),
+    "dutch.csv": PLAIN.replace("TRUE", "WAAR").replace("FALSE", "nee"),
+    "short.csv": PLAIN.replace("TRUE", "Y").replace("FALSE", "0"),
+    "iris.csv": PLAIN.replace("sdo:", "https://schema.org/"),
+    "book.xlsx": workbook(PLAIN),
+}
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_a_table_as_people_save_it(name):
+    profile = load_profile(write(name, SAVED[name]))
+    guessed = ["profile.code_page"] * (name in ("excel.CSV", "pasted.csv"))
+    assert [each.message.key for each in profile.problems] == guessed
+    assert profile.entities == load_profile(write("clean.csv", PLAIN)).entities
+
+
+def test_the_built_in_profiles_are_whole_and_clean():
+    sizes = {
+        name: [len(each.elements) for each in load_profile(name).entities]
+        for name in builtin.names()
+    }
+    assert (sizes["rdanl"], sizes["isbdm"]) == ([14, 14, 40, 8], [129])
+    assert [each for name in builtin.names() for each in load_profile(name).problems] == []
+
+
+@pytest.mark.parametrize(
+    "named", [*builtin.names(), *sorted(map(str, ROOT.glob("tests/cases/*.csv")))]
+)
+def test_converting_loses_nothing(named):
+    profile = load_profile(named)
+    assert load_profile(write("converted.csv", profile.as_table())).entities == profile.entities
+
+
+def test_isbdm_has_both_namespaces_and_its_hierarchy():
+    data = turtle("""
+        :a a isbdm:Manifestation ; isbdm:P1012 "An access point" .
+        :b a isbdm:Manifestation ; <https://www.iflastandards.info/ISBDM/elements/P1002> "B" .""")
+    checked = run(data, "isbdm")
+    names = [row.iri[-5:] for row in checked.profile.entities[0].elements]
+    present = dict(zip(names, checked.manifest.entities[0].present, strict=True))
+    assert (present["P1012"], present["P1002"], present["P1291"]) == (1, 2, 2)
+    assert {check for _, _, check in found(checked)} == {"missing"}
+
+
+def test_a_folder_with_prefixes_a_term_list_and_an_element_set():
+    write("own/prefixes.csv", "prefix,namespace\nmy,http://example.org/\n")
+    write("own/README.md", "# About this profile")
+    write(
+        "own/table.csv",
+        "target,propertyID,mandatory,scheme\nmy:Book,my:maker,y,\n,my:genre,,Genres\n",
+    )
+    turtle(
+        """:genres skos:prefLabel "Genres" .
+        :novel skos:inScheme :genres ; skos:prefLabel "roman"@nl .""",
+        "own/genres.ttl",
+    )
+    turtle(
+        """:Book a owl:Class . :Comic rdfs:subClassOf :Book . :genre a rdf:Property .
+        :maker owl:inverseOf :made . :made a rdf:Property . :writer rdfs:subPropertyOf :maker .""",
+        "own/terms.ttl",
+    )
+    data = turtle(""":a a :Book ; :writer :x ; :genre "Roman", :novel . :b a :Book . :x :made :b .
+        :c a :Comic ; :genre "strip" .""")
+    assert found(run(data, "own")) == {
+        (":c", ":maker", "missing"),
+        (":c", ":genre", "not_in_vocabulary"),
+    }
+
+
+HEADER = (
+    "shapeID,target,propertyID,propertyLabel,mandatory,obligation,"
+    "valueShape,valueConstraint,valueConstraintType,scheme"
+)
+
+
+@pytest.mark.parametrize(
+    ("row", "level", "key"),
+    [
+        (",,rdaw:P99999", "error", "unknown_element"),
+        (",,nope:name", "error", "unknown_prefix"),
+        (",,rdaw:P10086,,maybe", "error", "bad_choice"),
+        (",,rdaw:P10086,,FALSE,M", "error", "contradiction"),
+        (",,rdaw:P10086,,,,,(,pattern", "error", "bad_pattern"),
+        (",,rdaw:P10086,,,,,many,minLength", "error", "bad_number"),
+        (',,"http://x/a> ?v } DROP ALL #"', "error", "bad_iri"),
+        (",,rdaw:P10086,titleProper", "warning", "name_mismatch"),
+        (",,rdam:P30156", "warning", "other_domain"),
+        ("Old,rdac:C10007,rdam:P30210", "warning", "deprecated_element"),
+        (",,rdaw:P10086,,,,Nowhere", "warning", "undefined_shape"),
+        ("Lost,,dct:title", "warning", "unreachable"),
+        (",,rdaw:P10086,,,,,x,soundsLike", "warning", "unknown_constraint"),
+        (",,rdaw:P10086,,,,,,,Our list", "warning", "unknown_scheme"),
+    ],
+)
+def test_lint_names_the_file_and_row(row, level, key):
+    file = write("mine.csv", f"{HEADER}\nWork,rdac:C10001,rdaw:P10088\n{row}\n")
+    problem = read_profile(file).problems[0]
+    assert (problem.level, problem.message.key) == (level, f"profile.{key}")
+    assert problem.described().text().startswith(f"{file}, row 3: ")
+    if level == "error":
+        with pytest.raises(KeurError, match="row 3"):
+            load_profile(file)
+
+
+def test_a_rule_that_is_not_enforced_is_said_by_lint_and_by_every_run():
+    write("mine.csv", BOOKS.replace("ISO 639-2", "Our languages"))
+    linted = command("profile", "lint", "mine.csv")
+    checked = command("check", turtle(":a a sdo:Book ."), "--profile=mine.csv")
+    assert linted.returncode == 1
+    assert '"Our languages" is not enforced' in linted.stdout
+    assert '"Our languages" is not enforced' in checked.stderr
+
+
+@pytest.mark.parametrize(
+    "text", [HOSTILE, '") } #', "\\u0022) }", "a\n?x ?y ?z .\nb", "{{records}} WHERE \\"]
+)
+def test_profile_text_stays_text_in_a_query(text, fuseki):
+    table = io.StringIO()
+    columns = ["shapeID", "target", "propertyID", "propertyLabel", "valueConstraint", "flagValues"]
+    csv.writer(table).writerows(
+        [columns, [text, "sdo:Book", "sdo:name", text, text, f"{text}|other"]]
+    )
+    profile = write("mine.csv", table.getvalue())
+    data = turtle(
+        f':one {{ :a a sdo:Book ; sdo:name {text!r} . :b a sdo:Book ; sdo:name "B" }}', "data.trig"
+    )
+    fuseki.hold(data)
+    for source in (data, fuseki.url):
+        checked = run(source, profile)
+        assert found(checked) == {(":b", "sdo:name", "not_in_vocabulary")}
+        assert found(checked, "warning") == {(":a", "sdo:name", "flagged")}
+
+
+def test_a_published_table_is_read_by_what_its_cells_hold():
+    write(
+        "Item-kenmerken.md",
+        """
+| uri | naam | opm. | range | vastlegging | verpl.? | max. | waarde |
+|---|---|---|---|---|---|---|---|
+| **Appellation:** | | | | | M | | |
+| rdai:P40001 | identifierForItem | | Nomen | identifier/iri | M | 1 | |
+| rdai:P40028 | noteOnItem | | - | | U | MA | >1 |
+""",
+    )
+    profile = load_profile("Item-kenmerken.md")
+    (item,) = profile.entities
+    assert item.mandatory_groups == ("Appellation",)
+    assert [(row.methods, row.obligation, row.maximum) for row in item.elements] == [
+        (("Id", "IRI"), "M", 1),
+        (("U",), "MA", None),
+    ]
+    assert {each.message.key for each in profile.problems} == {"profile.read_as", "profile.shifted"}

@@ -1,0 +1,56 @@
+"""Oxigraph's server, RDF4J's native store and Blazegraph. `make stores` fetches the last two."""
+
+import sys
+from pathlib import Path
+
+from tests import servers
+from tests.servers import CACHE, LIGHT_JAVA, send
+
+
+class _Server:
+    def __init__(self, folder: Path, path: str, command: list[str]) -> None:
+        port = servers.free_port()
+        self.base = f"http://127.0.0.1:{port}"
+        self.url = self.base + path
+        command = [each.replace("{port}", str(port)) for each in command]
+        self.process = servers.start(command, port, folder)
+
+    def close(self) -> None:
+        servers.stop(self.process)
+
+
+class Oxigraph(_Server):
+    program = Path(sys.executable).with_name("oxigraph")
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder, "/query", [str(self.program), "serve", "--bind=127.0.0.1:{port}"])
+
+    def hold(self, file: Path) -> None:
+        send(f"{self.base}/update", b"DROP ALL", "application/sparql-update")
+        send(f"{self.base}/store?lenient", file.read_bytes(), "application/trig")
+
+
+class Rdf4j(_Server):
+    program = CACHE / "rdf4j/fetched"
+
+    def __init__(self, folder: Path) -> None:
+        source = str(Path(__file__).with_name("Rdf4jServer.java"))
+        command = [*LIGHT_JAVA, "-cp", f"{CACHE}/rdf4j/*", source, "{port}"]
+        super().__init__(folder, "/sparql", command)
+
+    def hold(self, file: Path) -> None:
+        send(self.url, file.read_bytes(), "application/trig", "PUT")
+
+
+class Blazegraph(_Server):
+    program = CACHE / "blazegraph/fetched"
+
+    def __init__(self, folder: Path) -> None:
+        jetty, war = (str(next(self.program.parent.glob(each))) for each in ("jetty*", "*.war"))
+        command = [*LIGHT_JAVA, "-jar", jetty, "--host", "127.0.0.1", "--port", "{port}", war]
+        super().__init__(folder, "/sparql", command)
+
+    def hold(self, file: Path) -> None:
+        send(self.url, b"DROP ALL", "application/sparql-update")
+        kind = "application/x-trig" if file.suffix == ".trig" else "text/turtle"
+        send(self.url, file.read_bytes(), f"{kind}; charset=utf-8")

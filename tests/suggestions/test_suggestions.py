@@ -1,0 +1,63 @@
+"""Each kind of suggestion, and whether it is certain."""
+
+import pytest
+
+from keur.rdf.iso8601 import is_date, is_duration
+from tests.support import run, short, turtle
+
+TERMS, LOC = "rdaregistry.info/termList", "http://id.loc.gov/vocabulary"
+CERTAIN, GUESS = True, False
+STATEMENTS = {
+    f"rdam:P30001 <http://www.{TERMS}/RDACarrierType/1049>": ("rdact:1049", CERTAIN),
+    f"rdam:P30001 <https://{TERMS}//RDACarrierType/1049>": ("rdact:1049", CERTAIN),
+    f"rdam:P30001 <http://{TERMS}/RDACarrierType/#1049>": ("rdact:1049", CERTAIN),
+    "rdam:P30001 <http://rdvocab.info/termList/RDACarrierType/1049>": ("rdact:1049", CERTAIN),
+    f"rdam:P30001 <{LOC}/carriers/cr>": ("rdact:1018", CERTAIN),
+    f"rdam:P30002 <{LOC}/mediaTypes/n>": ("rdamt:1007", CERTAIN),
+    f"rdae:P20001 <{LOC}/contentTypes/txt>": ("rdaco:1020", CERTAIN),
+    "rdam:P30001 'online resuorce'": ("online resource", GUESS),
+    "rdam:P30001 'something else'": ("", None),
+    "rdae:P20006 'nl'": ("dut", CERTAIN),
+    "rdae:P20006 'Dutch'": ("dut", CERTAIN),
+    "rdae:P20006 'Nederlands'": ("dut", CERTAIN),
+    "rdae:P20006 'Nederlans'": ("dut", GUESS),
+    f"rdae:P20006 <{LOC}/iso639-2/fre>": ("fre", CERTAIN),
+    "rdaw:P010219 '2018'": ("rdaw:P10219", CERTAIN),
+    "rdau:P60515 'A'": ("rdam:P30156", GUESS),
+    "rdam:P30011 '[2018]'": ("2018", CERTAIN),
+    "rdam:P30011 '[2018?]'": ("2018", GUESS),
+    "rdam:P30011 '25 maart 2018'": ("2018-03-25", CERTAIN),
+    "rdam:P30011 '01-02-2018'": ("2018-02-01", GUESS),
+    "rdam:P30011 'cop. 1999'": ("1999", GUESS),
+    "rdam:P30007 'cop. 1999'": ("1999", CERTAIN),
+    "rdam:P30011 's.a.'": ("", None),
+    "rdae:P20219 'Duration: 57 minutes.'": ("PT57M", CERTAIN),
+    "rdae:P20219 'ca. 1 uur, 5 min.'": ("PT1H5M", GUESS),
+}
+
+
+def test_suggestions():
+    classes = {"w": "C10001", "e": "C10006", "m": "C10007", "u": "C10007"}
+    lines = (f":{at} a rdac:{classes[each[3]]} ; {each} .\n" for at, each in enumerate(STATEMENTS))
+    assert {
+        list(STATEMENTS)[int(short(each.record)[1:])]: (short(each.suggestion), each.certain)
+        for each in run(turtle("".join(lines))).findings()
+        if not each.check.startswith("missing")
+    } == STATEMENTS
+
+
+@pytest.mark.parametrize(
+    ("judge", "good", "bad"),
+    [
+        (
+            is_date,
+            "2018 2018-03 2000-02-29 20180325 2018-W12 2020-366 "
+            "2018-03-25T10:00Z 1990/1995 2018-01-01/05 2018/P1Y",
+            "18-3 2018-13 1900-02-29 2018-366 2018-W53 1995/1990 "
+            "2018-3-25 2018- 1990-1995 ２０１８",
+        ),
+        (is_duration, "PT1H30M P1D PT0.5S 01:30 1:02:03", "P PT 1H 90 PT1S2M 01:60"),
+    ],
+)
+def test_iso_8601(judge, good, bad):
+    assert [text for text in f"{good} {bad}".split() if judge(text)] == good.split()
