@@ -1,7 +1,11 @@
 """Oxigraph's server, RDF4J's native store and Blazegraph. `make stores` fetches the last two."""
 
+import json
+import re
 import sys
 from pathlib import Path
+
+from pyoxigraph import RdfFormat, parse, serialize
 
 from tests import servers
 from tests.servers import CACHE, LIGHT_JAVA, send
@@ -52,5 +56,7 @@ class Blazegraph(_Server):
 
     def hold(self, file: Path) -> None:
         send(self.url, b"DROP ALL", "application/sparql-update")
-        kind = "application/x-trig" if file.suffix == ".trig" else "text/turtle"
-        send(self.url, file.read_bytes(), f"{kind}; charset=utf-8")
+        # Its parsers predate today's TriG, and read N-Quads as ASCII, in UTF-16's units.
+        quads = serialize(parse(path=file, lenient=True), format=RdfFormat.N_QUADS) or b""
+        escaped = re.sub(r"[^\0-\x7f]", lambda each: json.dumps(each[0])[1:-1], quads.decode())
+        send(self.url, escaped.encode(), "text/x-nquads")

@@ -9,10 +9,10 @@ from keur.checks import Constraint, Fault, Found, Namer, Shacl
 from keur.checks.isbn import isbn_13
 from keur.messages import Message, message
 from keur.rdf import SH, Term, iri
-from keur.sparql import paths, queries, targets, tree
+from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import InstancesOf, Targets
-from keur.sparql.tree import RECORD, VALUE, Filter, Form, Pattern, Select, Var, call
+from keur.sparql.tree import RECORD, VALUE, Form, Pattern, Select, call
 from keur.system.grouping import grouped
 
 if TYPE_CHECKING:
@@ -48,13 +48,13 @@ class Unique(Constraint):
         return "\n".join([unicodedata.normalize("NFC", value.text), value.kind, *value[2:]])
 
     def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
-        other = Var("other")
-        shared = (
-            paths.pattern(path, other),
-            targets.pattern(targets.narrowed(self.among, survey), other),
+        holders = Select(
+            (VALUE,),
+            tree.join(paths.pattern(path), records),
+            group_by=(VALUE,),
+            having=(call(">", tree.Call("COUNT", (RECORD,), is_distinct=True), 1),),
         )
-        is_shared = tree.Exists(tree.join(*shared, Filter(call("!=", other, RECORD))))
-        return queries.values(paths.pattern(path, RECORD, VALUE), records, Filter(is_shared)).tree
+        return queries.values(tree.join(holders, paths.pattern(path)), records).tree
 
     def shacl(self, path: Path, survey: "Survey") -> Shacl | None:
         if self.only_isbns:

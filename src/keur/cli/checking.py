@@ -124,7 +124,7 @@ def run(
     settings = read_config(config or DEFAULT_CONFIG)
     place = find_workspace(workspace or settings.workspace)
     statuses, briefs = [], []
-    for dataset in [settings.dataset(name) for name in names or settings.datasets]:
+    for dataset in [settings.dataset(name) for name in names or settings.names()]:
         try:
             with terminal.progress_bar() as report:
                 result = run_dataset(settings, dataset, place, report)

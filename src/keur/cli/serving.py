@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
+from keur.errors import KeurError
 from keur.messages import Message, message
-from keur.monitor.locate import DEFAULT_CONFIG, find_config, find_workspace
+from keur.monitor.locate import DEFAULT_CONFIG, dashboard_config, find_workspace
 
 if TYPE_CHECKING:
+    from keur.monitor.config import Config
     from keur.monitor.scheduler import Scheduler
 
 Port = Annotated[int, typer.Option(min=1, max=65535, help="The port to serve on.")]
@@ -22,7 +24,10 @@ def dashboard(
     workspace: options.WorkspacePath = None,
     config: options.ConfigPath = None,
     host: Annotated[
-        str, typer.Option(help="The address to listen on. Beyond loopback it is read-only.")
+        str,
+        typer.Option(
+            help="The address to listen on. Beyond loopback, editing needs a login or --editing."
+        ),
     ] = "127.0.0.1",
     port: Port = 8501,
     editing: Annotated[
@@ -35,18 +40,17 @@ def dashboard(
     language: options.Language = "en",
 ) -> None:
     """Serve the dashboard."""
-    from keur.ui.server import require_free, serve
+    from keur.ui.server import prepare, require_free
 
-    find_config(config)
+    serve = prepare(workspace, config, editing)
     require_free(host, port)
-    place = find_workspace(workspace, config)
-    scheduler = _scheduler(config, place.path, language) if with_schedule else None
+    scheduler = _scheduler(dashboard_config(), workspace, language) if with_schedule else None
     thread = threading.Thread(target=scheduler.run if scheduler else None)
     address = f"http://{f'[{host}]' if ':' in host else host}:{port}"
     thread.start()
     try:
         terminal.note(message("command.serving", address=address))
-        serve(place.path, config, host, port, editing)
+        serve(host, port)
     finally:
         if scheduler:
             scheduler.stop.set()
@@ -59,13 +63,20 @@ def schedule(
     language: options.Language = "en",
 ) -> None:
     """Keep running, and check each dataset in keur.toml when it is due."""
-    scheduler = _scheduler(config, workspace, language)
+    from keur.monitor.config import read_config
+
+    settings = read_config(config or DEFAULT_CONFIG)
+    if not any(dataset.timetable for dataset in settings.datasets.values()):
+        raise KeurError("schedule.nothing", file=str(settings.path))
+    scheduler = _scheduler(settings, workspace, language)
     for stop in (signal.SIGTERM, signal.SIGINT):
         signal.signal(stop, lambda *_: scheduler.stop.set())
     # In a thread, so that the handler never finds this one holding the event's lock.
     thread = threading.Thread(target=scheduler.run)
     thread.start()
-    thread.join()
+    while thread.is_alive():
+        # Windows delivers no signal during a wait without an end.
+        thread.join(0.5)
     raise typer.Exit(0 if scheduler.stop.is_set() else 2)
 
 
@@ -87,12 +98,10 @@ def demo(
         dashboard(config=config, port=port, with_schedule=True, language=language)
 
 
-def _scheduler(config: Path | None, workspace: Path | None, language: str) -> "Scheduler":
-    from keur.monitor.config import read_config
+def _scheduler(settings: "Config", workspace: Path | None, language: str) -> "Scheduler":
     from keur.monitor.scheduler import Scheduler
 
     def log(event: Message) -> None:
         terminal.note(f"{datetime.now().astimezone():%Y-%m-%d %H:%M:%S} {event.text(language)}")
 
-    settings = read_config(config or DEFAULT_CONFIG)
     return Scheduler(settings, find_workspace(workspace or settings.workspace), language, log)

@@ -8,7 +8,7 @@ import msgspec
 
 from keur.errors import KeurError
 from keur.exports import summary
-from keur.messages import Message
+from keur.messages import Message, say
 from keur.monitor.channels import Alert
 from keur.monitor.config import Config
 from keur.monitor.thresholds import Judgement
@@ -41,7 +41,9 @@ def send_alerts(
     wording, undelivered = Wording(run.profile, config.language), []
     previous = workspace.baseline(run)
     for channel in config.channels:
-        known = state.setdefault(channel.name, Known(baseline=previous.id if previous else ""))
+        # The first release kept one state for all recipients of a mail.
+        first = state.get(channel.name.split()[0], Known(baseline=previous.id if previous else ""))
+        known = state.setdefault(channel.name, first)
         runs = workspace.complete_runs(run.manifest.dataset)
         baseline = next((each for each in runs if each.id == known.baseline), previous)
         try:
@@ -55,8 +57,35 @@ def send_alerts(
         state[channel.name] = (
             Known(False, unmet, run.id) if is_complete else replace(known, is_failing=True)
         )
-    with replacing(file) as target:
-        target.write(msgspec.json.encode(state))
+    try:
+        with replacing(file) as target:
+            target.write(msgspec.json.encode(state))
+    except KeurError as error:
+        undelivered.append(error.message)
+    return undelivered
+
+
+def send_unstored(config: Config, dataset: str, cause: Message) -> list[Message]:
+    """A run that left nothing, as on a full disk. Nothing can remember it, so each one is told."""
+    text = say(config.language, "alert.run_failed", cause=cause)
+    return _broadcast(config, dataset, "run_failed", text, status="failed")
+
+
+def send_test(config: Config) -> list[Message]:
+    return _broadcast(config, "", "test", say(config.language, "alert.test"))
+
+
+def _broadcast(config: Config, dataset: str, kind: str, text: str, **details: str) -> list[Message]:
+    subject = ": ".join(
+        filter(None, ["keur", dataset, say(config.language, f"alert.subject.{kind}")])
+    )
+    events = [{"kind": kind, "text": text}]
+    undelivered = []
+    for channel in config.channels:
+        try:
+            channel.send(Alert(subject, text, {"dataset": dataset, **details, "events": events}))
+        except KeurError as error:
+            undelivered.append(error.message)
     return undelivered
 
 

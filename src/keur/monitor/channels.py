@@ -1,25 +1,29 @@
-"""Where alerts go: a webhook, or e-mail."""
+"""Where alerts go. Apprise delivers them, except to the webhook, whose body it cannot write."""
 
 import json
-import os
+import logging
 import re
-import smtplib
 import ssl
+import threading
 import urllib.request
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from email.message import EmailMessage
-from email.utils import formatdate, make_msgid
+from email.utils import parseaddr
+from hashlib import sha256
 from http.client import HTTPException
-from typing import Any, ClassVar
+from typing import Any
 from urllib.error import URLError
 
 from keur.errors import KeurError, reason
 from keur.files.settings import Table
 from keur.messages import message
 from keur.rdf import is_web_address
+from keur.stores.credentials import Credentials, secret
 
 _TIMEOUT = 30
-_PORTS = {"starttls": 587, "tls": 465, "none": 25}
+SECURITY = {"starttls": (587, "starttls"), "tls": (465, "ssl"), "none": (25, "insecure")}
+"""The usual port of each, and Apprise's word for it."""
+_MAIL_KEYS = ("host", "port", "security", "from", "to", "user_env", "password_env")
 
 
 @dataclass(frozen=True)
@@ -33,12 +37,12 @@ class Alert:
 class Webhook:
     """Its address is often a secret, so no message shows it."""
 
-    name: ClassVar[str] = "webhook"
     url: str = field(repr=False)
     url_env: str
+    name = "webhook"
 
     def send(self, alert: Alert) -> None:
-        url = self.url or _secret(self.url_env)
+        url = self.url or secret(self.url_env)
         body = json.dumps({"text": f"{alert.subject}\n{alert.text}", **alert.details}).encode()
         try:
             if not is_web_address(url):
@@ -46,11 +50,11 @@ class Webhook:
             request = urllib.request.Request(url, body, {"Content-Type": "application/json"})
             urllib.request.build_opener(_NoRedirects).open(request, timeout=_TIMEOUT).close()
         except (ValueError, HTTPException) as error:
-            raise KeurError(
-                "alert.undelivered", channel=self.name, cause=type(error).__name__
-            ) from None
+            raise _undelivered(self.name, type(error).__name__) from None
         except OSError as error:
-            raise _undelivered(self.name, error) from None
+            cause = error.reason if isinstance(error, URLError) else error
+            words = str(cause) if isinstance(cause, ssl.SSLError) else reason(error)
+            raise _undelivered(self.name, words) from None
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
@@ -62,90 +66,135 @@ class _NoRedirects(urllib.request.HTTPRedirectHandler):
 
 @dataclass(frozen=True)
 class Email:
-    name: ClassVar[str] = "email"
+    """To one recipient, so that one who is refused costs the others nothing."""
+
     host: str
     port: int
     security: str
     sender: str
-    recipients: tuple[str, ...]
+    recipient: str
     user_env: str
     password_env: str
 
+    @property
+    def name(self) -> str:
+        return f"email {self.recipient}"
+
     def send(self, alert: Alert) -> None:
-        mail = EmailMessage()
-        mail["Subject"], mail["From"] = alert.subject, self.sender
-        mail["To"], mail["Date"] = ", ".join(self.recipients), formatdate(localtime=True)
-        mail["Message-ID"] = make_msgid(domain=self.sender.rpartition("@")[2].rstrip(">"))
-        mail.set_content(alert.text)
+        from apprise.plugins.email import NotifyEmail
+
+        login = Credentials(*map(secret, filter(None, [self.user_env, self.password_env])))
         try:
-            with self._connect() as server:
-                if self.security == "starttls":
-                    server.starttls(context=ssl.create_default_context())
-                if self.user_env:
-                    server.login(_secret(self.user_env), _secret(self.password_env))
-                server.send_message(mail)
-        except (smtplib.SMTPAuthenticationError, UnicodeError) as error:
-            raise KeurError(
-                "alert.undelivered", channel=self.name, cause=type(error).__name__
-            ) from None
-        except OSError as error:
-            raise _undelivered(self.name, error) from None
-
-    def _connect(self) -> smtplib.SMTP:
-        if self.security == "tls":
-            context = ssl.create_default_context()
-            return smtplib.SMTP_SSL(self.host, self.port, timeout=_TIMEOUT, context=context)
-        return smtplib.SMTP(self.host, self.port, timeout=_TIMEOUT)
-
-
-Channel = Webhook | Email
+            service = NotifyEmail(
+                host=parseaddr(self.sender)[1].rpartition("@")[2],
+                smtp_host=self.host,
+                port=self.port,
+                secure_mode=SECURITY[self.security][1],
+                from_addr=self.sender,
+                targets=[self.recipient],
+                user=login.user or None,
+                password=login.password or None,
+                format="text",
+            )
+            complaints = _deliver(service, alert)
+        except Exception as error:
+            # What Apprise raises differs by version, and may quote the login.
+            raise _undelivered(self.name, type(error).__name__) from None
+        if complaints is not None:
+            causes = re.findall(r"Socket Exception: (.*)", complaints) or ["SMTP"]
+            raise _undelivered(self.name, login.scrubbed(causes[0]))
 
 
-def read_channels(top: Table) -> tuple[Channel, ...]:
-    alerts = top.table("alerts", ["webhook", "email"])
-    readers = {"webhook": _webhook, "email": _email}
-    return tuple(readers[name](alerts) for name in alerts.content)
+@dataclass(frozen=True)
+class Service:
+    """Teams, Slack, Matrix or any other, by its Apprise URL. That is a secret too."""
+
+    url: str = field(repr=False)
+    url_env: str
+
+    @property
+    def name(self) -> str:
+        mark = sha256(self.url.encode()).hexdigest()[:6]
+        return self.url_env or f"{self.url.partition('://')[0]} {mark}"
+
+    def send(self, alert: Alert) -> None:
+        service = service_at(self.url or secret(self.url_env))
+        if service is None:
+            raise _undelivered(self.name, "Apprise URL")
+        if (complaints := _deliver(service, alert)) is not None:
+            # Its own words may quote the URL.
+            causes = re.findall(r"error=\d+|certificate verify failed|Connection \w+", complaints)
+            raise _undelivered(self.name, [*causes, str(service.service_name)][0])
 
 
-def _webhook(alerts: Table) -> Channel:
-    table = alerts.table("webhook", ["url", "url_env"])
+Channel = Webhook | Email | Service
+
+
+def service_at(url: str) -> Any:
+    from apprise import Apprise, AppriseAsset
+
+    return Apprise.instantiate(url, AppriseAsset(http_redirects=False))
+
+
+def _deliver(service: Any, alert: Alert) -> str | None:
+    """Apprise tells what went wrong only to its log, which this returns after a failure."""
+    from apprise import Apprise
+
+    lines, thread, log = [], threading.get_ident(), logging.getLogger("apprise")
+
+    class Listener(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            lines.extend([record.getMessage()] * (record.thread == thread))
+
+    log.setLevel(logging.DEBUG)
+    log.propagate = False
+    log.addHandler(listener := Listener())
+    try:
+        is_sent = Apprise(service).notify(alert.text, alert.subject, body_format="text")
+    finally:
+        log.removeHandler(listener)
+    return None if is_sent else "\n".join(lines)
+
+
+def read_channels(top: Table) -> Iterator[Channel]:
+    alerts = top.table("alerts", ["webhook", "email", "services"])
+    if "webhook" in alerts.content:
+        table = alerts.table("webhook", ["url", "url_env"])
+        webhook = Webhook(*_address(table))
+        if webhook.url and not is_web_address(webhook.url):
+            raise table.mistake("url", "not_an_address")
+        yield webhook
+    if "email" in alerts.content:
+        yield from _emails(alerts.table("email", _MAIL_KEYS))
+    for table in alerts.tables("services", ["url", "url_env"]):
+        service = Service(*_address(table))
+        if service.url and not re.match(r"\w+://", service.url):
+            raise table.mistake("url", "not_a_service")
+        yield service
+
+
+def _address(table: Table) -> tuple[str, str]:
     variable = table.variable("url_env")
-    url = table.text("url", required=not variable)
-    if url and not is_web_address(url):
-        raise table.mistake("url", "not_an_address")
-    return Webhook(url, variable)
+    return table.text("url", required=not variable), variable
 
 
-def _email(alerts: Table) -> Channel:
-    keys = ["host", "port", "security", "from", "to", "user_env", "password_env"]
-    table = alerts.table("email", keys)
+def _emails(table: Table) -> Iterator[Email]:
     security = table.text("security") or "starttls"
-    if security not in _PORTS:
-        raise table.mistake("security", "one_of", choices=", ".join(_PORTS))
+    if security not in SECURITY:
+        raise table.mistake("security", "one_of", choices=", ".join(SECURITY))
     for key in ("from", "to"):
         if not all(re.fullmatch(r".+@.+", each) for each in table.texts(key, required=True)):
             raise table.mistake(key, "not_an_email_address")
     table.text("password_env", required=bool(table.variable("user_env")))
-    return Email(
-        table.text("host", required=True),
-        table.within("port", int, 1, 65535) or _PORTS[security],
-        security,
-        table.text("from"),
-        table.texts("to"),
-        table.variable("user_env"),
-        table.variable("password_env"),
-    )
+    host = table.text("host", required=True)
+    port = table.within("port", int, 1, 65535) or SECURITY[security][0]
+    login = table.variable("user_env"), table.variable("password_env")
+    for recipient in dict.fromkeys(table.texts("to")):
+        yield Email(host, port, security, table.text("from"), recipient, *login)
 
 
-def _undelivered(channel: str, error: OSError) -> KeurError:
-    cause = error.reason if isinstance(error, URLError) else error
-    if isinstance(cause, ssl.SSLCertVerificationError):
-        why = message("answer.certificate", cause=cause.verify_message)
+def _undelivered(channel: str, cause: str) -> KeurError:
+    if found := re.search(r"certificate verify failed(: [^(]*)?", cause):
+        why = message("answer.certificate", cause=found[0].strip())
         return KeurError("alert.untrusted", channel=channel, cause=why)
-    return KeurError("alert.undelivered", channel=channel, cause=reason(error))
-
-
-def _secret(variable: str) -> str:
-    if variable not in os.environ:
-        raise KeurError("endpoint.variable_unset", name=variable)
-    return os.environ[variable]
+    return KeurError("alert.undelivered", channel=channel, cause=cause)

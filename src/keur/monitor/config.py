@@ -1,12 +1,14 @@
 """Reads `keur.toml`. Its paths are relative to the file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
 from keur.messages import LANGUAGES, message
+from keur.monitor.access import Access, read_access
 from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
@@ -18,7 +20,7 @@ from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 from keur.stores.credentials import Variables
 
 _DATASET_KEYS = (
-    *("source", "profile", "vocabularies", "graphs", "contexts", "workers", "timeout"),
+    *("source", "profile", "vocabularies", "graphs", "contexts", "by", "workers", "timeout"),
     *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
 )
 
@@ -29,10 +31,15 @@ class Dataset:
     source: Source
     profile: tuple[str, ...]
     vocabularies: tuple[str, ...]
+    by: tuple[str, ...]
     workers: int
     timetable: Timetable | None
     keep: int | None
     thresholds: tuple[Threshold, ...]
+
+    @property
+    def has_built_in_profile(self) -> bool:
+        return len(self.profile) == 1 and self.profile[0].lower() in builtin.names()
 
 
 @dataclass(frozen=True)
@@ -43,6 +50,15 @@ class Config:
     """Of the alerts."""
     datasets: dict[str, Dataset]
     channels: tuple[Channel, ...]
+    access: Access
+    written: dict[str, Any] = field(repr=False)
+    """The file's content."""
+
+    def names(self) -> list[str]:
+        if not self.datasets:
+            problem = message("settings.no_datasets")
+            raise KeurError("settings.at", file=str(self.path), key="datasets", problem=problem)
+        return list(self.datasets)
 
     def dataset(self, name: str) -> Dataset:
         if name not in self.datasets:
@@ -53,12 +69,12 @@ class Config:
 def read_config(path: Path) -> Config:
     if not path.exists():
         raise KeurError("settings.missing", file=str(path))
-    top = Table(
-        path, "", read_document(path).unwrap(), ["workspace", "language", "datasets", "alerts"]
-    )
+    return config_of(path, read_document(path).unwrap())
+
+
+def config_of(path: Path, content: dict[str, Any]) -> Config:
+    top = Table(path, "", content, ["workspace", "language", "datasets", "alerts", "dashboard"])
     listed = top.table("datasets")
-    if not listed.content:
-        raise top.mistake("datasets", "no_datasets")
     language = top.text("language") or "en"
     if language not in LANGUAGES:
         raise top.mistake("language", "one_of", choices=", ".join(LANGUAGES))
@@ -67,7 +83,9 @@ def read_config(path: Path) -> Config:
         Path(_beside(path, top.text("workspace") or str(DEFAULT_WORKSPACE))),
         language,
         {name: _dataset(name, listed.table(name, _DATASET_KEYS)) for name in listed.content},
-        read_channels(top),
+        tuple(read_channels(top)),
+        read_access(top),
+        content,
     )
 
 
@@ -85,6 +103,7 @@ def _dataset(name: str, table: Table) -> Dataset:
             for each in profile
         ),
         tuple(_beside(table.path, each) for each in table.texts("vocabularies")),
+        table.texts("by"),
         table.within("workers", int, 1, MOST_WORKERS) or DEFAULT_WORKERS,
         read_timetable(table),
         table.within("keep", int, 1, 1_000_000),
@@ -101,7 +120,7 @@ def _source(table: Table) -> Source:
             raise table.mistake("graphs", message("source.bad_graph", graph=graph))
     contexts = table.table("contexts")
     return Source(
-        tuple(each if "://" in each else _beside(table.path, each) for each in locations),
+        tuple(_beside(table.path, each) for each in locations),
         graphs,
         {url: _beside(table.path, contexts.text(url, required=True)) for url in contexts.content},
         Variables(*map(table.variable, ("user_env", "password_env", "token_env"))),
@@ -110,4 +129,4 @@ def _source(table: Table) -> Source:
 
 
 def _beside(config: Path, location: str) -> str:
-    return str(config.parent / Path(location).expanduser())
+    return location if "://" in location else str(config.parent / Path(location).expanduser())

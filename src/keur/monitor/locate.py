@@ -59,3 +59,11 @@ def tidy(workspace: Workspace, config: Path | None = None) -> None:
                 [each.source for each in datasets],
                 [name for each in datasets for name in each.profile],
             )
+
+
+def dashboard_config() -> "Config":
+    """The dashboard may start without a file, and write it."""
+    from keur.monitor.config import config_of
+
+    named = os.environ.get("KEUR_CONFIG")
+    return find_config(Path(named) if named else None) or config_of(DEFAULT_CONFIG, {})

@@ -1,13 +1,16 @@
 """One run of a dataset from `keur.toml`: check it, judge it, send alerts, prune."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from keur.engine.execute import Job, execute, record_failure
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds
-from keur.monitor.alerts import send_alerts
+from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
+from keur.monitor.locate import tidy
 from keur.profiles.reading import load_profile
 from keur.runs.stored import StoredRun
 from keur.runs.turns import Report, turn
@@ -28,27 +31,46 @@ def run_dataset(
     config: Config, dataset: Dataset, workspace: Workspace, report: Report = lambda _: None
 ) -> Result:
     """Nobody may be watching, so bad input is kept as a failed run."""
-    with turn(workspace, dataset.name, report, wait=False) as report_to_all:
+    with _alerting(config, dataset), turn(workspace, dataset.name, report, False) as report_to_all:
         try:
             profile = load_profile(dataset.profile, dataset.vocabularies)
             outline = profile.outline()
             for threshold in dataset.thresholds:
                 threshold.scope(outline)
-            job = Job(dataset.name, dataset.source, profile, dataset.workers)
+            job = Job(dataset.name, dataset.source, profile, dataset.workers, dataset.by)
             run = execute(job, workspace, report_to_all)
         except KeurError as error:
-            return fail(config, dataset, workspace, error.message)
+            run = _failure(dataset, workspace, error.message)
         return _follow_up(config, dataset, workspace, run)
 
 
 def fail(config: Config, dataset: Dataset, workspace: Workspace, cause: Message) -> Result:
-    run = record_failure(dataset.name, dataset.source, dataset.profile[0], cause, workspace)
-    return _follow_up(config, dataset, workspace, run)
+    with _alerting(config, dataset):
+        return _follow_up(config, dataset, workspace, _failure(dataset, workspace, cause))
+
+
+@contextmanager
+def _alerting(config: Config, dataset: Dataset) -> Iterator[None]:
+    try:
+        yield
+    except KeurError as error:
+        if error.message.key == "run.busy":
+            raise
+        undelivered = send_unstored(config, dataset.name, error.message)
+        raise KeurError.of([error.message, *undelivered]) from None
+
+
+def _failure(dataset: Dataset, workspace: Workspace, cause: Message) -> StoredRun:
+    return record_failure(dataset.name, dataset.source, dataset.profile[0], cause, workspace)
 
 
 def _follow_up(config: Config, dataset: Dataset, workspace: Workspace, run: StoredRun) -> Result:
     judgements = thresholds.judge(run, dataset.thresholds)
     undelivered = send_alerts(config, workspace, run, judgements)
-    if dataset.keep:
-        workspace.prune(dataset.name, dataset.keep)
+    try:
+        if dataset.keep:
+            workspace.prune(dataset.name, dataset.keep)
+    except KeurError as error:
+        undelivered += [error.message] * (error.message not in undelivered)
+    tidy(workspace, config.path)
     return Result(run, judgements, undelivered)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from keur.errors import KeurError
+from keur.errors import NO_VERDICT, KeurError
 from keur.messages import Message, message
 from keur.monitor.config import Config, Dataset, read_config
 from keur.monitor.running import fail
@@ -41,13 +41,13 @@ class Scheduler:
     def __init__(
         self, config: Config, workspace: Workspace, language: str, log: Callable[[Message], None]
     ) -> None:
-        if not any(dataset.timetable for dataset in config.datasets.values()):
-            raise KeurError("schedule.nothing", file=str(config.path))
         self.stop = threading.Event()
         self._config, self._workspace, self._language, self._log = config, workspace, language, log
         self._running: dict[str, tuple[Dataset, subprocess.Popen[bytes]]] = {}
         self._tried: dict[str, datetime] = {}
         self._complaint: Message | None = None
+        self._seen: tuple[int, int, int] | None = None
+        self._mistake: KeurError | None = None
         self._lock = FileLock(_heartbeat(workspace).with_suffix(".lock"), thread_local=False)
         with writing_to(workspace.path):
             try:
@@ -84,7 +84,18 @@ class Scheduler:
         self._complaint = complaint
 
     def _reload(self) -> None:
-        self._config = read_config(self._config.path)
+        seen = None
+        with suppress(OSError):
+            file = self._config.path.stat()
+            seen = file.st_mtime_ns, file.st_size, file.st_ino
+        if seen != self._seen:
+            self._seen, self._mistake = seen, None
+            try:
+                self._config = read_config(self._config.path)
+            except KeurError as error:
+                self._mistake = error
+        if self._mistake:
+            raise self._mistake.with_traceback(None)
 
     def _collect(self) -> None:
         for name, (dataset, process) in list(self._running.items()):
@@ -95,7 +106,14 @@ class Scheduler:
             last = self._workspace.last_started(name)
             is_stored = last is not None and last >= self._tried[name]
             if not is_stored and not progress_of(self._workspace, name):
-                cause = self._complaint or message("schedule.crashed", status=str(status))
+                if status == NO_VERDICT:
+                    # If nothing can be stored, the run has sent its own alert.
+                    self._workspace.require_room()
+                cause = (
+                    self._mistake.message
+                    if self._mistake
+                    else message("schedule.crashed", status=str(status))
+                )
                 for problem in fail(self._config, dataset, self._workspace, cause).undelivered:
                     self._log(problem)
 

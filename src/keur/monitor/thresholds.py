@@ -13,7 +13,7 @@ from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
-_MEASURES = ("min_conforming", "max_violations", "min_present")
+MEASURES = ("min_conforming", "max_violations", "min_present")
 
 
 @dataclass(frozen=True)
@@ -74,15 +74,15 @@ class Judgement(NamedTuple):
 
 def read_thresholds(dataset: Table) -> tuple[Threshold, ...]:
     found = []
-    for table in dataset.tables("thresholds", ["entity", "element", "check", *_MEASURES]):
+    for table in dataset.tables("thresholds", ["entity", "element", "check", *MEASURES]):
         entity, element, check = map(table.text, ("entity", "element", "check"))
         if check not in ("", *checks()):
             raise table.mistake("check", "one_of", choices=", ".join(checks()))
-        if not table.content.keys() & _MEASURES:
-            raise table.mistake("", "needs_measure", choices=", ".join(_MEASURES))
+        if not table.content.keys() & MEASURES:
+            raise table.mistake("", "needs_measure", choices=", ".join(MEASURES))
         if "min_present" in table.content:
             table.text("element", required=True)
-        for measure in _MEASURES:
+        for measure in MEASURES:
             limit = table.within(measure, float, 0, 10**12 if measure == "max_violations" else 100)
             if limit is not None:
                 found.append(Threshold(measure, limit, entity, element, check, table))

@@ -1,13 +1,22 @@
 """When a dataset is due. It follows from the last run, so the scheduler keeps no state."""
 
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from cronsim import CronSim, CronSimError
 
 from keur.files.settings import Table
 
+RHYTHMS = {
+    "never": "",
+    "hour": "{minute} * * * *",
+    "day": "{minute} {hour} * * *",
+    "week": "{minute} {hour} * * {day}",
+    "month": "{minute} {hour} {day} * *",
+}
 _SHORTHANDS = {
     "@hourly": "0 * * * *",
     "@daily": "0 0 * * *",
@@ -46,3 +55,26 @@ def read_timetable(table: Table) -> Timetable | None:
             "schedule", "bad_schedule", text=cron, cause=str(error) or "–"
         ) from None
     return timetable
+
+
+class Rhythm(NamedTuple):
+    """A schedule in words. `day` is a weekday from Monday as 1, or a day of the month."""
+
+    every: str = "never"
+    hour: int = 6
+    minute: int = 0
+    day: int = 1
+
+    @property
+    def cron(self) -> str:
+        return RHYTHMS[self.every].format(**self._asdict())
+
+
+def rhythm_of(cron: str) -> Rhythm | None:
+    """None for a schedule that only cron can say."""
+    for every, form in RHYTHMS.items():
+        pattern = re.sub(r"{(\w+)}", r"(?P<\1>\\d+)", form.replace("*", r"\*"))
+        if found := re.fullmatch(pattern, cron):
+            rhythm = Rhythm(every, **{name: int(text) for name, text in found.groupdict().items()})
+            return rhythm._replace(day=rhythm.day or 7) if rhythm.day <= 28 else None
+    return None

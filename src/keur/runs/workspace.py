@@ -109,6 +109,10 @@ class Workspace:
         finally:
             shutil.rmtree(folder, ignore_errors=True)
 
+    def require_room(self) -> None:
+        with self.scratch() as folder:
+            (folder / "probe").write_bytes(bytes(65_536))
+
     def publish(self, draft: Path, content: Manifest) -> StoredRun:
         """Turn a folder in the scratch space into a run."""
         marks = {file.name: fingerprint(file) for file in sorted(draft.iterdir())}

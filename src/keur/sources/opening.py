@@ -11,10 +11,12 @@ from keur.errors import KeurError
 from keur.files import limits
 from keur.files.formats import SYNTAX_BY_SUFFIX
 from keur.files.gather import starts_as_data
-from keur.messages import message
+from keur.messages import Message, message
 from keur.rdf import is_iri
 from keur.runs.turns import Progress, Report
 from keur.sources.source import Source
+from keur.sparql.queries import STATEMENT, Query
+from keur.sparql.tree import RECORD, Select
 from keur.stores.credentials import credentials_for, public_address
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import QueryError, Store
@@ -91,6 +93,26 @@ def find(source: Source, folder: Path, report: Report, only_ask: bool = False) -
     if endpoint and failure.message.key != "answer.broken":
         return endpoint.opened()
     raise not_fetched(url, failure)
+
+
+def probe(source: Source, scratch: Path) -> Message:
+    """What the source is, found out with as little work as can be."""
+    if not source.is_remote:
+        for path in map(Path, source.locations):
+            if not path.exists():
+                raise KeurError("file.missing", file=str(path))
+        return message("source.is_files")
+    found = find(source, scratch / "fetched", lambda _: None, only_ask=True)
+    if isinstance(found, Path):
+        return message("source.is_repository" if found.name == _HARVESTED else "source.is_dump")
+    try:
+        has_data = found.count(Query(Select((RECORD,), STATEMENT, limit=1)))
+    except QueryError as error:
+        url = public_address(source.locations[0])
+        raise KeurError("endpoint.unusable", url=url, cause=error.message) from None
+    if not has_data:
+        raise KeurError("source.is_empty")
+    return message("source.is_endpoint")
 
 
 def copy_of(store: Store, source: Source, scratch: Path) -> Store:

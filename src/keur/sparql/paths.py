@@ -142,7 +142,7 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Patt
         # Virtuoso can ignore `!sameTerm` here.
         "self": lambda: call("!=", end, start),
     }
-    return tree.join(pattern(path.path, start, end), Filter(kept[path.what]()))
+    return tree.filtered(pattern(path.path, start, end), kept[path.what]())
 
 
 def reversed_path(path: Path) -> Path:

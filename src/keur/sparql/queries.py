@@ -20,6 +20,7 @@ from keur.sparql.tree import (
     Var,
     call,
     join,
+    minus,
 )
 
 STATEMENT = Triple(RECORD, PROPERTY, VALUE)
@@ -93,7 +94,8 @@ def records(found: Pattern, among: Pattern | None = None) -> Query:
 
 
 def missing(found: Pattern, present: Pattern, rows: int | None = None) -> Query:
-    return Query(_form("missing", RECORD, records=found, present=present), _by(found), rows=rows)
+    form = _form("missing", RECORD, records=found, without=minus(present))
+    return Query(form, _by(found), rows=rows)
 
 
 def too_many(found: Pattern, counted: Pattern, maximum: int) -> Query:

@@ -8,6 +8,7 @@ from keur.sparql.tree import (
     Bind,
     Form,
     Graph,
+    Join,
     Minus,
     Node,
     Pattern,
@@ -43,7 +44,9 @@ def restricted(pattern: Pattern, key: Var, limit: Pattern) -> Pattern:
 
     def limited(part: Pattern) -> Pattern:
         inner = rewritten(part, pushed)
-        return join(limit, inner) if key in nodes(part) else inner
+        parts = part.parts if isinstance(part, Join) else (part,)
+        only_removes = all(isinstance(each, Minus) for each in parts)
+        return join(limit, inner) if key in nodes(part) and not only_removes else inner
 
     def pushed(node: Node | Term) -> Pattern | None:
         if isinstance(node, Form):

@@ -145,12 +145,24 @@ def join(*parts: Pattern) -> Pattern:
 
 
 def union(options: Iterable[Pattern]) -> Pattern:
-    possible = tuple(each for each in options if each != NOTHING)
+    # Blazegraph fails on a union directly inside another.
+    flat = (part for each in options for part in _options(each))
+    possible = tuple(each for each in flat if each != NOTHING)
     return Union(possible) if len(possible) > 1 else next(iter(possible), NOTHING)
 
 
 def minus(pattern: Pattern) -> Pattern:
-    return ANYTHING if pattern == NOTHING else Minus(pattern)
+    """One for each option: Virtuoso's planner overflows on some unions in a MINUS."""
+    return join(*(Minus(each) for each in _options(pattern) if each != NOTHING))
+
+
+def filtered(pattern: Pattern, condition: Expression) -> Pattern:
+    return union(join(each, Filter(condition)) for each in _options(pattern))
+
+
+def _options(pattern: Pattern) -> tuple[Pattern, ...]:
+    is_choice = isinstance(pattern, Union) and len(pattern.options) > 1
+    return pattern.options if is_choice and isinstance(pattern, Union) else (pattern,)
 
 
 def once(variable: Var, pattern: Pattern) -> Select:

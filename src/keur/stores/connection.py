@@ -1,7 +1,6 @@
 """Whole answers from an endpoint: each is held against a count, and paged if it falls short."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from itertools import pairwise
 from math import ceil
 
@@ -23,6 +22,7 @@ from keur.sparql.tree import (
     call,
     join,
     negated,
+    rewritten,
 )
 from keur.sparql.writer import Writer
 from keur.stores import dialects
@@ -58,9 +58,8 @@ class Connection:
                 self.client.ask(_PING)
             except QueryError:
                 raise refusal from None
-        with suppress(QueryError):
-            if dialects.is_virtuoso(self._matches):
-                self.client.dialect = dialects.VIRTUOSO
+        # A store that is taken for another may give wrong answers, so this must not fail.
+        self.client.dialect = dialects.by_behaviour(self._matches) or self.client.dialect
         named = Graph(Var("graph"), STATEMENT)
         if self._graphs or self.client.dialect.has_union_by_default or not self._matches(named):
             return
@@ -90,10 +89,12 @@ class Connection:
             raise QueryError(self.lost.key, **self.lost.parameters)
         if in_scope and self._in_named_graphs:
             query = rewriting.in_named_graphs(query, self._in_default_graph)
+        if self.client.dialect.change:
+            query = rewritten(query, self.client.dialect.change)
         writer = Writer(graphs=self._graphs if in_scope else (), is_compact=self.client.uses_get)
         preamble = self.client.dialect.preamble if in_scope and not self._graphs else ""
         try:
-            return self.client.ask(preamble + writer.query(query))
+            return self._after(preamble, writer.query(query))
         except QueryError as error:
             # If the server has gone, the remaining rules need not each wait for it.
             if not isinstance(error, TooCostlyError) or error.message.key in _FINAL:
@@ -108,6 +109,14 @@ class Connection:
         if len(page) != expected:
             raise QueryError("answer.blank_labels")
         return page.solutions(query.tree.columns)
+
+    def _after(self, preamble: str, query: str) -> Rows:
+        try:
+            return self.client.ask(preamble + query)
+        except QueryError as error:
+            if shorter := dialects.shorter_preamble(preamble, error.message.text()):
+                return self.client.ask(shorter + query)
+            raise
 
     def _matches(self, pattern: Pattern) -> bool:
         # A query that is cut to no rows would pass for "no", so this asks for a count.

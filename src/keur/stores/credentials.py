@@ -40,17 +40,22 @@ class Credentials:
     def scrubbed(self, text: str) -> str:
         """A server's words, without any secret that it echoes."""
         secrets = [self.password, self.token, self.basic if self.user else "", *self.in_address]
-        for secret in filter(None, secrets):
-            for form in (secret, quote(secret, safe=""), unquote_plus(secret)):
+        for each in filter(None, secrets):
+            for form in (each, quote(each, safe=""), unquote_plus(each)):
                 text = text.replace(form, "***")
         return text
 
 
+def secret(variable: str) -> str:
+    if variable not in os.environ:
+        raise KeurError("endpoint.variable_unset", name=variable)
+    return os.environ[variable]
+
+
 def credentials_for(url: str, variables: Variables) -> Credentials:
     def read(name: str) -> str:
-        if name and name not in os.environ and variables != DEFAULT_VARIABLES:
-            raise KeurError("endpoint.variable_unset", name=name)
-        return os.environ.get(name, "") if name else ""
+        is_named = name and variables != DEFAULT_VARIABLES
+        return secret(name) if is_named else os.environ.get(name, "")
 
     address = urlsplit(url)
     token = read(variables.token).strip()

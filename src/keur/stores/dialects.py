@@ -4,9 +4,26 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
-from keur.rdf import iri
+from keur.rdf import NIL, Term, iri, literal
 from keur.sparql.queries import STATEMENT
-from keur.sparql.tree import Graph, Pattern
+from keur.sparql.tree import (
+    RECORD,
+    TRUE,
+    Bind,
+    Filter,
+    Graph,
+    Node,
+    Pattern,
+    Triple,
+    Union,
+    Values,
+    Var,
+    call,
+    join,
+    once,
+    typed,
+)
+from keur.stores.protocol import QueryError
 
 _TOO_COSTLY = re.compile(
     "|".join(
@@ -30,6 +47,7 @@ _VIRTUOSO_GRAPHS = (
     "urn:activitystreams-owl:map",
     "urn:core:services:sparql",
 )
+_HINT = "http://www.bigdata.com/queryHints#"
 
 
 @dataclass(frozen=True)
@@ -39,6 +57,22 @@ class Dialect:
     parameters: dict[str, str] = field(default_factory=dict)
     keeps_durations: bool = True
     has_union_by_default: bool = False
+    change: Callable[[Node | Term], Pattern | None] | None = None
+    """Gives a part of a query another form with the same meaning."""
+
+
+def _single_value_as_bind(node: Node | Term) -> Pattern | None:
+    """RDF4J 4.3 fails on a VALUES of one term that completes a triple."""
+    if isinstance(node, Values) and len(node.terms) == 1:
+        return Union((Bind(node.terms[0], node.variable),))
+    return None
+
+
+def _without_shortcuts(node: Node | Term) -> Pattern | None:
+    """For a lone triple, Blazegraph reads an index: it counts each graph, and ignores VALUES."""
+    if isinstance(node, Triple) and isinstance(node.subject, Var):
+        return join(node, Filter(call("BOUND", node.subject)))
+    return None
 
 
 STANDARD = Dialect()
@@ -49,15 +83,35 @@ VIRTUOSO = Dialect(
     has_union_by_default=True,
 )
 # It and GraphDB would infer the very classes that a range check tests.
-RDF4J = Dialect(parameters={"infer": "false"})
+RDF4J = Dialect(parameters={"infer": "false"}, change=_single_value_as_bind)
+BLAZEGRAPH = Dialect(
+    parameters={"includeInferred": "false"}, has_union_by_default=True, change=_without_shortcuts
+)
 
 
 def by_address(url: str) -> Dialect:
     return RDF4J if "/repositories/" in url else STANDARD
 
 
-def is_virtuoso(matches: Callable[[Pattern], bool]) -> bool:
-    return matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT))
+def by_behaviour(matches: Callable[[Pattern], bool]) -> Dialect | None:
+    if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
+        return VIRTUOSO
+    # Only Blazegraph takes this for a hint, which matches without being in the data.
+    hint = Triple(iri(_HINT + "Query"), iri(_HINT + "optimizer"), literal("Static"))
+    if matches(join(Bind(TRUE, RECORD), hint)):
+        return BLAZEGRAPH
+    try:
+        matches(once(RECORD, join(Values(RECORD, (iri(NIL),)), typed(RECORD, [NIL]))))
+    except QueryError as error:
+        if "rdf4j" not in error.message.text():
+            raise
+        return RDF4J
+    return None
+
+
+def shorter_preamble(preamble: str, refusal: str) -> str:
+    """Leaving out several graphs can overflow Virtuoso's planner. The first holds nearly all."""
+    return preamble[: preamble.find("\n") + 1] if "SQ200" in refusal else ""
 
 
 def says_too_costly(status: int, words: str) -> bool:

@@ -57,10 +57,6 @@ class EndpointStore:
             lost and (lost.key in _NO_SPARQL or lost.parameters.get("status") in _BAD_REQUEST)
         )
 
-    @property
-    def failure(self) -> Message | None:
-        return self._connection.lost
-
     def opened(self) -> "EndpointStore":
         if (lost := self._connection.lost) and lost.key in _OUT_OF_REACH:
             raise KeurError("endpoint.unusable", url=self._address, cause=lost)

@@ -5,17 +5,21 @@ from importlib import import_module
 import streamlit as st
 
 from keur.errors import KeurError
+from keur.exports import summary
 from keur.messages import LANGUAGES, say
-from keur.ui import parts
-from keur.ui.view import View, language
+from keur.ui import guard, parts
+from keur.ui.view import CARRIED, SEPARATORS, View, language
 
 _ICONS = {
     "overview": "dashboard",
+    "plan": "format_list_numbered",
+    "segments": "grid_view",
     "elements": "checklist",
     "records": "table_rows",
     "history": "timeline",
     "profile": "rule",
     "data": "database",
+    "settings": "settings",
 }
 
 
@@ -37,11 +41,15 @@ def main() -> None:
     name = current.url_path or "overview"
     st.set_page_config(page_title=f"{current.title} · keur")
     parts.style()
+    if st.session_state.get("page_name") != name:
+        st.session_state.update(page_name=name, opened={})
     try:
         view = View(pages)
+        if guard.visitor().role == "nobody":
+            return _login(view)
         _sidebar(view)
         st.title(current.title, anchor=False)
-        if name == "data" or _has_run(view, name):
+        if name in ("data", "settings") or _has_run(view, name):
             import_module(f"keur.ui.views.{name}").show(view)
     except KeurError as error:
         parts.notice("problem", parts.explained(error))
@@ -52,9 +60,10 @@ def _sidebar(view: View) -> None:
         st.header("keur", anchor=False)
         with st.container(gap="xxsmall"):
             for name, page in view.pages.items():
-                view.link(name, page.title)
+                if name != "settings" or guard.may_edit():
+                    view.link(name, page.title)
         if view.datasets:
-            others = [name for name in st.query_params if name not in ("dataset", "lang")]
+            others = [name for name in st.query_params if name not in CARRIED or name == "run"]
             label = view.say("column.dataset")
             view.choose("dataset", label, view.datasets, clears=others, default=view.dataset)
         if view.runs:
@@ -62,6 +71,26 @@ def _sidebar(view: View) -> None:
             view.choose("run", view.say("column.run"), list(names), names.__getitem__, ["page"])
         label = view.say("ui.language")
         view.choose("lang", label, list(LANGUAGES), LANGUAGES.__getitem__, default=view.language)
+        names = {name: view.say(f"ui.{name}") for name in SEPARATORS}
+        usual = next(name for name, sign in SEPARATORS.items() if sign == view.separator)
+        view.choose(
+            "separator", view.say("ui.separator"), list(names), names.__getitem__, (), usual
+        )
+        if (visitor := guard.visitor()).name:
+            parts.aside(f"{visitor.name} · {view.say(f'access.{visitor.role}')}")
+            if guard.installed().login:
+                st.button(view.say("access.log_out"), on_click=st.logout)
+
+
+def _login(view: View) -> None:
+    st.title("keur", anchor=False)
+    name, can_log_in = guard.visitor().name, bool(guard.installed().login)
+    key = "no_role" if name else "welcome" if can_log_in else "no_header"
+    parts.notice("info", view.say(f"access.{key}", name=name))
+    if can_log_in and name:
+        st.button(view.say("access.log_out"), on_click=st.logout)
+    elif can_log_in:
+        st.button(view.say("access.log_in"), on_click=st.login, type="primary")
 
 
 def _has_run(view: View, page: str) -> bool:
@@ -82,11 +111,17 @@ def _has_run(view: View, page: str) -> bool:
     about = view.say(
         "report.about", profile=run.manifest.profile, time=view.words.moment(run.manifest.started)
     )
-    parts.aside(f"{view.dataset} · {about}")
+    verdict = (
+        summary.verdict(run, view.words) if (page, run.status) == ("overview", "complete") else ""
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if verdict:
+            parts.text(verdict, "strong up" if run.exit_status == 0 else "strong", width="content")
+        parts.text(f"{view.dataset} · {about}", "aside", width="content")
     if run.status != "complete":
         causes = [
             each.text(view.language) for each in (*run.manifest.problems, *run.manifest.notes)
-        ]
+        ] + summary.coverage(run, view.words)
         parts.notice("problem", view.say(f"verdict.{run.status}"), *causes)
     return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
 

@@ -4,6 +4,7 @@ import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
+from itertools import product
 from math import ceil
 from typing import Any
 
@@ -17,13 +18,18 @@ from keur.runs.manifest import EntityResult, RuleResult, Tally
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
-# Okabe and Ito's seven, for the seven checks that give violations.
+# Okabe and Ito's seven. Further checks get the same colours with a pattern.
 _PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
-_COLOURS = dict(zip(checks(), _PALETTE, strict=False))
-_OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "O": "#A9A9A9"}
+_LOOKS = {
+    check: {"color": colour, "pattern": {"shape": shape, "fillmode": "overlay", "solidity": 0.25}}
+    for check, (shape, colour) in zip(checks(), product(["", *"/.x\\|+"], _PALETTE), strict=False)
+}
+_OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
-_BAR_PIXELS = 28
+_BAR_PIXELS = 25
+Row = tuple[str, str]
+"""An entity and an element."""
 Tallies = Sequence[tuple[RuleResult, Tally]]
 
 
@@ -40,28 +46,46 @@ def show(figure: go.Figure, key: str) -> list[str] | None:
     return list(data.values() if isinstance(data, Mapping) else data) if data else None
 
 
-def findings_by_element(tallies: Tallies, entity: str, words: Wording) -> go.Figure:
-    totals: Counter[str] = Counter()
-    for _, tally in tallies:
-        totals[tally.element] += tally.records
-    places = {element: at for at, (element, _) in enumerate(totals.most_common(25))}
-    figure = go.Figure(_stacks(tallies, places, words))
-    figure.update_xaxes(title_text=words.say("column.records"), **_counting(max(totals.values())))
-    return _horizontal(figure, [_label(words.element(each, entity)) for each in places], words)
+def violating_records(tallies: Tallies) -> Counter[Row]:
+    totals: Counter[Row] = Counter()
+    for rule, tally in tallies:
+        totals[rule.entity, tally.element] += tally.first or 0
+    return totals
+
+
+def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
+    """The elements that most records violate, by entity."""
+    tallies = run.tallies(Filter(severity="violation"))
+    sizes = {each.name: each.records or 0 for each in run.manifest.entities}
+    totals = dict(violating_records(tallies).most_common(most))
+    rows = sorted(totals, key=lambda row: list(sizes).index(row[0]))
+    figure = go.Figure(_stacks(tallies, {row: at for at, row in enumerate(rows)}, words))
+    labels = []
+    for at, (entity, element) in enumerate(rows):
+        count = totals[entity, element]
+        text = words.part_of(count, sizes[entity]) if sizes[entity] else words.number(count)
+        figure.add_annotation(x=count, y=at, text=text, xanchor="left", xshift=4, showarrow=False)
+        if at and entity != rows[at - 1][0]:
+            figure.add_hline(at - 0.5, line={"color": "rgba(128,128,128,.4)", "width": 1})
+        name = f"<b>{_label(words.entity(entity))}</b> · " * (len(sizes) > 1)
+        labels.append(name + _label(words.element(element, entity)))
+    widest = max(totals.values())
+    figure.update_xaxes(range=[0, widest * 1.3], **_counting(widest))
+    return _horizontal(figure, labels, words, margin=65)
 
 
 def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Figure:
     """Completeness beside violations, in the profile's order and under its groups."""
     labels: list[str] = []
-    places: dict[str, int] = {}
-    bars: dict[str, list[tuple[int, str, int | None]]] = {each: [] for each in _OBLIGATIONS}
-    group, records = "", entity.records or 0
-    for row, present in run.presence(entity):
+    places: dict[Row, int] = {}
+    bars: dict[str, list[tuple[int, str, int | None, int]]] = {each: [] for each in _OBLIGATIONS}
+    group = ""
+    for row, present, applicable in run.presence(entity):
         if row.group != group:
             group = row.group
             labels.append(f"<b>{_label(words.group(group))}</b>")
-        bars[row.obligation].append((len(labels), row.iri, present))
-        places.setdefault(row.iri, len(labels))
+        bars[row.obligation].append((len(labels), row.iri, present, applicable or 0))
+        places.setdefault((entity.name, row.iri), len(labels))
         labels.append(f"{_label(words.element(row.iri, entity.name))} · {row.obligation}")
     figure = make_subplots(
         cols=2, shared_yaxes=True, column_widths=[0.68, 0.32], horizontal_spacing=0.03
@@ -69,13 +93,13 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
     for obligation, rows in bars.items():
         texts = [
             words.say("word.not_checked") if n is None else words.part_of(n, records)
-            for *_, n in rows
+            for *_, n, records in rows
         ]
         figure.add_bar(
             name=words.say(f"obligation.{obligation}"),
-            y=[place for place, _, _ in rows],
-            x=[100 * (present or 0) / records for _, _, present in rows],
-            customdata=[[element, "", ""] for _, element, _ in rows],
+            y=[place for place, *_ in rows],
+            x=[100 * (present or 0) / (records or 1) for *_, present, records in rows],
+            customdata=[[entity.name, element, ""] for _, element, *_ in rows],
             text=texts,
             textposition="outside",
             constraintext="none",
@@ -87,7 +111,7 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
     tallies = run.tallies(Filter(entity.name, severity="violation"))
     for stack in _stacks(tallies, places, words):
         figure.add_trace(stack, row=1, col=2)
-    most = max((tally.records for _, tally in tallies), default=1)
+    most = max(violating_records(tallies).values(), default=1)
     figure.update_xaxes(col=1, range=[0, 165], tickvals=[0, 50, 100], ticksuffix="%")
     figure.update_xaxes(col=1, title_text=words.say("heading.completeness"))
     figure.update_xaxes(col=2, title_text=words.say("ui.violating_records"), **_counting(most))
@@ -132,26 +156,22 @@ def trend(
     return _styled(figure, 320, words)
 
 
-def _stacks(tallies: Tallies, places: Mapping[str, int], words: Wording) -> list[go.Bar]:
+def _stacks(tallies: Tallies, places: Mapping[Row, int], words: Wording) -> list[go.Bar]:
+    """A record is in the part of the first check that it fails, so a bar counts it once."""
+    shown = [(rule, each) for rule, each in tallies if (rule.entity, each.element) in places]
     return [
         go.Bar(
             name=words.check(check),
-            y=[places[tally.element] for _, tally in own],
-            x=[tally.records for _, tally in own],
-            customdata=[[tally.element, check, tally.severity] for _, tally in own],
-            text=[words.number(tally.records) for _, tally in own],
-            textangle=0,
-            hovertext=[
-                _label(words.affected(rule, each.element, each.records)) for rule, each in own
-            ],
+            y=[places[rule.entity, each.element] for rule, each in own],
+            x=[each.first for _, each in own],
+            customdata=[[rule.entity, each.element, each.severity] for rule, each in own],
+            hovertext=[_label(words.affected(r, each.element, each.records)) for r, each in own],
             hoverinfo="text",
-            marker_color=colour,
+            marker=look,
             orientation="h",
         )
-        for check, colour in _COLOURS.items()
-        if (
-            own := [(r, each) for r, each in tallies if r.check == check and each.element in places]
-        )
+        for check, look in _LOOKS.items()
+        if (own := [(rule, each) for rule, each in shown if rule.check == check and each.first])
     ]
 
 
@@ -159,7 +179,9 @@ def _counting(most: float) -> dict[str, Any]:
     return {"rangemode": "tozero", "tickformat": ",d", "dtick": 1 if most < 8 else None}
 
 
-def _horizontal(figure: go.Figure, labels: Sequence[str], words: Wording) -> go.Figure:
+def _horizontal(
+    figure: go.Figure, labels: Sequence[str], words: Wording, margin: int = 120
+) -> go.Figure:
     ticks = list(range(len(labels)))
     figure.update_yaxes(range=[len(labels) - 0.4, -0.6], showgrid=False, zeroline=False)
     figure.update_yaxes(tickvals=ticks, ticktext=labels, tickfont_size=13)
@@ -167,7 +189,7 @@ def _horizontal(figure: go.Figure, labels: Sequence[str], words: Wording) -> go.
     # Plotly would widen bars that lie far apart, over the rows between them.
     figure.update_traces(width=0.75)
     lines = max(label.count("<br>") for label in labels)
-    return _styled(figure, 120 + len(labels) * max(_BAR_PIXELS, 16 * (lines + 1)), words)
+    return _styled(figure, margin + len(labels) * max(_BAR_PIXELS, 16 * (lines + 1)), words)
 
 
 def _styled(figure: go.Figure, height: int, words: Wording) -> go.Figure:
@@ -197,4 +219,4 @@ def _plain(text: str) -> str:
 
 
 def _label(text: str) -> str:
-    return "<br>".join(map(_plain, textwrap.wrap(text, 50)))
+    return "<br>".join(map(_plain, textwrap.wrap(text, 60, max_lines=3)))

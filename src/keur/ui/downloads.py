@@ -16,11 +16,12 @@ def offer(view: View, wanted: Filter, *prominent: str) -> None:
 
     def button(name: str, **look: str) -> None:
         form = FORMATS[name]
-        write = partial(form.write, run, view.language, wanted=wanted)
-        file_name = f"{view.dataset}-{run.id[:8]}-{form.ending}"
-        parts.download(
-            view.say(f"download.{name}"), file_name, form.media_type, write, f"get-{name}", **look
+        write = partial(form.write, run, view.language, wanted=wanted, separator=view.separator)
+        label, file_name = (
+            view.say(f"download.{name}"),
+            f"{view.dataset}-{run.id[:8]}-{form.ending}",
         )
+        parts.download(view, label, file_name, form.media_type, write, f"{run.id} {wanted}", **look)
 
     with st.container(horizontal=True):
         for name in prominent:

@@ -21,7 +21,7 @@ def table(
     """A column that the filter fixes, or that is empty, is left out to make room."""
     words = Wording(run.profile, view.language)
     cells = {
-        "record": [each.record_label or _ending(each.record) for each in findings],
+        "record": [name_of(each, words) for each in findings],
         "entity": [words.entity(each.entity) for each in findings],
         "element": [words.element(each.element, each.entity) for each in findings],
         "check": [words.check(each.check) for each in findings],
@@ -34,14 +34,21 @@ def table(
             and f"{words.short_value(each.suggestion)} ({words.certainty(each.certain)})"
             for each in findings
         ],
-        "iri": [each.record for each in findings],
+        "iri": [each.owner or each.record for each in findings],
     }
     fixed = [name for name in ("entity", "element", "check", "severity") if getattr(wanted, name)]
     shown = {name: column for name, column in cells.items() if any(column) and name not in fixed}
-    settings = {name: {"width": width} for name, width in _WIDTHS.items()}
+    widths = _WIDTHS | ({"record": 380} if any(each.way for each in findings) else {})
+    settings = {name: {"width": width} for name, width in widths.items()}
     return parts.table(
         view, list(shown), list(zip(*shown.values(), strict=True)), key, 14, settings
     )
+
+
+def name_of(finding: Finding, words: Wording) -> str:
+    if finding.way:
+        return " · ".join(filter(None, [words.way(finding.way), finding.record_label]))
+    return finding.record_label or _ending(finding.record)
 
 
 def _ending(iri: str) -> str:

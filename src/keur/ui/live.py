@@ -7,7 +7,6 @@ import streamlit as st
 
 from keur.engine.lookups import Lookups
 from keur.errors import KeurError
-from keur.sources.source import Source
 from keur.ui import parts
 from keur.ui.view import View
 
@@ -15,18 +14,18 @@ _QUICK_SECONDS = 8
 
 
 @st.cache_resource(max_entries=1, ttl=900, show_spinner=False)
-def _opened(run_folder: str, _source: Source) -> Lookups:
-    return Lookups(_source)
+def _opened(run_folder: str, _view: View) -> Lookups:
+    return Lookups(_view.run, _view.workspace.fetched)
 
 
 def lookups(view: View) -> Lookups:
-    return _opened(str(view.run.folder), view.run.manifest.source)
+    return _opened(str(view.run.folder), view)
 
 
 def is_quick(view: View) -> bool:
-    """Files have to be loaded again, which takes about as long as the run did."""
+    """Files have to be loaded again, and a slow endpoint is slow again."""
     manifest = view.run.manifest
-    return manifest.source.is_endpoint or manifest.seconds < _QUICK_SECONDS
+    return manifest.seconds < _QUICK_SECONDS
 
 
 @contextmanager

@@ -1,10 +1,11 @@
 """Small pieces of a page. Streamlit reads most text as Markdown, so data goes through these."""
 
-import io
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from html import escape
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, Literal
 
 import pandas as pd
 import streamlit as st
@@ -13,6 +14,7 @@ from keur.errors import KeurError
 from keur.rdf import is_web_address
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
+from keur.ui import files, guard
 from keur.ui.view import View, language
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
@@ -23,8 +25,8 @@ def style() -> None:
     st.html(Path(__file__).with_name("style.css"))
 
 
-def text(content: str, kind: str = "") -> None:
-    st.html(f'<p class="keur {kind}">{escape(content)}</p>')
+def text(content: str, kind: str = "", width: Literal["stretch", "content"] = "stretch") -> None:
+    st.html(f'<p class="keur {kind}">{escape(content)}</p>', width=width)
 
 
 def aside(content: str) -> None:
@@ -45,7 +47,11 @@ def explained(error: KeurError) -> str:
     """An error's text. If a run was pruned under the page, the page starts again instead."""
     if isinstance(error, PrunedError):
         st.rerun()
-    return error.message.text(language())
+    return without_upload_folder(error.message.text(language()))
+
+
+def without_upload_folder(text: str) -> str:
+    return re.sub(r"\S*uploads[/\\][0-9a-f]{8}[/\\]", "", text)
 
 
 def address(iri: str) -> None:
@@ -55,16 +61,30 @@ def address(iri: str) -> None:
     st.html(f'<p class="keur aside">{shown}</p>')
 
 
-def card(title: str, figure: str, *lines: str, part: float | None = None, trend: int = 0) -> None:
-    """The last line takes the colour of the trend."""
-    bar = "" if part is None else f'<div class="bar"><div style="width:{part:.2%}"></div></div>'
-    colour = "up" if trend > 0 else "down" if trend < 0 else ""
-    rest = "".join(
-        f'<p class="keur aside {colour if at == len(lines) else ""}">{escape(line)}</p>'
-        for at, line in enumerate(lines, 1)
+def card(
+    title: str,
+    figures: Mapping[str, str],
+    line: str = "",
+    trend: int = 0,
+    spread: Sequence[tuple[int, str]] = (),
+) -> None:
+    """`figures` are by their caption. `spread` is a bar's parts, each with a size and its words."""
+    shown = "".join(
+        f'<div><p class="figure">{escape(figure)}</p><p class="keur aside">{escape(name)}</p></div>'
+        for name, figure in figures.items()
     )
-    top = f'<p class="keur">{escape(title)}</p><p class="figure">{escape(figure)}</p>'
-    st.html(f'<div class="keur-card">{top}{bar}{rest}</div>')
+    bar = "".join(
+        f'<div class="spread-{at}" style="flex:{size}" title="{escape(words)}"></div>'
+        for at, (size, words) in enumerate(spread)
+        if size
+    )
+    colour = "up" if trend > 0 else "down" if trend < 0 else ""
+    st.html(
+        f'<div class="keur-card"><p class="keur strong">{escape(title)}</p>'
+        f'<div class="figures">{shown}</div>'
+        + f'<div class="bar">{bar}</div>' * bool(bar)
+        + f'<p class="keur aside {colour}">{escape(line)}</p></div>'
+    )
 
 
 def row_with_link(view: View, sentence: str, label: str, **wanted: str) -> None:
@@ -104,26 +124,42 @@ def table(
 
 
 def download(
-    label: str, file_name: str, media_type: str, write: Any, key: str, **look: Any
+    view: View,
+    label: str,
+    file_name: str,
+    media_type: str,
+    write: Callable[[BinaryIO], object],
+    content: str,
+    **look: Any,
 ) -> None:
-    """`write` fills a binary file, and is called only when someone asks for it."""
-
-    def content() -> io.BytesIO:
-        file = io.BytesIO()
-        write(file)
-        return file
-
+    """`write` is called only when someone asks for the file. `content` says which one it is."""
     name = "".join(each if each.isalnum() or each in "-_." else "_" for each in file_name)
-    st.download_button(
-        label,
-        content,
-        name,
-        media_type,
-        key=key,
-        on_click="ignore",
-        icon=":material/download:",
-        **look,
-    )
+    offer = files.Offer(name, media_type, write, view.language, guard.visitor())
+    address = files.address_of(offer, f"{view.dataset} {content} {view.separator}")
+    st.link_button(label, address, icon=":material/download:", **look)
+
+
+@contextmanager
+def explaining() -> Iterator[None]:
+    """An error in one part of a page leaves the rest."""
+    try:
+        yield
+    except KeurError as error:
+        notice("problem", explained(error))
+
+
+def row_with_button(label: str, key: str, sentence: str, *asides: str) -> bool:
+    """Without a label there is no button."""
+    left, right = st.columns([5, 1.2], vertical_alignment="center")
+    with left, st.container(gap=None):
+        text(sentence)
+        if any(asides):
+            aside(" · ".join(filter(None, asides)))
+    return bool(label) and right.button(label, key=key)
+
+
+def choose_entity(view: View, names: Sequence[str], clears: Sequence[str] = ()) -> str:
+    return view.choose("entity", view.say("column.entity"), names, view.words.entity, clears)
 
 
 def choose_element(view: View, words: Wording, entity: str) -> str:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from keur.runs.findings import Filter
 from keur.ui import live, parts, waivers
+from keur.ui.findings import name_of
 from keur.ui.view import View
 
 _MOST_SHOWN = 200
@@ -16,8 +17,10 @@ def show(view: View, record: str) -> None:
         view.say("ui.back"), icon=":material/arrow_back:", on_click=view.set, kwargs={"show": ""}
     )
     findings = list(run.findings(Filter(record=record), _MOST_SHOWN))
-    parts.heading(next((each.record_label for each in findings), "") or record)
-    parts.address(record)
+    owner = findings[0].owner if findings else ""
+    is_named = findings and (findings[0].record_label or owner)
+    parts.heading(name_of(findings[0], words) if is_named else record)
+    parts.address(owner or record)
     if not findings:
         parts.notice("info", view.say("ui.no_findings_here"))
     with st.container(gap="small"):
@@ -26,7 +29,7 @@ def show(view: View, record: str) -> None:
             what = [words.severity(each.severity).capitalize(), words.entity(each.entity)]
             lines = [
                 " · ".join([*what, words.element_with_code(each.element, each.entity)]),
-                words.finding(rule, each.element, each.reason, each.certain),
+                words.finding(rule, each.element, each.reason, each.detail, each.certain),
                 each.value and f"{view.say('column.value')}: {each.value}",
                 each.suggestion
                 and f"{view.say('column.suggestion')}: {words.value(each.suggestion)}",
@@ -47,14 +50,14 @@ def show(view: View, record: str) -> None:
     )
     if live.is_quick(view) or st.toggle(view.say("ui.load_source")):
         with live.asking(view):
-            _from_source(view, record)
+            _from_source(view, owner or record)
 
 
 def _from_source(view: View, record: str) -> None:
     words, lookups = view.words, live.lookups(view)
     statements = lookups.statements(record)
     linked = [each.value.text for each in statements if each.value.kind == "iri"]
-    if neighbours := lookups.neighbours(view.run, linked):
+    if neighbours := lookups.neighbours(linked):
         st.subheader(view.say("ui.neighbours"), anchor=False)
         with st.container(gap="xsmall"):
             for entity, other, label in neighbours[:_MOST_NEIGHBOURS]:

@@ -1,13 +1,22 @@
-"""Starts Streamlit with keur's own settings, from any folder."""
+"""Starts Streamlit with keur's own settings, guard and downloads, from any folder."""
 
 import os
 import socket
 import tomllib
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import streamlit as st
+from starlette.middleware import Middleware
+from starlette.routing import Route
 
 from keur.errors import KeurError, reason
 from keur.messages import flattened
+from keur.monitor.access import Access
+from keur.stores.credentials import secret
 from keur.system.resources import STREAMLIT_CONFIG
+from keur.ui import files, guard
 
 
 def require_free(host: str, port: int) -> None:
@@ -19,17 +28,44 @@ def require_free(host: str, port: int) -> None:
         raise KeurError("command.cannot_listen", address=f"{host}:{port}", cause=cause) from None
 
 
-def serve(workspace: Path, config: Path | None, host: str, port: int, editing: bool | None) -> None:
-    """Returns when the server is stopped."""
-    from streamlit.web import bootstrap
+def prepare(
+    workspace: Path | None, config: Path | None, editing: bool | None
+) -> Callable[[str, int], None]:
+    """Returns what serves on a host and port until it is stopped."""
+    may_edit = None if editing is None else "yes" if editing else "no"
+    for name, value in {"WORKSPACE": workspace, "CONFIG": config, "EDITING": may_edit}.items():
+        if value:
+            os.environ[f"KEUR_{name}"] = str(value)
+    app = st.App(Path(__file__).with_name("app.py"), **extensions())
 
-    os.environ["KEUR_WORKSPACE"] = str(workspace)
-    if config:
-        os.environ["KEUR_CONFIG"] = str(config)
-    if editing is not None:
-        os.environ["KEUR_EDITING"] = "yes" if editing else "no"
-    options = dict(flattened(tomllib.loads(STREAMLIT_CONFIG.read_text(encoding="utf-8"))))
-    # The welcome message would ask a site on the internet for this machine's address.
-    options |= {"server.address": host, "server.port": port, "logger.hideWelcomeMessage": True}
-    bootstrap.load_config_options(options)
-    bootstrap.run(str(Path(__file__).with_name("app.py")), False, [], options)
+    def serve(host: str, port: int) -> None:
+        options = dict(flattened(tomllib.loads(STREAMLIT_CONFIG.read_text(encoding="utf-8"))))
+        # The welcome message would ask a site on the internet for this machine's address.
+        options |= {"server.address": host, "server.port": port, "logger.hideWelcomeMessage": True}
+        app.run(config=options)
+
+    return serve
+
+
+def extensions() -> dict[str, Any]:
+    """The arguments for `st.App`."""
+    return {
+        "secrets": _secrets(guard.installed()),
+        "routes": [Route(f"/{files.ROUTE}/{{ticket}}", files.send)],
+        "middleware": [Middleware(guard.KnownHosts)],
+    }
+
+
+def _secrets(access: Access) -> dict[str, Any] | None:
+    if not (login := access.login):
+        return None
+    issuer = login.issuer.rstrip("/")
+    return {
+        "auth": {
+            "redirect_uri": f"{access.address}/oauth2callback",
+            "server_metadata_url": f"{issuer}/.well-known/openid-configuration",
+            "client_id": login.client_id,
+            "client_secret": secret(login.client_secret_env),
+            "cookie_secret": secret(login.cookie_secret_env),
+        }
+    }

@@ -1,22 +1,24 @@
 """What a page is looking at. The URL holds all of it, so that a view can be sent on."""
 
-import ipaddress
 import os
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import streamlit as st
 
 from keur.messages import LANGUAGES, Parameter, say
 from keur.monitor.config import Config
-from keur.monitor.locate import find_config, find_workspace
+from keur.monitor.locate import dashboard_config
 from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
+from keur.runs.workspace import Workspace
 
-_CARRIED = ("dataset", "run", "lang")
+CARRIED = ("dataset", "run", "lang", "separator")
+SEPARATORS = {"comma": ",", "semicolon": ";"}
 
 
 def language() -> str:
@@ -24,28 +26,27 @@ def language() -> str:
     return next(each for each in wanted if each in LANGUAGES)
 
 
-def may_edit() -> bool:
-    if choice := os.environ.get("KEUR_EDITING"):
-        return choice == "yes"
-    address = st.get_option("server.address") or ""
-    try:
-        return address == "localhost" or ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return False
-
-
 class View:
     def __init__(self, pages: Mapping[str, Any]) -> None:
         self.pages = pages
         self.language = language()
-        self.workspace = find_workspace(_path("KEUR_WORKSPACE"), _path("KEUR_CONFIG"))
 
     def say(self, key: str, /, **parameters: Parameter) -> str:
         return say(self.language, key, **parameters)
 
     @cached_property
-    def config(self) -> Config | None:
-        return find_config(_path("KEUR_CONFIG"))
+    def config(self) -> Config:
+        return dashboard_config()
+
+    @cached_property
+    def workspace(self) -> Workspace:
+        """One that is named outright opens even while the settings have a mistake."""
+        return Workspace(Path(os.environ.get("KEUR_WORKSPACE") or self.config.workspace))
+
+    @property
+    def separator(self) -> str:
+        """Dutch Excel expects semicolons."""
+        return SEPARATORS.get(self.parameter("separator"), ";" if self.language == "nl" else ",")
 
     @cached_property
     def datasets(self) -> list[str]:
@@ -116,13 +117,12 @@ class View:
     def link(self, page: str, label: str, icon: str | None = None, **parameters: str) -> None:
         st.page_link(self.pages[page], label=label, icon=icon, query_params=self._with(parameters))
 
+    def href(self, page: str, **parameters: str) -> str:
+        return f"{page}?{urlencode(self._with(parameters))}"
+
     def go(self, page: str, **parameters: str) -> None:
         st.switch_page(self.pages[page], query_params=self._with(parameters))
 
     def _with(self, parameters: Mapping[str, str]) -> dict[str, str]:
-        carried = {name: self.parameter(name) for name in _CARRIED} | {"dataset": self.dataset}
+        carried = {name: self.parameter(name) for name in CARRIED} | {"dataset": self.dataset}
         return {name: value for name, value in (carried | dict(parameters)).items() if value}
-
-
-def _path(variable: str) -> Path | None:
-    return Path(os.environ[variable]) if os.environ.get(variable) else None

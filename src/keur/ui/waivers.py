@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from keur.errors import KeurError
 from keur.runs.findings import Filter
 from keur.runs.waivers import Waiver, today
-from keur.ui import parts
-from keur.ui.view import View, may_edit
+from keur.ui import actions, parts
+from keur.ui.guard import may_edit
+from keur.ui.view import View
 
 
 def offer(view: View, candidates: Sequence[Filter]) -> None:
@@ -23,11 +23,8 @@ def offer(view: View, candidates: Sequence[Filter]) -> None:
         until = st.date_input(view.say("ui.until"), None, min_value=today(), format="YYYY-MM-DD")
         if st.form_submit_button(view.say("ui.waive")):
             rule = (chosen.entity, chosen.element, chosen.check, chosen.record)
-            try:
-                view.workspace.waivers.add(Waiver(view.dataset, *rule, reason.strip(), until))
-            except KeurError as error:
-                parts.notice("problem", parts.explained(error))
-            else:
+            with parts.explaining():
+                actions.waive(view.workspace, Waiver(view.dataset, *rule, reason.strip(), until))
                 st.rerun()
 
 
@@ -40,12 +37,10 @@ def listing(view: View) -> None:
         scope = [_scope(view, waiver.entity, waiver.element, waiver.check), waiver.record]
         key = "ui.ended_on" if waiver.has_ended else "ui.holds_until"
         end = view.say(key, day=str(waiver.until)) if waiver.until else ""
-        left, right = st.columns([5, 1.2], vertical_alignment="center")
-        with left, st.container(gap=None):
-            parts.text(" · ".join(filter(None, scope)))
-            parts.aside(" · ".join(filter(None, [waiver.reason, end])))
-        if may_edit() and right.button(view.say("ui.remove"), key=f"unwaive-{at}-{waiver.id}"):
-            view.workspace.waivers.remove(waiver.id)
+        label, sentence = view.say("ui.remove") * may_edit(), " · ".join(filter(None, scope))
+        key = f"unwaive-{at}-{waiver.id}"
+        if parts.row_with_button(label, key, sentence, waiver.reason, end, waiver.by):
+            actions.unwaive(view.workspace, waiver)
             st.rerun()
 
 

@@ -9,12 +9,14 @@ from keur.exports import summary
 from keur.exports.tables import write_changes
 from keur.runs.diff import CHANGES, LISTED, PREVIEW, Change, Diff
 from keur.runs.findings import Filter
+from keur.runs.priorities import score
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.ui import charts, findings, parts
 from keur.ui.view import View
 
 Point = tuple[float, str] | None
+_LINES = 7
 
 
 def show(view: View) -> None:
@@ -45,34 +47,39 @@ def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
         )
     with right:
         element = parts.choose_element(view, words, entity)
-    shown = [entity] if entity else names
+    sizes = {each.name: each.records or 0 for each in runs[-1].manifest.entities}
+    largest = sorted(names, key=lambda name: -sizes[name])[:_LINES]
+    shown = [entity] if entity else [name for name in names if name in largest]
     moments = [words.moment(run.manifest.started) for run in runs]
-    shares = {
-        words.entity(name): [_share(run, name, element, words) for run in runs] for name in shown
+    measures = {
+        "heading.completeness" if element else "heading.conformance": _share,
+        **({} if element else {"column.score": _score}),
+        "ui.violations": _count,
     }
-    counts = {
-        words.entity(name): [_count(run, name, element, words) for run in runs] for name in shown
-    }
-    titles = ("heading.completeness" if element else "heading.conformance", "ui.violations")
-    for column, title, lines in zip(
-        st.columns(2, gap="medium"), titles, (shares, counts), strict=True
-    ):
+    for column, (title, measure) in zip(st.columns(len(measures)), measures.items(), strict=True):
+        lines = {
+            words.entity(name): [measure(run, name, element, words) for run in runs]
+            for name in shown
+        }
         column.subheader(view.say(title), anchor=False)
         with column:
-            charts.show(charts.trend(moments, lines, words, is_share=lines is shares), title)
+            charts.show(charts.trend(moments, lines, words, is_share=measure is not _count), title)
+
+
+def _score(run: StoredRun, name: str, element: str, words: Wording) -> Point:
+    found = (entity := run.entity(name)) and score(run, entity)
+    return (100 * found[0] / found[1], words.share(*found)) if found else None
 
 
 def _share(run: StoredRun, name: str, element: str, words: Wording) -> Point:
     entity = run.entity(name)
     if not entity or not entity.records:
         return None
-    part = run.conforming(entity)
+    part, whole = run.conforming(entity), entity.records
     if element:
-        rows = run.presence(entity)
-        part = next((present for row, present in rows if row.iri == element), None)
-    return (
-        None if part is None else (100 * part / entity.records, words.part_of(part, entity.records))
-    )
+        rows = ((n, among or 0) for row, n, among in run.presence(entity) if row.iri == element)
+        part, whole = next(rows, (None, 0))
+    return (100 * part / whole, words.part_of(part, whole)) if part is not None and whole else None
 
 
 def _count(run: StoredRun, name: str, element: str, words: Wording) -> Point:
@@ -101,8 +108,9 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
     diff = Diff(by_id[chosen[0]], by_id[chosen[1]])
     for column, change in zip(st.columns(len(CHANGES)), CHANGES, strict=True):
         with column:
-            parts.card(view.say(f"diff.{change}"), view.words.number(diff.counts[change]))
+            parts.card(view.say(f"diff.{change}"), {"": view.words.number(diff.counts[change])})
     parts.aside(view.say("ui.changes_explained"))
+    _movers(view, diff)
     listed = [change for change in LISTED if diff.counts[change]]
     tabs = (
         st.tabs([view.say(f"diff.{each}") for each in listed], on_change="rerun") if listed else []
@@ -113,15 +121,28 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
                 _changes(view, diff, change)
 
 
-def _changes(view: View, diff: Diff, change: Change) -> None:
-    write = partial(write_changes, diff, [change], view.language)
-    parts.download(
-        view.say("download.changes"),
-        f"{view.dataset}-{change}.csv",
-        "text/csv",
-        write,
-        f"get-{change}",
+def _movers(view: View, diff: Diff) -> None:
+    before, after = (
+        charts.violating_records(run.tallies(Filter(severity="violation")))
+        for run in (diff.before, diff.after)
     )
+    moved = (row for row in before | after if before[row] != after[row])
+    words = Wording(diff.after.profile, view.language)
+    rows = [
+        (words.entity(row[0]), words.element(row[1], row[0]), before[row], after[row], change)
+        for row in sorted(moved, key=lambda row: -abs(after[row] - before[row]))[:8]
+        for change in [after[row] - before[row]]
+    ]
+    if rows:
+        parts.text(view.say("ui.movers"), "strong")
+        signed = {"change": st.column_config.NumberColumn(format="%+d")}
+        parts.table(view, ["entity", "element", "before", "now", "change"], rows, settings=signed)
+
+
+def _changes(view: View, diff: Diff, change: Change) -> None:
+    write = partial(write_changes, diff, [change], view.language, separator=view.separator)
+    label, name = view.say("download.changes"), f"{view.dataset}-{change}.csv"
+    parts.download(view, label, name, "text/csv", write, f"{diff.before.id} {diff.after.id}")
     found = diff.first_findings(change)
     findings.table(view, diff.run_of(change), found, wanted=Filter(severity="violation"))
     if len(found) == PREVIEW:

@@ -5,57 +5,107 @@ import streamlit as st
 from keur.exports import summary
 from keur.runs.findings import EVERYTHING, Filter
 from keur.runs.manifest import EntityResult
+from keur.runs.priorities import Fix, Priorities
 from keur.ui import charts, downloads, parts
 from keur.ui.view import View
 
 _CARDS_PER_ROW = 4
 _SENTENCES = 6
+_BARS = 16
 
 
 def show(view: View) -> None:
-    run, words = view.run, view.words
-    if run.exit_status == 0:
-        parts.notice("good", summary.verdict(run, words))
-    elif run.status == "complete":
-        parts.text(summary.verdict(run, words), "strong")
-    entities = run.manifest.entities
-    for start in range(0, len(entities), _CARDS_PER_ROW):
-        for column, entity in zip(st.columns(_CARDS_PER_ROW), entities[start:], strict=False):
-            with column:
-                _card(view, entity)
-    if run.status == "complete" and run.manifest.notes:
-        parts.notice("warning", *(each.text(view.language) for each in run.manifest.notes))
-    _sentences(view, "violation")
+    run = view.run
+    entities = [each for each in run.manifest.entities if each.records != 0]
+    if len(entities) > _CARDS_PER_ROW + 1:
+        # The chart must stay on the first screen, so it comes after the worst few.
+        entities.sort(
+            key=lambda each: (-run.totals.offenders.get(each.name, 0), -(each.records or 0))
+        )
+    first = entities[: _CARDS_PER_ROW + (len(entities) == _CARDS_PER_ROW + 1)]
+    with st.container(gap="xxsmall"):
+        _cards(view, first)
+        if run.status == "complete":
+            key = "".join(
+                f'<span class="spread-{at}"></span>{name}'
+                for at, name in enumerate(["0", "1", "2", view.say("ui.more")])
+            )
+            st.html(f'<p class="keur aside keur-key">{view.say("ui.spread")}{key}</p>')
+    _chart(view)
+    _cards(view, entities[len(first) :])
+    if run.status == "complete":
+        notes = [each.text(view.language) for each in run.manifest.notes]
+        if notes := summary.coverage(run, view.words) + notes:
+            parts.notice("warning", *notes)
+    if fixes := Priorities(run).plan():
+        _plan(view, fixes)
+    else:
+        _sentences(view, "violation")
     _causes(view)
-    _charts(view)
     _sentences(view, "warning")
     _sentences(view, "waived")
     st.subheader(view.say("ui.hand_on"), anchor=False)
     downloads.offer(view, EVERYTHING, "html", "xlsx", "csv")
+    parts.aside(view.say("ui.score_explained"))
+
+
+def _cards(view: View, entities: list[EntityResult]) -> None:
+    width = _CARDS_PER_ROW + (len(entities) == _CARDS_PER_ROW + 1)
+    for start in range(0, len(entities), width):
+        for column, entity in zip(st.columns(width), entities[start:], strict=False):
+            with column:
+                _card(view, entity)
 
 
 def _card(view: View, entity: EntityResult) -> None:
-    words, conforming, records = view.words, view.run.conforming(entity), entity.records
-    title = words.entity(entity.name)
+    run, words, records = view.run, view.words, entity.records
+    title, conforming = words.entity(entity.name), run.conforming(entity)
     if not records or conforming is None:
-        count = [view.say("word.records", count=records)] if records else []
-        parts.card(title, "–", summary.conformance(view.run, entity, words), *count)
+        count = view.say("word.records", count=records) if records else ""
+        parts.card(title, {summary.conformance(run, entity, words): "–"}, count)
         return
-    lines = [view.say("ui.conform", part=conforming, whole=records)]
-    change = 0.0
+    figures = {
+        view.say("ui.conform", part=conforming, whole=records): words.share(conforming, records),
+        view.say("column.score").lower(): summary.score(run, entity, words),
+    }
+    counts = (conforming, *(run.totals.by_violations or {}).get(entity.name, (0, 0, 0)))
+    spread = [(n, view.say(f"ui.spread_{at}", count=n)) for at, n in enumerate(counts)]
+    line, trend = "", 0
     earlier = view.baseline and view.baseline.entity(entity.name)
     if view.baseline and earlier and earlier.records:
         change = 100 * (
             conforming / records - (view.baseline.conforming(earlier) or 0) / earlier.records
         )
         points = round(abs(change), 1) or f"< {words.number(0.1)}"
-        lines.append(
-            view.say("ui.up" if change > 0 else "ui.down" if change else "ui.level", count=points)
+        line = view.say(
+            "ui.up" if change > 0 else "ui.down" if change else "ui.level", count=points
         )
-    trend = (change > 0) - (change < 0)
-    parts.card(
-        title, words.share(conforming, records), *lines, part=conforming / records, trend=trend
-    )
+        trend = (change > 0) - (change < 0)
+    parts.card(title, figures, line, trend, spread)
+
+
+def _chart(view: View) -> None:
+    bars = len(charts.violating_records(view.run.tallies(Filter(severity="violation"))))
+    if not bars:
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        parts.text(view.say("ui.by_element"), "strong", width="content")
+        parts.aside(view.say("ui.click_bar"))
+        shows_all = bars > _BARS and st.toggle(view.say("ui.all_bars", count=bars))
+    figure = charts.violations(view.run, None if shows_all else _BARS, view.words)
+    if clicked := charts.show(figure, "violations"):
+        entity, element, severity = clicked
+        view.go("records", entity=entity, element=element, severity=severity)
+
+
+def _plan(view: View, fixes: list[Fix]) -> None:
+    st.subheader(view.say("heading.violation"), anchor=False)
+    with st.container(gap="xxsmall"):
+        for fix in fixes[:_SENTENCES]:
+            sentence = summary.step(view.run, fix, view.words)
+            wanted = Filter(*fix.key, "violation")
+            parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))
+        view.link("plan", view.say("ui.whole_plan", count=len(fixes)), ":material/arrow_forward:")
 
 
 def _sentences(view: View, severity: str) -> None:
@@ -90,19 +140,3 @@ def _causes(view: View) -> None:
             parts.row_with_link(
                 view, sentence, view.say("ui.show_records"), **vars(view.run.filter_for(cause))
             )
-
-
-def _charts(view: View) -> None:
-    if not view.run.count(Filter(severity="violation")):
-        return
-    st.subheader(view.say("ui.by_element"), anchor=False)
-    parts.aside(view.say("ui.click_bar"))
-    for at, entity in enumerate(view.run.manifest.entities):
-        if tallies := view.run.tallies(Filter(entity.name, severity="violation")):
-            parts.text(view.words.entity(entity.name), "strong")
-            figure = charts.findings_by_element(tallies, entity.name, view.words)
-            if clicked := charts.show(figure, f"violations-{at}"):
-                element, check, severity = clicked
-                view.go(
-                    "records", entity=entity.name, element=element, check=check, severity=severity
-                )

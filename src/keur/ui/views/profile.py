@@ -1,12 +1,16 @@
 """The profile as the run used it, and what it leaves out."""
 
+from collections.abc import Sequence
+
 import streamlit as st
 
-from keur.profiles.model import Element, Entity
+from keur.messages import in_language
+from keur.profiles.outline import Element, Section
 from keur.rdf import is_web_address
 from keur.ui import parts
 from keur.ui.view import View
 
+_MOST_AT_ONCE = 5
 _WIDTHS = {
     "element": 230,
     "code": 110,
@@ -23,7 +27,12 @@ def show(view: View) -> None:
     link = st.column_config.LinkColumn(display_text=":material/open_in_new:", width=80)
     settings = {name: {"width": width} for name, width in _WIDTHS.items()} | {"definition": link}
     parts.aside(view.say("ui.profile_key"))
-    for entity in run.profile.entities:
+    entities = run.profile.entities
+    if len(entities) > _MOST_AT_ONCE:
+        entities = (
+            run.profile.entity(parts.choose_entity(view, [each.name for each in entities])),
+        )
+    for entity in entities:
         parts.heading(words.entity(entity.name))
         for group in dict.fromkeys(row.group for row in entity.elements):
             if group:
@@ -33,6 +42,11 @@ def show(view: View) -> None:
                 )
             rows = [_cells(view, entity, row) for row in entity.elements if row.group == group]
             parts.table(view, [*_WIDTHS, "definition"], rows, most_rows=200, settings=settings)
+    _remarks(view, entities)
+    if unchecked := run.manifest.unchecked_classes:
+        st.subheader(view.say("ui.unchecked_classes"), anchor=False)
+        classes = [(count, words.element_with_code(name)) for name, count in unchecked.items()]
+        parts.table(view, ["records", "class"], classes, settings={"records": {"width": 70}})
     st.subheader(view.say("ui.uncovered"), anchor=False)
     parts.aside(view.say("ui.uncovered_explained", count=len(run.manifest.uncovered)))
     if run.manifest.uncovered:
@@ -43,16 +57,28 @@ def show(view: View) -> None:
         parts.table(view, ["element", "code", "definition"], others, settings={"definition": link})
 
 
-def _cells(view: View, entity: Entity, row: Element) -> tuple[str | None, ...]:
+def _remarks(view: View, entities: Sequence[Section]) -> None:
+    words = view.words
+    remarks = [
+        f"{words.entity(entity.name)}, {words.element(row.iri, entity.name)}: "
+        + in_language(row.remark, view.language)
+        for entity in entities
+        for row in entity.elements
+        if row.remark and not row.is_remark_checked
+    ]
+    if remarks or view.run.manifest.format_version == 1:
+        st.subheader(view.say("ui.unchecked_remarks"), anchor=False)
+        parts.text("\n".join(remarks) or view.say("ui.needs_new_run"))
+
+
+def _cells(view: View, entity: Section, row: Element) -> tuple[str | None, ...]:
     words = view.words
     return (
         words.element(row.iri, entity.name),
         view.run.profile.short(row.iri),
         row.obligation,
-        str(row.maximum or "–"),
-        " / ".join(row.methods) or (words.methods(row) if len(row.allowed_kinds) < 3 else ""),
-        words.ranges(row),
-        words.values(row) or ", ".join(row.authorities),
+        words.text(row.facts.get("maximum") or "–"),
+        *(words.text(row.facts.get(name, "")) for name in ("methods", "range", "values")),
         _link(row.iri),
     )
 

@@ -4,12 +4,13 @@ from math import ceil
 
 import streamlit as st
 
+from keur.messages import checks
 from keur.runs.findings import EVERYTHING, SEVERITIES, Filter
 from keur.ui import causes, downloads, findings, parts, record, waivers
 from keur.ui.view import View
 
 PAGE_ROWS = 50
-_NARROWER = ("value", "suggestion", "record", "page")
+_NARROWER = ("value", "suggestion", "record", "segment", "page")
 
 
 def show(view: View) -> None:
@@ -42,14 +43,14 @@ def show(view: View) -> None:
 def _filters(view: View, wanted: Filter) -> None:
     run, words = view.run, view.words
     elements = {tally.element for _, tally in run.tallies(Filter(wanted.entity))}
-    checks = {rule.check for rule, _ in run.tallies(Filter(wanted.entity, wanted.element))}
+    used = {rule.check for rule, _ in run.tallies(Filter(wanted.entity, wanted.element))}
     lists = {
         "entity": ([entity.name for entity in run.manifest.entities], words.entity),
         "element": (
             sorted(elements, key=words.element),
             lambda each: words.element_with_code(each, wanted.entity),
         ),
-        "check": ([each for each in checks() if each in checks], words.check),
+        "check": ([each for each in checks() if each in used], words.check),
         "severity": (list(SEVERITIES), words.severity),
     }
     for column, (name, (options, shown)) in zip(
@@ -79,7 +80,10 @@ def _filters(view: View, wanted: Filter) -> None:
         with left:
             parts.text(
                 " · ".join(
-                    f"{view.say(f'column.{name}')}: {getattr(wanted, name)}" for name in narrowed
+                    f"{words.split_by(wanted.by)}: {words.segment(wanted.segment)}"
+                    if name == "segment"
+                    else f"{view.say(f'column.{name}')}: {getattr(wanted, name)}"
+                    for name in narrowed
                 )
             )
         right.button(

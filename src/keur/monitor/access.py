@@ -1,0 +1,122 @@
+"""`[dashboard]` in `keur.toml`: who may do what. Only the installer can edit this table."""
+
+import ipaddress
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
+from typing import Literal
+from urllib.parse import urlsplit
+
+from keur.errors import KeurError
+from keur.files.settings import Table
+from keur.rdf import is_web_address
+from keur.stores.credentials import public_address
+
+Role = Literal["editor", "viewer", "nobody"]
+_PLACES = ("source_folders", "source_hosts", "alert_hosts")
+_LOGIN = ("issuer", "client_id", "client_secret_env", "cookie_secret_env")
+
+
+@dataclass(frozen=True)
+class Login:
+    issuer: str
+    client_id: str
+    client_secret_env: str
+    cookie_secret_env: str
+
+
+@dataclass(frozen=True)
+class Access:
+    address: str = ""
+    """Where people open the dashboard."""
+    hosts: tuple[str, ...] = ()
+    login: Login | None = None
+    user_header: str = ""
+    editors: tuple[str, ...] = ()
+    viewers: tuple[str, ...] = ("*",)
+    source_folders: tuple[str, ...] | None = None
+    source_hosts: tuple[str, ...] | None = None
+    alert_hosts: tuple[str, ...] | None = None
+    """None, in these three, allows any."""
+
+    @property
+    def has_login(self) -> bool:
+        return bool(self.login or self.user_header)
+
+    def role_of(self, user: str) -> Role:
+        if user and _is_among(user, self.editors):
+            return "editor"
+        return "viewer" if user and _is_among(user, self.viewers) else "nobody"
+
+    def serves(self, host: str) -> bool:
+        return is_loopback(host) or _is_among(host, self.hosts)
+
+    def require_source(self, location: str) -> None:
+        if "://" in location:
+            if self.source_hosts is not None and not _is_among(
+                host_of(location), self.source_hosts
+            ):
+                name = public_address(location)
+                raise KeurError("access.closed", name=name, key="source_hosts")
+        elif self.source_folders is not None:
+            path = Path(location).resolve()
+            if not any(path.is_relative_to(Path(each).resolve()) for each in self.source_folders):
+                raise KeurError("access.closed", name=location, key="source_folders")
+
+    def require_target(self, host: str, scheme: str = "") -> None:
+        """A service with an address of its own, such as Slack, is allowed as `slack://`."""
+        if self.alert_hosts is None or (scheme and f"{scheme}://" in self.alert_hosts):
+            return
+        if not _is_among(host, self.alert_hosts):
+            raise KeurError(
+                "access.closed", name=f"{scheme}://" if scheme else host, key="alert_hosts"
+            )
+
+
+def read_access(top: Table) -> Access:
+    keys = ["address", "hosts", "login", "user_header", "editors", "viewers", *_PLACES]
+    table = top.table("dashboard", keys)
+    address, login = table.text("address", "login" in table.content).rstrip("/"), None
+    if address and not is_web_address(address):
+        raise table.mistake("address", "not_an_address")
+    if "login" in table.content:
+        own = table.table("login", _LOGIN)
+        for key in _LOGIN[2:]:
+            own.variable(key)
+        login = Login(*(own.text(key, required=True) for key in _LOGIN))
+    has_login = bool(login or table.text("user_header"))
+    for key in ("editors", "viewers"):
+        if key in table.content and not has_login:
+            raise table.mistake(key, "needs_login")
+    folders, sources, targets = (
+        table.texts(key) if has_login or key in table.content else None for key in _PLACES
+    )
+    return Access(
+        address,
+        (*table.texts("hosts"), *filter(None, [host_of(address)])),
+        login,
+        table.text("user_header"),
+        table.texts("editors"),
+        table.texts("viewers") if "viewers" in table.content else ("*",),
+        folders and tuple(str(table.path.parent / Path(each).expanduser()) for each in folders),
+        sources,
+        targets,
+    )
+
+
+def host_of(url: str) -> str:
+    try:
+        return urlsplit(url).hostname or ""
+    except ValueError:
+        return ""
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return host == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
+
+
+def _is_among(name: str, patterns: tuple[str, ...]) -> bool:
+    return any(fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)

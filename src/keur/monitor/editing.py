@@ -1,0 +1,117 @@
+"""Changes to `keur.toml` from the dashboard: checked, atomic, and with the comments kept."""
+
+from collections.abc import Mapping, MutableMapping
+from difflib import SequenceMatcher
+from pathlib import Path
+from typing import Any
+
+import tomlkit
+from filelock import FileLock
+
+from keur.errors import KeurError
+from keur.files.settings import read_document
+from keur.monitor.channels import Email, Service, service_at
+from keur.monitor.config import Config, Dataset, config_of
+from keur.runs.workspace import Workspace
+from keur.system.disk import replacing, writing_to
+
+Place = tuple[str, ...]
+"""The keys that lead to a table."""
+Settings = dict[str, Any]
+_SECRETS = ("user_env", "password_env", "token_env")
+_DESTINATION = ("source", "host", "port", "security")
+
+
+def settings_at(config: Config, place: Place) -> Settings:
+    found = config.written
+    for key in place:
+        found = found.get(key, {})
+    return found
+
+
+def proposed(
+    config: Config, workspace: Workspace, place: Place, wanted: Settings
+) -> tuple[Config, Settings]:
+    """The settings with this table in its place, if a browser user may name what it names."""
+    before = settings_at(config, place)
+    if any(wanted.get(key) != before.get(key) for key in _DESTINATION):
+        # The operator's secrets were meant for the old address.
+        wanted = {key: value for key, value in wanted.items() if key not in _SECRETS}
+    new = config_of(config.path, _with(config.written, place, wanted))
+    for name, dataset in new.datasets.items():
+        for location in _named(dataset) - _named(config.datasets.get(name)):
+            uploads = workspace.uploads.resolve()
+            if "://" in location or not Path(location).resolve().is_relative_to(uploads):
+                config.access.require_source(location)
+    mail_servers = {(each.host, each.port) for each in config.channels if isinstance(each, Email)}
+    for channel in set(new.channels) - set(config.channels):
+        if isinstance(channel, Email) and (channel.host, channel.port) not in mail_servers:
+            config.access.require_target(channel.host)
+        elif isinstance(channel, Service):
+            if (service := service_at(channel.url)) is None:
+                raise KeurError("settings.not_a_service")
+            host = getattr(service, "smtp_host", "") or service.host or ""
+            config.access.require_target(host, channel.url.partition("://")[0].lower())
+    return new, wanted
+
+
+def save(
+    path: Path, workspace: Workspace, place: Place, seen: Settings, wanted: Settings
+) -> Config:
+    """Replace a table, or remove it if `wanted` is empty. It must still be as it was `seen`."""
+    with writing_to(path), FileLock(workspace.path / "settings.lock"):
+        document = read_document(path) if path.exists() else _first_document(path, workspace)
+        before, config = tomlkit.dumps(document), config_of(path, document.unwrap())
+        if settings_at(config, place) != seen:
+            raise KeurError("settings.conflict", file=path.name)
+        new, wanted = proposed(config, workspace, place, wanted)
+        _change(document, new.written)
+        text = _with_comments(before, tomlkit.dumps(document))
+        if tomlkit.parse(text).unwrap() != new.written:
+            raise KeurError("settings.cannot_edit", file=path.name)
+        with replacing(path) as file:
+            file.write(text.encode())
+    return new
+
+
+def _first_document(path: Path, workspace: Workspace) -> tomlkit.TOMLDocument:
+    document = tomlkit.document()
+    if config_of(path, {}).workspace.resolve() != workspace.path.resolve():
+        document["workspace"] = str(workspace.path.resolve())
+    return document
+
+
+def _named(dataset: Dataset | None) -> set[str]:
+    if dataset is None:
+        return set()
+    profiles = () if dataset.has_built_in_profile else dataset.profile
+    return {*dataset.source.locations, *dataset.source.files, *profiles, *dataset.vocabularies}
+
+
+def _with(content: Settings, place: Place, table: Settings) -> Settings:
+    first, *rest = place
+    inner = _with(content.get(first, {}), tuple(rest), table) if rest else table
+    return {key: value for key, value in (content | {first: inner}).items() if value != {}}
+
+
+def _change(table: MutableMapping[str, Any], wanted: Mapping[str, Any]) -> None:
+    """Touches only what differs, so that the rest keeps its layout."""
+    for key in [key for key in table if key not in wanted]:
+        del table[key]
+    for key, value in wanted.items():
+        if isinstance(value, dict) and isinstance(table.get(key), dict):
+            _change(table[key], value)
+        elif table.get(key) != value:
+            table[key] = value
+
+
+def _with_comments(before: str, after: str) -> str:
+    """tomlkit drops the comments in and under a table that it removes or replaces."""
+    old, new = before.splitlines(keepends=True), after.splitlines(keepends=True)
+    lines = []
+    for _, start, end, new_start, new_end in SequenceMatcher(None, old, new, False).get_opcodes():
+        lost = (
+            line for line in old[start:end] if line.lstrip().startswith("#") and line not in new
+        )
+        lines += [*(line.rstrip() + "\n" for line in lost), *new[new_start:new_end]]
+    return "".join(lines)

@@ -1,0 +1,95 @@
+"""All that a visitor can change or set going. Each checks the role itself, and is recorded."""
+
+import secrets
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+
+from streamlit.runtime.uploaded_file_manager import UploadedFile
+
+from keur.engine.execute import Job, execute_in_turn
+from keur.errors import KeurError
+from keur.messages import Message, message
+from keur.monitor import alerts, editing
+from keur.monitor.config import Config
+from keur.monitor.editing import Place, Settings
+from keur.monitor.running import run_dataset
+from keur.profiles.reading import load_profile
+from keur.runs import journal
+from keur.runs.stored import StoredRun
+from keur.runs.waivers import Waiver
+from keur.runs.workspace import Workspace
+from keur.sources.opening import probe
+from keur.system.disk import writing_to
+from keur.ui import background
+from keur.ui.guard import require_editor
+
+
+def save(
+    config: Config, workspace: Workspace, place: Place, seen: Settings, wanted: Settings
+) -> Config:
+    by = require_editor()
+    new = editing.save(config.path, workspace, place, seen, wanted)
+    # Only the keys are recorded: a value may hold a secret.
+    now = editing.settings_at(new, place)
+    keys = tuple(key for key in seen | now if seen.get(key) != now.get(key))
+    if keys:
+        kind = "removed" if not wanted else "changed" if seen else "added"
+        journal.record(workspace.path, by, message(f"journal.{kind}", name=place[-1], keys=keys))
+    return new
+
+
+def test_connection(config: Config, workspace: Workspace, name: str, wanted: Settings) -> Message:
+    require_editor()
+    dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
+    load_profile(dataset.profile, dataset.vocabularies)
+    with workspace.scratch() as scratch:
+        return probe(dataset.source, scratch)
+
+
+def test_alerts(config: Config) -> list[Message]:
+    require_editor()
+    return alerts.send_test(config)
+
+
+def check(config: Config, workspace: Workspace, name: str) -> None:
+    """A dataset that is not in the settings is checked as it was last time."""
+    by = require_editor()
+
+    def work() -> StoredRun:
+        if name in config.datasets:
+            return run_dataset(config, config.dataset(name), workspace).run
+        last = workspace.run(name).manifest
+        profile = load_profile(last.profile_sources, last.vocabularies)
+        return execute_in_turn(Job(name, last.source, profile, by=last.by), workspace)
+
+    background.start(name, work)
+    journal.record(workspace.path, by, message("journal.checked", name=name))
+
+
+def waive(workspace: Workspace, waiver: Waiver) -> None:
+    by = require_editor()
+    workspace.waivers.add(replace(waiver, by=by))
+    journal.record(workspace.path, by, message("journal.waived", reason=waiver.reason))
+
+
+def unwaive(workspace: Workspace, waiver: Waiver) -> None:
+    by = require_editor()
+    workspace.waivers.remove(waiver.id)
+    journal.record(workspace.path, by, message("journal.unwaived", reason=waiver.reason))
+
+
+def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
+    """Returns their paths. Those that no dataset comes to use are pruned."""
+    require_editor()
+    if not uploads:
+        raise KeurError("ui.form_incomplete")
+    folder, paths = (workspace.uploads / secrets.token_hex(4)).absolute(), list[Path]()
+    with writing_to(folder):
+        folder.mkdir(parents=True)
+        for number, upload in enumerate(uploads):
+            name = "".join(filter(str.isprintable, PureWindowsPath(upload.name).name)).lstrip(".")
+            path = folder / (name.encode()[-200:].decode(errors="ignore") or "data")
+            paths.append(path.with_name(f"{number}-{path.name}") if path.exists() else path)
+            paths[-1].write_bytes(upload.getbuffer())
+    return list(map(str, paths))

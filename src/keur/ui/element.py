@@ -1,0 +1,113 @@
+"""One element: its rules, how complete it is, and what is in it."""
+
+from functools import partial
+
+import streamlit as st
+
+from keur.exports.tables import write_csv
+from keur.messages import in_language
+from keur.rdf import is_iri
+from keur.runs.findings import Filter
+from keur.runs.manifest import EntityResult, RuleResult
+from keur.sparql.writer import comment
+from keur.ui import causes, live, parts
+from keur.ui.view import View
+
+
+def show(view: View, entity: EntityResult, element: str) -> None:
+    run, words = view.run, view.words
+    index, (row, present, applicable) = next(
+        (at, each) for at, each in enumerate(run.presence(entity)) if each[0].iri == element
+    )
+    parts.heading(words.element_with_code(element, entity.name))
+    if is_iri(element):
+        parts.address(element)
+    amount = (
+        words.say("word.not_checked")
+        if present is None
+        else words.part_of(present, applicable or 0)
+    )
+    obligation = view.say(f"obligation.{row.obligation}")
+    sentence = view.say("ui.present_in", obligation=obligation, amount=amount)
+    counted = view.say("ui.counted_where", condition=row.condition) if row.condition else ""
+    parts.text(f"{sentence} {counted}".strip())
+    if row.remark:
+        parts.notice("info", view.say("ui.remark", text=in_language(row.remark, view.language)))
+    rules = [each for each in run.rules if (each.entity, each.element) == (entity.name, element)]
+    if rules:
+        _rules(view, rules)
+    causes.show(view, Filter(entity.name, element), view.say("ui.bad_values"), only_fixable=False)
+    if present != 0:
+        left, right = st.columns([3, 2], gap="medium")
+        with left:
+            _commonest(view, entity.name, index)
+        with right:
+            _spellings(view, entity, index)
+    if present is not None and present < (entity.records or 0) and not row.condition:
+        _lacking(view, entity.name, index, (entity.records or 0) - present)
+    if rules:
+        with st.expander("SPARQL"):
+            rule = st.selectbox(view.say("column.rule"), rules, format_func=words.rule)
+            remarks = [words.rule(rule), view.say("caveat.narrowed")]
+            remarks += [view.say(f"caveat.{rule.caveat}")] if rule.caveat else []
+            st.code("\n".join([*map(comment, remarks), run.queries.rules[rule.number]]), "sparql")
+
+
+def _rules(view: View, rules: list[RuleResult]) -> None:
+    st.subheader(view.say("ui.rules"), anchor=False)
+    with st.container(gap="xsmall"):
+        for rule in rules:
+            wanted = Filter(rule.entity, rule.element, rule.check)
+            tallies = [tally for _, tally in view.run.tallies(wanted) if tally.rule == rule.number]
+            found = (
+                f"{view.say('word.records', count=t.records)} ({view.words.severity(t.severity)})"
+                for t in tallies
+            )
+            outcome = ", ".join(found) or view.say("outcome." + rule.outcome.replace(" ", "_"))
+            mark = "✗" if tallies else "✓" if rule.outcome == "passed" else "–"
+            sentence = f"{mark}  {view.words.rule(rule)} — {outcome}"
+            if tallies:
+                parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))
+            else:
+                parts.text(sentence)
+
+
+def _commonest(view: View, entity: str, index: int) -> None:
+    st.subheader(view.say("ui.commonest"), anchor=False)
+    if not (live.is_quick(view) or st.toggle(view.say("ui.load_source"))):
+        return
+    with live.asking(view):
+        rows = [
+            (records, "[]" if value.kind == "blank" else view.words.short_value(value.text))
+            for value, records in live.lookups(view).commonest(entity, index)
+        ]
+        if rows:
+            parts.table(view, ["records", "value"], rows, settings={"records": {"width": 70}})
+        parts.aside(view.say("ui.as_it_is_now"))
+
+
+def _spellings(view: View, entity: EntityResult, index: int) -> None:
+    st.subheader(view.say("ui.spellings"), anchor=False)
+    if not entity.spellings:
+        parts.aside(view.say("ui.needs_new_run"))
+    elif used := sorted(entity.spellings[index].items(), key=lambda each: -each[1]):
+        rows = [(records, view.words.element_with_code(name)) for name, records in used]
+        parts.table(view, ["records", "element"], rows, settings={"records": {"width": 70}})
+
+
+def _lacking(view: View, entity: str, index: int, count: int) -> None:
+    if not st.toggle(view.say("ui.list_lacking", count=count), key=f"lacking-{entity}-{index}"):
+        return
+    with live.asking(view):
+        records = live.lookups(view).lacking(entity, index)
+        parts.aside(view.say("ui.as_it_is_now"))
+        parts.table(view, ["record", "iri"], [(label, iri) for iri, label in records[:1000]])
+        element = view.run.profile.entity(entity).elements[index]
+        write = partial(
+            write_csv,
+            columns=["entity", "record", "record_label", "element"],
+            rows=[(entity, iri, label, element.iri) for iri, label in records],
+            separator=view.separator,
+        )
+        label, name = view.say("download.lacking", count=len(records)), f"without-{element.name}"
+        parts.download(view, label, f"{view.dataset}-{name}.csv", "text/csv", write, entity)

@@ -1,0 +1,59 @@
+"""Where alerts go. A stored address is a secret, and is never shown."""
+
+import re
+
+import streamlit as st
+
+from keur.monitor.channels import SECURITY, Service
+from keur.ui import actions, parts
+from keur.ui.forms import Edit
+from keur.ui.view import View
+
+
+def form(view: View) -> None:
+    parts.aside(view.say("form.alerts_explained"))
+    for tab, part in zip(
+        st.tabs([view.say("form.mail"), view.say("form.chat")]), (_mail, _services), strict=True
+    ):
+        with tab, parts.explaining():
+            part(view, Edit(view, ("alerts", "email") if part is _mail else ("alerts",)))
+    if view.config.channels and st.button(view.say("form.test_alert")):
+        with st.spinner():
+            problems = [each.text(view.language) for each in actions.test_alerts(view.config)]
+        parts.notice("problem" if problems else "good", *problems or [view.say("form.alert_sent")])
+
+
+def _mail(view: View, edit: Edit) -> None:
+    say, seen = view.say, edit.seen
+    with st.form(edit.key("mail"), border=False):
+        to = st.text_input(say("form.to"), ", ".join(edit.texts("to")), help=say("form.to_help"))
+        first, second, third, fourth = st.columns([3, 3, 1.5, 1.5])
+        typed = {
+            "from": first.text_input(say("form.from"), seen.get("from", "")).strip(),
+            "host": second.text_input(say("form.host"), seen.get("host", "")).strip(),
+            "port": third.number_input(say("form.port"), 1, 65535, seen.get("port")),
+        }
+        was = seen.get("security", "starttls")
+        security = fourth.selectbox(say("form.security"), list(SECURITY), list(SECURITY).index(was))
+        if st.form_submit_button(say("form.save_mail")):
+            recipients = [each.strip() for each in re.split("[,;]", to) if each.strip()]
+            changes = (
+                typed | {"to": recipients} | ({"security": security} if security != was else {})
+            )
+            edit.save(changes if recipients else dict.fromkeys(seen))
+
+
+def _services(view: View, edit: Edit) -> None:
+    say, listed = view.say, edit.listed("services")
+    if "webhook" in edit.seen and parts.row_with_button(say("ui.remove"), "webhook", "webhook"):
+        edit.save({"webhook": None})
+    for at, each in enumerate(listed):
+        name = Service(each.get("url", ""), each.get("url_env", "")).name
+        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{at}"), name):
+            edit.save({"services": listed[:at] + listed[at + 1 :]})
+    with st.form(edit.key("service"), border=False):
+        url = st.text_input(
+            say("form.service"), type="password", help=say("form.service_help"), autocomplete="off"
+        )
+        if st.form_submit_button(say("form.add_service")) and url.strip():
+            edit.save({"services": [*listed, {"url": url.strip()}]})

@@ -1,0 +1,48 @@
+"""A dataset's thresholds."""
+
+import streamlit as st
+
+from keur.errors import KeurError
+from keur.monitor.thresholds import MEASURES
+from keur.profiles.reading import load_profile
+from keur.runs.wording import Wording
+from keur.ui import parts
+from keur.ui.forms import Edit
+from keur.ui.view import View
+
+
+def form(view: View, edit: Edit) -> None:
+    say, dataset = view.say, view.config.dataset(edit.place[-1])
+    last = next(view.workspace.complete_runs(dataset.name), None)
+    outline = (
+        last.profile if last else load_profile(dataset.profile, dataset.vocabularies).outline()
+    )
+    words, listed = Wording(outline, view.language), edit.listed("thresholds")
+    for at, each in enumerate(listed):
+        scope = [
+            words.entity(each.get("entity", "")) or say("threshold.all"),
+            each.get("element") and words.element(each["element"]),
+            words.check(each.get("check", "")),
+        ]
+        limits = [f"{say(f'form.{m}')}: {words.number(each[m])}" for m in MEASURES if m in each]
+        sentence = " · ".join(filter(None, scope + limits))
+        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{at}"), sentence):
+            edit.save({"thresholds": listed[:at] + listed[at + 1 :]})
+    first, second, third, fourth = st.columns([2, 3, 3, 1.5])
+    entities = {"": say("ui.all")} | {
+        each.name: words.entity(each.name) for each in outline.entities
+    }
+    entity = first.selectbox(say("column.entity"), list(entities), 0, entities.__getitem__)
+    rows = outline.entity(entity).elements if entity else ()
+    elements = {"": say("ui.all")} | {row.iri: words.element(row.iri, entity) for row in rows}
+    element = second.selectbox(say("column.element"), list(elements), 0, elements.__getitem__)
+    measure = third.selectbox(say("form.measure"), MEASURES, 0, lambda each: say(f"form.{each}"))
+    is_share = measure != "max_violations"
+    limit = fourth.number_input(say("form.limit"), 0, 100 if is_share else None, 95 * is_share)
+    if st.button(say("form.add_threshold")):
+        if measure == "min_present" and not element:
+            raise KeurError("form.needs_element")
+        scope_of_new = {
+            key: name for key, name in {"entity": entity, "element": element}.items() if name
+        }
+        edit.save({"thresholds": [*listed, scope_of_new | {measure: limit}]})

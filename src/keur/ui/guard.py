@@ -1,0 +1,106 @@
+"""Who is asking, and what they may do."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+import streamlit as st
+from starlette.datastructures import Headers
+from starlette.responses import PlainTextResponse
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from keur.errors import KeurError
+from keur.messages import say
+from keur.monitor.access import Access, Role, host_of, is_loopback
+from keur.monitor.locate import dashboard_config
+
+_LOGIN_COOKIE = "_streamlit_user"
+
+
+class Visitor(NamedTuple):
+    name: str
+    """Empty without a login."""
+    proof: str
+    """What a later request must show to count as theirs."""
+    host: str
+
+    @property
+    def role(self) -> Role:
+        """By the settings as they are now, so that a role can be taken away."""
+        access, editing = current(), os.environ.get("KEUR_EDITING")
+        if access.has_login:
+            role = access.role_of(self.name)
+            return "viewer" if (role, editing) == ("editor", "no") else role
+        is_local = _listens_on_loopback() and is_loopback(self.host)
+        return "editor" if editing == "yes" or (is_local and not editing) else "viewer"
+
+
+@cache
+def installed() -> Access:
+    """The hosts and the kind of login are fixed at the start: no edit can drop the login."""
+    return dashboard_config().access
+
+
+def current() -> Access:
+    fixed = installed()
+    if not fixed.has_login:
+        return fixed
+    now = dashboard_config().access
+    return (
+        replace(now, login=fixed.login, user_header=fixed.user_header) if now.has_login else fixed
+    )
+
+
+def visitor() -> Visitor:
+    """The one whose page is being drawn."""
+    access, headers = installed(), st.context.headers
+    name = headers.get(access.user_header, "") if access.user_header else ""
+    if access.login and st.user.get("is_logged_in"):
+        # Anyone can claim an address that the provider has not verified.
+        email = st.user.get("email") if st.user.get("email_verified") is not False else None
+        name = str(email or st.user.get("sub") or "")
+    host = host_of(f"//{headers.get('Host', 'localhost')}")
+    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host)
+
+
+def require_editor() -> str:
+    """Everything that changes something, or reaches out, starts here. Returns their name."""
+    if (asking := visitor()).role != "editor":
+        raise KeurError("access.not_an_editor")
+    return asking.name
+
+
+def may_edit() -> bool:
+    return visitor().role == "editor"
+
+
+def proof_in(headers: Mapping[str, str], cookies: Mapping[str, str]) -> str:
+    access = installed()
+    if access.login:
+        parts = (name for name in sorted(cookies) if name.partition("__")[0] == _LOGIN_COOKIE)
+        return " ".join(cookies[name] for name in parts)
+    return headers.get(access.user_header, "") if access.user_header else ""
+
+
+class KnownHosts:
+    """Refuses other names for this server, by which any web page could reach it."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        access = installed()
+        if scope["type"] != "lifespan" and (access.hosts or _listens_on_loopback()):
+            host = host_of(f"//{Headers(scope=scope).get('host', '')}")
+            if not access.serves(host):
+                if scope["type"] == "websocket":
+                    return await send({"type": "websocket.close", "code": 1008})
+                refusal = PlainTextResponse(say("en", "access.foreign_host", host=host), 403)
+                return await refusal(scope, receive, send)
+        return await self._app(scope, receive, send)
+
+
+def _listens_on_loopback() -> bool:
+    return is_loopback(st.get_option("server.address") or "")

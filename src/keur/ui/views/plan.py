@@ -1,0 +1,59 @@
+"""What do we fix first? The rules in the order that makes most records conform."""
+
+import streamlit as st
+
+from keur.exports import summary
+from keur.runs.findings import Filter
+from keur.runs.priorities import Priorities
+from keur.ui import parts
+from keur.ui.view import View
+
+_STEPS = 25
+
+
+def show(view: View) -> None:
+    run, words, priorities = view.run, view.words, Priorities(view.run)
+    if not (plan := priorities.plan()):
+        if run.status == "complete":
+            parts.notice("good", view.say("ui.nothing_to_fix"))
+        return
+    names = list(dict.fromkeys(fix.rule.entity for fix in plan))
+    left, right = st.columns([1, 2], vertical_alignment="center")
+    with left:
+        entity = parts.choose_entity(view, names, ["fix"])
+        parts.aside(view.say("ui.plan_explained"))
+    fixes = [fix for fix in plan if fix.rule.entity == entity]
+    ticked = {at for at in range(len(fixes)) if str(at + 1) in view.parameter("fix").split(",")}
+    records = next(each.records or 0 for each in run.manifest.entities if each.name == entity)
+    now, then = (
+        priorities.conforming_after({fixes[at].key for at in chosen})[entity]
+        for chosen in (set(), ticked)
+    )
+    with right:
+        figures = {
+            view.say("ui.conform_now", part=now, whole=records): words.share(now, records),
+            view.say("ui.conform_then", part=then, whole=records): words.share(then, records),
+        }
+        parts.card(
+            words.entity(entity), figures, spread=[(then, ""), (0, ""), (records - then, "")]
+        )
+
+    def tick(at: int) -> None:
+        view.set(fix=",".join(str(each + 1) for each in sorted(ticked ^ {at})))
+
+    shows_all = len(fixes) <= _STEPS or st.toggle(view.say("ui.whole_plan", count=len(fixes)))
+    with st.container(gap="xsmall"):
+        for at, fix in enumerate(fixes if shows_all else fixes[:_STEPS]):
+            box, sentence, link = st.columns([0.5, 5, 1.2], vertical_alignment="center")
+            st.session_state[f"fix-{at}"] = at in ticked
+            box.checkbox(str(at + 1), key=f"fix-{at}", on_change=tick, args=(at,))
+            with sentence, st.container(gap=None):
+                parts.text(words.affected(fix.rule, fix.element, fix.records))
+                parts.aside(view.say("plan.so_far", amount=words.part_of(fix.conforming, records)))
+                if repaired := summary.repaired(fix, words):
+                    parts.text(f"✓ {repaired}", "aside up")
+            with link:
+                wanted = vars(Filter(*fix.key, "violation"))
+                view.link(
+                    "records", view.say("ui.show_records"), ":material/arrow_forward:", **wanted
+                )

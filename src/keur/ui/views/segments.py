@@ -1,0 +1,64 @@
+"""Where do the faults come from? A heat map of segments against elements."""
+
+from collections import Counter
+from html import escape
+
+import streamlit as st
+
+from keur.runs.segments import Figures, segments
+from keur.ui import parts
+from keur.ui.view import View
+
+_ROWS, _COLUMNS = 20, 9
+
+
+def show(view: View) -> None:
+    words, found = view.words, segments(view.run)
+    if not found:
+        is_old = view.run.manifest.format_version == 1
+        parts.notice("info", view.say("ui.needs_new_run" if is_old else "ui.no_segments"))
+        return
+    left, right = st.columns([1, 2])
+    with left:
+        names = dict.fromkeys(each.entity for each in reversed(found))
+        entity = parts.choose_entity(view, list(names), ["by"])
+    with right:
+        splits = list(dict.fromkeys(each.by for each in found if each.entity == entity))
+        by = view.choose("by", view.say("ui.split_by"), splits, words.split_by)
+    rows = [each for each in found if (each.entity, each.by) == (entity, by)]
+    rows.sort(key=lambda each: (-max(each.elements.values(), default=0), -each.records))
+    totals = sum((Counter(each.elements) for each in rows), Counter[str]())
+    elements = [element for element, _ in totals.most_common()]
+    is_cut = len(rows) > _ROWS or len(elements) > _COLUMNS
+    if is_cut and not st.toggle(view.say("ui.all_cells", rows=len(rows), columns=len(elements))):
+        rows, elements = rows[:_ROWS], elements[:_COLUMNS]
+    headings = [words.split_by(by), view.say("ui.any_violation")]
+    headings += [words.element(each, entity) for each in elements]
+    head = "".join(f'<th scope="col">{escape(each)}</th>' for each in headings)
+    body = "".join(_row(view, each, elements) for each in rows)
+    st.html(f'<div class="keur-map"><table><tr>{head}</tr>{body}</table></div>')
+    parts.aside(view.say("ui.map_explained"))
+
+
+def _row(view: View, segment: Figures, elements: list[str]) -> str:
+    size = view.say("word.records", count=segment.records)
+    name = f"{escape(view.words.segment(segment.value))}<small>{size}</small>"
+    violating = None if segment.conforming is None else segment.records - segment.conforming
+    cells = [_cell(view, segment, "", violating)]
+    cells += [_cell(view, segment, each, segment.elements.get(each, 0)) for each in elements]
+    return f'<tr><th scope="row">{name}</th>{"".join(cells)}</tr>'
+
+
+def _cell(view: View, segment: Figures, element: str, count: int | None) -> str:
+    if not count:
+        return f"<td>{'0' if view.run.status == 'complete' else '–'}</td>"
+    words = view.words
+    where = {"entity": segment.entity, "by": segment.by, "segment": segment.value}
+    address = view.href("records", **where, element=element, severity="violation")
+    what = words.element(element, segment.entity) if element else view.say("ui.any_violation")
+    title = f"{words.segment(segment.value)}, {what}: {words.part_of(count, segment.records)}"
+    return (
+        f'<td style="background:rgba(213,94,0,{0.06 + 0.6 * count / segment.records:.2f})">'
+        f'<a href="{escape(address)}" title="{escape(title)}">'
+        f"{words.share(count, segment.records)}<small>{words.number(count)}</small></a></td>"
+    )
