@@ -78,7 +78,7 @@ def test_the_published_tables_are_the_built_in_profile(reference):
     listed = command("check", reference / WASHINGTON, "--csv=-", "--profile", *tables.glob("*.md"))
     assert rows(listed.stdout) == rows(built_in)
     converted = write("converted.csv", load_profile(tables).as_table(","))
-    assert load_profile(converted).entities == load_profile("rdanl").entities
+    assert exported(run(reference / WASHINGTON, converted)) == built_in
     slips = Counter(problem.message.key for problem in load_profile(tables).problems)
     assert slips["profile.shifted"] >= 3
     assert {"profile.wrong_link", "profile.no_obligation", "profile.list_binds"} <= slips.keys()
@@ -86,7 +86,7 @@ def test_the_published_tables_are_the_built_in_profile(reference):
 
 def test_an_earlier_edition_with_pipe_tables_is_read(reference):
     (entity,) = load_profile(reference / "rdanl/earlier-edition").entities
-    assert entity.classes
+    assert entity.targets
     assert any(row.obligation == "M" for row in entity.elements)
 
 

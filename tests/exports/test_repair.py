@@ -1,6 +1,7 @@
 """The repair file, run as a user would run it."""
 
 from pathlib import Path
+from random import Random
 
 import pyoxigraph
 import pytest
@@ -82,3 +83,53 @@ def test_washington(reference, request, store):
     assert after.status == "complete"
     assert named & keys(after.findings()) == set()
     assert found(after) < found(before)
+
+
+SLIPPED = {
+    "rdae:P20006": [
+        '"nl"',
+        '"Dutch"',
+        '"dut"',
+        '"nld"',
+        '"en; fr"',
+        '"no"',
+        "<http://id.loc.gov/vocabulary/languages/dut>",
+    ],
+    "rdam:P30001": [
+        "rdact:1049",
+        '"volume"',
+        '"volme"',
+        '"1049"',
+        "<http://id.loc.gov/vocabulary/carriers/nc>",
+        '"http://rdaregistry.info/termList/RDACarrierType/1018"',
+    ],
+    "rdam:P30002": ["rdamt:1003", "<https://rdaregistry.info/termList/RDAMediaType/1007>"],
+    "rdam:P30011": ['"2018"', '"[2018]"', '"1-2-2018"', '"2018?"', '"31-12-2018"'],
+    "rdam:P030011": ['"2019"', '"x"'],
+    "rdam:P030001": ["rdact:1018", '"nothing"'],
+    "rdae:P20219": ['"57 min."', '"PT5M"', '"ca. 57 min."'],
+}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_repair_harms_nothing_and_leaves_nothing_to_repair(seed):
+    random, lines = Random(seed), []
+    for number in range(40):
+        letter, kind = random.choice([("e", "C10006"), ("m", "C10007")])
+        lines.append(f":r{number} a rdac:{kind} .")
+        for name in random.choices([each for each in SLIPPED if each[3] == letter], k=3):
+            lines.append(f":r{number} {name} {random.choice(SLIPPED[name])} .")
+    file = turtle("\n".join(lines))
+    before = run(file)
+    removed, added = repaired(file, exported(before, "repair").decode())
+    faulty = {
+        f"{short(each.record)} {short(each.element)} {short(each.value)}".strip()
+        for each in before.findings()
+        if each.severity == "violation" or each.check == "unknown_term"
+    }
+    assert added
+    for change in (each.removesuffix(" default") for each in removed):
+        assert change in faulty or " ".join(change.split()[:2]) in faulty
+    after = run(Path("repaired.trig"))
+    assert found(after) <= found(before)
+    assert repaired(Path("repaired.trig"), exported(after, "repair").decode()) == (set(), set())

@@ -10,7 +10,7 @@ from keur.exports.shapes import as_shacl
 from keur.profiles.reading import load_profile
 from keur.sample.catalogue import Sample
 from tests.cases import Case
-from tests.support import command, run
+from tests.support import command, found, run, turtle, write
 
 
 def assert_agree(file, profile):
@@ -70,3 +70,26 @@ def test_the_export_says_what_it_leaves_out():
     done = command("profile", "export", "--format", "shacl")
     assert "The shapes leave out: other spellings" in done.stdout
     assert "The shapes leave out: other spellings" in done.stderr
+
+
+def test_rdanl_read_back_as_shapes_finds_the_same_records(reference):
+    file = reference / "catalogues/uw-marc2rda/records.ttl"
+    shapes = write("rdanl.ttl", as_shacl(load_profile("rdanl"), "en"))
+    by_shapes, by_table = (
+        {each.record for each in run(file, p).offenders()} for p in (shapes, "rdanl")
+    )
+    assert by_shapes == by_table
+
+
+def test_conditions_and_uniqueness_survive_the_export():
+    header = "shapeID,target,propertyID,mandatory,appliesIf,unique\n"
+    rules = (
+        "Book,sdo:Book,sdo:duration,TRUE,sdo:genre = audio,\nBook,sdo:Book,sdo:sku,FALSE,,TRUE\n"
+    )
+    table = write("table.csv", header + rules)
+    file = turtle("""
+        :silent a sdo:Book ; sdo:genre "audio" . :timed a sdo:Book ; sdo:genre "audio" ; sdo:duration 1 .
+        :one a sdo:Book ; sdo:sku "1" . :twin a sdo:Book ; sdo:sku "1" . :other a sdo:Book ; sdo:sku "2" .""")
+    shapes = write("shapes.ttl", as_shacl(load_profile(table), "en"))
+    for profile in (table, shapes):
+        assert {each[0] for each in found(run(file, profile))} == {":silent", ":one", ":twin"}

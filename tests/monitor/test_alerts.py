@@ -1,9 +1,11 @@
 import json
 from email import message_from_bytes, policy
+from pathlib import Path
 
 import pytest
 from aiosmtpd.controller import Controller
 
+from keur.errors import KeurError
 from keur.monitor.config import read_config
 from keur.monitor.running import run_dataset
 from tests.servers import free_port
@@ -34,6 +36,12 @@ class Listeners:
             from = "keur@example.org"
             to = ["metadata@example.org"]"""
         self.config = read_config(write("keur.toml", text))
+
+    async def handle_RCPT(self, server, session, envelope, address, options):
+        if address.startswith("gone"):
+            return "550 No such user"
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
 
     async def handle_DATA(self, server, session, envelope):
         self.mails.append(message_from_bytes(envelope.content, policy=policy.default))
@@ -98,3 +106,40 @@ def test_an_undelivered_alert_is_sent_later_to_that_channel_alone(listeners, sta
     listeners.hook.respond = accept
     assert listeners.run() == ([["new_violations"]], 0)
     assert listeners.run() == ([], 0)
+
+
+def with_settings(listeners, old, new):
+    text = Path("keur.toml").read_text().replace(old, new)
+    listeners.config = read_config(write("keur.toml", text))
+
+
+def test_a_refused_recipient_is_reported_and_the_others_get_theirs_once(listeners):
+    with_settings(listeners, '["metadata@', '["gone@example.org", "metadata@')
+    books(a=BAD)
+    for mails in (1, 0):
+        assert listeners.run()[1] == mails
+        (problem,) = listeners.result.undelivered
+        assert "gone@example.org" in problem.text() and "No such user" in problem.text()
+
+
+def test_an_unwritable_workspace_still_sends_its_alert(listeners):
+    books(a=GOOD)
+    write(".keur", "a file, where a folder should be")
+    with pytest.raises(KeurError, match="cannot be written"):
+        listeners.run()
+    (mail,) = listeners.mails
+    assert mail["Subject"] == "keur: test: run failed"
+    assert "cannot be written" in json.loads(listeners.hook.requests[0].body)["text"]
+
+
+@pytest.mark.parametrize("status", [200, 403])
+def test_any_service_that_apprise_knows(listeners, status):
+    with FakeEndpoint() as chat:
+        chat.respond = lambda request: request.send(status, b"")
+        service = f'[[alerts.services]]\nurl = "{chat.url.replace("http", "json")}/secret-path"\n'
+        with_settings(listeners, "[alerts.email]", service + "[alerts.email]")
+        books(a=BAD)
+        listeners.run()
+    assert json.loads(chat.requests[0].body)["title"] == "keur: test: threshold crossed"
+    problems = [each.text() for each in listeners.result.undelivered]
+    assert ["403" in each and "secret" not in each for each in problems] == [True] * (status == 403)

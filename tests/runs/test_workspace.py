@@ -17,6 +17,7 @@ from keur.cli import history
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.runs.diff import Diff
+from keur.runs.findings import Filter
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sample.catalogue import Sample
@@ -154,7 +155,7 @@ def test_failures_never_push_out_the_last_complete_runs():
 
 
 def newer(folder):
-    (folder / "manifest.json").write_text('{"format_version": 2}')
+    (folder / "manifest.json").write_text('{"format_version": 3}')
 
 
 def overwritten(folder):
@@ -215,4 +216,6 @@ def test_a_workspace_of_format_1_opens_whole():
     assert "absent.ttl does not exist" in failed.manifest.problems[0].text()
     Sample(30, state=3).write(Path("copy/sample.ttl"))
     assert command("run", "sample", "--config=copy/keur.toml").returncode == 0
-    assert Diff.between(place, "sample", None, None).counts["fixed"] == 0
+    changes = Diff.between(place, "sample", None, None).counts
+    assert (changes["new"], changes["fixed"], changes["rule_changed"]) == (0, 0, 0)
+    assert changes["waived"] == later.count(Filter(severity="waived")) > 0

@@ -26,8 +26,10 @@ _HAS_RESTED = """() => {
 
 
 @contextmanager
-def serving(folder: Path, *options: str, python: str = sys.executable) -> Iterator[str]:
-    port = servers.free_port()
+def serving(
+    folder: Path, *options: str, python: str = sys.executable, port: int = 0
+) -> Iterator[str]:
+    port = port or servers.free_port()
     command = [
         python,
         "-W",

@@ -1,11 +1,13 @@
-"""An HTTP server whose answers a test can spoil. The true answers come from Oxigraph."""
+"""An HTTP server whose answers a test can spoil. The true answers come from a real store."""
 
 import socket
 import struct
 import threading
 from contextlib import suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, urlencode, urlsplit
+from urllib.request import Request as Outgoing
+from urllib.request import urlopen
 
 import pyoxigraph
 
@@ -13,7 +15,15 @@ import pyoxigraph
 class Request(BaseHTTPRequestHandler):
     def do_POST(self):
         self.body = self.rfile.read(int(self.headers["Content-Length"]))
-        self.query = parse_qs(self.body.decode()).get("query", [""])[0]
+        self._handle(self.body.decode())
+
+    def do_GET(self):
+        self.body = b""
+        self._handle(urlsplit(self.path).query)
+
+    def _handle(self, form):
+        self.parameters = {name: values[0] for name, values in parse_qs(form).items()}
+        self.query = self.parameters.get("query", "")
         self.server.requests.append(self)
         self.server.open_requests.add(self)
         self.server.most_at_once = max(self.server.most_at_once, len(self.server.open_requests))
@@ -22,6 +32,15 @@ class Request(BaseHTTPRequestHandler):
 
     @property
     def answer(self):
+        return self.relayed("json") if self.server.upstream else self._own_answer()
+
+    def relayed(self, form):
+        accepted = {"Accept": f"application/sparql-results+{form}"}
+        asked = Outgoing(self.server.upstream, urlencode({"query": self.query}).encode(), accepted)
+        with urlopen(asked) as response:
+            return response.read()
+
+    def _own_answer(self):
         return self.server.store.query(self.query).serialize(
             format=pyoxigraph.QueryResultsFormat.JSON
         )
@@ -55,7 +74,9 @@ class Request(BaseHTTPRequestHandler):
 
 
 class FakeEndpoint(ThreadingHTTPServer):
-    def __init__(self, file=None):
+    def __init__(self, file=None, upstream=None):
+        """It answers from a file, or is a proxy for the endpoint `upstream`."""
+        self.upstream = upstream
         super().__init__(("127.0.0.1", 0), Request)
         self.url = f"http://127.0.0.1:{self.server_port}/sparql"
         self.store = pyoxigraph.Store()

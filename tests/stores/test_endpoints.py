@@ -55,10 +55,10 @@ def test_graph_scope(place, request):
 def test_a_record_is_looked_up_in_its_source(server):
     server.hold(Case("warnings").file)
     checked = run(server.url)
-    lookups = Lookups(checked.manifest.source)
+    lookups = Lookups(checked, Path("fetched"))
     linked = [each.value.text for each in lookups.statements(EX + "good")]
-    assert lookups.neighbours(checked, linked) == [("Expression", EX + "expression", "")]
-    assert lookups.lacking(checked, "Manifestation", 2) == [(EX + "noClass", "A")]
+    assert lookups.neighbours(linked) == [("Expression", EX + "expression", "")]
+    assert lookups.lacking("Manifestation", 2) == [(EX + "noClass", "A")]
 
 
 @pytest.mark.parametrize("scheme", ["basic", "digest"])
@@ -79,7 +79,7 @@ def test_a_password_from_the_environment(fuseki, tmp_path, monkeypatch, scheme):
 
 def test_a_bearer_token_is_sent_and_never_shown(monkeypatch):
     monkeypatch.setenv("KEUR_TOKEN", SECRET)
-    with FakeEndpoint(books(a=("A", "dut"))) as endpoint:
+    with FakeEndpoint(books(a=(None, "dut"), b=("B", "dut"))) as endpoint:
         endpoint.respond = lambda r: (
             r.send(500, SECRET.encode()) if "MINUS" in r.query else r.send()
         )

@@ -76,7 +76,7 @@ def test_mail_is_sent_with_a_login_over_a_trusted_connection(certificate, monkey
         setup = {"ssl_context": context, "auth_require_tls": False}
     server = Controller(Mailbox(), "127.0.0.1", free_port(), authenticator=authenticate, **setup)
     email = Email(
-        "localhost", server.port, security, "a@example.org", ("b@example.org",), "NAME", "WORD"
+        "localhost", server.port, security, "a@example.org", "b@example.org", "NAME", "WORD"
     )
     monkeypatch.setenv("NAME", "keur")
     monkeypatch.setenv("WORD", "wrong-word")
@@ -86,7 +86,7 @@ def test_mail_is_sent_with_a_login_over_a_trusted_connection(certificate, monkey
             email.send(ALERT)
         assert logins == []
         monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
-        with pytest.raises(KeurError, match="Authentication") as refusal:
+        with pytest.raises(KeurError, match="535") as refusal:
             email.send(ALERT)
         assert "wrong-word" not in str(refusal.value)
         monkeypatch.setenv("WORD", SECRET)

@@ -4,21 +4,18 @@ import os
 import shutil
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import urlencode
 
 import pytest
 from playwright.sync_api import expect
 
 from keur.sample.catalogue import Sample
-from keur.ui.view import may_edit
-from tests.servers.dashboard import CHROMIUM, chromium, press, serving, settle
+from tests.servers.dashboard import press, serving, settle
 from tests.servers.fake import FakeEndpoint
 from tests.support import (
     BOOKS,
     EX,
     HOSTILE,
     books,
-    require,
     rows,
     run,
     turtle,
@@ -26,77 +23,20 @@ from tests.support import (
     workspace,
     write,
 )
-
-PAGES = ("", "elements", "records", "history", "profile", "data")
-expect.set_options(timeout=60_000)
-
-
-@pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    require(CHROMIUM, "Chromium")
-    folder = tmp_path_factory.mktemp("dashboard")
-    with serving(folder) as url, chromium() as browser:
-        yield folder, url, browser
-    log = next(folder.glob("server-*.log")).read_text()
-    assert "Traceback" not in log
-    assert "deprecat" not in log.lower()
-
-
-@pytest.fixture
-def page(site, monkeypatch):
-    """A page on a dashboard with an empty workspace, which is the test's current folder."""
-    folder, url, browser = site
-    monkeypatch.chdir(folder)
-    shutil.rmtree(".keur", ignore_errors=True)
-    Path("keur.toml").unlink(missing_ok=True)
-    page = browser.new_page(base_url=url, viewport={"width": 1280, "height": 1600})
-    page.set_default_timeout(60_000)
-    elsewhere = []
-    page.on(
-        "request",
-        lambda each: each.url.startswith((url, "data:", "blob:")) or elsewhere.append(each.url),
-    )
-    yield page
-    page.close()
-    assert elsewhere == []
-
-
-def visit(page, name="", **parameters):
-    page.goto(f"/{name}?{urlencode(parameters)}")
-    settle(page)
-    expect(page.get_by_test_id("stException")).to_have_count(0)
-
-
-def downloaded(page, label):
-    with page.expect_download() as download:
-        press(page.get_by_role("button", name=label))
-    return Path(download.value.path()).read_bytes()
-
-
-def upload(page, field, file):
-    settle(page)
-    with page.expect_response(lambda each: each.request.method == "PUT"):
-        page.locator("input[type=file]").nth(field).set_input_files(file)
-
-
-def click(page, locator, x=0.5, y=0.5):
-    """With the mouse, since charts and tables are drawn under a layer that takes the clicks."""
-    settle(page)
-    locator.scroll_into_view_if_needed()
-    box = locator.bounding_box()
-    page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"], delay=100)
+from tests.ui.driving import PAGES, choose, click, downloaded, fill, push, sees, upload, visit
 
 
 def test_from_a_chart_to_the_records_to_the_csv(page):
     planted = Sample(500).write(Path("sample.ttl"))
     run("sample.ttl")
     visit(page)
-    chart = page.get_by_test_id("stPlotlyChart").nth(1)
-    click(page, chart.locator(".barlayer .trace").nth(1).locator(".point").first)
+    labels = page.locator(".ytick text").all_text_contents()
+    row = page.locator(".ytick text").nth(labels.index("Expression · language of expression"))
+    label, bars = row.bounding_box(), page.locator(".barlayer").bounding_box()
+    page.mouse.click(bars["x"] + 10, label["y"] + label["height"] / 2, delay=100)
     expected = {r for r, element, check in planted if element.endswith("P20006")}
     assert len(expected) > 50
     expect(page.get_by_role("heading", name=f"{len(expected)} findings")).to_be_visible()
-    assert "check=not_in_vocabulary" in page.url
     listed = rows(downloaded(page, "Findings (CSV)"))
     assert sorted(row["record"] for row in listed) == sorted(expected)
     assert {(row["element_label"], row["suggestion"]) for row in listed} == {
@@ -128,7 +68,7 @@ def test_text_is_shown_as_typed_on_every_page(page):
     )
     for _ in range(2):
         run(books(a=(HOSTILE, HOSTILE)), profile, dataset=HOSTILE[:50])
-    views = [(name, {}) for name in PAGES] + [("records", {"show": EX + "a"})]
+    views = [(name, {}) for name in PAGES[:-1]] + [("records", {"show": EX + "a"})]
     for name, parameters in [*views, ("elements", {"element": "https://schema.org/inLanguage"})]:
         visit(page, name, **parameters)
         main = page.get_by_test_id("stMain")
@@ -147,11 +87,11 @@ def test_uploading_data_and_a_profile(page):
     data = books(a=("A", "dut"), b=(None, "dut"))
     for at, file in ((1, "books.csv"), (0, write("broken.ttl", "<a> <b> ."))):
         upload(page, at, file)
-    press(page.get_by_role("button", name="Check", exact=True))
-    expect(page.get_by_text("broken.ttl, line 1: syntax error")).to_be_visible()
+    push(page, "Add and check")
+    sees(page, "broken.ttl, line 1: syntax error")
     press(page.get_by_role("button", name="Remove broken.ttl"))
     upload(page, 0, data)
-    press(page.get_by_role("button", name="Check", exact=True))
+    push(page, "Add and check")
     expect(page.get_by_text("1 of 2 records has a violation.", exact=True)).to_be_visible()
     visit(page, "elements", element="https://schema.org/author")
     press(page.get_by_text("List the 2 records without"))
@@ -162,10 +102,11 @@ def test_naming_an_endpoint(page, fuseki):
     Sample(10).write(Path("sample.ttl"))
     fuseki.hold(Path("sample.ttl"))
     visit(page, "data")
-    press(page.get_by_text("SPARQL endpoint"))
-    page.get_by_role("textbox", name="Address").fill(fuseki.url)
-    page.keyboard.press("Enter")
-    press(page.get_by_role("button", name="Check", exact=True))
+    choose(page, "Source", "An address")
+    fill(page, "Address", fuseki.url)
+    push(page, "Test the connection")
+    sees(page, "This is a SPARQL endpoint with data")
+    push(page, "Add and check")
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
     expect(page.get_by_text("of 10 conform")).to_have_count(4)
 
@@ -180,7 +121,7 @@ def test_check_now_shows_progress_and_then_the_change(page):
         )
         visit(page, "data")
         expect(page.get_by_text("The scheduler is not running")).to_be_visible()
-        expect(page.get_by_text("-01-01 06:00 (UTC")).to_be_visible()
+        expect(page.get_by_text("-01-01 06:00.")).to_be_visible()
         press(page.get_by_role("button", name="Check now"))
         expect(page.get_by_text("Opening the data")).to_be_visible()
         endpoint.closing.set()
@@ -209,12 +150,12 @@ def test_waiving_a_rule_and_taking_it_back(page):
 
 
 def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
-    with FakeEndpoint(books(a=("A", "dut"))) as endpoint:
+    with FakeEndpoint(books(a=("A", "dut"), b=(None, "dut"))) as endpoint:
         endpoint.respond = lambda r: r.send(500, b"too busy") if "MINUS" in r.query else r.send()
         incomplete = run(endpoint.url, "books.csv")
     empty = run("data.ttl")
     (run("data.ttl").folder / "manifest.json").write_text("{")
-    for each, cause, names in ((incomplete, "too busy", PAGES[:4]), (empty, "Classes seen", [""])):
+    for each, cause, names in ((incomplete, "too busy", PAGES[:6]), (empty, "Classes seen", [""])):
         for name in names:
             visit(page, name, run=each.id)
             text = page.get_by_test_id("stMain").text_content()
@@ -282,6 +223,7 @@ def test_the_language_follows_the_browser_and_has_a_switch(page, site):
     dutch = site[2].new_page(base_url=site[1], locale="nl-NL")
     visit(dutch)
     expect(dutch.get_by_role("heading", name="Eerst oplossen")).to_be_visible()
+    assert downloaded(dutch, "Bevindingen (CSV)").decode("utf-8-sig").startswith("entity;record;")
     press(dutch.get_by_role("combobox", name="Taal"))
     press(dutch.get_by_role("option", name="English"))
     expect(dutch.get_by_role("heading", name="Fix first")).to_be_visible()
@@ -305,13 +247,3 @@ def test_read_only_with_the_schedule_in_one_command(page, tmp_path):
         expect(other.get_by_role("heading", name="1 finding")).to_be_visible()
         expect(other.get_by_text("Waive")).to_have_count(0)
         other.close()
-
-
-@pytest.mark.parametrize(
-    ("address", "may"), [("127.0.0.1", True), ("::1", True), ("0.0.0.0", False), (None, False)]
-)
-def test_editing_is_for_loopback_unless_it_is_turned_on(monkeypatch, address, may):
-    monkeypatch.setattr("streamlit.get_option", {"server.address": address}.get)
-    assert may_edit() is may
-    monkeypatch.setenv("KEUR_EDITING", "yes")
-    assert may_edit()

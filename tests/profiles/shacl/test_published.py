@@ -19,7 +19,8 @@ def compare(folder, source_of):
     wrong = {}
     for file, rows in sorted(expected.items()):
         checked = run(source_of(file), folder / "shapes", dataset=file.stem[:40])
-        found = in_short(report(exported(checked, "shacl")))
+        has_report = checked.status == "complete"
+        found = in_short(report(exported(checked, "shacl"))) if has_report else Counter()
         if found != rows or checked.status not in ("complete", "empty"):
             problems = [each.text() for each in checked.manifest.problems]
             wrong[file.name] = {"extra": found - rows, "lacking": rows - found, "why": problems}

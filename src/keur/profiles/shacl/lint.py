@@ -1,5 +1,6 @@
 """Names what a shapes graph has that keur does not run, and terms that SHACL does not have."""
 
+import re
 from difflib import get_close_matches
 
 from keur.profiles.shacl.graph import Graph
@@ -37,7 +38,9 @@ def lint(graph: Graph) -> None:
                     "warning", node, "unknown_term", term=f"sh:{name}", near=f"sh:{near[0]}"
                 )
         for name in (
-            each for each in statements if "w3.org/ns/shacl" in each and not each.startswith(SH)
+            each
+            for each in statements
+            if re.search("w3.org/ns/shacl(?!-)", each) and not each.startswith(SH)
         ):
             graph.report(
                 "warning", node, "unknown_term", term=name, near=SH + name.rpartition("#")[2]

@@ -83,11 +83,15 @@ class _Reader:
 
     def entities(self) -> Iterator[Entity]:
         shapes: dict[Target, list[Term]] = defaultdict(list)
-        for node in list(self._graph.statements):
-            for target in (
-                self._targets(node) if not self._graph.is_set(node, "deactivated") else ()
-            ):
+        idle = [node for node in self._graph.statements if self._graph.is_set(node, "deactivated")]
+        for node in [node for node in self._graph.statements if node not in idle]:
+            for target in self._targets(node):
                 shapes[target].append(node)
+        # With nothing else to check, these still have focus nodes, and so a report.
+        for node in idle if not shapes else ():
+            for target in self._targets(node):
+                shapes[target] = []
+                self._graph.report("warning", node, "deactivated")
         plain = Counter(self._title(target, own, short=False) for target, own in shapes.items())
         taken: Counter[str] = Counter()
         for target, own in shapes.items():
@@ -131,7 +135,7 @@ class _Reader:
         if isinstance(target, SubjectsOf | ValuesOf):
             role = "subjects" if isinstance(target, SubjectsOf) else "values"
             return f"{role} of {word(paths.properties(target.path)[0])}"
-        return word(shapes[0].text) if shapes[0].kind == "iri" else "nodes"
+        return word(shapes[0].text) if shapes and shapes[0].kind == "iri" else "nodes"
 
     def _entity(self, name: str, target: Target, shapes: list[Term]) -> Entity:
         by_path: dict[Path, list[Term]] = defaultdict(list)

@@ -1,0 +1,100 @@
+"""Random shapes on random data, against pySHACL as the plain evaluator."""
+
+from random import Random
+
+import pyshacl
+import pytest
+import rdflib
+
+from tests.profiles.shacl.reports import in_short, report
+from tests.support import exported, run, turtle
+
+NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
+TEXTS = ['"a"', '"ab"@en', '"b"@nl', '"c"@nl', "1", "5", "12", '"2020-01-02"^^xsd:date', '""']
+PROPERTIES, CLASSES = [":p", ":q", ":r"], [":A", ":B", ":C"]
+
+
+def data(random):
+    lines = [f"{each} a {random.choice(CLASSES)} ." for each in NODES if random.random() < 0.8]
+    lines += [":C rdfs:subClassOf :A .", ":a a :A ."]
+    for _ in range(25):
+        value = random.choice(random.choice([NODES, TEXTS]))
+        lines.append(f"{random.choice(NODES)} {random.choice(PROPERTIES)} {value} .")
+    return "\n".join(lines)
+
+
+def path(random, depth=2):
+    if depth == 0 or random.random() < 0.65:
+        return random.choice(PROPERTIES)
+    one, other = path(random, depth - 1), path(random, depth - 1)
+    # pySHACL does not reverse the order of a sequence inside an inverse path.
+    forms = [f"[ sh:inversePath {random.choice(PROPERTIES)} ]", f"( {one} {other} )"]
+    forms += [f"[ sh:alternativePath ( {one} {other} ) ]"]
+    forms += [f"[ sh:{kind}Path {one} ]" for kind in ("zeroOrMore", "oneOrMore", "zeroOrOne")]
+    return random.choice(forms)
+
+
+def constraints(random, depth, has_path):
+    def nested():
+        return f"[ {constraints(random, depth - 1, False)} ]"
+
+    pick, named = random.choice, NODES[:-1] + TEXTS
+    options = [
+        lambda: f"sh:class {pick(CLASSES)}",
+        lambda: f"sh:datatype xsd:{pick(['string', 'integer', 'date'])}",
+        lambda: f"sh:nodeKind sh:{pick(['IRI', 'Literal', 'BlankNodeOrIRI', 'BlankNode'])}",
+        lambda: f"sh:{pick(['minLength', 'maxLength'])} {pick('12')}",
+        lambda: 'sh:pattern "^a"',
+        lambda: 'sh:languageIn ( "nl" )',
+        lambda: f"sh:in ( {' '.join(random.sample(named, 4))} )",
+        lambda: f"sh:hasValue {pick(named)}",
+        lambda: f"sh:{pick(['minInclusive', 'maxExclusive'])} 5",
+        lambda: f"sh:{pick(['equals', 'disjoint'])} {pick(PROPERTIES)}",
+    ]
+    if has_path:
+        options += [lambda: f"sh:minCount {pick('12')}", lambda: "sh:uniqueLang true"]
+        options += [lambda: f"sh:maxCount {pick('012')}"]
+    if depth:
+        options += [
+            lambda: f"sh:{pick(['not', 'node'])} {nested()}",
+            lambda: f"sh:{pick(['and', 'or', 'xone'])} ( {nested()} {nested()} )",
+            lambda: (
+                f"sh:property [ sh:path {path(random)} ; {constraints(random, depth - 1, True)} ]"
+            ),
+        ] * 2
+    if depth and has_path:
+        bound = f"sh:qualified{pick(['Min', 'Max'])}Count 1"
+        options += [lambda: f"sh:qualifiedValueShape {nested()} ; {bound}"]
+    return " ; ".join(option() for option in random.sample(options, pick([1, 1, 2])))
+
+
+def shapes(random):
+    targets = ["sh:targetClass :A", "sh:targetClass :B", "sh:targetNode :a, :nowhere, 5"]
+    targets += ["sh:targetSubjectsOf :p", "sh:targetObjectsOf :q"]
+    lines = [":Closed sh:targetClass :A ; sh:closed true ; sh:ignoredProperties ( :p :q ) ."]
+    for number in range(8):
+        own = f"sh:path {path(random)} ; {constraints(random, 2, True)}"
+        body = f"sh:property [ {own} ]" if number % 4 else constraints(random, 2, False)
+        lines.append(f":S{number} a sh:NodeShape ; {random.choice(targets)} ; {body} .")
+    return "\n".join(lines)
+
+
+def assert_agree(seed, source_of):
+    random = Random(seed)
+    file, profile = turtle(data(random)), turtle(shapes(random), "shapes.ttl")
+    _, theirs, _ = pyshacl.validate(str(file), shacl_graph=rdflib.Graph().parse(profile))
+    checked = run(source_of(file), profile)
+    assert [each.text() for each in checked.manifest.problems] == []
+    ours = in_short(report(exported(checked, "shacl")))
+    expected = in_short(report(theirs.serialize(format="turtle")))
+    assert (ours - expected, expected - ours) == ({}, {})
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_on_a_file(seed):
+    assert_agree(seed, lambda file: file)
+
+
+@pytest.mark.parametrize("seed", range(100, 105))
+def test_on_a_server(server, seed):
+    assert_agree(seed, lambda file: server.hold(file) or server.url)

@@ -1,0 +1,115 @@
+"""Harvesting from oai-repo, an OAI-PMH server by Michigan State University Libraries."""
+
+from datetime import UTC, datetime
+
+import oai_repo
+import pytest
+from lxml import etree
+
+from keur.errors import KeurError
+from keur.rdf import RDF
+from tests.servers.fake import FakeEndpoint
+from tests.support import EX, books, exported, run
+
+LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
+
+
+class Catalogue(oai_repo.DataInterface):
+    limit = 3
+
+    def __init__(self):
+        self.records = {f"oai:b{n}": ("T" * (n % 3), LONG_AGO) for n in range(10)}
+
+    def get_identify(self):
+        details = ("Generated", "http://example.org/oai", ["keur@example.org"], LONG_AGO, "no")
+        return oai_repo.Identify(*details, granularity="YYYY-MM-DDThh:mm:ssZ")
+
+    def is_valid_identifier(self, identifier):
+        return identifier in self.records
+
+    def get_metadata_formats(self, identifier=None):
+        return [oai_repo.MetadataFormat("rdf", "http://example.org/rdf.xsd", RDF)]
+
+    def get_record_header(self, identifier):
+        return oai_repo.RecordHeader(identifier, self.records[identifier][1])
+
+    def get_record_metadata(self, identifier, metadataprefix):
+        title = self.records[identifier][0]
+        name = f"<name>{title}</name>" if title else ""
+        return etree.fromstring(
+            f'<rdf:RDF xmlns:rdf="{RDF}" xmlns="https://schema.org/">'
+            f'<Book rdf:about="{EX}{identifier[4:]}">{name}</Book></rdf:RDF>'
+        )
+
+    def get_record_abouts(self, identifier):
+        return []
+
+    def list_identifiers(
+        self, metadataprefix, filter_from=None, filter_until=None, filter_set=None, cursor=0
+    ):
+        found = [
+            name
+            for name, (_, changed) in self.records.items()
+            if changed >= (filter_from or LONG_AGO) and (not filter_set or int(name[5:]) % 2)
+        ]
+        return found[cursor : cursor + self.limit], len(found), None
+
+    def as_file(self):
+        return books(
+            **{name[4:]: (title or None, None) for name, (title, _) in self.records.items()}
+        )
+
+
+@pytest.fixture
+def repository(monkeypatch):
+    monkeypatch.setattr("keur.stores.http.PAUSES", (0, 0, 0))
+    with FakeEndpoint() as server:
+        server.catalogue = Catalogue()
+        oai = oai_repo.OAIRepository(server.catalogue)
+        server.respond = lambda request: request.send(
+            body=bytes(oai.process(request.parameters)), headers={"Content-Type": "text/xml"}
+        )
+        server.catalogue.as_file()
+        yield server
+
+
+def assert_same_as_file(repository):
+    expected = exported(run(repository.catalogue.as_file(), "books.csv", dataset="file"))
+    assert exported(run(repository.url, "books.csv")) == expected
+
+
+def test_a_harvest_equals_the_file_also_after_a_change_and_a_deletion(repository):
+    assert_same_as_file(repository)
+    records = repository.catalogue.records
+    records["oai:b0"] = ("Now titled", datetime.now(UTC))
+    del records["oai:b3"]
+    repository.requests.clear()
+    assert_same_as_file(repository)
+    asked = [r.parameters for r in repository.requests if r.parameters.get("verb") == "ListRecords"]
+    assert ["from" in each for each in asked] == [True]
+
+
+def test_a_set(repository):
+    (entity,) = run(f"{repository.url}?set=odd", "books.csv").manifest.entities
+    assert entity.records == 5
+
+
+def test_retry_after_is_obeyed(repository):
+    answer, pauses = repository.respond, [1, 1]
+
+    def respond(request):
+        is_paused = "resumptionToken" in request.parameters and pauses and pauses.pop()
+        request.send(503, b"", {"Retry-After": "0"}) if is_paused else answer(request)
+
+    repository.respond = respond
+    assert_same_as_file(repository)
+    assert pauses == []
+
+
+def test_a_cut_harvest_is_no_verdict_and_costs_the_next_nothing(repository):
+    answer = repository.respond
+    repository.respond = lambda r: r.reset() if "resumptionToken" in r.parameters else answer(r)
+    with pytest.raises(KeurError, match=repository.url):
+        run(repository.url, "books.csv")
+    repository.respond = answer
+    assert_same_as_file(repository)

@@ -1,0 +1,183 @@
+"""A real store behind the limits and faults of a public endpoint."""
+
+import json
+import re
+import threading
+from collections import Counter
+from pathlib import Path
+from random import Random
+
+import pytest
+from pyoxigraph import parse
+
+from keur.sample.catalogue import Sample
+from tests.servers.fake import FakeEndpoint
+from tests.support import books, exported, run, turtle, write
+
+ODD_RECORDS = """
+<https://example.org/untyped> rdam:P30156 "No class" .
+[] a rdac:C10007 ; rdam:P30156 "Blank" .
+"""
+
+
+@pytest.fixture(autouse=True)
+def no_pauses(monkeypatch):
+    monkeypatch.setattr("keur.stores.http.PAUSES", (0, 0, 0))
+
+
+@pytest.fixture
+def catalogue():
+    file = Path("sample.ttl")
+    Sample(25, faultiness=3).write(file)
+    return write(file, file.read_text(encoding="utf-8") + ODD_RECORDS)
+
+
+def assert_same(remote, local):
+    assert [each.text() for each in remote.manifest.problems] == []
+    assert exported(remote).splitlines() == exported(local).splitlines()
+    assert remote.manifest.entities == local.manifest.entities
+
+
+@pytest.mark.every_store
+def test_a_store_gives_the_findings_of_the_file(server, catalogue):
+    server.hold(catalogue)
+    assert_same(run(server.url, timeout=30), run(catalogue))
+
+
+def test_only_get_and_only_xml(fuseki, catalogue):
+    def respond(request):
+        if request.command == "POST" or len(request.path) > 8000:
+            return request.send(405, b"")
+        request.send(body=request.relayed("xml"), headers={"Content-Type": "text/xml"})
+
+    fuseki.hold(catalogue)
+    with FakeEndpoint(upstream=fuseki.url) as proxy:
+        proxy.respond = respond
+        assert_same(run(proxy.url), run(catalogue))
+    assert [each.command for each in proxy.requests].count("POST") == 1
+    assert all(each.headers["User-Agent"].startswith("keur/") for each in proxy.requests)
+
+
+def test_json_under_another_name():
+    with FakeEndpoint(books(a=(None, "nl"))) as endpoint:
+        endpoint.respond = lambda r: r.send(headers={"Content-Type": "application/javascript"})
+        assert_same(run(endpoint.url, "books.csv"), run("data.ttl", "books.csv"))
+
+
+def cost(request, triples):
+    """The statements that a query must look at. Naming its subjects or properties bounds that."""
+    named = re.findall(r"VALUES \?(record|property) {([^}]*)}", request.query)
+    bounds = [
+        sum(count for term, count in triples[kind].items() if term in listed)
+        for kind, listed in named
+    ]
+    bounds += map(int, re.findall(r"LIMIT (\d+)", request.query))
+    used = (count for name, count in triples["property"].items() if name in request.query)
+    is_scan = "?record ?property ?value" in request.query
+    return min([sum(triples["property"].values()) if is_scan else sum(used), *bounds])
+
+
+@pytest.mark.parametrize("share", [2, 30])
+def test_queries_that_cost_too_much_are_split(fuseki, catalogue, share):
+    triples = {"record": Counter(), "property": Counter()}
+    for each in parse(path=catalogue):
+        triples["record"][str(each.subject)] += 1
+        triples["property"][str(each.predicate)] += 1
+    limit, stopped = triples["property"].total() / share, []
+
+    def respond(request):
+        if cost(request, triples) <= limit:
+            return request.send()
+        stopped.append(request.query)
+        request.send(503, b"Query timed out")
+
+    fuseki.hold(catalogue)
+    with FakeEndpoint(upstream=fuseki.url) as proxy:
+        proxy.respond = respond
+        assert_same(run(proxy.url), run(catalogue))
+    assert stopped and len(stopped) == len(set(stopped))
+
+
+def fewer_rows(request):
+    answer = json.loads(request.answer)
+    rows = answer["results"]["bindings"]
+    del rows[len(rows) // 2 :]
+    request.send(body=json.dumps(answer).encode())
+
+
+def lower_counts(request):
+    def lower(found):
+        return b'"%d"' % (int(found[1]) // 2)
+
+    request.send(body=re.sub(rb'"(\d+)"', lower, request.answer))
+
+
+FAULTS = [
+    fewer_rows,
+    lower_counts,
+    lambda request: request.send(body=request.answer[:-20]),
+    lambda request: request.send(206),
+    lambda request: request.reset(),
+    lambda request: request.send(429, b"", {"Retry-After": "0"}),
+    lambda request: request.send(503, b"Query timed out"),
+]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_with_random_faults_a_run_is_exact_or_incomplete(seed):
+    data = books(**{f"b{n}": ("A" if n % 3 else None, "dut" if n % 4 else "nl") for n in range(20)})
+    expected, random, lock = run(data, "books.csv"), Random(seed), threading.Lock()
+
+    def respond(request):
+        with lock:
+            fault = random.choice(FAULTS) if random.random() < 0.06 else None
+        fault(request) if fault else request.send()
+
+    with FakeEndpoint(data) as endpoint:
+        endpoint.respond = respond
+        runs = [run(endpoint.url, "books.csv", dataset=str(each)) for each in range(8)]
+    for each in runs:
+        if each.status != "incomplete":
+            assert_same(each, expected)
+    assert "complete" in {each.status for each in runs}
+
+
+def test_an_interrupted_run_goes_on_from_its_finished_rules():
+    with FakeEndpoint(books(a=(None, "nl"), b=("B", "dut"))) as endpoint:
+        endpoint.respond = lambda r: r.send(500, b"no") if "MINUS" in r.query else r.send()
+        assert run(endpoint.url, "books.csv").status == "incomplete"
+        endpoint.respond = lambda request: request.send()
+        endpoint.requests.clear()
+        resumed = run(endpoint.url, "books.csv")
+    assert "run.resumed" in [each.key for each in resumed.manifest.notes]
+    assert not any('"nl"' in each.query for each in endpoint.requests)
+    assert_same(resumed, run("data.ttl", "books.csv"))
+
+
+def test_a_store_that_changes_during_the_run_is_noted():
+    with FakeEndpoint(books(a=(None, "dut"))) as endpoint:
+
+        def respond(request):
+            if "MINUS" in request.query:
+                endpoint.store.update("INSERT DATA { <urn:a> <urn:b> 1 }")
+            request.send()
+
+        endpoint.respond = respond
+        notes = run(endpoint.url, "books.csv").manifest.notes
+    assert "run.store_changed" in [each.key for each in notes]
+
+
+def test_blank_labels_that_last_for_one_answer_only():
+    books()
+    data = turtle('[] a sdo:Book ; sdo:name "A" . [] a sdo:Book ; sdo:inLanguage "nl" .')
+
+    def relabelled(request):
+        answer, labels = json.loads(request.answer), {}
+        for cell in (cell for row in answer["results"]["bindings"] for cell in row.values()):
+            if cell["type"] == "bnode":
+                cell["value"] = labels.setdefault(cell["value"], f"b{len(labels)}")
+        request.send(body=json.dumps(answer).encode())
+
+    with FakeEndpoint(data) as endpoint:
+        endpoint.respond = relabelled
+        assert_same(run(endpoint.url, "books.csv"), run(data, "books.csv"))
