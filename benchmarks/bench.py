@@ -2,6 +2,7 @@
 
 import csv
 import json
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -91,9 +92,11 @@ def keur(source: object, expected: set[Violation], *options: object) -> Cost:
     )
     with output.open(encoding="utf-8-sig", newline="") as file:
         rows = (row for row in csv.DictReader(file) if row["severity"] == "violation")
-        require_same(
-            "keur", {(row["record"], row["element"], row["check"]) for row in rows}, expected
-        )
+        found = {(row["record"], row["element"], row["check"]) for row in rows}
+    # Exported shapes give some checks another name, so with a profile those are not compared.
+    columns = 2 if options else 3
+    require_same("keur", {each[:columns] for each in found}, {each[:columns] for each in expected})
+    shutil.rmtree(workspace)
     return cost
 
 
@@ -106,6 +109,12 @@ def side_by_side(rounds: int, *contenders: Callable[[], Cost]) -> list[Cost]:
     """The contenders take turns, so that a noisy machine hits them alike. Returns medians."""
     costs = zip(*([run() for run in contenders] for _ in range(rounds)), strict=True)
     return [Cost(*map(median, zip(*own, strict=True))) for own in costs]
+
+
+def compare(measure: str, ours: Cost, theirs: Cost, target: float) -> None:
+    ratio = ours.seconds / theirs.seconds
+    result = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.2f}×"
+    report(measure, result, f"at most {target}×", ratio <= target)
 
 
 def report(measure: str, result: str, target: str = "", is_met: bool | None = None) -> None:

@@ -15,6 +15,7 @@ from benchmarks.bench import (
     Catalogue,
     Cost,
     catalogue,
+    compare,
     keur,
     poor_catalogue,
     report,
@@ -23,7 +24,6 @@ from benchmarks.bench import (
     side_by_side,
 )
 from tests.servers.fuseki import Fuseki, bulk_load
-from tests.servers.virtuoso import Virtuoso
 
 
 def jena() -> None:
@@ -32,23 +32,17 @@ def jena() -> None:
         contenders = partial(keur, server.url, data.planted), partial(_jena_shacl, server, data)
         side_by_side(1, *contenders)
         ours, theirs = side_by_side(3, *contenders)
-    result = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s"
-    is_faster = ours.seconds < theirs.seconds
-    report("1M triples in Fuseki, against Jena's SHACL validator", result, "faster", is_faster)
+    compare("1M triples in Fuseki, against Jena's SHACL validator", ours, theirs, 0.33)
 
 
 def scale() -> None:
     """Only the small run gets a warm-up: a cold server would make the ratio look better."""
-    for name, holding in (("Fuseki", _fuseki), ("Virtuoso", _virtuoso)):
-        seconds: list[float] = []
-        for data in (catalogue(1_000_000), catalogue(10_000_000)):
-            with holding(data) as server:
-                if not seconds:
-                    keur(server.url, data.planted)
-                seconds.append(keur(server.url, data.planted).seconds)
-        ratio = seconds[1] / seconds[0]
-        result = f"{seconds[1]:.0f} s against {seconds[0]:.1f} s: {ratio:.1f}×"
-        report(f"10M triples against 1M, in {name}", result, "at most 12×", ratio <= 12)
+    small, large = catalogue(1_000_000), catalogue(10_000_000)
+    with _fuseki(small) as one, _fuseki(large) as other:
+        on_small = partial(keur, one.url, small.planted)
+        on_small()
+        ours, theirs = side_by_side(3, partial(keur, other.url, large.planted), on_small)
+    compare("10M triples against 1M, in Fuseki", ours, theirs, 12)
 
 
 def memory() -> None:
@@ -56,9 +50,7 @@ def memory() -> None:
     with _fuseki(data) as server:
         cost = keur(server.url, data.planted)
     result = f"{cost.megabytes:.0f} MB"
-    report(
-        "Peak memory with 1M findings, from Fuseki", result, "under 600 MB", cost.megabytes < 600
-    )
+    report("Peak memory with 1M findings", result, "at most 463 MB", cost.megabytes <= 463)
 
 
 @contextmanager
@@ -67,17 +59,6 @@ def _fuseki(data: Catalogue) -> Iterator[Fuseki]:
         bulk_load(Path(folder, "database"), data.file)
         with closing(Fuseki(Path(folder), memory="8g")) as server:
             yield server
-
-
-@contextmanager
-def _virtuoso(data: Catalogue) -> Iterator[Virtuoso]:
-    with (
-        tempfile.TemporaryDirectory(dir=FOLDER) as folder,
-        closing(Virtuoso(Path(folder), buffers=340_000)) as server,
-    ):
-        server.hold(data.file)
-        server.sql("checkpoint;")
-        yield server
 
 
 def _jena_shacl(server: Fuseki, data: Catalogue) -> Cost:

@@ -7,6 +7,7 @@ from benchmarks.bench import (
     Catalogue,
     Cost,
     catalogue,
+    compare,
     keur,
     measure,
     report,
@@ -33,10 +34,14 @@ for result in report.subjects(SH.resultSeverity, SH.Violation):
 
 def rust() -> None:
     data = catalogue(1_000_000)
-    ours, theirs = side_by_side(5, partial(keur, *data), partial(_peer, _RUST, data))
-    ratio = ours.seconds / theirs.seconds
-    result = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.2f}×"
-    report("1M-triple file, against the Rust `shacl` package", result, "at most 2×", ratio <= 2)
+    by_table, by_shapes, theirs = side_by_side(
+        5,
+        partial(keur, *data),
+        partial(keur, *data, f"--profile={shapes()}"),
+        partial(_peer, _RUST, data),
+    )
+    compare("1M-triple file with `rdanl`, against the Rust `shacl` package", by_table, theirs, 1)
+    compare("The same, with SHACL as keur's profile", by_shapes, theirs, 1)
 
 
 def pyshacl() -> None:
@@ -48,9 +53,10 @@ def pyshacl() -> None:
 
 
 def large_file() -> None:
-    cost = keur(*catalogue(10_000_000))
-    result = f"{cost.megabytes / 1000:.1f} GB"
-    report("Peak memory for a 10M-triple file", result, "under 4 GB", cost.megabytes < 4000)
+    large, small = side_by_side(3, *(partial(keur, *catalogue(n)) for n in (10_000_000, 1_000_000)))
+    compare("10M triples against 1M, from a file", large, small, 12)
+    result = f"{large.megabytes / 1000:.1f} GB"
+    report("Peak memory for a 10M-triple file", result, "at most 2.4 GB", large.megabytes <= 2400)
 
 
 def _peer(program: str, data: Catalogue) -> Cost:

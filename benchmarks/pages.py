@@ -50,7 +50,7 @@ def _visit(workspace: Path) -> dict[str, float]:
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         times = {}
         for dataset in ("small", "large"):
-            page.goto(f"{url}/profile?dataset={dataset}")
+            page.goto(f"{url}/data?dataset={dataset}")
             settle(page)
             page.evaluate(_WATCH)
             for action, act in _actions(page).items():
@@ -73,8 +73,11 @@ def _actions(page: Page) -> dict[str, Callable[[], None]]:
 
     return {
         "Overview page": link("Overview"),
+        "Plan page": link("Plan"),
+        "Segments page": link("Segments"),
         "Elements page": link("Elements"),
         "History page": link("History"),
+        "Profile page": link("Profile"),
         "Records page": link("Records"),
         "Filter by check": choose,
         "Search for text": search,

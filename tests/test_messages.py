@@ -34,7 +34,7 @@ def test_every_key_in_the_source_is_in_the_catalogue():
         if isinstance(node.args[at], ast.Constant)
         and re.fullmatch(r"\w+\.[\w.]+", node.args[at].value)
     }
-    named |= {f"{kind}.{check}" for kind in ("check", "rule") for check in checks()}
+    named |= {f"check.{check}" for check in checks()}
     named |= {f"download.{name}" for name in FORMATS}
     groups = {
         row.group

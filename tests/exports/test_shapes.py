@@ -88,8 +88,10 @@ def test_conditions_and_uniqueness_survive_the_export():
     )
     table = write("table.csv", header + rules)
     file = turtle("""
-        :silent a sdo:Book ; sdo:genre "audio" . :timed a sdo:Book ; sdo:genre "audio" ; sdo:duration 1 .
-        :one a sdo:Book ; sdo:sku "1" . :twin a sdo:Book ; sdo:sku "1" . :other a sdo:Book ; sdo:sku "2" .""")
+        :silent a sdo:Book ; sdo:genre "audio" .
+        :timed a sdo:Book ; sdo:genre "audio" ; sdo:duration 1 .
+        :one a sdo:Book ; sdo:sku "1" . :twin a sdo:Book ; sdo:sku "1" .
+        :other a sdo:Book ; sdo:sku "2" .""")
     shapes = write("shapes.ttl", as_shacl(load_profile(table), "en"))
     for profile in (table, shapes):
         assert {each[0] for each in found(run(file, profile))} == {":silent", ":one", ":twin"}

@@ -86,9 +86,11 @@ def test_a_large_file_goes_to_disk_with_the_same_result(clean, monkeypatch):
     expected = exported(run(clean, "books.csv"))
     monkeypatch.setattr("keur.stores.embedded.TRIPLES_IN_MEMORY", 1)
     folders, store = [], pyoxigraph.Store
-    monkeypatch.setattr("pyoxigraph.Store", lambda folder: folders.append(folder) or store(folder))
+    monkeypatch.setattr(
+        "pyoxigraph.Store", lambda folder=None: folders.append(folder) or store(folder)
+    )
     assert exported(run(clean, "books.csv")) == expected
-    assert [folder.exists() for folder in folders] == [False]
+    assert [folder.exists() for folder in folders if folder] == [False]
 
 
 def test_a_malformed_iri_is_checked_reported_and_exported():

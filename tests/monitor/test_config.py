@@ -39,7 +39,7 @@ DATASET = '[datasets.test]\nsource = "data.ttl"\nprofile = "books.csv"\n'
 )
 def test_a_mistake_is_reported_with_its_key(text, problem):
     with pytest.raises(KeurError, match=f"keur.toml.*{problem}"):
-        read_config(write("keur.toml", text))
+        read_config(write("keur.toml", text)).names()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])

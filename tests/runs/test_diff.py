@@ -73,7 +73,7 @@ def test_a_rule_that_left_the_profile_is_no_repair(edit):
 def test_an_incomplete_or_empty_run_is_no_baseline():
     first = state(a=NO_TITLE)
     empty = run(turtle(":x a :Other ."), "books.csv")
-    with FakeEndpoint(books(a=NO_TITLE)) as endpoint:
+    with FakeEndpoint(books(a=NO_TITLE, b=GOOD)) as endpoint:
         endpoint.respond = lambda r: r.send(500, b"") if "MINUS" in r.query else r.send()
         incomplete = run(endpoint.url, "books.csv")
     assert (empty.status, incomplete.status) == ("empty", "incomplete")

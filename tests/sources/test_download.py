@@ -62,7 +62,8 @@ def test_credentials_follow_no_redirect_to_another_server(monkeypatch):
     monkeypatch.setenv("KEUR_TOKEN", "secret")
     with FakeEndpoint() as first, FakeEndpoint() as other:
         first.respond = lambda r: r.send(302, b"", {"Location": f"{other.url}/dump.ttl"})
-        other.respond = lambda r, data=books(a=("A", "dut")).read_bytes(): r.send(body=data)
+        data = books(a=("A", "dut")).read_bytes()
+        other.respond = lambda r: r.send(body=data)
         assert run(f"{first.url}/dump.ttl", "books.csv").exit_status == 0
     sent = [{r.headers["Authorization"] for r in each.requests} for each in (first, other)]
     assert sent == [{"Bearer secret"}, {None}]

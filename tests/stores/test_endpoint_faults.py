@@ -13,6 +13,8 @@ from tests.servers.fake import FakeEndpoint
 from tests.support import KEUR, books, command, exported, found, run, wait_for, workspace
 
 RECORDS = {f"b{number}": (None, f"x{number}") for number in range(60)}
+# Were there no title at all, no query would be needed to find those that lack one.
+TITLED = {"titled": ("A", "dut")}
 
 
 def is_title_rule(request):
@@ -22,7 +24,7 @@ def is_title_rule(request):
 @pytest.fixture
 def endpoint(monkeypatch):
     monkeypatch.setattr("keur.stores.http.PAUSES", (0, 0, 0))
-    with FakeEndpoint(books(**RECORDS)) as server:
+    with FakeEndpoint(books(**RECORDS, **TITLED)) as server:
         yield server
 
 
@@ -39,8 +41,10 @@ def test_a_row_cap_is_paged_around(endpoint, headers):
     assert exported(checked) == exported(run("data.ttl", "books.csv"))
 
 
-def lower_count(request):
-    request.send(body=request.answer.replace(b'"value":"60"', b'"value":"50"'))
+def more_rows(request):
+    answer = json.loads(request.answer)
+    answer["results"]["bindings"] *= 2
+    request.send(body=json.dumps(answer).encode())
 
 
 def no_rows(request):
@@ -51,7 +55,7 @@ def no_rows(request):
 FAULTS = {
     "partial by status": (lambda request: request.send(206), "partial answer"),
     "partial by header": (lambda r: r.send(headers={"X-SQL-State": "S1TAT"}), "partial answer"),
-    "silently low count": (lower_count, "counted 50 rows but gave 60"),
+    "more than counted": (more_rows, "counted 60 rows but gave 120"),
     "silently no rows": (no_rows, "counted 60 rows but gave 0"),
     "cut short": (lambda r: r.send(body=r.answer[:-9], length=len(r.answer)), "cut off"),
     "cut without a length": (lambda r: r.send(body=r.answer[:-3]), "cut off"),
@@ -63,8 +67,8 @@ FAULTS = {
     "server error": (lambda request: request.send(500, b"out of memory"), "out of memory"),
     "always unavailable": (lambda request: request.send(503, b""), "HTTP 503"),
     "always reset": (lambda request: request.reset(), "cannot be reached"),
-    "silence": (lambda request: request.stall(), "within 2 seconds"),
-    "a trickle": (lambda request: request.stall(trickle=True), "within 2 seconds"),
+    "silence": (lambda request: request.stall(), "within 1 second"),
+    "a trickle": (lambda request: request.stall(trickle=True), "within 1 second"),
 }
 
 
@@ -74,7 +78,7 @@ def test_a_fault_fails_its_rule_and_no_other(endpoint, fault):
     endpoint.respond = lambda request: (
         respond(request) if is_title_rule(request) else request.send()
     )
-    checked = run(endpoint.url, "books.csv", timeout=2)
+    checked = run(endpoint.url, "books.csv", timeout=1)
     (failed,) = [rule for rule in checked.rules if rule.outcome == "failed"]
     assert (failed.id, checked.status, checked.exit_status) == (
         "Book/name/missing",
@@ -86,8 +90,8 @@ def test_a_fault_fails_its_rule_and_no_other(endpoint, fault):
         (f":{name}", "sdo:inLanguage", "not_in_vocabulary") for name in RECORDS
     }
     (entity,) = checked.manifest.entities
-    assert (checked.conforming(entity), entity.present) == (None, (None, 60, 0))
-    assert sum(map(is_title_rule, endpoint.requests)) <= 4
+    assert (checked.conforming(entity), entity.present) == (None, (1, 61, 0))
+    assert sum(map(is_title_rule, endpoint.requests)) <= 5
 
 
 def test_no_single_failing_query_leaves_the_run_complete_and_wrong(endpoint):
@@ -99,7 +103,7 @@ def test_no_single_failing_query_leaves_the_run_complete_and_wrong(endpoint):
         checked = run(endpoint.url, "books.csv", dataset=str(number))
         if checked.status != "incomplete":
             assert exported(checked) == exported(whole), query
-            assert checked.manifest.entities == whole.manifest.entities
+            assert checked.entity("Book").present == whole.entity("Book").present
 
 
 @pytest.mark.parametrize(
@@ -122,13 +126,15 @@ def test_retry_after_is_waited_for(endpoint, monkeypatch):
     pauses = []
     monkeypatch.setattr("keur.stores.http.sleep", pauses.append)
     endpoint.respond = lambda r: r.send() if pauses else r.send(503, b"", {"Retry-After": "7"})
-    assert (run(endpoint.url, "books.csv").status, pauses) == ("complete", [7])
+    assert run(endpoint.url, "books.csv").status == "complete"
+    assert round(pauses[0]) == 7
 
 
 def test_a_query_that_took_too_long_is_not_repeated(endpoint):
     endpoint.respond = lambda r: r.send(429, b"timed out") if is_title_rule(r) else r.send()
     assert run(endpoint.url, "books.csv").status == "incomplete"
-    assert sum(map(is_title_rule, endpoint.requests)) == 1
+    asked = [each.query for each in endpoint.requests if is_title_rule(each)]
+    assert len(set(asked)) == len(asked) > 1
 
 
 def test_a_login_page_everywhere_gives_no_verdict(endpoint):

@@ -48,7 +48,7 @@ def test_only_get_and_only_xml(fuseki, catalogue):
     def respond(request):
         if request.command == "POST" or len(request.path) > 8000:
             return request.send(405, b"")
-        request.send(body=request.relayed("xml"), headers={"Content-Type": "text/xml"})
+        return request.send(body=request.relayed("xml"), headers={"Content-Type": "text/xml"})
 
     fuseki.hold(catalogue)
     with FakeEndpoint(upstream=fuseki.url) as proxy:
@@ -89,7 +89,7 @@ def test_queries_that_cost_too_much_are_split(fuseki, catalogue, share):
         if cost(request, triples) <= limit:
             return request.send()
         stopped.append(request.query)
-        request.send(503, b"Query timed out")
+        return request.send(503, b"Query timed out")
 
     fuseki.hold(catalogue)
     with FakeEndpoint(upstream=fuseki.url) as proxy:
@@ -155,7 +155,7 @@ def test_an_interrupted_run_goes_on_from_its_finished_rules():
 
 
 def test_a_store_that_changes_during_the_run_is_noted():
-    with FakeEndpoint(books(a=(None, "dut"))) as endpoint:
+    with FakeEndpoint(books(a=(None, "dut"), b=("B", "dut"))) as endpoint:
 
         def respond(request):
             if "MINUS" in request.query:

@@ -27,7 +27,8 @@ from keur.sparql.tree import (
 from keur.suggestions import Suggestion
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place, Scope
+    from keur.engine.place import Place
+    from keur.engine.scope import Scope
     from keur.engine.survey import Survey
 
 Namer = Callable[[Term], str | Message]

@@ -14,7 +14,8 @@ from keur.sparql.tree import RECORD, Filter, Form, Pattern, Select, call
 from keur.sparql.writer import is_writable
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place, Scope
+    from keur.engine.place import Place
+    from keur.engine.scope import Scope
     from keur.engine.survey import Survey
 
 _VALUE = RECORD + "Value"

@@ -12,7 +12,7 @@ from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.tree import Exists, Filter, Form, Pattern, Select, Var, call, negated
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
     from keur.engine.survey import Survey
 
 

@@ -16,7 +16,7 @@ from keur.sparql.tree import VALUE, Form, Pattern, Select, Var
 from keur.stores.protocol import UNBOUND, QueryError
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
     from keur.engine.survey import Survey
 
 

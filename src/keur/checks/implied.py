@@ -16,7 +16,7 @@ from keur.suggestions import Suggestion
 from keur.suggestions.concepts import concept_meant
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,8 @@ from keur.suggestions.concepts import suggest_choice, suggest_term
 from keur.suggestions.links import suggest_link
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place, Scope
+    from keur.engine.place import Place
+    from keur.engine.scope import Scope
     from keur.engine.survey import Survey
 
 

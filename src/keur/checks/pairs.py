@@ -13,7 +13,7 @@ from keur.sparql.paths import NOWHERE, SELF, Path
 from keur.sparql.tree import RECORD, Exists, Filter, Pattern, Var, call, negated
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
     from keur.engine.survey import Survey
 
 

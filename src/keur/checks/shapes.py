@@ -13,7 +13,8 @@ from keur.sparql.paths import SELF, Path
 from keur.sparql.tree import Exists, Expression, Filter, Pattern, Triple, Var, negated
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place, Scope
+    from keur.engine.place import Place
+    from keur.engine.scope import Scope
     from keur.engine.survey import Survey
 
 _DEEPEST_EXPLAINED = 4

@@ -16,7 +16,7 @@ from keur.suggestions import Suggestion
 from keur.suggestions.elements import suggest_element
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
     from keur.engine.survey import Survey
 
 

@@ -16,7 +16,7 @@ from keur.sparql.tree import RECORD, VALUE, Form, Pattern, Select, call
 from keur.system.grouping import grouped
 
 if TYPE_CHECKING:
-    from keur.engine.scope import Place
+    from keur.engine.place import Place
     from keur.engine.survey import Survey
 
 

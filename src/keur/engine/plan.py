@@ -8,7 +8,8 @@ from typing import Literal, NamedTuple
 from keur.checks.conditions import When
 from keur.checks.counts import AtLeast
 from keur.engine.counts import Counts
-from keur.engine.scope import Data, Place
+from keur.engine.place import Place
+from keur.engine.scope import Data
 from keur.engine.survey import Survey
 from keur.profiles.model import Entity, Profile, Rule
 from keur.rdf import local_name

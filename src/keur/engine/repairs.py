@@ -13,8 +13,9 @@ from keur.checks.conditions import When
 from keur.checks.counts import AtLeast, AtMost
 from keur.checks.implied import Implied
 from keur.checks.shapes import Reference
+from keur.engine.place import Place
 from keur.engine.plan import Plan, Step
-from keur.engine.scope import Data, Place
+from keur.engine.scope import Data
 from keur.engine.survey import ANY_CATALOGUE
 from keur.profiles.model import Profile, Rule
 from keur.rdf import TYPE, Term, closure

@@ -83,9 +83,10 @@ class Email:
     def send(self, alert: Alert) -> None:
         from apprise.plugins.email import NotifyEmail
 
-        login = Credentials(*map(secret, filter(None, [self.user_env, self.password_env])))
+        user, password = (name and secret(name) for name in (self.user_env, self.password_env))
+        login = Credentials(user, password)
         try:
-            service = NotifyEmail(
+            service = NotifyEmail(  # type: ignore[no-untyped-call]
                 host=parseaddr(self.sender)[1].rpartition("@")[2],
                 smtp_host=self.host,
                 port=self.port,

@@ -31,11 +31,9 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
     """Read a built-in profile, or the files, folders and addresses that together make one."""
     names = [str(named)] if isinstance(named, str | Path) else list(named)
     if len(names) == 1 and names[0].lower() in builtin.names():
-        return (
-            _built_in(names[0].lower(), *vocabularies)
-            if not vocabularies
-            else _built_in.__wrapped__(names[0].lower(), *vocabularies)
-        )
+        # A user's vocabularies may change between two runs of one process.
+        read = _built_in.__wrapped__ if vocabularies else _built_in
+        return read(names[0].lower(), *vocabularies)
     with TemporaryDirectory(prefix="keur-") as scratch:
         paths = [_local(name, Path(scratch, str(at))) for at, name in enumerate(names)]
         name = (

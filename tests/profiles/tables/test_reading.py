@@ -9,9 +9,16 @@ import pytest
 from keur.errors import KeurError
 from keur.profiles import builtin
 from keur.profiles.reading import load_profile, read_profile
-from tests.support import BOOKS, HOSTILE, ROOT, command, found, run, turtle, write
+from tests.support import BOOKS, HOSTILE, ROOT, command, found, rows, run, turtle, write
 
 PLAIN = BOOKS.replace("title", "titél")
+
+
+def meaning(profile):
+    return [
+        (each.section, each.targets, [(r.check, r.path, r.basis, r.words) for r in each.rules])
+        for each in profile.entities
+    ]
 
 
 def workbook(text):
@@ -42,7 +49,7 @@ def test_a_table_as_people_save_it(name):
     profile = load_profile(write(name, SAVED[name]))
     guessed = ["profile.code_page"] * (name in ("excel.CSV", "pasted.csv"))
     assert [each.message.key for each in profile.problems] == guessed
-    assert profile.entities == load_profile(write("clean.csv", PLAIN)).entities
+    assert meaning(profile) == meaning(load_profile(write("clean.csv", PLAIN)))
 
 
 def test_the_built_in_profiles_are_whole_and_clean():
@@ -59,7 +66,7 @@ def test_the_built_in_profiles_are_whole_and_clean():
 )
 def test_converting_loses_nothing(named):
     profile = load_profile(named)
-    assert load_profile(write("converted.csv", profile.as_table())).entities == profile.entities
+    assert meaning(load_profile(write("converted.csv", profile.as_table(";")))) == meaning(profile)
 
 
 def test_isbdm_has_both_namespaces_and_its_hierarchy():
@@ -118,7 +125,7 @@ HEADER = (
         (",,rdam:P30156", "warning", "other_domain"),
         ("Old,rdac:C10007,rdam:P30210", "warning", "deprecated_element"),
         (",,rdaw:P10086,,,,Nowhere", "warning", "undefined_shape"),
-        ("Lost,,dct:title", "warning", "unreachable"),
+        ("Lost,,dct:title", "error", "unreachable"),
         (",,rdaw:P10086,,,,,x,soundsLike", "warning", "unknown_constraint"),
         (",,rdaw:P10086,,,,,,,Our list", "warning", "unknown_scheme"),
     ],
@@ -175,9 +182,10 @@ def test_a_published_table_is_read_by_what_its_cells_hold():
     )
     profile = load_profile("Item-kenmerken.md")
     (item,) = profile.entities
-    assert item.mandatory_groups == ("Appellation",)
-    assert [(row.methods, row.obligation, row.maximum) for row in item.elements] == [
-        (("Id", "IRI"), "M", 1),
-        (("U",), "MA", None),
+    assert item.section.mandatory_groups == ("Appellation",)
+    columns = ("recordingMethod", "obligation", "repeatable")
+    assert [[row[name] for name in columns] for row in rows(profile.as_table(","))] == [
+        ["Id IRI", "M", "FALSE"],
+        ["U", "MA", "TRUE"],
     ]
     assert {each.message.key for each in profile.problems} == {"profile.read_as", "profile.shifted"}

@@ -1,6 +1,5 @@
 """Turns the cells of one profile row into a `Template`, reporting what is wrong with them."""
 
-import csv
 import re
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -8,9 +7,10 @@ from typing import Any, TypeVar
 
 from keur.profiles.outline import Obligation, Severity
 from keur.profiles.tables.draft import Draft, Row, squeezed
-from keur.profiles.tables.templates import METHODS, Clause, Restriction, Template
+from keur.profiles.tables.restrictions import items, restriction_in, unquoted
+from keur.profiles.tables.templates import METHODS, Clause, Template
 from keur.profiles.termlists import TermList
-from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely, patterns
+from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely
 
 Choice = TypeVar("Choice")
 
@@ -43,14 +43,6 @@ _SOFTENED_CHECKS = (
     "not_unique",
     "wrong_shape",
 )
-_BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
-_CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
-_CONSTRAINT_BY_NAME = {squeezed(name): name for name in _CONSTRAINT_TYPES} | {
-    "uristem": "IRIstem",
-    "regex": "pattern",
-    "languagetags": "languageTag",
-    "language": "languageTag",
-}
 _METHODS = {method: method for method in METHODS} | {
     "unstructured": "U",
     "structured": "S",
@@ -85,7 +77,7 @@ class Cells:
         iris = self.terms("propertyID")
         if not iris:
             return None
-        restriction = self._restriction(is_type_row=iris == (TYPE,))
+        restriction = restriction_in(self, is_type_row=iris == (TYPE,))
         names_classes = (
             iris == (TYPE,) and restriction is not None and restriction.kind == "picklist"
         )
@@ -115,7 +107,7 @@ class Cells:
             authorities=self.iris("authorities"),
             severity=next(iter(self._choices("severity", _SEVERITIES)), "violation"),
             warn_only=self._choices("warnOnly", {check: check for check in _SOFTENED_CHECKS}),
-            flagged=tuple(_items(self.row["flagValues"])),
+            flagged=tuple(items(self.row["flagValues"])),
             may_be_empty=bool(self.flag("mayBeEmpty")),
             names_record=bool(self.flag("namesRecord")),
             is_list=self.row["ordered"].upper() == "LIST" or bool(self.flag("ordered")),
@@ -156,7 +148,7 @@ class Cells:
             if not element or (parts[2] == ">" and not parts[3].isdecimal()):
                 self.draft.report("error", self.row, "bad_condition", text=text)
                 continue
-            values = [_unquoted(each.strip()) for each in re.split(r"\|", parts[3] or "") if each]
+            values = [unquoted(each.strip()) for each in re.split(r"\|", parts[3] or "") if each]
             for value in values:
                 if re.fullmatch(r"[a-zA-Z][\w-]*:[a-zA-Z]\w*", value) and not self.draft.expanded(
                     value
@@ -172,7 +164,7 @@ class Cells:
         if len(found) > 1 and not found[-1].operator and found[-2].operator == "=":
             # `a = x or y` may name a second value, or a second element.
             last = self.row["appliesIf"].split()[-1]
-            self._two_readings("appliesIf", f"… = …|{last}", f"{last} > 0")
+            self.two_readings("appliesIf", f"… = …|{last}", f"{last} > 0")
         return tuple(found)
 
     def terms(self, column: str) -> tuple[str, ...]:
@@ -220,7 +212,7 @@ class Cells:
             "error", self.row, "bad_choice", column=column, text=text, choices=choices
         )
 
-    def _two_readings(self, column: str, first: str, second: str) -> None:
+    def two_readings(self, column: str, first: str, second: str) -> None:
         text = self.row[column]
         self.draft.report(
             "error", self.row, "two_readings", column=column, text=text, first=first, second=second
@@ -264,7 +256,7 @@ class Cells:
                 first, second = readings.values()
                 self.draft.report("error", self.row, "contradiction", first=first, second=second)
         if most == 0 and (least or "M" in self.row["obligation"]):
-            self._two_readings("maxCount", "0", ">1")
+            self.two_readings("maxCount", "0", ">1")
         return {
             "obligation": obligation or ("M" if mandatory or least else "O"),
             "minimum": least or 1,
@@ -291,84 +283,3 @@ class Cells:
         if found is None:
             self.draft.report("warning", self.row, "unknown_scheme", text=text)
         return found.name if found else "", ""
-
-    def _restriction(self, is_type_row: bool) -> Restriction | None:
-        text, written = self.row["valueConstraint"], self.row["valueConstraintType"]
-        kind = _CONSTRAINT_BY_NAME.get(squeezed(written))
-        if written and kind is None:
-            choices = ", ".join(_CONSTRAINT_TYPES)
-            self.draft.report(
-                "warning", self.row, "unknown_constraint", text=written, choices=choices
-            )
-            return None
-        if not text:
-            if written:
-                self.draft.report("warning", self.row, "empty_constraint", text=written)
-            return None
-        if kind == "IRIstem" or (is_type_row and kind in (None, "picklist")):
-            return Restriction(kind or "picklist", self.iris("valueConstraint"))
-        if kind == "pattern":
-            return self._pattern(text)
-        if kind in _BOUNDS:
-            return self._bound(kind, text)
-        if kind == "languageTag":
-            return Restriction(kind, tuple(re.findall(r"[a-z0-9-]+", text.lower())))
-        is_text = self.row["valueNodeType"].lower() == "literal" or bool(self.row["valueDataType"])
-        words = re.split(r"[\s,;|]+", text)
-        if (
-            not is_text
-            and all(map(self.draft.expanded, words))
-            and (kind or not self.draft.expanded(text) or re.search(r"[,;]<?[\w-]+:", text))
-        ):
-            return Restriction("picklist", tuple(map(self.draft.expanded, words)))
-        values = _items(text) if kind else [_unquoted(text)]
-        # Without commas or bars, the cell may be one phrase. Quotation marks may be part of it.
-        values += [_unquoted(text) if kind else text] * (
-            not kind or not re.search(r"[|;,\n]", text)
-        )
-        values = values if is_text else [self.draft.expanded(value) or value for value in values]
-        return Restriction("picklist", tuple(dict.fromkeys(values)))
-
-    def _pattern(self, text: str) -> Restriction | None:
-        slashed = re.fullmatch(r"/(.+)/([smixq]*)", text, re.DOTALL)
-        parts = tuple(filter(None, slashed.groups())) if slashed else (text,)
-        try:
-            patterns.compiled(*parts)
-        except ValueError as error:
-            self.draft.report("error", self.row, "bad_pattern", text=text, cause=str(error))
-            return None
-        return Restriction("pattern", parts)
-
-    def _bound(self, kind: str, text: str) -> Restriction | None:
-        number = text.replace(",", ".").removesuffix(".0")
-        if re.fullmatch(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+", number):
-            if "Length" not in kind and number.count(".") == 1:
-                self._two_readings(
-                    "valueConstraint",
-                    number.replace(".", ""),
-                    number.rstrip("0").rstrip(".") + "0" * (number[-1] != "0"),
-                )
-                return None
-            number = number.replace(".", "")
-        if re.fullmatch(r"[0-9]{1,9}" if "Length" in kind else r"-?[0-9]+(\.[0-9]+)?", number):
-            return Restriction(kind, (number,))
-        self.draft.report("error", self.row, "bad_number", column="valueConstraint", text=text)
-        return None
-
-
-def _items(text: str) -> list[str]:
-    """A list split on the first of `|`, `;`, `,` and line ends that it has, else on spaces."""
-    bare = re.sub(r'(?:^|(?<=[|;,\s]))"[^"]*"(?=$|[|;,\s])', "", text)
-    separator = next((mark for mark in "|;,\n" if mark in bare), " ")
-    is_quoted = bare != text and separator != "\n" and "\n" not in text
-    items = (
-        next(csv.reader([text], delimiter=separator, skipinitialspace=separator != " "))
-        if is_quoted
-        else text.split(separator)
-    )
-    return [_unquoted(item.strip()) for item in items if item.strip()]
-
-
-def _unquoted(text: str) -> str:
-    quoted = re.fullmatch(r'"([^"]+)"|“(.+)”', text)
-    return quoted[1] or quoted[2] if quoted else text

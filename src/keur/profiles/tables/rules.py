@@ -5,21 +5,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from keur.checks import Constraint, ValueConstraint
-from keur.checks.classes import Described, HasClass
 from keur.checks.conditions import Condition, Having, When
 from keur.checks.counts import AtLeast, AtMost
 from keur.checks.implied import Implied
 from keur.checks.isbn import SoundIsbn
 from keur.checks.kinds import IsKind, NotEmpty
 from keur.checks.lists import OneOf
-from keur.checks.logic import AllOf, AnyOf, Not, Unless
+from keur.checks.logic import AllOf, Unless
 from keur.checks.pairs import Disjoint
-from keur.checks.shapes import Closed, Property, Reference
+from keur.checks.shapes import Closed, Property
 from keur.checks.terms import CurrentTerms, KnownTerms, OnlyClasses, Typed, WholeLinks
 from keur.checks.unique import Unique
 from keur.messages import either, message, translated
 from keur.profiles.model import Entity, Presence, Rule
 from keur.profiles.outline import Section, Words
+from keur.profiles.tables.choices import Choices
 from keur.profiles.tables.links import Links
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Clause, Shape, Template, alternatives
@@ -45,14 +45,14 @@ class Rules:
         self._shapes = {shape.name: shape for shape in shapes}
         self._spelling, self._words, self._lists = spelling, words, lists
         self._tests, self._links = ValueTests(spelling, lists), Links(shapes, spelling)
-        self._nested: dict[str, ValueConstraint] = {}
+        self._choices = Choices(self._shapes, spelling, self._tests, self._links)
 
     def entities(self) -> Iterator[Entity]:
         """A shape that only stands among alternatives has no records of its own."""
         for shape in self._shapes.values():
             rules = tuple(self._rules(shape))
             if not shape.has_target:
-                self._nested[shape.name] = self._as_constraint(shape, rules)
+                self._choices.nested[shape.name] = self._as_constraint(shape, rules)
             if targets := self._links.targets(shape):
                 elements = [
                     self._words.element(rows, _counted_over(rows)) for rows in shape.elements
@@ -188,7 +188,7 @@ class Rules:
             return replace(made, spares_text=is_about_text and "U" in test.row.methods)
 
         options = alternatives(rows)
-        for test in self._first_failures(options):
+        for test in self._choices.first_failures(options):
             made = rule(test)
             if test.check in ("wrong_method", "wrong_shape") and len(options) > 1:
                 made = replace(
@@ -204,7 +204,8 @@ class Rules:
         found = (test for row in rows for test in self._tests.warnings(row, self._shapes))
         warnings = {(test.check, test.row.flagged, test.row.term_list): test for test in found}
         yield from (
-            _warning(rule(test)) for test in (*warnings.values(), *self._unchecked_links(rows))
+            _warning(rule(test))
+            for test in (*warnings.values(), *self._choices.unchecked_links(rows))
         )
         holds = next((row.holds for row in rows if row.holds in ("isbn", "identifier")), "")
         texts = paths.either([path, self._spelling.with_string(stated)]) if holds else path
@@ -228,72 +229,6 @@ class Rules:
             rule = self._rule("same_value", own, other, row, row.differs_from)
             yield replace(rule, words=Words(details={"other": label}))
 
-    def _first_failures(self, options: list[list[Template]]) -> Iterator[Test]:
-        """A value that fits no alternative is judged by the first that takes its kind."""
-        chains = [
-            [*self._tests.in_order(rows), *self._shape_tests(rows, options)] for rows in options
-        ]
-        admitted = [self._tests.admitted(rows) for rows in options]
-        if len(options) > 1:
-            row = min(
-                (rows[0] for rows in options), key=lambda each: each.severity_of("wrong_method")
-            )
-            yield Test(
-                "wrong_method",
-                AnyOf(tuple(admitted)),
-                row,
-                tuple(o[0].kind_of_value for o in options),
-            )
-        for at, chain in enumerate(chains):
-            others = [AllOf(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
-            excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
-            for position, test in enumerate(chain):
-                if test.check != "wrong_method" or len(options) == 1:
-                    before = (
-                        t
-                        for t in chain[:position]
-                        if t.row is test.row or t.row.severity_of(t.check) == "violation"
-                    )
-                    yield test._replace(
-                        constraint=Unless(
-                            test.constraint, excuses, tuple(t.constraint for t in before)
-                        )
-                    )
-
-    def _shape_tests(self, rows: list[Template], options: list[list[Template]]) -> Iterator[Test]:
-        """A value with a choice of shapes is no record of any, and must fit one."""
-        names = dict.fromkeys(name for row in rows for name in row.shapes)
-        shapes = [self._shapes[name] for name in names]
-        if not self._links.only_shape(options) and not all(each.has_target for each in shapes):
-            fits = [self._has_class(s) if s.has_target else self._reference(s) for s in shapes]
-            yield Test(
-                "wrong_shape", Unless(AnyOf(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),)
-            )
-
-    def _unchecked_links(self, rows: list[Template]) -> Iterator[Test]:
-        """A shape with a class checks only nodes of that class, so others would pass unseen."""
-        shapes = [
-            self._shapes[name]
-            for name in dict.fromkeys(name for row in rows for name in row.shapes)
-        ]
-        if shapes and all(shape.classes for shape in shapes):
-            row = replace(rows[0], shapes=tuple(shape.name for shape in shapes))
-            untyped = filter(None, map(self._spelling.untyped, shapes))
-            by_element = [
-                AllOf(
-                    (Not(HasClass(each.classes)), Property(paths.Link(each.properties), AtLeast(1)))
-                )
-                for each in untyped
-            ]
-            excuses = (_TEXT, *map(self._has_class, shapes), *by_element)
-            yield Test("unchecked_link", Unless(Not(Described()), excuses), row)
-
-    def _has_class(self, shape: Shape) -> HasClass:
-        return HasClass(self._spelling.terms.spelled_family(shape.classes), shown=shape.classes)
-
-    def _reference(self, shape: Shape) -> Reference:
-        return Reference(shape.name, self._nested, translated(shape.labels))
-
     def _as_constraint(self, shape: Shape, rules: Sequence[Rule]) -> ValueConstraint:
         parts = [
             Property(
@@ -307,7 +242,7 @@ class Rules:
         ]
         for rows in shape.elements:
             if (only := self._links.only_shape(alternatives(rows))) and not only.has_target:
-                inner = Unless(self._reference(only), (_TEXT, *_LIST_HEAD[:1]))
+                inner = Unless(self._choices.reference(only), (_TEXT, *_LIST_HEAD[:1]))
                 parts.append(Property(self._links.path(shape, rows), inner))
         return AllOf(tuple(parts))
 

@@ -1,0 +1,94 @@
+"""Which test a value is put to, where rows offer alternatives or lead to shapes."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from keur.checks import ValueConstraint
+from keur.checks.classes import Described, HasClass
+from keur.checks.counts import AtLeast
+from keur.checks.kinds import IsKind
+from keur.checks.logic import AllOf, AnyOf, Not, Unless
+from keur.checks.shapes import Property, Reference
+from keur.messages import translated
+from keur.profiles.tables.links import Links
+from keur.profiles.tables.spelling import Spelling
+from keur.profiles.tables.templates import Shape, Template
+from keur.profiles.tables.values import Test, ValueTests
+from keur.sparql import paths
+
+_TEXT = IsKind(("literal",))
+
+
+class Choices:
+    def __init__(
+        self, shapes: Mapping[str, Shape], spelling: Spelling, tests: ValueTests, links: Links
+    ) -> None:
+        self._shapes, self._spelling, self._tests, self._links = shapes, spelling, tests, links
+        self.nested: dict[str, ValueConstraint] = {}
+        """The shapes without a target, as tests on a value."""
+
+    def first_failures(self, options: list[list[Template]]) -> Iterator[Test]:
+        """A value that fits no alternative is judged by the first that takes its kind."""
+        chains = [
+            [*self._tests.in_order(rows), *self._shape_tests(rows, options)] for rows in options
+        ]
+        admitted = [self._tests.admitted(rows) for rows in options]
+        if len(options) > 1:
+            row = min(
+                (rows[0] for rows in options), key=lambda each: each.severity_of("wrong_method")
+            )
+            yield Test(
+                "wrong_method",
+                AnyOf(tuple(admitted)),
+                row,
+                tuple(o[0].kind_of_value for o in options),
+            )
+        for at, chain in enumerate(chains):
+            others = [AllOf(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
+            excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
+            for position, test in enumerate(chain):
+                if test.check != "wrong_method" or len(options) == 1:
+                    before = (
+                        t
+                        for t in chain[:position]
+                        if t.row is test.row or t.row.severity_of(t.check) == "violation"
+                    )
+                    yield test._replace(
+                        constraint=Unless(
+                            test.constraint, excuses, tuple(t.constraint for t in before)
+                        )
+                    )
+
+    def _shape_tests(self, rows: list[Template], options: list[list[Template]]) -> Iterator[Test]:
+        """A value with a choice of shapes is no record of any, and must fit one."""
+        names = dict.fromkeys(name for row in rows for name in row.shapes)
+        shapes = [self._shapes[name] for name in names]
+        if not self._links.only_shape(options) and not all(each.has_target for each in shapes):
+            fits = [self._has_class(s) if s.has_target else self.reference(s) for s in shapes]
+            yield Test(
+                "wrong_shape", Unless(AnyOf(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),)
+            )
+
+    def unchecked_links(self, rows: list[Template]) -> Iterator[Test]:
+        """A shape with a class checks only nodes of that class, so others would pass unseen."""
+        shapes = [
+            self._shapes[name]
+            for name in dict.fromkeys(name for row in rows for name in row.shapes)
+        ]
+        if shapes and all(shape.classes for shape in shapes):
+            row = replace(rows[0], shapes=tuple(shape.name for shape in shapes))
+            untyped = filter(None, map(self._spelling.untyped, shapes))
+            by_element = [
+                AllOf(
+                    (Not(HasClass(each.classes)), Property(paths.Link(each.properties), AtLeast(1)))
+                )
+                for each in untyped
+            ]
+            excuses = (_TEXT, *map(self._has_class, shapes), *by_element)
+            yield Test("unchecked_link", Unless(Not(Described()), excuses), row)
+
+    def _has_class(self, shape: Shape) -> HasClass:
+        return HasClass(self._spelling.terms.spelled_family(shape.classes), shown=shape.classes)
+
+    def reference(self, shape: Shape) -> Reference:
+        return Reference(shape.name, self.nested, translated(shape.labels))

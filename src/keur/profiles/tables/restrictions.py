@@ -1,0 +1,103 @@
+"""Reads a row's `valueConstraint`, in the many ways that people write one."""
+
+import csv
+import re
+from typing import TYPE_CHECKING
+
+from keur.profiles.tables.draft import squeezed
+from keur.profiles.tables.templates import Restriction
+from keur.rdf import patterns
+
+if TYPE_CHECKING:
+    from keur.profiles.tables.cells import Cells
+
+_BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
+_CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
+_CONSTRAINT_BY_NAME = {squeezed(name): name for name in _CONSTRAINT_TYPES} | {
+    "uristem": "IRIstem",
+    "regex": "pattern",
+    "languagetags": "languageTag",
+    "language": "languageTag",
+}
+
+
+def restriction_in(cells: "Cells", is_type_row: bool) -> Restriction | None:
+    text, written = cells.row["valueConstraint"], cells.row["valueConstraintType"]
+    kind = _CONSTRAINT_BY_NAME.get(squeezed(written))
+    if written and kind is None:
+        choices = ", ".join(_CONSTRAINT_TYPES)
+        cells.draft.report(
+            "warning", cells.row, "unknown_constraint", text=written, choices=choices
+        )
+        return None
+    if not text:
+        if written:
+            cells.draft.report("warning", cells.row, "empty_constraint", text=written)
+        return None
+    if kind == "IRIstem" or (is_type_row and kind in (None, "picklist")):
+        return Restriction(kind or "picklist", cells.iris("valueConstraint"))
+    if kind == "pattern":
+        return _pattern(cells, text)
+    if kind in _BOUNDS:
+        return _bound(cells, kind, text)
+    if kind == "languageTag":
+        return Restriction(kind, tuple(re.findall(r"[a-z0-9-]+", text.lower())))
+    is_text = cells.row["valueNodeType"].lower() == "literal" or bool(cells.row["valueDataType"])
+    words = re.split(r"[\s,;|]+", text)
+    if (
+        not is_text
+        and all(map(cells.draft.expanded, words))
+        and (kind or not cells.draft.expanded(text) or re.search(r"[,;]<?[\w-]+:", text))
+    ):
+        return Restriction("picklist", tuple(map(cells.draft.expanded, words)))
+    values = items(text) if kind else [unquoted(text)]
+    # Without commas or bars, the cell may be one phrase. Quotation marks may be part of it.
+    values += [unquoted(text) if kind else text] * (not kind or not re.search(r"[|;,\n]", text))
+    values = values if is_text else [cells.draft.expanded(value) or value for value in values]
+    return Restriction("picklist", tuple(dict.fromkeys(values)))
+
+
+def _pattern(cells: "Cells", text: str) -> Restriction | None:
+    slashed = re.fullmatch(r"/(.+)/([smixq]*)", text, re.DOTALL)
+    parts = tuple(filter(None, slashed.groups())) if slashed else (text,)
+    try:
+        patterns.compiled(*parts)
+    except ValueError as error:
+        cells.draft.report("error", cells.row, "bad_pattern", text=text, cause=str(error))
+        return None
+    return Restriction("pattern", parts)
+
+
+def _bound(cells: "Cells", kind: str, text: str) -> Restriction | None:
+    number = text.replace(",", ".").removesuffix(".0")
+    if re.fullmatch(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+", number):
+        if "Length" not in kind and number.count(".") == 1:
+            cells.two_readings(
+                "valueConstraint",
+                number.replace(".", ""),
+                number.rstrip("0").rstrip(".") + "0" * (number[-1] != "0"),
+            )
+            return None
+        number = number.replace(".", "")
+    if re.fullmatch(r"[0-9]{1,9}" if "Length" in kind else r"-?[0-9]+(\.[0-9]+)?", number):
+        return Restriction(kind, (number,))
+    cells.draft.report("error", cells.row, "bad_number", column="valueConstraint", text=text)
+    return None
+
+
+def items(text: str) -> list[str]:
+    """A list split on the first of `|`, `;`, `,` and line ends that it has, else on spaces."""
+    bare = re.sub(r'(?:^|(?<=[|;,\s]))"[^"]*"(?=$|[|;,\s])', "", text)
+    separator = next((mark for mark in "|;,\n" if mark in bare), " ")
+    is_quoted = bare != text and separator != "\n" and "\n" not in text
+    items = (
+        next(csv.reader([text], delimiter=separator, skipinitialspace=separator != " "))
+        if is_quoted
+        else text.split(separator)
+    )
+    return [unquoted(item.strip()) for item in items if item.strip()]
+
+
+def unquoted(text: str) -> str:
+    quoted = re.fullmatch(r'"([^"]+)"|“(.+)”', text)
+    return quoted[1] or quoted[2] if quoted else text
