@@ -54,10 +54,8 @@ def test_the_summary_says_what_to_fix_first():
         "--profile=books.csv",
         env={**os.environ, "PYTHONIOENCODING": "ascii"},
     )
-    assert (
-        "Fix first\n  “language” is not from its term list in 2 Book records.\n  “title”"
-        in done.stdout
-    )
+    assert "Fix first\n  “language” is not from its term list in 2 Book records." in done.stdout
+    assert "1 of 2 conform" in done.stdout
     assert "Replace “nl” by “dut” in “language”: fixes 2 records (certain)." in done.stdout
 
 

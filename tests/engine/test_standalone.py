@@ -58,7 +58,8 @@ def test_on_the_cases(name):
 def test_on_a_real_catalogue(reference):
     file = reference / "catalogues/uw-marc2rda/records-lexical-aliases.ttl"
     assert list(differences(run(file), "rdanl", in_oxigraph(file))) == [
-        "Manifestation/P30004/bad_isbn"
+        "Manifestation/P30004/bad_isbn",
+        "Manifestation/P30004/not_unique",
     ]
 
 

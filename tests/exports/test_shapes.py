@@ -25,7 +25,7 @@ def assert_agree(file, profile):
         theirs.add((rule, report.value(result, SH.focusNode)))
     in_both = {
         unquote(each).split("/", 2)[2]
-        for each in shapes.objects(None, SH.property)
+        for each in shapes.subjects(SH.severity)
         if not isinstance(each, BNode)
     }
     ours = {(checked.rules[each.rule].id, each.record) for each in checked.findings()}

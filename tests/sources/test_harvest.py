@@ -21,8 +21,8 @@ class Catalogue(oai_repo.DataInterface):
         self.records = {f"oai:b{n}": ("T" * (n % 3), LONG_AGO) for n in range(10)}
 
     def get_identify(self):
-        details = ("Generated", "http://example.org/oai", ["keur@example.org"], LONG_AGO, "no")
-        return oai_repo.Identify(*details, granularity="YYYY-MM-DDThh:mm:ssZ")
+        details = ("Generated", "http://example.org/oai", ["keur@example.org"])
+        return oai_repo.Identify(*details, "2020-01-01T00:00:00Z", "no", "YYYY-MM-DDThh:mm:ssZ")
 
     def is_valid_identifier(self, identifier):
         return identifier in self.records
@@ -67,7 +67,7 @@ def repository(monkeypatch):
         server.catalogue = Catalogue()
         oai = oai_repo.OAIRepository(server.catalogue)
         server.respond = lambda request: request.send(
-            body=bytes(oai.process(request.parameters)), headers={"Content-Type": "text/xml"}
+            body=bytes(oai.process(dict(request.parameters))), headers={"Content-Type": "text/xml"}
         )
         server.catalogue.as_file()
         yield server

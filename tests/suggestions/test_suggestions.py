@@ -3,7 +3,7 @@
 import pytest
 
 from keur.rdf.iso8601 import is_date, is_duration
-from tests.support import run, short, turtle
+from tests.support import run, short, turtle, write
 
 TERMS, LOC = "rdaregistry.info/termList", "http://id.loc.gov/vocabulary"
 CERTAIN, GUESS = True, False
@@ -24,12 +24,13 @@ STATEMENTS = {
     f"rdae:P20006 <{LOC}/iso639-2/fre>": ("fre", CERTAIN),
     "rdaw:P010219 '2018'": ("rdaw:P10219", CERTAIN),
     "rdau:P60515 'A'": ("rdam:P30156", GUESS),
-    "rdam:P30011 '[2018]'": ("2018", CERTAIN),
+    "rdam:P30011 '[2018]'": ("2018", GUESS),
     "rdam:P30011 '[2018?]'": ("2018", GUESS),
-    "rdam:P30011 '25 maart 2018'": ("2018-03-25", CERTAIN),
+    # These rows allow free text, so the value may stand.
+    "rdam:P30011 '25 maart 2018'": ("2018-03-25", GUESS),
     "rdam:P30011 '01-02-2018'": ("2018-02-01", GUESS),
     "rdam:P30011 'cop. 1999'": ("1999", GUESS),
-    "rdam:P30007 'cop. 1999'": ("1999", CERTAIN),
+    "rdam:P30007 'cop. 1999'": ("1999", GUESS),
     "rdam:P30011 's.a.'": ("", None),
     "rdae:P20219 'Duration: 57 minutes.'": ("PT57M", CERTAIN),
     "rdae:P20219 'ca. 1 uur, 5 min.'": ("PT1H5M", GUESS),
@@ -44,6 +45,14 @@ def test_suggestions():
         for each in run(turtle("".join(lines))).findings()
         if not each.check.startswith("missing")
     } == STATEMENTS
+
+
+def test_where_only_a_date_will_do_a_fix_is_certain_if_nothing_is_lost():
+    table = "target,propertyID,scheme,holds\nsdo:Book,sdo:copyrightYear,ISO 8601 date,copyright\n"
+    texts = ["25 maart 2018", "cop. 1999", "[2018]", "℗1999", "01-02-2018", "2018?"]
+    data = turtle(f":a a sdo:Book ; sdo:copyrightYear {', '.join(map(repr, texts))} .")
+    findings = run(data, write("table.csv", table)).findings()
+    assert {each.value for each in findings if each.certain} == set(texts[:2])
 
 
 @pytest.mark.parametrize(

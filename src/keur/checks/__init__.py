@@ -101,7 +101,7 @@ class Constraint:
 
     def wanted(self, name: Namer) -> str | Message:
         """What would meet it, in words that follow its `verb`."""
-        return message("wanted.other")
+        return message("wanted.unnamed")
 
     def family(self) -> Iterator["Constraint"]:
         """Itself, and all that is nested in it."""

@@ -210,8 +210,9 @@ class Scope(Memory):
         """The nodes with one of the constraint's passing classes."""
 
         def find() -> Collection[Term]:
-            classes = tuple(sorted(constraint.passing_classes(self.data.survey)))
-            return self._matching(tree.typed(RECORD, classes)) if classes else ()
+            typed = tree.typed(RECORD, sorted(constraint.passing_classes(self.data.survey)))
+            is_ruled_out = typed == tree.NOTHING or tree.minus(typed) == self._condition
+            return () if is_ruled_out else self._matching(typed)
 
         return self.once(constraint, find)
 

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any, NamedTuple
 
 import pyoxigraph
@@ -16,6 +15,7 @@ from keur.errors import KeurError
 from keur.files import cordata, jsonld, text, turtle, xml
 from keur.files.gather import Document, Gatherer
 from keur.rdf import Term, typed_literal
+from keur.system.disk import temporary_folder
 
 Contexts = Mapping[str, Path]
 _FORMATS = {
@@ -83,8 +83,8 @@ def yields_nothing(document: Document, contexts: Contexts) -> bool:
 
 def statements(paths: Sequence[Path]) -> Iterator[tuple[Document, list[tuple[Term, str, Term]]]]:
     """The documents in a profile's or vocabulary's files, each with what it says."""
-    with TemporaryDirectory(prefix="keur-") as scratch:
-        gatherer = Gatherer(Path(scratch))
+    with temporary_folder() as scratch:
+        gatherer = Gatherer(scratch)
         gatherer.gather(paths)
         problems = gatherer.problems
         for document in gatherer.documents:

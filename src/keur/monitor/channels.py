@@ -4,7 +4,6 @@ import json
 import logging
 import re
 import ssl
-import threading
 import urllib.request
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -141,20 +140,17 @@ def _deliver(service: Any, alert: Alert) -> str | None:
     """Apprise tells what went wrong only to its log, which this returns after a failure."""
     from apprise import Apprise
 
-    lines, thread, log = [], threading.get_ident(), logging.getLogger("apprise")
-
-    class Listener(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            lines.extend([record.getMessage()] * (record.thread == thread))
-
+    lines: list[str] = []
+    log = logging.getLogger("apprise")
+    # Its log may quote an address, and must reach no other handler.
     log.setLevel(logging.DEBUG)
     log.propagate = False
-    log.addHandler(listener := Listener())
-    try:
-        is_sent = Apprise(service).notify(alert.text, alert.subject, body_format="text")
-    finally:
-        log.removeHandler(listener)
-    return None if is_sent else "\n".join(lines)
+    sender = Apprise(
+        service, log_callback=lambda entry, _: lines.append(entry.message), log_level=logging.DEBUG
+    )
+    return (
+        None if sender.notify(alert.text, alert.subject, body_format="text") else "\n".join(lines)
+    )
 
 
 def read_channels(top: Table) -> Iterator[Channel]:

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from keur.errors import KeurError, reason
 from keur.files.formats import SYNTAX_BY_SUFFIX, syntax_of
@@ -14,6 +13,7 @@ from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.reading import MARKDOWN, read_tables
 from keur.rdf import is_web_address
+from keur.system.disk import temporary_folder
 
 DEFAULT_PROFILE = "rdanl"
 _TABLES = {*sheets.SUFFIXES, *MARKDOWN}
@@ -34,14 +34,14 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
         # A user's vocabularies may change between two runs of one process.
         read = _built_in.__wrapped__ if vocabularies else _built_in
         return read(names[0].lower(), *vocabularies)
-    with TemporaryDirectory(prefix="keur-") as scratch:
-        paths = [_local(name, Path(scratch, str(at))) for at, name in enumerate(names)]
+    with temporary_folder() as scratch:
+        paths = [_local(name, scratch / str(at)) for at, name in enumerate(names)]
         name = (
             (paths[0] if len(paths) == 1 or is_web_address(names[0]) else paths[0].parent)
             .resolve()
             .stem
         )
-        profile = _read(name, paths, vocabularies, Path(scratch))
+        profile = _read(name, paths, vocabularies, scratch)
     shown = {
         str(path): _public(name)
         for path, name in zip(paths, names, strict=True)
@@ -55,9 +55,9 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
 
 @cache
 def _built_in(name: str, *vocabularies: str) -> Profile:
-    with TemporaryDirectory(prefix="keur-") as scratch:
+    with temporary_folder() as scratch:
         return replace(
-            _read(name, [builtin.table_of(name)], vocabularies, Path(scratch)), sources=(name,)
+            _read(name, [builtin.table_of(name)], vocabularies, scratch), sources=(name,)
         )
 
 

@@ -24,6 +24,8 @@ from keur.system.disk import writing_to
 
 _FILE_ENDINGS = (*SYNTAX_BY_SUFFIX, ".gz", ".bz2", ".xz", ".zip", ".tar", ".tgz")
 _OAI_PARAMETER = re.compile(r"(^|&)(verb|metadataPrefix|set)=")
+# These say nothing about what the address is, so that another guess would only mislead.
+_NO_ANSWER = ("answer.unreachable", "answer.timeout", "answer.broken", "source.cut")
 _HARVESTED = "harvest.xml"
 
 
@@ -88,9 +90,11 @@ def find(source: Source, folder: Path, report: Report, only_ask: bool = False) -
                     folder.touch()
                     return fetch(source, folder, report, only_ask)
         except QueryError as error:
+            if error.message.key in _NO_ANSWER:
+                raise not_fetched(url, error) from None
             failure = error
     assert failure
-    if endpoint and failure.message.key != "answer.broken":
+    if endpoint:
         return endpoint.opened()
     raise not_fetched(url, failure)
 

@@ -55,7 +55,13 @@ class Splitter:
 
     def _in_batches(self, query: Query, name: str, answer: Answer[Part]) -> Iterator[Part]:
         split = query.splits[0]
-        keys = self._keys_of(split)
+        try:
+            keys = self._keys_of(split)
+        except TooCostlyError:
+            if not query.splits[1:]:
+                raise
+            yield from self._in_batches(replace(query, splits=query.splits[1:]), name, answer)
+            return
         named = [key for key in keys if key.kind == "iri"]
         if not all(map(is_writable, named)):
             raise QueryError("answer.unsplittable")

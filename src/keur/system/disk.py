@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import BinaryIO
 
 from keur.errors import KeurError, reason
@@ -45,3 +46,11 @@ def flush(path: Path) -> None:
     """Get a file onto the disk, so that a power cut after a rename cannot leave it empty."""
     with path.open("rb+") as file:
         os.fsync(file.fileno())
+
+
+@contextmanager
+def temporary_folder() -> Iterator[Path]:
+    with writing_to(Path(os.environ.get("TMPDIR") or "TMPDIR")):
+        folder = TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
+    with folder as name:
+        yield Path(name)

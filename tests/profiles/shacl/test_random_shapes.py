@@ -7,7 +7,7 @@ import pytest
 import rdflib
 
 from tests.profiles.shacl.reports import in_short, report
-from tests.support import exported, run, turtle
+from tests.support import exported, found, run, turtle
 
 NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
 TEXTS = ['"a"', '"ab"@en', '"b"@nl', '"c"@nl', "1", "5", "12", '"2020-01-02"^^xsd:date', '""']
@@ -48,7 +48,7 @@ def constraints(random, depth, has_path):
         lambda: 'sh:languageIn ( "nl" )',
         lambda: f"sh:in ( {' '.join(random.sample(named, 4))} )",
         lambda: f"sh:hasValue {pick(named)}",
-        lambda: f"sh:{pick(['minInclusive', 'maxExclusive'])} 5",
+        lambda: f"sh:{pick(['minInclusive', 'minExclusive'])} 5",
         lambda: f"sh:{pick(['equals', 'disjoint'])} {pick(PROPERTIES)}",
     ]
     if has_path:
@@ -98,3 +98,10 @@ def test_on_a_file(seed):
 @pytest.mark.parametrize("seed", range(100, 105))
 def test_on_a_server(server, seed):
     assert_agree(seed, lambda file: server.hold(file) or server.url)
+
+
+def test_a_date_is_not_below_a_number():
+    """pySHACL lets this pass. The recommendation fails a value that cannot be compared."""
+    shape = ":S sh:targetNode :a ; sh:property [ sh:path :p ; sh:maxExclusive 5 ] ."
+    checked = run(turtle(':a :p "2020-01-02"^^xsd:date .'), turtle(shape, "shapes.ttl"))
+    assert found(checked) == {(":a", ":p", "bad_format")}

@@ -185,7 +185,7 @@ def test_a_published_table_is_read_by_what_its_cells_hold():
     assert item.section.mandatory_groups == ("Appellation",)
     columns = ("recordingMethod", "obligation", "repeatable")
     assert [[row[name] for name in columns] for row in rows(profile.as_table(","))] == [
-        ["Id IRI", "M", "FALSE"],
+        ["Id / IRI", "M", "FALSE"],
         ["U", "MA", "TRUE"],
     ]
     assert {each.message.key for each in profile.problems} == {"profile.read_as", "profile.shifted"}
