@@ -79,6 +79,9 @@ def cost(request, triples):
 
 @pytest.mark.parametrize("share", [2, 30])
 def test_queries_that_cost_too_much_are_split(fuseki, catalogue, share):
+    if share > 2:
+        # No query can name a blank record, so those make one part, which this limit would stop.
+        write(catalogue, catalogue.read_text(encoding="utf-8").rpartition("[] a")[0])
     triples = {"record": Counter(), "property": Counter()}
     for each in parse(path=catalogue):
         triples["record"][str(each.subject)] += 1

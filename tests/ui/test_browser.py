@@ -1,6 +1,7 @@
 """The dashboard in real Chromium."""
 
 import os
+import re
 import shutil
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -108,7 +109,7 @@ def test_naming_an_endpoint(page, fuseki):
     sees(page, "This is a SPARQL endpoint with data")
     push(page, "Add and check")
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
-    expect(page.get_by_text("of 10 conform")).to_have_count(4)
+    expect(page.locator(".keur-card").get_by_text("of 10 conform")).to_have_count(4)
 
 
 def test_check_now_shows_progress_and_then_the_change(page):
@@ -145,7 +146,7 @@ def test_waiving_a_rule_and_taking_it_back(page):
     expect(page.get_by_text("All records conform, apart from waived findings.")).to_be_visible()
     visit(page, "data")
     press(page.get_by_role("button", name="Remove"))
-    expect(page.get_by_text("Titles come later")).to_have_count(0)
+    expect(page.get_by_text("Titles come later", exact=True)).to_have_count(0)
     assert workspace().waivers.read() == []
 
 
@@ -159,7 +160,7 @@ def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
         for name in names:
             visit(page, name, run=each.id)
             text = page.get_by_test_id("stMain").text_content()
-            assert cause in text and " conform" not in text
+            assert cause in text and not re.search(r"(\d|records) conform", text)
     visit(page, "history")
     expect(page.get_by_text("it is damaged")).to_be_visible()
 

@@ -61,7 +61,7 @@ def test_an_element_shows_its_remark_values_and_query(page):
     supplied()
     visit(page, "elements", element="https://schema.org/name")
     sees(page, "The profile says: As on the title page.")
-    expect(page.get_by_role("gridcell", name="Title 1")).to_be_attached()
+    expect(page.locator("td", has_text="Title 1")).to_be_attached()
     press(page.get_by_text("SPARQL", exact=True))
     expect(page.get_by_test_id("stCode")).to_contain_text("?record a sdo:Book")
 

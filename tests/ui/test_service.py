@@ -118,7 +118,7 @@ def test_an_editor_goes_from_nothing_to_a_scheduled_dataset_an_alert_and_a_csv(
         visit(page, "records")
         assert [row["check"] for row in rows(downloaded(page, "Findings (CSV)"))] == ["missing"]
         press(page.get_by_text("Waive a rule for all records"))
-        fill(page, "Reason", "Titles come later")
+        page.get_by_role("textbox", name="Reason").fill("Titles come later")
         push(page, "Waive")
         (waiver,) = wait_for(workspace().waivers.read)
         visit(page, "data")
@@ -138,7 +138,7 @@ def test_a_viewer_and_a_stranger_can_change_nothing(browser, monkeypatch):
         for name in ("data", "settings", "records"):
             visit(viewer, name)
             main = viewer.get_by_test_id("stMain")
-            for label in ("Check now", "Add and check", "Save", "Waive"):
+            for label in ("Check now", "Add and check", "Save the", "Waive a"):
                 expect(main.get_by_text(label)).to_have_count(0)
         assert len(rows(downloaded(viewer, "Findings (CSV)"))) == 1
         address = viewer.get_by_role("link", name="Findings (CSV)").get_attribute("href")

@@ -103,6 +103,11 @@ class Constraint:
         """What would meet it, in words that follow its `verb`."""
         return message("wanted.unnamed")
 
+    @property
+    def says_it_all(self) -> bool:
+        """Whether its words leave nothing to say about the other constraints on its path."""
+        return False
+
     def family(self) -> Iterator["Constraint"]:
         """Itself, and all that is nested in it."""
         yield self

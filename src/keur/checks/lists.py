@@ -87,6 +87,10 @@ class Includes(Constraint):
     def shacl(self, path: Path, survey: "Survey") -> Shacl:
         return {"hasValue": self.term}
 
+    @property
+    def says_it_all(self) -> bool:
+        return True
+
     def wanted(self, name: Namer) -> Message:
         return message("wanted.value", value=name(self.term))
 

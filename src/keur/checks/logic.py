@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from keur.checks import Fault, Namer, Shacl, ValueConstraint, demand
-from keur.messages import Message, either, message
+from keur.messages import Message, distinct, either, message
 from keur.rdf import Term
 from keur.sparql import tree
 from keur.sparql.paths import SELF, Path
@@ -40,12 +40,12 @@ class AllOf(ValueConstraint):
             fault.detail
             or self.message
             or message("detail.it", demand=demand(part, scope.data.name))
-            for part, fault in found
+            for part, fault in [each for each in found if each[0].says_it_all] or found
         ]
-        distinct = [each for at, each in enumerate(problems) if each not in problems[:at]]
-        detail = message("detail.all", problems=tuple(distinct[:_MOST_EXPLAINED]))
+        told = distinct(problems)
+        detail = message("detail.all", problems=tuple(told[:_MOST_EXPLAINED]))
         suggestion = next((fault.suggestion for _, fault in found if fault.suggestion), None)
-        return Fault(value, "inside", suggestion, detail=detail if distinct[1:] else distinct[0])
+        return Fault(value, "inside", suggestion, detail=detail if told[1:] else told[0])
 
     def verdict(self, kind: str, survey: "Survey") -> bool | None:
         verdicts = {part.verdict(kind, survey) for part in self.parts}
@@ -63,7 +63,8 @@ class AllOf(ValueConstraint):
         return _listed("and", self.parts, survey)
 
     def wanted(self, name: Namer) -> str | Message:
-        wishes = [part.wanted(name) for part in self.parts]
+        telling = [part for part in self.parts if part.says_it_all] or self.parts
+        wishes = distinct(part.wanted(name) for part in telling)
         return either(wishes, "and") if wishes else message("wanted.anything")
 
 

@@ -65,6 +65,10 @@ class Property(ValueConstraint):
             "wanted.whose" if self.label else "wanted.that", element=self.label, demand=wish
         )
 
+    @property
+    def says_it_all(self) -> bool:
+        return self.constraint.says_it_all
+
     def also_reads(self) -> list[str]:
         return paths.properties(self.path)
 

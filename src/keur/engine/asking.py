@@ -13,7 +13,7 @@ from keur.engine.resuming import Checkpoint
 from keur.engine.scope import Data
 from keur.engine.segments import Segmenting
 from keur.engine.spool import Spool
-from keur.messages import Message, message
+from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.runs.turns import Progress, Report
@@ -122,9 +122,8 @@ class Asking:
 
     def failures(self) -> list[Message]:
         causes = list(self.causes.values())
-        distinct = [cause for at, cause in enumerate(causes) if cause not in causes[:at]]
         return [
-            message("run.rules_failed", count=causes.count(c), cause=c) for c in distinct
+            message("run.rules_failed", count=causes.count(c), cause=c) for c in distinct(causes)
         ] + self.problems
 
     @contextmanager

@@ -22,13 +22,9 @@ class Counts:
         """How many records have a value on the path, if the counts tell."""
         if isinstance(path, paths.Link):
             amounts = [use.records for use in self._uses(path.properties)]
-            return (
-                sum(amounts)
-                if len(amounts) < 2
-                else self.records
-                if self.records in amounts
-                else None
-            )
+            if len(amounts) < 2:
+                return sum(amounts)
+            return self.records if self.records in amounts else None
         if isinstance(path, paths.Alternative):
             return self.records if self.records in map(self.having, path.options) else None
         return None

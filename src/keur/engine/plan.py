@@ -114,13 +114,8 @@ def _completeness(
 ) -> Iterator[Completeness]:
     for row, presence in enumerate(entity.presence):
         place = _place(data, members, presence.path)
-        lacking = (
-            None
-            if presence.condition
-            else members.records
-            if place.path == NOWHERE
-            else place.lacking
-        )
+        lacking = members.records if place.path == NOWHERE else place.lacking
+        lacking = None if presence.condition else lacking
         asking = [
             index
             for index, step in enumerate(steps)

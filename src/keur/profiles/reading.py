@@ -36,11 +36,10 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
         return read(names[0].lower(), *vocabularies)
     with temporary_folder() as scratch:
         paths = [_local(name, scratch / str(at)) for at, name in enumerate(names)]
-        name = (
-            (paths[0] if len(paths) == 1 or is_web_address(names[0]) else paths[0].parent)
-            .resolve()
-            .stem
-        )
+        main = (
+            paths[0] if len(paths) == 1 or is_web_address(names[0]) else paths[0].parent
+        ).resolve()
+        name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
         profile = _read(name, paths, vocabularies, scratch)
     shown = {
         str(path): _public(name)

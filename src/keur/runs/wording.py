@@ -85,14 +85,8 @@ class Wording:
         """How many records break a rule, as a sentence."""
         entity, name = self.entity(rule.entity), self.element(element, rule.entity)
         who = self.say("word.records_of", count=records, entity=entity)
-        is_known = f"affected.{rule.check}" in catalogue(self.language) and element
-        key = (
-            f"affected.{rule.check}"
-            if is_known
-            else "affected.other"
-            if element
-            else "affected.record"
-        )
+        key = f"affected.{rule.check}" if element else "affected.record"
+        key = key if key in catalogue(self.language) else "affected.other"
         return self.say(key, who=who, element=name, check=self.check(rule.check).lower())
 
     def finding(
@@ -100,7 +94,7 @@ class Wording:
     ) -> str:
         """What is wrong. `certain` is None without a suggestion."""
         words, stem = self.profile.words[rule.number], "finding."
-        told = _DETAIL.decode(detail).text(self.language) if detail else ""
+        told = self.detail(detail)
         own = words.key or rule.check
         keys = (
             f"{stem}{own}_{reason}",
@@ -114,21 +108,20 @@ class Wording:
         if told and told not in text:
             text = f"{text} {told}"
         if words.own and reason != "own":
-            adds_something = told or reason == "link" or rule.check in _WITH_CHOICES
             first = words.own.text(self.language)
-            text = (
-                f"{first.rstrip('.')}. {text}"
-                if adds_something and first.rstrip(".") not in text
-                else text
-                if adds_something
-                else first
-            )
+            if not (told or reason == "link" or rule.check in _WITH_CHOICES):
+                text = first
+            elif first.rstrip(".") not in text:
+                text = f"{first.rstrip('.')}. {text}"
         text = self._conditional(text, words)
         return (
             text
             if certain is None
             else f"{text} {self.say('finding.certain' if certain else 'finding.guess')}"
         )
+
+    def detail(self, stored: str) -> str:
+        return _DETAIL.decode(stored).text(self.language) if stored else ""
 
     def change(self, rule: RuleResult, element: str, value: str, suggestion: str) -> str:
         """The change that a suggestion stands for, as a short order."""

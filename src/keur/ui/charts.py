@@ -4,7 +4,6 @@ import textwrap
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
-from itertools import product
 from math import ceil
 from typing import Any
 
@@ -21,8 +20,12 @@ from keur.runs.wording import Wording
 # Okabe and Ito's seven. Further checks get the same colours with a pattern.
 _PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
 _LOOKS = {
-    check: {"color": colour, "pattern": {"shape": shape, "fillmode": "overlay", "solidity": 0.25}}
-    for check, (shape, colour) in zip(checks(), product(["", *"/.x\\|+"], _PALETTE), strict=False)
+    check: {
+        "color": _PALETTE[(turn + place) % len(_PALETTE)],
+        "pattern": {"shape": ["", *"/.x\\|+"][turn], "fillmode": "overlay", "solidity": 0.25},
+    }
+    for at, check in enumerate(checks())
+    for turn, place in [divmod(at, len(_PALETTE))]
 }
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
@@ -57,8 +60,11 @@ def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
     """The elements that most records violate, by entity."""
     tallies = run.tallies(Filter(severity="violation"))
     sizes = {each.name: each.records or 0 for each in run.manifest.entities}
-    totals = dict(violating_records(tallies).most_common(most))
-    rows = sorted(totals, key=lambda row: list(sizes).index(row[0]))
+    totals = dict(violating_records(tallies).most_common())
+    # A small entity keeps its worst element in view.
+    worst = set({row[0]: row for row in reversed(totals)}.values())
+    shown = sorted(totals, key=lambda row: row not in worst)[:most]
+    rows = sorted(shown, key=lambda row: (list(sizes).index(row[0]), -totals[row]))
     figure = go.Figure(_stacks(tallies, {row: at for at, row in enumerate(rows)}, words))
     labels = []
     for at, (entity, element) in enumerate(rows):

@@ -78,12 +78,13 @@ def _commonest(view: View, entity: str, index: int) -> None:
         return
     with live.asking(view):
         rows = [
-            (records, "[]" if value.kind == "blank" else view.words.short_value(value.text))
+            (records, view.words.short_value(value.text))
             for value, records in live.lookups(view).commonest(entity, index)
+            if value.kind != "blank"
         ]
         if rows:
             parts.table(view, ["records", "value"], rows, settings={"records": {"width": 70}})
-        parts.aside(view.say("ui.as_it_is_now"))
+        parts.aside(view.say("ui.as_it_is_now" if rows else "ui.only_blank_values"))
 
 
 def _spellings(view: View, entity: EntityResult, index: int) -> None:

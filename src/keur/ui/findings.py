@@ -8,7 +8,7 @@ from keur.runs.wording import Wording
 from keur.ui import parts
 from keur.ui.view import View
 
-_WIDTHS = {"record": 230, "entity": 105, "element": 175, "check": 165, "severity": 95, "value": 215}
+_WIDTHS = {"record": 230, "entity": 120, "element": 175, "check": 165, "severity": 95, "value": 215}
 
 
 def table(
@@ -25,10 +25,12 @@ def table(
         "entity": [words.entity(each.entity) for each in findings],
         "element": [words.element(each.element, each.entity) for each in findings],
         "check": [words.check(each.check) for each in findings],
-        "severity": [words.severity(each.severity) for each in findings],
         "value": [
-            _ending(each.value) if each.value_kind == "iri" else each.value for each in findings
+            parts.ending(each.value) if each.value_kind == "iri" else each.value
+            for each in findings
         ],
+        "message": [words.detail(each.detail) for each in findings],
+        "severity": [words.severity(each.severity) for each in findings],
         "suggestion": [
             each.suggestion
             and f"{words.short_value(each.suggestion)} ({words.certainty(each.certain)})"
@@ -38,19 +40,15 @@ def table(
     }
     fixed = [name for name in ("entity", "element", "check", "severity") if getattr(wanted, name)]
     shown = {name: column for name, column in cells.items() if any(column) and name not in fixed}
-    widths = _WIDTHS | ({"record": 380} if any(each.way for each in findings) else {})
+    widths = _WIDTHS | ({"record": 330} if any(each.way for each in findings) else {})
+    if is_wordy := "message" in shown:
+        widths = {name: min(width, 150) for name, width in widths.items()} | {"message": 360}
     settings = {name: {"width": width} for name, width in widths.items()}
-    return parts.table(
-        view, list(shown), list(zip(*shown.values(), strict=True)), key, 14, settings
-    )
+    rows = list(zip(*shown.values(), strict=True))
+    return parts.table(view, list(shown), rows, key, 8 if is_wordy else 14, settings, is_wordy)
 
 
 def name_of(finding: Finding, words: Wording) -> str:
     if finding.way:
         return " · ".join(filter(None, [words.way(finding.way), finding.record_label]))
-    return finding.record_label or _ending(finding.record)
-
-
-def _ending(iri: str) -> str:
-    """The end of an IRI is what tells it from the others."""
-    return iri if len(iri) <= 30 else f"…{iri[-29:]}"
+    return finding.record_label or parts.ending(finding.record)

@@ -54,6 +54,11 @@ def without_upload_folder(text: str) -> str:
     return re.sub(r"\S*uploads[/\\][0-9a-f]{8}[/\\]", "", text)
 
 
+def ending(iri: str) -> str:
+    """The end of an IRI is what tells it from the others."""
+    return iri if len(iri) <= 30 else f"…{iri[-29:]}"
+
+
 def address(iri: str) -> None:
     shown = escape(iri)
     if is_web_address(iri):
@@ -103,6 +108,7 @@ def table(
     key: str | None = None,
     most_rows: int = 12,
     settings: Mapping[str, Any] | None = None,
+    wraps: bool = False,
 ) -> int | None:
     """Cells are plain text. With a `key`, a click chooses a row, which is returned."""
     headings = {name: view.say(f"column.{name}") for name in columns}
@@ -110,9 +116,11 @@ def table(
         name: {**(settings or {}).get(name, {}), "label": label} for name, label in headings.items()
     }
     on_select: Any = "rerun" if key else "ignore"
+    row_pixels = _ROW_PIXELS * (1 + wraps)
     shown: Any = st.dataframe(
         pd.DataFrame(rows, columns=list(columns)),
-        height=(min(len(rows), most_rows) + 1) * _ROW_PIXELS + 3,
+        height=min(len(rows), most_rows) * row_pixels + _ROW_PIXELS + 3,
+        row_height=row_pixels,
         hide_index=True,
         column_config=config,
         placeholder="",

@@ -53,13 +53,9 @@ class Components:
         try:
             if len(named) > 1:
                 raise SlipError
-            return (
-                None
-                if self._graph.is_set(shape, "deactivated")
-                else self._graph.path(named[0])
-                if named
-                else SELF
-            )
+            if self._graph.is_set(shape, "deactivated"):
+                return None
+            return self._graph.path(named[0]) if named else SELF
         except SlipError:
             self._graph.report("warning", shape, "bad_path")
             return None

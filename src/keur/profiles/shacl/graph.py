@@ -94,7 +94,8 @@ class Graph:
         """The first text in each language."""
         found: dict[str, str] = {}
         for each in (value for name in names for value in self.all(node, name)):
-            if each.kind == "literal" and each.text.strip():
+            # Shapes that were generated from a table have "None" for an empty cell.
+            if each.kind == "literal" and each.text.strip() not in ("", "None"):
                 found.setdefault(
                     each.language.partition("-")[0] or "en", " ".join(each.text.split())
                 )

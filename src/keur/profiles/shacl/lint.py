@@ -24,6 +24,7 @@ _KNOWN = """
 _NOT_RUN = """
     js rule target expression values entailment targetWhere memberShape minListLength
     maxListLength uniqueMembers singleLine someValue subsetOf reifierShape nodeByExpression"""
+_DRAFT_NAMES = {"shape": "node", "predicate": "path", "scopeClass": "targetClass"}
 
 
 def lint(graph: Graph) -> None:
@@ -33,7 +34,7 @@ def lint(graph: Graph) -> None:
             if name in not_run and not graph.is_set(node, "deactivated"):
                 graph.report("unchecked", node, "not_run", term=f"sh:{name}")
             elif name not in known and name not in not_run:
-                near = get_close_matches(name, known, 1) or ["node"]
+                near = get_close_matches(_DRAFT_NAMES.get(name, name), known, 1) or ["node"]
                 graph.report(
                     "warning", node, "unknown_term", term=f"sh:{name}", near=f"sh:{near[0]}"
                 )

@@ -1,5 +1,6 @@
 """Reads SHACL shapes as a profile: each target is an entity, and each path an element."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -173,14 +174,14 @@ class _Reader:
             )
             return {language: role.text(language) for language in ("en", "nl")}
         of_class = self._labels_of(target.classes[0]) if isinstance(target, InstancesOf) else {}
-        of_shapes = (
-            self._graph.labels(each)
-            for each in shapes
-            if len(self._targets(each)) == 1 and not self._graph.one(each, "path")
+        # Of several shapes on a class, the largest is the one that describes it.
+        main = max(shapes, key=lambda each: len(self._graph.all(each, "property")), default=None)
+        is_its_own = main and len(self._targets(main)) == 1 and not self._graph.one(main, "path")
+        return (
+            of_class or (main and is_its_own and self._graph.labels(main)) or {"en": _spaced(name)}
         )
-        return of_class or next(filter(None, of_shapes), {"en": name})
 
-    def _position(self, shapes: list[Term]) -> tuple[float, str, float]:
+    def _position(self, shapes: list[Term]) -> tuple[float, str, float, bool]:
         def order(nodes: Sequence[Term]) -> float:
             texts = (value.text for each in nodes for value in self._graph.all(each, "order"))
             return min(
@@ -189,13 +190,14 @@ class _Reader:
             )
 
         groups = [group for each in shapes for group in self._graph.all(each, "group")]
-        return order(groups), groups[0].text if groups else "\uffff", order(shapes)
+        is_optional = not any(self._graph.one(each, "minCount") for each in shapes)
+        return order(groups), groups[0].text if groups else "\uffff", order(shapes), is_optional
 
     def _element(self, path: Path, shapes: list[Term], rules: list[Rule]) -> Element:
         graph, key = self._graph, _key(path)
         name = paths.spelled_out(path, local_name)
         labels = {k: v for each in reversed(shapes) for k, v in graph.labels(each).items()}
-        labels = labels or self._labels_of(key) or {"en": name}
+        labels = labels or self._labels_of(key) or {"en": _spaced(name)}
         self._labels.setdefault(key, labels)
         group = next((each for shape in shapes for each in graph.all(shape, "group")), None)
         title = (graph.labels(group).get("en") or local_name(group.text)) if group else ""
@@ -209,6 +211,7 @@ class _Reader:
         ):
             kinds = {IsKind: "methods", HasClass: "range", AtMost: "maximum"}
             wish = str(each.count) if isinstance(each, AtMost) else each.wanted(self._name)
+            wish = self._name(iri(each.classes[0])) if isinstance(each, HasClass) else wish
             if wish not in (own := facts[kinds.get(type(each), "values")]):
                 own.append(wish)
         remark = {
@@ -290,14 +293,14 @@ class _Reader:
         if isinstance(constraint, AtMost | Closed):
             return Words("", {"maximum": getattr(constraint, "count", 0)}, own)
         details: dict[str, Parameter] = {"demand": demand(constraint, self._name)}
-        key = (
-            "record"
-            if path == SELF
-            else "value"
-            if isinstance(constraint, ValueConstraint)
-            else "values"
-        )
+        on_path = "value" if isinstance(constraint, ValueConstraint) else "values"
+        key = "record" if path == SELF else on_path
         return Words(key, details, own)
+
+
+def _spaced(name: str) -> str:
+    """`accrualPeriodicity` as a person would write it."""
+    return re.sub(r"(?<=[a-z])[A-Z](?=[a-z])", lambda capital: f" {capital[0].lower()}", name)
 
 
 def _key(path: Path) -> str:

@@ -12,12 +12,12 @@ from keur.ui.view import View
 
 _MOST_AT_ONCE = 5
 _WIDTHS = {
-    "element": 230,
-    "code": 110,
+    "element": 190,
+    "code": 140,
     "obligation": 80,
     "maximum": 50,
     "methods": 110,
-    "range": 110,
+    "range": 130,
     "values": 170,
 }
 
@@ -29,9 +29,9 @@ def show(view: View) -> None:
     parts.aside(view.say("ui.profile_key"))
     entities = run.profile.entities
     if len(entities) > _MOST_AT_ONCE:
-        entities = (
-            run.profile.entity(parts.choose_entity(view, [each.name for each in entities])),
-        )
+        largest = sorted(run.manifest.entities, key=lambda each: -(each.records or 0))
+        entities = (run.profile.entity(parts.choose_entity(view, [e.name for e in largest])),)
+    is_wordy = run.profile.origins is not None
     for entity in entities:
         parts.heading(words.entity(entity.name))
         for group in dict.fromkeys(row.group for row in entity.elements):
@@ -41,7 +41,7 @@ def show(view: View) -> None:
                     words.group(group) + f" · {view.say('obligation.M')}" * is_mandatory, "strong"
                 )
             rows = [_cells(view, entity, row) for row in entity.elements if row.group == group]
-            parts.table(view, [*_WIDTHS, "definition"], rows, most_rows=200, settings=settings)
+            parts.table(view, [*_WIDTHS, "definition"], rows, None, 200, settings, wraps=is_wordy)
     _remarks(view, entities)
     if unchecked := run.manifest.unchecked_classes:
         st.subheader(view.say("ui.unchecked_classes"), anchor=False)

@@ -5,11 +5,12 @@ from html import escape
 
 import streamlit as st
 
+from keur.rdf import is_iri
 from keur.runs.segments import Figures, segments
 from keur.ui import parts
 from keur.ui.view import View
 
-_ROWS, _COLUMNS = 20, 9
+_ROWS, _COLUMNS = 20, 8
 
 
 def show(view: View) -> None:
@@ -42,11 +43,12 @@ def show(view: View) -> None:
 
 def _row(view: View, segment: Figures, elements: list[str]) -> str:
     size = view.say("word.records", count=segment.records)
-    name = f"{escape(view.words.segment(segment.value))}<small>{size}</small>"
+    label = view.words.segment(segment.value)
+    name = f"{escape(parts.ending(label) if is_iri(label) else label[:200])}<small>{size}</small>"
     violating = None if segment.conforming is None else segment.records - segment.conforming
     cells = [_cell(view, segment, "", violating)]
     cells += [_cell(view, segment, each, segment.elements.get(each, 0)) for each in elements]
-    return f'<tr><th scope="row">{name}</th>{"".join(cells)}</tr>'
+    return f'<tr><th scope="row" title="{escape(segment.value)}">{name}</th>{"".join(cells)}</tr>'
 
 
 def _cell(view: View, segment: Figures, element: str, count: int | None) -> str:
