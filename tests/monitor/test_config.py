@@ -53,8 +53,14 @@ def test_the_documented_example_is_valid():
     page = (ROOT / "docs/monitoring.md").read_text(encoding="utf-8")
     blocks = [each for each in re.findall(r"(?s)```toml\n(.*?)```", page) if "[[waiver" not in each]
     config = read_config(write("keur.toml", "".join(blocks)))
-    assert len(config.channels) == 2
+    assert len(config.channels) == 3
     assert config.datasets["catalogue"].thresholds
+
+
+def test_the_documented_shared_installations_are_valid():
+    page = (ROOT / "docs/service.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"(?s)```toml\n(.*?)```", page)
+    assert [read_config(write("keur.toml", each)).access.has_login for each in blocks] == [True] * 2
 
 
 @pytest.mark.parametrize(

@@ -24,7 +24,6 @@ class Message:
         return say(language, self.key, **self.parameters)
 
 
-_Text = TypeVar("_Text")
 Parameter = str | int | float | Message | tuple[str | Message, ...]
 """A tuple is worded as a list: with commas, or one to a line for `{name:lines}`."""
 Text = TypeVar("Text")
@@ -117,6 +116,6 @@ def _worded(value: Parameter, language: str) -> object:
     return value if isinstance(value, str) else number(value, language)
 
 
-def distinct(texts: Iterable[_Text]) -> list[_Text]:
+def distinct(texts: Iterable[Text]) -> list[Text]:
     """Each once, in their order. A message cannot be hashed."""
     return list({repr(each): each for each in texts}.values())
