@@ -1,6 +1,7 @@
 """The `keur` process: how it starts, stops and exits."""
 
 import atexit
+import gc
 import os
 import signal
 import sys
@@ -31,6 +32,8 @@ def main() -> None:
         sys.unraisablehook = _repeat_lost_interrupt
         raise KeyboardInterrupt
 
+    # A run makes millions of small tuples and hardly a cycle.
+    gc.set_threshold(100_000)
     # DuckDB crashes if its import is interrupted. With nothing to clean up yet, just die.
     _on_stop(signal.SIG_DFL)
     from keur.cli import app, terminal

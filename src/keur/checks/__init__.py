@@ -6,6 +6,7 @@ differences in Unicode, numbers and regular expressions out of the results.
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from keur.messages import Message, message
@@ -13,6 +14,7 @@ from keur.rdf import Term
 from keur.sparql import paths, queries
 from keur.sparql.paths import SELF, Path
 from keur.sparql.tree import (
+    ANYTHING,
     RECORD,
     VALUE,
     Expression,
@@ -22,7 +24,9 @@ from keur.sparql.tree import (
     Select,
     Var,
     join,
+    minus,
     negated,
+    typed,
 )
 from keur.suggestions import Suggestion
 
@@ -83,9 +87,14 @@ class Constraint:
         return self.walk(at)
 
     def walk(self, at: "Place") -> Iterator[Found]:
-        for record in at.scope.nodes():
-            for fault in self.judge(record, at.scope.values(at.path, record), at):
-                yield record, fault
+        for records, there in at.suspects(self):
+            for record in records:
+                for fault in self.judge(record, there.scope.values(at.path, record), there):
+                    yield record, fault
+
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        """A condition on ?record that is true of all that meet it, or else of all that fail it."""
+        return ANYTHING
 
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         """SPARQL that matches if a bound node does not meet the constraint."""
@@ -143,6 +152,11 @@ class ValueConstraint(Constraint):
         """Their instances meet it, so the store can leave them out."""
         return set()
 
+    def own_trait(self, scope: "Scope", meets: bool) -> Pattern:
+        """A `trait` of the values themselves."""
+        passing = typed(RECORD, sorted(self.passing_classes(scope.data.survey)))
+        return ANYTHING if meets else minus(passing)
+
     def holds(self, value: Var, survey: "Survey") -> Expression:
         """The same test in SPARQL. It never raises an error."""
         raise NotImplementedError
@@ -155,6 +169,11 @@ class ValueConstraint(Constraint):
 
     def ask(self, at: "Place") -> Iterator[Found]:
         return at.holders_of_faults(self)
+
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        if at.path == SELF:
+            return self.own_trait(at.scope, meets)
+        return ANYTHING if meets else at.holders()
 
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         if path == SELF:
@@ -174,6 +193,7 @@ def term_kind(kind: str) -> str:
     return {"empty": "literal", "relative": "iri"}.get(kind, kind)
 
 
+@lru_cache(maxsize=2000)
 def demand(constraint: Constraint, name: Namer) -> Message:
     """Such as "must be an IRI"."""
     return message(f"wanted.{constraint.verb}", wanted=constraint.wanted(name))

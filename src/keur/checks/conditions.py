@@ -100,7 +100,7 @@ class When(Constraint):
         if at.scope.is_walked:
             return self.walk(at)
         scope = self.condition.narrowed(at.scope) if self.can_fail(at) else None
-        return self.constraint.search(scope.at(at.path)) if scope else iter(())
+        return self.constraint.search(scope.at(at.path)) if scope and scope.size() else iter(())
 
     def standalone(self, records: Pattern, path: Path, survey: "Survey") -> Form | Select:
         met = tree.union(option.standalone(survey) for option in self.condition.options)

@@ -38,6 +38,11 @@ class AtLeast(Constraint):
         fault = Fault()
         return ((record, fault) for (record,) in at.data.select(query))
 
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        if meets and self.count:
+            return at.holders(more_than=self.count - 1)
+        return at.without() if self.count == 1 else tree.ANYTHING
+
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         value = node + "Value"
         if self.count == 1:
@@ -75,6 +80,9 @@ class AtMost(Constraint):
 
     def ask(self, at: "Place") -> Iterator[Found]:
         return at.judged_together(self, self.count)
+
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        return tree.ANYTHING if meets else at.holders(more_than=self.count)
 
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         return more_than(self.count, node, paths.pattern(path, node, node + "Value"))

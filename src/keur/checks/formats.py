@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from keur.engine.survey import Survey
 
 PATTERN_SECONDS = 5
+_LONGEST_QUOTED = 120
 BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 ORDERS = {">=": (0, 1), ">": (1,), "<=": (-1, 0), "<": (-1,)}
 
@@ -131,7 +132,8 @@ class Matches(Format):
         return {"pattern": self.pattern} | ({"flags": self.flags} if self.flags else {})
 
     def wanted(self, name: Namer) -> Message:
-        return message("wanted.pattern", pattern=self.pattern)
+        is_long = len(self.pattern) > _LONGEST_QUOTED
+        return message("wanted.pattern", pattern=self.pattern[:_LONGEST_QUOTED] + "…" * is_long)
 
 
 @dataclass(frozen=True, eq=False)

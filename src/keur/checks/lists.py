@@ -79,6 +79,9 @@ class Includes(Constraint):
             (record, Fault()) for (record,) in at.data.select(queries.missing(at.records, having))
         )
 
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        return at.holders([self.term]) if meets else at.without([self.term])
+
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         value = node + "Value"
         is_it = Filter(OneOf((self.term,)).holds(value, survey))

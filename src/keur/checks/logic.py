@@ -9,7 +9,7 @@ from keur.messages import Message, distinct, either, message
 from keur.rdf import Term
 from keur.sparql import tree
 from keur.sparql.paths import SELF, Path
-from keur.sparql.tree import Expression, Var, call
+from keur.sparql.tree import Expression, Pattern, Var, call
 
 if TYPE_CHECKING:
     from keur.engine.scope import Scope
@@ -47,6 +47,10 @@ class AllOf(ValueConstraint):
         suggestion = next((fault.suggestion for _, fault in found if fault.suggestion), None)
         return Fault(value, "inside", suggestion, detail=detail if told[1:] else told[0])
 
+    def own_trait(self, scope: "Scope", meets: bool) -> Pattern:
+        traits = [part.own_trait(scope, meets) for part in self.parts]
+        return _all(traits) if meets else _any(traits)
+
     def verdict(self, kind: str, survey: "Survey") -> bool | None:
         verdicts = {part.verdict(kind, survey) for part in self.parts}
         return False if False in verdicts else None if None in verdicts else True
@@ -81,6 +85,10 @@ class AnyOf(ValueConstraint):
             faults.append(fault)
         best = next((each for each in faults if each.suggestion), faults[0] if faults else Fault())
         return Fault(value, "" if best.reason == "inside" else best.reason, best.suggestion)
+
+    def own_trait(self, scope: "Scope", meets: bool) -> Pattern:
+        traits = [option.own_trait(scope, meets) for option in self.options]
+        return _any(traits) if meets else _all(traits)
 
     def verdict(self, kind: str, survey: "Survey") -> bool | None:
         verdicts = {option.verdict(kind, survey) for option in self.options}
@@ -129,6 +137,9 @@ class Not(ValueConstraint):
 
     def fault(self, value: Term, scope: "Scope") -> Fault | None:
         return None if self.forbidden.fault(value, scope) else Fault(value, self.reason)
+
+    def own_trait(self, scope: "Scope", meets: bool) -> Pattern:
+        return self.forbidden.own_trait(scope, not meets)
 
     def verdict(self, kind: str, survey: "Survey") -> bool | None:
         verdict = self.forbidden.verdict(kind, survey)
@@ -182,6 +193,19 @@ class Unless(ValueConstraint):
 
     def wanted(self, name: Namer) -> str | Message:
         return self.test.wanted(name)
+
+
+def _all(traits: list[Pattern]) -> Pattern:
+    return tree.NOTHING if tree.NOTHING in traits else tree.join(*dict.fromkeys(traits))
+
+
+def _any(traits: list[Pattern]) -> Pattern:
+    """Only what binds ?record by itself can be a branch of a union."""
+    possible = [each for each in traits if each != tree.NOTHING]
+    if len(possible) == 1:
+        return possible[0]
+    binds = all(isinstance(each, tree.Select | tree.Union) for each in possible)
+    return tree.union(possible) if binds else tree.ANYTHING
 
 
 def _listed(operator: str, parts: Iterable[ValueConstraint], survey: "Survey") -> Shacl | None:

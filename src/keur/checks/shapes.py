@@ -49,6 +49,12 @@ class Property(ValueConstraint):
             )
         return Fault(value, "inside", detail=problem)
 
+    def own_trait(self, scope: "Scope", meets: bool) -> Pattern:
+        at = scope.at(scope.data.narrowed(self.path))
+        is_beyond_the_store = meets and at.survey.has_vocabulary
+        is_unknown = is_beyond_the_store or (at.is_walked and at.path != SELF)
+        return tree.ANYTHING if is_unknown else self.constraint.trait(at, meets)
+
     def holds(self, value: Var, survey: "Survey") -> Expression:
         return negated(
             Exists(self.constraint.breach(value, paths.narrowed(self.path, survey), survey))
@@ -79,14 +85,21 @@ class Through(Property):
 
     def faults(self, value: Term, scope: "Scope") -> list[Fault]:
         whole = self.fault(value, scope)
+        problem = (whole and whole.detail) or ""
+        # The number and the way keep apart results that differ in nothing else.
         return [
             each._replace(
-                reason="inside", suggestion=None, focus=each.focus or value, detail=detail
+                reason="inside",
+                suggestion=None,
+                focus=each.focus or value,
+                detail=message(
+                    "detail.numbered",
+                    problem=problem,
+                    number=number,
+                    by=value.text if each.focus else "",
+                ),
             )
             for number, each in enumerate(scope.faults_of(self, value))
-            for detail in [
-                message("detail.numbered", problem=(whole and whole.detail) or "", number=number)
-            ]
         ]
 
 
@@ -120,9 +133,17 @@ class Matching(Constraint):
     check = "wrong_count"
 
     def judge(self, record: Term, values: Collection[Term], at: "Place") -> Iterator[Fault]:
-        met = sum(self.shape.fault(value, at.inner) is None for value in values)
+        met = sum(at.inner.meets(self.shape, value) for value in values)
         if met > self.count if self.is_maximum else met < self.count:
             yield Fault()
+
+    def trait(self, at: "Place", meets: bool) -> Pattern:
+        # Meeting a minimum and failing a maximum both take a value that meets the shape.
+        if meets != self.is_maximum and self.count + self.is_maximum > 0:
+            return at.holders(at.few_values(self.shape))
+        if self.count + self.is_maximum == 1 and (met := at.few_values(self.shape)):
+            return at.without(met)
+        return tree.ANYTHING
 
     def breach(self, node: Var, path: Path, survey: "Survey") -> Pattern:
         value = node + "Value"

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from keur.engine import fit
 from keur.engine.plan import Completeness, Plan, Step
 from keur.engine.repairs import Vetting
 from keur.engine.resuming import Checkpoint
@@ -31,6 +32,7 @@ class Asking:
         self._applicable: dict[Completeness, int] = {}
         self._seconds: dict[int, float] = {}
         self._files: list[Path | None] = []
+        self.unchecked_classes: dict[str, int] = {}
         self.causes: dict[int, Message] = {}
         self.problems: list[Message] = []
 
@@ -38,9 +40,8 @@ class Asking:
         self, segments: Sequence[Segmenting], checkpoint: Checkpoint, workers: int, report: Report
     ) -> None:
         plan = self._plan
-        tasks: list[tuple[int, Callable[[], None]]] = [
-            (e.entity, partial(self._segment, e)) for e in segments
-        ]
+        tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover)]
+        tasks += [(e.entity, partial(self._segment, e)) for e in segments]
         tasks += [
             (s.entity, partial(self._find, at, checkpoint))
             for at, s in enumerate(plan.steps)
@@ -163,7 +164,7 @@ class Asking:
             if condition := entity.presence[wanted.row].condition:
                 met = condition.narrowed(scope)
                 scope = met or data.scope(())
-                self._applicable[wanted] = data.count(queries.records(scope.pattern)) if met else 0
+                self._applicable[wanted] = scope.size() if met else 0
             if wanted.path == NOWHERE or not scope.targets:
                 self._present[wanted] = 0
             elif scope.at(wanted.path).is_walked:
@@ -174,8 +175,12 @@ class Asking:
                 having = tree.join(paths.pattern(wanted.path), scope.pattern)
                 self._present[wanted] = data.count(queries.records(having, scope.pattern))
 
+    def _cover(self) -> None:
+        with self.noting("run.count_failed", "coverage"):
+            self.unchecked_classes = fit.unchecked_classes(self._data, self._plan)
+
     def _segment(self, segmenting: Segmenting) -> None:
         name = self._profile.entities[segmenting.entity].name
         with self.noting("run.count_failed", f"{name}/segments"):
-            scope = self._data.scope(self._plan.members[segmenting.entity].targets)
-            segmenting.file = self._spool.write(segmenting.rows(name, scope))
+            at = self._plan.place(self._data, segmenting.entity, segmenting.path)
+            segmenting.file = self._spool.write(segmenting.rows(name, at))

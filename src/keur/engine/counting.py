@@ -95,7 +95,7 @@ def _records(data: Data, found: Targets) -> int:
         return len(scope.named or ())
     if name := _only_class(found):
         return data.survey.classes[name]
-    return data.once((found, "records"), lambda: data.count(queries.records(scope.pattern)))
+    return scope.size()
 
 
 def _counts(data: Data, found: Targets) -> Counts | None:

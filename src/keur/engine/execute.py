@@ -124,6 +124,7 @@ def _measure(
     except QueryError as error:
         members, lost = [Members((), 0)] * len(profile.entities), error.message
     plan = make_plan(profile, data.survey, members)
+    standalone = in_background(lambda: _standalone_queries(profile, plan, data))
     resumable = (
         workspace.state_file(job.dataset, "resume") if store.is_remote and not lost else None
     )
@@ -131,14 +132,13 @@ def _measure(
         resumable, blank.source.locations + blank.source.graphs, data.survey, plan
     )
     with closing(Spool(scratch)) as spool:
-        asking, unchecked = Asking(data, profile, plan, spool), {}
+        asking = Asking(data, profile, plan, spool)
         splits = list(segments.segmentings(profile, plan, job.by))
         asking.run(splits, checkpoint, job.workers, report)
         report(Progress("saving"))
-        with asking.noting("run.count_failed", "coverage"):
-            unchecked = fit.unchecked_classes(data, plan)
         with asking.noting("run.labels_failed", "names"):
-            Naming(data, profile, plan, spool).name(_readable_baseline(workspace, job.dataset))
+            naming = Naming(data, profile, plan, spool, job.workers)
+            naming.name(_readable_baseline(workspace, job.dataset))
         totals = spool.save(draft)
         sizes = spool.save_segments(
             draft,
@@ -163,7 +163,9 @@ def _measure(
     _write_json(
         draft,
         profile.outline([*data.survey.properties, *data.survey.classes]),
-        _queries(profile, plan, data),
+        manifest.Queries(
+            standalone.result(), tuple(_log(profile, data)), ways_to_ask(profile, plan, data)
+        ),
     )
     return replace(
         blank,
@@ -177,7 +179,7 @@ def _measure(
         problems=tuple(problems),
         notes=tuple(notes),
         uncovered=tuple(fit.uncovered(profile, data.survey)),
-        unchecked_classes=unchecked,
+        unchecked_classes=asking.unchecked_classes,
         segments=sizes,
         by=job.by,
     )
@@ -210,8 +212,7 @@ def _changes(data: Data) -> Iterator[Message]:
             yield message("run.store_changed", before=data.survey.triples, after=now)
 
 
-def _queries(profile: Profile, plan: Plan, data: Data) -> manifest.Queries:
-    writer = Writer(profile.prefixes)
+def _standalone_queries(profile: Profile, plan: Plan, data: Data) -> tuple[str, ...]:
     rules = (
         query_for(
             step.rule,
@@ -220,19 +221,15 @@ def _queries(profile: Profile, plan: Plan, data: Data) -> manifest.Queries:
         )
         for step in plan.steps
     )
-    asked = (
-        manifest.Asked(
-            each.step,
-            text[:_LONGEST_LOGGED] + "…\n" * (len(text) > _LONGEST_LOGGED),
-            each.rows,
-            round(each.seconds, 4),
-        )
-        for each in data.asked[:_MOST_LOGGED]
-        for text in [writer.query(each.query.tree)]
-    )
-    return manifest.Queries(
-        tuple(map(writer.query, rules)), tuple(asked), ways_to_ask(profile, plan, data)
-    )
+    return tuple(map(Writer(profile.prefixes).query, rules))
+
+
+def _log(profile: Profile, data: Data) -> Iterator[manifest.Asked]:
+    writer = Writer(profile.prefixes)
+    for each in data.asked[:_MOST_LOGGED]:
+        text = writer.query(each.query.tree)
+        shown = text[:_LONGEST_LOGGED] + "…\n" * (len(text) > _LONGEST_LOGGED)
+        yield manifest.Asked(each.step, shown, each.rows, round(each.seconds, 4))
 
 
 def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:

@@ -3,7 +3,9 @@
 import hashlib
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import islice
+from pathlib import Path as File
 
 from keur.engine.owners import Owners
 from keur.engine.plan import Plan
@@ -19,6 +21,7 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.queries import STATEMENT
 from keur.sparql.tree import PROPERTY, RECORD, VALUE, Filter, Pattern, call
+from keur.system.threads import in_parallel
 
 _ALWAYS_NAMED = 2000
 _IS_BLANK = "starts_with(record, '_:')"
@@ -40,7 +43,10 @@ def labels_of(ask: Ask, path: Path, records: Pattern) -> Iterator[tuple[Term, st
 
 
 class Naming:
-    def __init__(self, data: Data, profile: Profile, plan: Plan, spool: Spool) -> None:
+    def __init__(
+        self, data: Data, profile: Profile, plan: Plan, spool: Spool, workers: int
+    ) -> None:
+        self._workers = workers
         self._data, self._profile, self._plan, self._spool = data, profile, plan, spool
         self._owners = Owners(data, profile)
 
@@ -80,8 +86,10 @@ class Naming:
         for path in label_paths(entity, self._data):
             unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
             scopes = list(self._scopes(unlabelled, scope, count, blanks if has_blanks else None))
-            found = (row for each in scopes for row in labels_of(self._data.select, path, each))
-            self._keep_first_labels((entity.name, key_of(record), text) for record, text in found)
+            files = in_parallel(
+                partial(self._fetch_labels, entity.name, path), scopes, self._workers
+            )
+            self._keep_first_labels([file for _, file in files if file])
         if has_blanks:
             self._spool.take("names", [self._spool.write(self._blank_names(entity.name, blanks))])
         doubtful = f"FROM ({sought}) ANTI JOIN ({offenders}) USING (entity, record)"
@@ -106,9 +114,14 @@ class Naming:
         if blanks:
             yield blanks
 
-    def _keep_first_labels(self, rows: Iterable[tuple[str, str, str]]) -> None:
-        if file := self._spool.write(rows):
-            self._spool.take("candidates", [file])
+    def _fetch_labels(self, entity: str, path: Path, records: Pattern) -> File | None:
+        with self._data.step("names"):
+            found = labels_of(self._data.select, path, records)
+            return self._spool.write((entity, key_of(record), text) for record, text in found)
+
+    def _keep_first_labels(self, files: list[File]) -> None:
+        if files:
+            self._spool.take("candidates", files)
             self._spool.execute("""
                 INSERT INTO labels SELECT entity, record, min(label)
                 FROM candidates ANTI JOIN labels USING (entity, record) GROUP BY ALL;

@@ -1,20 +1,22 @@
 """A path on the nodes of a scope, with the ways to find its offenders."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from keur.checks import Constraint, Found, ValueConstraint
+from keur.checks import Constraint, Found, ValueConstraint, counts
 from keur.engine.counts import Counts
 from keur.engine.survey import Survey
-from keur.rdf import XSD, Term
+from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.targets import Named
 from keur.sparql.tree import ANYTHING, RECORD, VALUE, Pattern
 from keur.sparql.writer import is_writable
-from keur.stores.protocol import Solution
+from keur.stores.protocol import QueryError, Solution
 from keur.system.grouping import grouped
 
 if TYPE_CHECKING:
@@ -22,6 +24,8 @@ if TYPE_CHECKING:
 
 _MOST_NAMED = 5000
 """With more bad values than this, it is cheaper to fetch every suspect with its record."""
+_MOST_BATCHES = 20
+_HELD = RECORD + "Value"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +84,59 @@ class Place:
         """Each record with each of its values."""
         if self.is_walked:
             return ((n, v) for n in self.scope.nodes() for v in self.scope.values(self.path, n))
-        return self.data.select(queries.values(self.stated, self.records))
+        rows = self.counts.having(self.path) if self.counts and not self.may_exceed(1) else None
+        return self.data.select(queries.values(self.stated, self.records, rows=rows))
+
+    def few_values(self, shape: ValueConstraint) -> list[Term] | None:
+        """The values that meet a shape, unless there are too many to name."""
+        if self.path == NOWHERE:
+            return []
+        if self.is_walked:
+            return None
+        found = self.data.remembered(queries.distinct_values(self.stated))
+        if not isinstance(found, list):
+            return None
+        met = sorted(value for (value,) in found if self.inner.meets(shape, value))
+        return met if len(self.data.store.batches(met)) < 2 else None
+
+    def holders(self, values: list[Term] | None = None, more_than: int = 0) -> Pattern:
+        """Binds ?record to at least the nodes with one of these values, or with so many of any."""
+        if self.is_walked:
+            return ANYTHING
+        if self.path == NOWHERE or values == []:
+            return tree.NOTHING
+        stated = paths.pattern(self.path, RECORD, _HELD)
+        if values and all(map(_is_named_exactly, values)):
+            iris = tree.among(_HELD, (each for each in values if each.kind == "iri"))
+            texts = (literal(each.text) for each in values if each.kind == "literal")
+            is_one = tree.any_of([iris, tree.among(tree.call("STR", _HELD), texts)])
+            stated = tree.filtered(stated, is_one)
+        return (
+            counts.more_than(more_than, RECORD, stated) if more_than else tree.once(RECORD, stated)
+        )
+
+    def without(self, values: list[Term] | None = None) -> Pattern:
+        """Takes away no more than the nodes with one of these values, or with any."""
+        iris = [each for each in values or () if each.kind == "iri" and is_writable(each)]
+        if self.is_walked or not (values is None or iris):
+            return ANYTHING
+        stated = paths.pattern(self.path, RECORD, _HELD)
+        return tree.minus(tree.filtered(stated, tree.among(_HELD, iris)) if iris else stated)
+
+    def suspects(self, constraint: Constraint) -> Iterator[tuple[Iterable[Term], "Place"]]:
+        """The nodes that may fail, in groups, each with the quickest place to judge them in."""
+        found = None
+        # This only saves work, so a store may refuse it.
+        with suppress(QueryError):
+            if not self.scope.is_walked and (trait := constraint.trait(self, False)):
+                found = (
+                    [] if trait == tree.NOTHING else sorted(set(self.scope.where(trait).nodes()))
+                )
+        batches = self.data.store.batches(found or ())
+        if found is None or len(batches) > _MOST_BATCHES or not all(map(_is_named_exactly, found)):
+            yield self.scope.nodes() if found is None else found, self
+        else:
+            yield from ((each, self.data.scope((Named(each),)).at(self.path)) for each in batches)
 
     def judged_together(self, constraint: Constraint, more_than: int) -> Iterator[Found]:
         """Judges the records that have more than so many values."""

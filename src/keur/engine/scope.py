@@ -5,7 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import chain, islice
 from typing import Any, NamedTuple, TypeVar
 
@@ -160,6 +160,9 @@ class Scope(Memory):
             return iter(self.named or ())
         return (node for (node,) in self.data.remembered(queries.records(self.pattern)))
 
+    def size(self) -> int:
+        return self.once("size", lambda: self.data.count(queries.records(self.pattern)))
+
     def where(self, condition: Pattern) -> "Scope":
         return self.data.scope(self.targets, tree.join(self._condition, condition))
 
@@ -228,6 +231,14 @@ class Scope(Memory):
             return found
 
         return self.once(closed, find)
+
+    def meets(self, shape: ValueConstraint, node: Term) -> bool:
+        # Without targets, an answer may rest on what a recursive shape presumes for now.
+        return not shape.fault(node, self) if self.targets is None else self._meets(shape, node)
+
+    @cached_property
+    def _meets(self) -> Callable[[ValueConstraint, Term], bool]:
+        return lru_cache(REMEMBERED_ROWS)(lambda shape, node: not shape.fault(node, self))
 
     def faults_of(self, shape: Property, node: Term) -> list[Fault]:
         """A nested shape's offenders are found for all nodes at once."""

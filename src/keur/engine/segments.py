@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path as File
 
+from keur.engine.place import Place
 from keur.engine.plan import Plan
-from keur.engine.scope import Scope
 from keur.engine.spool import key_of
 from keur.errors import KeurError
 from keur.profiles.model import Profile
@@ -23,14 +23,14 @@ class Segmenting:
     path: Path = NOWHERE
     file: File | None = None
 
-    def rows(self, entity: str, scope: Scope) -> Iterator[tuple[str, str, str, str]]:
+    def rows(self, entity: str, at: Place) -> Iterator[tuple[str, str, str, str]]:
+        scope = at.scope
         if self.by == BY_FILE:
             files = getattr(scope.data.store, "subjects_by_file", {})
             records = set(scope.nodes())
             pairs = ((record, name) for name, own in files.items() for record in own & records)
         else:
-            path = scope.data.narrowed(self.path)
-            rows = scope.at(path).rows() if path != NOWHERE else iter(())
+            rows = at.rows() if at.path != NOWHERE else iter(())
             if self.by == BY_GRAPH:
                 described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
                 rows = scope.data.select(queries.values(described, scope.focus(tree.RECORD)))

@@ -107,9 +107,11 @@ def distinct_values(stated: Pattern, condition: Pattern = ANYTHING) -> Query:
     return Query(_form("distinct_values", VALUE, values=stated, condition=condition), _by(stated))
 
 
-def values(stated: Pattern, found: Pattern, condition: Pattern = ANYTHING) -> Query:
+def values(
+    stated: Pattern, found: Pattern, condition: Pattern = ANYTHING, rows: int | None = None
+) -> Query:
     form = _form("values", RECORD, VALUE, values=stated, records=found, condition=condition)
-    return Query(form, _by(found or stated))
+    return Query(form, _by(found or stated), rows=rows)
 
 
 def statements(stated: Pattern, found: Pattern) -> Query:

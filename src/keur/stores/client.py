@@ -80,7 +80,7 @@ def _read(response: HTTPResponse, deadline: float) -> Rows:
             body += chunk
             if monotonic() > deadline:
                 raise TimeoutError
-        return Rows(bytes(body))
+        return Rows(body)
     except (IncompleteRead, QueryError) as error:
         if isinstance(error, QueryError) and error.message.key != "answer.broken":
             raise

@@ -30,7 +30,7 @@ from keur.stores.client import Client
 from keur.stores.protocol import FleetingLabelsError, QueryError, Solution, TooCostlyError, number
 from keur.stores.results import Rows, key_column
 
-PAGE_ROWS = 100_000
+PAGE_ROWS = 400_000
 _HASHES = 16**8
 _PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
 _FINAL = ("answer.certificate", "answer.timeout")
@@ -44,7 +44,7 @@ class Connection:
         self._graphs = graphs
         self._in_named_graphs, self._in_default_graph = False, True
         self._page_rows, self._longest_page = PAGE_ROWS, 0
-        self._has_lasting_labels = False
+        self._has_blanks = self._has_lasting_labels = False
 
     def open(self) -> None:
         """Find out how to ask, which store this is, and what its default graph holds."""
@@ -174,13 +174,21 @@ class Connection:
                 return
 
     def _page(self, query: Query, low: int, high: int) -> Rows:
+        is_keyed, keeps_durations = self._has_blanks, self.client.dialect.keeps_durations
         keys = [
-            key_column(each, self.client.dialect.keeps_durations or each != VALUE)
+            key_column(each, keeps_durations or each != VALUE)
             for each in query.tree.columns
             if each.name not in _NEVER_BLANK
+            and (is_keyed or (each == VALUE and not keeps_durations))
         ]
         asked = _ranged(query.tree, low, high, keys)
         page = self.ask(asked)
+        if not page.may_have_blanks:
+            return page
+        # Key columns make an answer half as large again, so they wait for the first blank node.
+        if not is_keyed:
+            self._has_blanks = True
+            return self._page(query, low, high)
         if not self._has_lasting_labels and (labels := page.blank_labels()):
             is_fleeting = all(map(dialects.is_label_of_one_answer, labels))
             if is_fleeting or labels.isdisjoint(self.ask(asked).blank_labels()):

@@ -1,5 +1,6 @@
 """Reads SPARQL results, strictly: a cut-off answer must never pass for a whole one."""
 
+from codecs import BOM_UTF8
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from xml.etree import ElementTree
@@ -42,11 +43,12 @@ _ROW = msgspec.json.Decoder(dict[str, _Value])
 class Rows:
     """The rows of one answer in JSON or XML. Each is decoded when it is read, to save memory."""
 
-    def __init__(self, body: bytes) -> None:
-        body = body.removeprefix(b"\xef\xbb\xbf")
+    def __init__(self, body: bytes | bytearray) -> None:
+        body = body[len(BOM_UTF8) :] if body.startswith(BOM_UTF8) else body
+        self.may_have_blanks = b"bnode" in body
         try:
             self._rows: Sequence[msgspec.Raw | bytes] = (
-                _from_xml(body)
+                _from_xml(bytes(body))
                 if body[:100].lstrip().startswith(b"<")
                 else msgspec.json.decode(body, type=_Answer).results.bindings
             )

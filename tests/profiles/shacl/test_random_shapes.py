@@ -68,6 +68,24 @@ def constraints(random, depth, has_path):
     return " ; ".join(option() for option in random.sample(options, pick([1, 1, 2])))
 
 
+def logic(random, depth):
+    """On the record as a whole, which the store narrows down to suspects."""
+    pick, values = random.choice, " ".join(random.sample(NODES[:-1] + TEXTS, 5))
+    if depth and random.random() < 0.8:
+        one, other = (f"[ {logic(random, depth - 1)} ]" for _ in range(2))
+        return pick([f"sh:not {one}", *(f"sh:{each} ( {one} {other} )" for each in ("and", "or"))])
+    own = [f"sh:minCount {pick('012')}", f"sh:maxCount {pick('01')}", f"sh:class {pick(CLASSES)}"]
+    own += [f"sh:hasValue {pick(NODES[:-1] + TEXTS)}"]
+    own += [
+        f"sh:qualifiedValueShape [ {shape} ] ; sh:qualified{side}Count {pick('012')}"
+        for side in ("Min", "Max")
+        for shape in (f"sh:in ( {values} )", f"sh:class {pick(CLASSES)}")
+    ]
+    return (
+        f"sh:property [ sh:path {way} ; {pick(own)} ]"
+    )
+
+
 def shapes(random):
     targets = ["sh:targetClass :A", "sh:targetClass :B", "sh:targetNode :a, :nowhere, 5"]
     targets += ["sh:targetSubjectsOf :p", "sh:targetObjectsOf :q"]
@@ -76,6 +94,7 @@ def shapes(random):
         own = f"sh:path {path(random)} ; {constraints(random, 2, True)}"
         body = f"sh:property [ {own} ]" if number % 4 else constraints(random, 2, False)
         lines.append(f":S{number} a sh:NodeShape ; {random.choice(targets)} ; {body} .")
+        lines.append(f":L{number} {random.choice(targets)} ; sh:not [ {logic(random, 3)} ] .")
     return "\n".join(lines)
 
 
