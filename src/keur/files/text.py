@@ -53,11 +53,13 @@ def chunks_of_lines(path: Path) -> Iterator[bytes]:
 
 
 def contains(path: Path, needle: bytes) -> bool:
-    last = b""
-    for chunk in chunks_of_lines(path):
-        if needle in chunk or needle in last + chunk[: len(needle)]:
-            return True
-        last = chunk[-len(needle) :]
+    """In large blocks, since after each it must wait for the threads that scan the file."""
+    last, search = b"", re.compile(re.escape(needle)).search
+    with path.open("rb") as file:
+        while block := file.read(16 * CHUNK):
+            if search(block) or needle in last + block[: len(needle)]:
+                return True
+            last = block[-len(needle) :]
     return False
 
 

@@ -81,9 +81,8 @@ def logic(random, depth):
         for side in ("Min", "Max")
         for shape in (f"sh:in ( {values} )", f"sh:class {pick(CLASSES)}")
     ]
-    return (
-        f"sh:property [ sh:path {way} ; {pick(own)} ]"
-    )
+    way = pick([path(random, 1), ":unused", *PROPERTIES])
+    return f"sh:property [ sh:path {way} ; {pick(own)} ]"
 
 
 def shapes(random):
