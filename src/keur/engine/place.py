@@ -140,6 +140,10 @@ class Place:
 
     def judged_together(self, constraint: Constraint, more_than: int) -> Iterator[Found]:
         """Judges the records that have more than so many values."""
+        # The counts know nothing of links that point here, and mostly no node has too many.
+        crowded = queries.records(self.holders(more_than=more_than), self.stated)
+        if paths.direct(self.path) is None and not self.data.count(crowded):
+            return
         rows = self.data.select(queries.too_many(self.records, self.stated, more_than))
         for group in grouped(("\n".join(row[0]), row) for row in rows):
             record = group[0][0]
@@ -164,7 +168,9 @@ class Place:
                 tree.Values(VALUE, _spellings(batch))
                 for batch in self.data.store.batches(list(bad))
             )
-            asked = [queries.values(tree.join(each, self.stated), self.records) for each in named]
+            # Without the subquery, Oxigraph pairs every value with every record.
+            held = (tree.Select((RECORD, VALUE), tree.join(v, self.stated), True) for v in named)
+            asked = [queries.values(each, self.records) for each in held]
         for query in asked:
             for record, value in self.data.select(query):
                 yield from ((record, fault) for fault in faults(value))

@@ -155,6 +155,9 @@ class EmbeddedStore:
                 load(self._store, document, contexts, is_on_disk, change)
             except KeurError as error:
                 faults[document] = error.message
+        if is_on_disk and not faults:
+            # Or else the store compacts its files during the queries, which halves their speed.
+            self._store.optimize()
         return faults
 
     def _ask(self, query: Select | Form) -> Rows:
