@@ -1,17 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
 
-.PHONY: demo test test-stores lint wheel-check jars stores fuseki benchmark
+.PHONY: demo test test-slow test-stores lint wheel-check jars stores fuseki benchmark
 
 demo: .venv/installed
 	$(BIN)/keur demo
 
 test: .venv/installed-dev
-	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
+	$(PYTEST) -m "not slow"
+
+test-slow: .venv/installed-dev
+	$(PYTEST) -m slow
 
 test-stores: .venv/installed-dev stores
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --all-stores
+	$(PYTEST) --all-stores
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -42,10 +42,10 @@ def _use(python: Path, folder: Path) -> None:
         "-o",
         folder / "r.html",
     )
-    with serving(folder, python=str(python)) as url, chromium() as browser:
+    with serving(folder, python=str(python), verb="demo") as url, chromium() as browser:
         page = browser.new_page()
         page.goto(url)
-        page.get_by_text("Violations per element").wait_for(timeout=120_000)
+        page.get_by_text("Records with a violation, per element").wait_for(timeout=120_000)
 
 
 def _run(*command: object) -> None:

@@ -4,6 +4,7 @@ from collections import Counter
 from urllib.parse import unquote
 
 import pyshacl
+import pytest
 from rdflib import SH, BNode, Graph
 
 from keur.exports.shapes import as_shacl
@@ -35,6 +36,7 @@ def assert_agree(file, profile):
     return {rule.rpartition("/")[2] for rule, _ in theirs}
 
 
+@pytest.mark.slow
 def test_on_the_canonical_sample(tmp_path):
     Sample(40, state=4, faultiness=7, mixed_spellings=False).write(tmp_path / "sample.ttl")
     assert assert_agree(tmp_path / "sample.ttl", "rdanl") == {

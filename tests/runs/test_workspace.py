@@ -41,6 +41,7 @@ def assert_all_whole(expected):
     assert place.skipped == {}
 
 
+@pytest.mark.slow
 def test_a_kill_at_any_moment_leaves_only_whole_runs():
     data = books(**{f"b{number}": (None, "nl") for number in range(3000)})
     first = run(data, "books.csv")

@@ -27,19 +27,14 @@ _HAS_RESTED = """() => {
 
 @contextmanager
 def serving(
-    folder: Path, *options: str, python: str = sys.executable, port: int = 0
+    folder: Path,
+    *options: str,
+    python: str = sys.executable,
+    port: int = 0,
+    verb: str = "dashboard",
 ) -> Iterator[str]:
     port = port or servers.free_port()
-    command = [
-        python,
-        "-W",
-        "default",
-        "-m",
-        "keur",
-        "dashboard",
-        f"--port={port}",
-        *options,
-    ]
+    command = [python, "-W", "default", "-m", "keur", verb, f"--port={port}", *options]
     process = servers.start(command, port, folder)
     try:
         yield f"http://127.0.0.1:{port}"

@@ -21,6 +21,7 @@ def assert_is_nowhere(secret, done):
     assert secret.encode() not in stored
 
 
+@pytest.mark.slow
 def test_more_findings_than_virtuosos_cap_give_the_same_csv(server):
     data = books(**{f"b{number}": (f"Één {number}", None) for number in range(10_500)})
     blanks = "".join(f'[] a sdo:Book ; sdo:name "Blank {number}" .\n' for number in range(10_100))

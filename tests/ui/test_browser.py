@@ -62,6 +62,7 @@ def test_a_bar_keeps_to_its_own_row(page):
     assert 0 < max(heights) < abs(rows_at[1] - rows_at[0])
 
 
+@pytest.mark.slow
 def test_text_is_shown_as_typed_on_every_page(page):
     quoted = '"' + HOSTILE.replace('"', '""') + '"'
     profile = write(
@@ -79,6 +80,7 @@ def test_text_is_shown_as_typed_on_every_page(page):
     expect(page.get_by_role("heading", name=HOSTILE, exact=True)).to_be_visible()
 
 
+@pytest.mark.slow
 def test_uploading_data_and_a_profile(page):
     visit(page)
     expect(page.get_by_text("Nothing has been checked yet")).to_be_visible()
@@ -99,6 +101,7 @@ def test_uploading_data_and_a_profile(page):
     assert [row["record_label"] for row in rows(downloaded(page, "All 2 records"))] == ["A", ""]
 
 
+@pytest.mark.slow
 def test_naming_an_endpoint(page, fuseki):
     Sample(10).write(Path("sample.ttl"))
     fuseki.hold(Path("sample.ttl"))
@@ -112,6 +115,7 @@ def test_naming_an_endpoint(page, fuseki):
     expect(page.locator(".keur-card").get_by_text("of 10 conform")).to_have_count(4)
 
 
+@pytest.mark.slow
 def test_check_now_shows_progress_and_then_the_change(page):
     run(books(a=(None, "dut"), b=("B", "dut")), "books.csv")
     with FakeEndpoint(books(a=("A", "dut"), b=("B", "nl"))) as endpoint:
@@ -135,6 +139,7 @@ def test_check_now_shows_progress_and_then_the_change(page):
     expect(page.get_by_text("The source cannot give this now")).to_be_visible()
 
 
+@pytest.mark.slow
 def test_waiving_a_rule_and_taking_it_back(page):
     run(books(a=(None, "dut")), "books.csv")
     visit(page, "records")
@@ -150,6 +155,7 @@ def test_waiving_a_rule_and_taking_it_back(page):
     assert workspace().waivers.read() == []
 
 
+@pytest.mark.slow
 def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
     with FakeEndpoint(books(a=("A", "dut"), b=(None, "dut"))) as endpoint:
         endpoint.respond = lambda r: r.send(500, b"too busy") if "MINUS" in r.query else r.send()
@@ -233,6 +239,7 @@ def test_the_language_follows_the_browser_and_has_a_switch(page, site):
     dutch.close()
 
 
+@pytest.mark.slow
 def test_read_only_with_the_schedule_in_one_command(page, tmp_path):
     source = books(a=(None, "dut"))
     config = write(

@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 from playwright.sync_api import expect
 
 from keur.sample.catalogue import Sample
@@ -76,6 +77,7 @@ def test_the_download_of_a_pruned_run_says_so(page):
     assert (answer.status, "has just been removed" in answer.text()) == (410, True)
 
 
+@pytest.mark.slow
 def test_a_run_of_the_first_release_opens_on_every_page(page):
     shutil.copytree(ROOT / "tests/stored/format-1/workspace", ".keur")
     for name in PAGES[:7]:

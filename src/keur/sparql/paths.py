@@ -139,8 +139,8 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Patt
     kept: dict[str, Callable[[], Expression]] = {
         "empty": lambda: call("||", call("!", call("isLiteral", end)), call("!", is_empty(end))),
         "nil": lambda: call("!", call("sameTerm", end, iri(NIL))),
-        # Virtuoso can ignore `!sameTerm` here, and for `!=` a store has to look both terms up.
-        "self": lambda: call("IF", call("sameTerm", end, start), call("!=", end, start), True),
+        # Virtuoso can ignore `!sameTerm` here.
+        "self": lambda: call("!=", end, start),
     }
     return tree.filtered(pattern(path.path, start, end), kept[path.what]())
 

@@ -42,6 +42,7 @@ class Connection:
         self.client = client
         self.lost: Message | None = None
         self._graphs = graphs
+        self._stopped: dict[str, Message] = {}
         self._in_named_graphs, self._in_default_graph = False, True
         self._page_rows, self._longest_page = PAGE_ROWS, 0
         self._has_blanks = self._has_lasting_labels = False
@@ -93,9 +94,14 @@ class Connection:
             query = rewritten(query, self.client.dialect.change)
         writer = Writer(graphs=self._graphs if in_scope else (), is_compact=self.client.uses_get)
         preamble = self.client.dialect.preamble if in_scope and not self._graphs else ""
+        text = writer.query(query)
+        if refusal := self._stopped.get(text):
+            raise TooCostlyError(refusal.key, **refusal.parameters)
         try:
-            return self._after(preamble, writer.query(query))
+            return self._after(preamble, text)
         except QueryError as error:
+            if isinstance(error, TooCostlyError):
+                self._stopped[text] = error.message
             # If the server has gone, the remaining rules need not each wait for it.
             if not isinstance(error, TooCostlyError) or error.message.key in _FINAL:
                 try:

@@ -33,6 +33,7 @@ def test_from_files(reference, name):
 
 
 @pytest.mark.parametrize("name", SETS)
+@pytest.mark.slow
 def test_on_a_server(reference, server, name):
     def held(file):
         triples = (each.triple for each in parse(path=file, lenient=True))

@@ -7,7 +7,7 @@ import pytest
 import rdflib
 
 from tests.profiles.shacl.reports import in_short, report
-from tests.support import exported, found, run, turtle
+from tests.support import EX, exported, found, rows, run, turtle
 
 NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
 TEXTS = ['"a"', '"ab"@en', '"b"@nl', '"c"@nl', "1", "5", "12", '"2020-01-02"^^xsd:date', '""']
@@ -116,6 +116,22 @@ def test_on_a_file(seed):
 @pytest.mark.parametrize("seed", range(100, 105))
 def test_on_a_server(server, seed):
     assert_agree(seed, lambda file: server.hold(file) or server.url)
+
+
+def test_logic_on_a_record_fetches_only_its_suspects():
+    """The store leaves out the good records, so that their number costs keur nothing."""
+    either = "sh:or ( [ sh:not [ sh:path :p ; sh:hasValue :x ] ] [ sh:path :q ; sh:minCount 1 ] )"
+    good = "".join(f":g{n} a :A ; :p :x ; :q 1 . :h{n} a :A ; :p :y ." for n in range(50))
+    shapes = turtle(f":S sh:targetClass :A ; {either} .", "shapes.ttl")
+    checked = run(turtle(good + ":bad a :A ; :p :x ."), shapes)
+    assert [each.record for each in checked.findings()] == [EX + "bad"]
+    assert max(each.rows for each in checked.queries.asked) < 10
+
+
+def test_a_long_pattern_is_quoted_in_part():
+    shape = f':S sh:targetNode :a ; sh:property [ sh:path :p ; sh:pattern "{"a|" * 5000}b" ] .'
+    (row,) = rows(exported(run(turtle(':a :p "c" .'), turtle(shape, "shapes.ttl"))))
+    assert "a|a|…" in row["message"] and len(row["message"]) < 300
 
 
 def test_a_date_is_not_below_a_number():
