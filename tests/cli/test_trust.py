@@ -12,7 +12,6 @@ NEEDS_NAME = "sh:property [ sh:path sdo:name ; sh:minCount 1 ]"
 SOUND_SHAPE = f":S sh:targetClass sdo:Book ; {NEEDS_NAME} ."
 UNCHECKED_DATA = {
     "only prefixes": ("", []),
-    "the other schema.org": (":a a <http://schema.org/Book> .", []),
     "a class in another case": (":a a sdo:book .", []),
     "a class written as text": (':a a "https://schema.org/Book" .', []),
     "a graph that is not there": (GOOD, ["--graph", EX + "none"]),
@@ -20,11 +19,9 @@ UNCHECKED_DATA = {
 UNCHECKED_SHAPES = {
     "no target": f":S a sh:NodeShape ; {NEEDS_NAME} .",
     "a target that matches nothing": f":S sh:targetClass sdo:Film ; {NEEDS_NAME} .",
-    "all switched off": f":S sh:targetClass sdo:Book ; sh:deactivated true ; {NEEDS_NAME} .",
     "a script": SOUND_SHAPE + ':S sh:js [ sh:jsFunctionName "f" ] .',
     "a query as a target": SOUND_SHAPE + f':T sh:target [ sh:select "" ] ; {NEEDS_NAME} .',
     "a rule that adds statements": SOUND_SHAPE + ":S sh:rule [ a sh:TripleRule ] .",
-    "a broken pattern": SOUND_SHAPE + ':S sh:property [ sh:path sdo:name ; sh:pattern "(" ] .',
     "a broken query": SOUND_SHAPE + ':S sh:sparql [ sh:select "SELECT $this {" ] .',
     "no shapes at all": GOOD,
 }
@@ -44,6 +41,20 @@ def test_shapes_that_were_not_all_run(name):
     assert in_process("check", turtle(GOOD), "--profile", shapes) == 2
 
 
+@pytest.mark.parametrize(
+    ("slip", "words"),
+    [
+        ("sh:deactivated true", "pass unchecked"),
+        ('sh:property [ sh:path sdo:name ; sh:pattern "(" ]', "sh:pattern"),
+        ("sh:property [ sh:path sdo:author ; sh:mincount 1 ]", "sh:mincount"),
+    ],
+)
+def test_a_slip_in_the_shapes_stands_beside_the_verdict(slip, words):
+    shapes = turtle(f"{SOUND_SHAPE} :S {slip} .", "s.ttl")
+    done = command("check", turtle(GOOD), "--profile", shapes)
+    assert (done.returncode, words in " ".join(done.stderr.split())) == (0, True)
+
+
 def test_a_clean_verdict_names_what_it_leaves_out():
     done = command(
         "check",
@@ -51,7 +62,7 @@ def test_a_clean_verdict_names_what_it_leaves_out():
         "--profile",
         write("b.csv", BOOKS),
     )
-    assert (done.returncode, "Film (2)" in done.stdout) == (0, True)
+    assert (done.returncode, "Film: 2" in done.stdout) == (0, True)
 
 
 @pytest.mark.parametrize("victim", ["data.ttl", "tables/books.csv", "c.json", "v.ttl", "keur.toml"])

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import tarfile
+from xml.sax.saxutils import escape
 
 import pytest
 
@@ -51,7 +52,6 @@ def tar(mode, members):
 
 
 XML, JSON = [as_xml(each) for each in TITLES], [as_json(each) for each in TITLES]
-ESCAPED = [each.replace("&", "&amp;").replace("<", "&lt;") for each in XML]
 MEMBERS = {f"./export/{at}.rdf": each.encode() for at, each in enumerate(XML)}
 FROM_A_MAC = {"./export/._0.rdf": b"\0\5\26\7\0\2", "./export/.DS_Store": b"\0\0\0\1Bud1"}
 HANDED_OUT = {
@@ -66,7 +66,7 @@ HANDED_OUT = {
     "oai-with-names-on-top.xml": oai([as_xml(each, "") for each in TITLES], NAMES),
     "oai-in-utf-16.xml": oai(XML).encode("utf-16"),
     "sru.xml": sru(XML),
-    "sru-as-strings.xml": sru(ESCAPED),
+    "sru-as-strings.xml": sru(map(escape, XML)),
     "lines.jsonl": "\n".join(JSON),
     "lines.json": "\N{BYTE ORDER MARK}" + "\r\n\r\n".join(JSON) + "\r\n",
     "lines.ndjson.gz": gzip.compress("\n".join(JSON).encode()),
@@ -78,7 +78,7 @@ BROKEN = {
     "cut.xml": oai(XML)[:-60],
     "marc-among-rdf.xml": oai([*XML[:2], "<collection/>"]),
     "cut.jsonl": "\n".join(JSON)[:-20],
-    "one-without-context.jsonl": "\n".join([*JSON[:2], '{"@type": "Book"}']),
+    "one-without-context.jsonl": "\n".join([*JSON[:2], '{"@type": "Book", "name": "A"}']),
 }
 
 

@@ -197,6 +197,29 @@ def test_any_name_stays_inside_the_workspace(name, monkeypatch):
     assert (workspace().datasets(), len(rows(exported(checked)))) == ([name], 1)
 
 
+def test_a_workspace_of_format_2_opens_whole():
+    """The folder was written by a release, and must never be made again."""
+    stored = ROOT / "tests" / "stored" / "format-2"
+    shutil.copytree(stored, "copy")
+    place = Workspace(Path("copy/workspace"))
+    for name in ("table", "shapes"):
+        (kept,) = place.runs(name)
+        expected = rows((stored / f"{name}.csv").read_bytes())
+        columns = expected[0].keys() - {"message", "element_label"}
+        assert [{c: row[c] for c in columns} for row in rows(exported(kept))] == [
+            {c: row[c] for c in columns} for row in expected
+        ]
+        summary, then = (
+            json.loads(each)
+            for each in (exported(kept, "json"), (stored / f"{name}.json").read_bytes())
+        )
+        assert all(summary[key] == then[key] != [] for key in ("entities", "plan", "segments"))
+        assert all(exported(kept, form, language) for form in FORMATS for language in ("en", "nl"))
+        command("run", name, "--config=copy/keur.toml")
+        changes = Diff.between(place, name, None, None).counts
+        assert {kind for kind, count in changes.items() if count} == {"unchanged", "waived"}
+
+
 def test_a_workspace_of_format_1_opens_whole():
     """The folder was written by the first release, and must never be made again."""
     stored = ROOT / "tests" / "stored" / "format-1"

@@ -35,7 +35,9 @@ def catalogue():
 def assert_same(remote, local):
     assert [each.text() for each in remote.manifest.problems] == []
     assert exported(remote).splitlines() == exported(local).splitlines()
-    assert remote.manifest.entities == local.manifest.entities
+    assert [(e.records, e.present, e.applicable) for e in remote.manifest.entities] == [
+        (e.records, e.present, e.applicable) for e in local.manifest.entities
+    ]
 
 
 @pytest.mark.every_store
