@@ -7,7 +7,7 @@ _MEASUREMENTS = {
     each.__name__: each
     for each in (
         *(files.rust, files.pyshacl, endpoints.jena, endpoints.scale),
-        *(endpoints.memory, files.large_file, pages.dashboard),
+        *(endpoints.scale_with_cache, endpoints.memory, files.large_file, pages.dashboard),
     )
 }
 

@@ -1,5 +1,6 @@
 """Checking data that is already in a server."""
 
+import json
 import tempfile
 import time
 import urllib.request
@@ -36,13 +37,27 @@ def jena() -> None:
 
 
 def scale() -> None:
+    _compare_sizes("10M triples against 1M, in Fuseki as shipped", {})
+
+
+def scale_with_cache() -> None:
+    settings = dict.fromkeys(
+        ["tdb.nodeid2node_cache_size", "tdb.node2nodeid_cache_size"], 5_000_000
+    )
+    _compare_sizes("The same, with a cache of 5M nodes", settings)
+
+
+def _compare_sizes(measure: str, settings: dict[str, int]) -> None:
     """Only the small run gets a warm-up: a cold server would make the ratio look better."""
     small, large = catalogue(1_000_000), catalogue(10_000_000)
-    with _fuseki(small) as one, _fuseki(large) as other:
+    with _fuseki(small, settings) as one, _fuseki(large, settings) as other:
         on_small = partial(keur, one.url, small.planted)
         on_small()
         ours, theirs = side_by_side(3, partial(keur, other.url, large.planted), on_small)
-    compare("10M triples against 1M, in Fuseki", ours, theirs, 12)
+    compare(measure, ours, theirs, 12)
+    report(
+        "Peak memory of those runs", f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB"
+    )
 
 
 def memory() -> None:
@@ -54,9 +69,11 @@ def memory() -> None:
 
 
 @contextmanager
-def _fuseki(data: Catalogue) -> Iterator[Fuseki]:
+def _fuseki(data: Catalogue, settings: dict[str, int] | None = None) -> Iterator[Fuseki]:
     with tempfile.TemporaryDirectory(dir=FOLDER) as folder:
         bulk_load(Path(folder, "database"), data.file)
+        if settings:
+            Path(folder, "database", "tdb.cfg").write_text(json.dumps(settings))
         with closing(Fuseki(Path(folder), memory="8g")) as server:
             yield server
 

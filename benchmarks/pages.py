@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from statistics import median
 
@@ -22,34 +23,26 @@ _TIME_TAKEN = """() => document.querySelector("[data-test-script-state=notRunnin
 
 
 def dashboard() -> None:
-    workspaces = [_workspace(findings) for findings in (10_000, 1_000_000)]
-    rounds = [[_visit(each) for each in workspaces] for _ in range(3)]
-    for action in rounds[0][0]:
-        small, large = (median(visits[at][action] for visits in rounds) for at in (0, 1))
-        result = f"{large:.2f} s against {small:.2f} s: {large / small:.1f}×"
-        report(f"{action}, 1M findings against 10,000", result, "at most 2×", large <= 2 * small)
-
-
-def _workspace(findings: int) -> Path:
     folder = Path(tempfile.mkdtemp(dir=FOLDER))
-    for size in (findings - findings // 100, findings):
-        measure(
-            [*KEUR, "check", poor_catalogue(size).file, "--dataset=large", f"--workspace={folder}"]
-        )
-    # Another dataset, to warm the server and the browser up on.
-    for _ in range(2):
-        measure(
-            [*KEUR, "check", poor_catalogue(100).file, "--dataset=small", f"--workspace={folder}"]
-        )
-    return folder
+    workspace = folder / ".keur"
+    measure([*KEUR, "demo", "--no-serve", f"--folder={folder}"])
+    # The small dataset is to warm the server and the browser up on.
+    for dataset, sizes in {"large": (990_000, 1_000_000), "small": (100, 100)}.items():
+        for file in (poor_catalogue(size).file for size in sizes):
+            measure([*KEUR, "check", file, f"--dataset={dataset}", f"--workspace={workspace}"])
+    rounds = [[_visit(workspace, each) for each in ("generated-sample", "large")] for _ in range(3)]
+    for action in rounds[0][0]:
+        demo, large = (median(visits[at][action] for visits in rounds) for at in (0, 1))
+        result = f"{large:.2f} s against {demo:.2f} s: {large / demo:.1f}×"
+        report(f"{action}, 1M findings against the demo", result, "at most 2×", large <= 2 * demo)
 
 
-def _visit(workspace: Path) -> dict[str, float]:
-    """A new server, so that no answer about the large dataset is remembered."""
+def _visit(workspace: Path, measured: str) -> dict[str, float]:
+    """A new server, so that no answer about the dataset is remembered."""
     with serving(FOLDER, f"--workspace={workspace}") as url, chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 900})
         times = {}
-        for dataset in ("small", "large"):
+        for dataset in ("small", measured):
             page.goto(f"{url}/data?dataset={dataset}")
             settle(page)
             page.evaluate(_WATCH)
@@ -63,9 +56,9 @@ def _actions(page: Page) -> dict[str, Callable[[], None]]:
     def link(name: str) -> Callable[[], None]:
         return page.get_by_test_id("stSidebar").get_by_role("link", name=name).click
 
-    def choose() -> None:
-        page.get_by_role("combobox", name="Check").click()
-        page.get_by_role("option", name="Not in the term list").click()
+    def choose(field: str, option: str) -> None:
+        page.get_by_role("combobox", name=field).click()
+        page.get_by_role("option", name=option).first.click()
 
     def search() -> None:
         page.get_by_role("textbox").first.fill("titel 12")
@@ -76,9 +69,10 @@ def _actions(page: Page) -> dict[str, Callable[[], None]]:
         "Plan page": link("Plan"),
         "Segments page": link("Segments"),
         "Elements page": link("Elements"),
+        "One element": partial(choose, "Element", "title"),
         "History page": link("History"),
         "Profile page": link("Profile"),
         "Records page": link("Records"),
-        "Filter by check": choose,
+        "Filter by check": partial(choose, "Check", "Not in the term list"),
         "Search for text": search,
     }
