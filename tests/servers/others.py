@@ -3,7 +3,10 @@
 import json
 import re
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
+from urllib.error import HTTPError
 
 from pyoxigraph import RdfFormat, parse, serialize
 
@@ -53,10 +56,18 @@ class Blazegraph(_Server):
         jetty, war = (str(next(self.program.parent.glob(each))) for each in ("jetty*", "*.war"))
         command = [*LIGHT_JAVA, "-jar", jetty, "--host", "127.0.0.1", "--port", "{port}", war]
         super().__init__(folder, "/sparql", command)
+        # It listens before its database is there.
+        for _ in range(600):
+            with suppress(HTTPError):
+                send(self.url, b"query=ASK{}", "application/x-www-form-urlencoded")
+                break
+            time.sleep(0.1)
 
     def hold(self, file: Path) -> None:
         send(self.url, b"DROP ALL", "application/sparql-update")
         # Its parsers predate today's TriG, and read N-Quads as ASCII, in UTF-16's units.
-        quads = serialize(parse(path=file, lenient=True), format=RdfFormat.N_QUADS) or b""
-        escaped = re.sub(r"[^\0-\x7f]", lambda each: json.dumps(each[0])[1:-1], quads.decode())
+        parsed = parse(path=file, lenient=True, rename_blank_nodes=True)
+        quads = (serialize(parsed, format=RdfFormat.N_QUADS) or b"").decode()
+        quads = re.sub(r"_:(?=[0-9a-f]{20})", "_:b", quads)
+        escaped = re.sub(r"[^\0-\x7f]", lambda each: json.dumps(each[0])[1:-1], quads)
         send(self.url, escaped.encode(), "text/x-nquads")

@@ -1,7 +1,7 @@
 """Finds out what to call the records with findings, and which earlier offenders remain."""
 
 import hashlib
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
@@ -20,7 +20,7 @@ from keur.runs.stored import StoredRun
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.queries import STATEMENT
-from keur.sparql.tree import PROPERTY, RECORD, VALUE, Filter, Pattern, call
+from keur.sparql.tree import RECORD, Filter, Pattern, call
 from keur.system.threads import in_parallel
 
 _ALWAYS_NAMED = 2000
@@ -136,13 +136,16 @@ class Naming:
             )
         )
         uses = Counter(labels.values())
-        contents: dict[Term, int] = defaultdict(int)
-        for role, pattern in (
-            ("statements", STATEMENT),
-            ("referrers", tree.Triple(VALUE, PROPERTY, RECORD)),
-        ):
-            for node, link, value in self._data.select(queries.statements(pattern, blanks)):
-                contents[node] += int(_digest(role, link.text, _lasting(value)), 16)
+        contents = {
+            node: sum(
+                int(_digest("referrers", link, _lasting(parent)), 16)
+                for parent, link in self._owners.referrers.get(node, ())
+            )
+            for (node,) in self._data.select(queries.records(blanks))
+        }
+        for node, link, value in self._data.select(queries.statements(STATEMENT, blanks)):
+            part = int(_digest("statements", link.text, _lasting(value)), 16)
+            contents[node] = contents.get(node, 0) + part
         owners = self._owners.of(contents)
         taken: Counter[str] = Counter()
         for node in sorted(contents, key=owners.__getitem__):

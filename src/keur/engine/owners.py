@@ -33,12 +33,21 @@ class Owners:
         }
 
     @cached_property
+    def referrers(self) -> dict[Term, list[tuple[Term, str]]]:
+        """What links to each blank node, in one scan: RDF4J has no index on values."""
+        found = defaultdict(list)
+        to_blank = tree.join(STATEMENT, tree.Filter(tree.call("isBlank", tree.VALUE)))
+        for parent, name, child in self._data.select(queries.statements(to_blank, tree.ANYTHING)):
+            found[child].append((parent, name.text))
+        return dict(found)
+
+    @cached_property
     def _ways(self) -> dict[Term, tuple[Term, tuple[str, ...]]]:
         """Breadth first from every IRI, so that each blank node gets its nearest."""
         children: dict[Term, list[tuple[str, Term]]] = defaultdict(list)
-        to_blank = tree.join(STATEMENT, tree.Filter(tree.call("isBlank", tree.VALUE)))
-        for parent, name, child in self._data.select(queries.statements(to_blank, tree.ANYTHING)):
-            children[parent].append((self._profile.element_set.canonical(name.text), child))
+        for child, links in self.referrers.items():
+            for parent, name in links:
+                children[parent].append((self._profile.element_set.canonical(name), child))
         found: dict[Term, tuple[Term, tuple[str, ...]]] = {}
         level = {node: (node, tuple[str, ...]()) for node in children if node.kind == "iri"}
         while level:
