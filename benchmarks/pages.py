@@ -12,6 +12,7 @@ from benchmarks.bench import FOLDER, KEUR, measure, poor_catalogue, report
 from tests.servers.dashboard import chromium, serving, settle
 
 _WATCH = """() => {
+  window.acted = window.drawn = 0;
   for (const kind of ["pointerdown", "keydown"])
     document.addEventListener(kind, () => { window.acted = performance.now() }, true);
   const page = document.querySelector("[data-testid=stMain]").parentElement;

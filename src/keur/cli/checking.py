@@ -10,6 +10,7 @@ from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
+from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
 from keur.runs.findings import EVERYTHING
 from keur.runs.priorities import Priorities
@@ -82,8 +83,12 @@ def check(
     source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
     require_apart(csv or "-", [*source.files, *settings_files()])
     place = find_workspace(workspace)
-    rules = load_profile(profile or DEFAULT_PROFILE, vocabulary or ())
-    require_apart(csv or "-", [*rules.files, *rules.vocabularies], place.path)
+
+    def rules() -> Profile:
+        read = load_profile(profile or DEFAULT_PROFILE, vocabulary or ())
+        require_apart(csv or "-", [*read.files, *read.vocabularies], place.path)
+        return read
+
     job = Job(
         dataset or source.name, source, rules, workers, tuple(by or ()), _kept_until_exit.append
     )

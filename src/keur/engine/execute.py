@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -47,7 +48,8 @@ _MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
 class Job:
     dataset: str
     source: Source
-    profile: Profile
+    profile: Profile | Callable[[], Profile]
+    """A function is called while the source loads, which saves its time."""
     workers: int = DEFAULT_WORKERS
     by: tuple[str, ...] = ()
     """The elements to split the results by, or `graph` or `file`."""
@@ -62,26 +64,25 @@ def execute_in_turn(job: Job, workspace: Workspace, report: Report = lambda _: N
 def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
     """Bad input raises a `KeurError` and stores nothing."""
     workspace.waivers.read()
-    job = replace(job, by=tuple(segments.resolved(job.profile, job.by)))
-    blank, clock = _manifest(job.dataset, job.source, job.profile.name), time.monotonic()
+    clock = time.monotonic()
     with workspace.scratch() as scratch, _explaining(workspace):
         report(Progress("loading"))
-        folder, by_file = _made(scratch / "source"), BY_FILE in job.by
+        folder, by_file = _made(scratch / "source"), BY_FILE in map(segments.by_origin, job.by)
         # Loading cannot be interrupted, but waiting for it can.
-        store = in_background(
-            lambda: open_store(job.source, folder, workspace.fetched, report, by_file)
-        ).result()
+        opening = in_background(
+            partial(open_store, job.source, folder, workspace.fetched, report, by_file)
+        )
+        profile = job.profile if isinstance(job.profile, Profile) else job.profile()
+        job = replace(job, by=tuple(segments.resolved(profile, job.by)))
+        blank = _manifest(job.dataset, job.source, profile.name)
+        store, draft = opening.result(), _made(scratch / "run")
         job.on_open(store)
-        draft = _made(scratch / "run")
+        measure = partial(_measure, job, profile, draft, blank, workspace, report)
         try:
-            content = _measure(
-                job, store, _made(scratch / "spool"), draft, blank, workspace, report
-            )
+            content = measure(store, _made(scratch / "spool"))
         except FleetingLabelsError:
-            store = in_background(lambda: copy_of(store, job.source, folder)).result()
-            content = _measure(
-                job, store, _made(scratch / "again"), draft, blank, workspace, report
-            )
+            copy = in_background(lambda: copy_of(store, job.source, folder)).result()
+            content = measure(copy, _made(scratch / "again"))
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
 
 
@@ -109,14 +110,15 @@ def _explaining(workspace: Workspace) -> Iterator[None]:
 
 def _measure(
     job: Job,
-    store: Store,
-    scratch: Path,
+    profile: Profile,
     draft: Path,
     blank: Manifest,
     workspace: Workspace,
     report: Report,
+    store: Store,
+    scratch: Path,
 ) -> Manifest:
-    profile, data, lost = job.profile, Data(job.profile, store=store), None
+    data, lost = Data(profile, store=store), None
     report(Progress("surveying"))
     store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
     try:

@@ -40,6 +40,12 @@ class Segmenting:
         return ((entity, self.by, value, key_of(record)) for record, value in pairs)
 
 
+def by_origin(text: str) -> str:
+    """`graph` or `file`, if the text means one of those."""
+    word = text.strip("<> ").lower().rstrip("s")
+    return word if word in (BY_GRAPH, BY_FILE) else ""
+
+
 def resolved(profile: Profile, wanted: Sequence[str]) -> list[str]:
     """The elements that a person means, in any spelling. Any property will do."""
     outline = Outline(
@@ -53,8 +59,8 @@ def resolved(profile: Profile, wanted: Sequence[str]) -> list[str]:
         named = (
             [profile.element_set.canonical(full)] if is_property else outline.elements_called(bare)
         )
-        if bare.lower().rstrip("s") in (BY_GRAPH, BY_FILE):
-            named = [bare.lower().rstrip("s")]
+        if origin := by_origin(text):
+            named = [origin]
         if not named or profile.element_set.is_unknown(named[0]):
             raise KeurError("command.unknown_segment", name=text)
         found += named
