@@ -62,7 +62,7 @@ def _actions(page: Page) -> dict[str, Callable[[], None]]:
         page.get_by_role("option", name=option).first.click()
 
     def search() -> None:
-        page.get_by_role("textbox").first.fill("titel 12")
+        page.get_by_role("textbox").first.fill("12")
         page.keyboard.press("Enter")
 
     return {

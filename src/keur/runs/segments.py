@@ -1,9 +1,12 @@
 """Segments: an entity's records by the values of an element, by graph or by file."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import TYPE_CHECKING, NamedTuple
 
 from keur.runs import manifest, sql
+from keur.runs.findings import Filter
 
 if TYPE_CHECKING:
     from keur.runs.stored import StoredRun
@@ -12,6 +15,7 @@ BY_GRAPH, BY_FILE = "graph", "file"
 NO_VALUE, OTHERS = "∅", "⋯"
 MOST_SEGMENTS = 100
 """The rarer values make one segment together."""
+_Key = tuple[str, str, str]
 
 
 class Figures(NamedTuple):
@@ -27,29 +31,36 @@ class Figures(NamedTuple):
 def segments(run: "StoredRun") -> list[Figures]:
     if not run.manifest.segments:
         return []
-    query = f"""
-        WITH bad AS (SELECT DISTINCT entity, record, element
-            FROM {run.table} WHERE severity = 'violation'),
-        members AS (SELECT entity, record, element AS by, value
-            FROM {sql.parquet(run.folder / manifest.SEGMENTS)})
-        SELECT entity, "by", value, element, count(*) FROM members
-            JOIN bad USING (entity, record) GROUP BY ALL
-        UNION ALL SELECT entity, "by", value, NULL, count(*)
-        FROM members SEMI JOIN bad USING (entity, record) GROUP BY ALL"""
-    counts: dict[tuple[str, str, str], dict[str, int]] = defaultdict(dict)
-    offenders = {}
-    for entity, by, value, element, records in run.remember(query):
-        if element is None:
-            offenders[entity, by, value] = records
-        else:
-            counts[entity, by, value][element] = records
+    counts: dict[_Key, Counter[str]] = defaultdict(Counter)
+    offenders: Counter[_Key] = Counter()
+    for key, elements, records in _combinations(run):
+        offenders[key] += records
+        counts[key].update(dict.fromkeys(elements, records))
     return [
         Figures(
             *key,
             each.records,
-            each.records - offenders.get(key, 0) if run.status == "complete" else None,
-            counts[key],
+            each.records - offenders[key] if run.status == "complete" else None,
+            dict(counts[key]),
         )
         for each in run.manifest.segments
         for key in [(each.entity, each.by, each.value)]
     ]
+
+
+def _combinations(run: "StoredRun") -> Iterator[tuple[_Key, Iterable[str], int]]:
+    """How many of a segment's records break just these elements. As bits, they group quickly."""
+    elements = sorted({tally.element for _, tally in run.tallies(Filter(severity="violation"))})
+    if not elements:
+        return
+    places = ", ".join(f"({sql.text(element)}, {at})" for at, element in enumerate(elements))
+    query = f"""
+        WITH bad AS (
+            SELECT hash(entity, record) AS key, bitstring_agg(place, 0, {len(elements)}) AS bits
+            FROM {run.table} JOIN (VALUES {places}) AS places(element, place) USING (element)
+            WHERE severity = 'violation' GROUP BY ALL)
+        SELECT entity, element, value, bits::VARCHAR, count(*)
+        FROM {sql.parquet(run.folder / manifest.SEGMENTS)} JOIN bad ON key = hash(entity, record)
+        GROUP BY ALL"""
+    for entity, by, value, bits, records in run.remember(query):
+        yield (entity, by, value), compress(elements, map(int, bits)), records
