@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import duckdb
 import msgspec
 
 from keur.checks import Fault, Found
@@ -14,7 +15,8 @@ from keur.runs import manifest, sql
 from keur.runs.findings import totals_of
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
 
-_MEMORY = "256MB"
+_FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 160, 10_240, 2
+Result = TypeVar("Result")
 _TEXT = "VARCHAR"
 _TABLES = {
     "found": {
@@ -50,7 +52,8 @@ class Spool:
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._numbers = count()
-        self._database = sql.connect(folder / "spill", _MEMORY)
+        self._megabytes = _FIRST_MEGABYTES
+        self._database = sql.connect(folder / "spill", f"{self._megabytes}MB", _THREADS)
         for table, columns in _TABLES.items():
             declared = ", ".join(f'"{name}" {kind}' for name, kind in columns.items())
             self.execute(f"CREATE TABLE {table} ({declared})")
@@ -115,7 +118,7 @@ class Spool:
         return sql.rows(self._database, query)
 
     def execute(self, statement: str) -> None:
-        sql.execute(self._database, statement)
+        self._with_room(lambda: sql.execute(self._database, statement))
 
     def save(self, draft: Path) -> manifest.Totals:
         findings = """
@@ -129,7 +132,8 @@ class Spool:
             ORDER BY 1, 3, 5, 8, 9, 10, 11, 12, 16"""
         self._copy(findings, draft / manifest.FINDINGS)
         self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
-        return totals_of(sql.parquet(draft / manifest.FINDINGS), self.ask)
+        stored = sql.parquet(draft / manifest.FINDINGS)
+        return self._with_room(lambda: totals_of(stored, self.ask))
 
     def save_segments(
         self, draft: Path, splits: Sequence[tuple[str, str, int]]
@@ -141,7 +145,7 @@ class Spool:
             f"({sql.text(entity)}, {sql.text(by)}, {size})" for entity, by, size in splits
         )
         self.execute(f"""
-            CREATE TABLE splits AS FROM (VALUES {listed}) AS given(entity, element, size);
+            CREATE OR REPLACE TABLE splits AS FROM (VALUES {listed}) AS given(entity, element, size);
             CREATE TABLE kept AS SELECT DISTINCT entity, element, record,
                 coalesce(top, '{OTHERS}') AS value
             FROM members LEFT JOIN (
@@ -164,7 +168,18 @@ class Spool:
                     any_value(size) - count(DISTINCT record)
                 FROM splits LEFT JOIN kept USING (entity, element) GROUP BY entity, element
             ) WHERE records > 0 ORDER BY entity, element, value = '{OTHERS}', records DESC, value"""
-        return tuple(manifest.Segment(*row) for row in self.ask(sizes))
+        return self._with_room(lambda: tuple(manifest.Segment(*row) for row in self.ask(sizes)))
+
+    def _with_room(self, work: Callable[[], Result]) -> Result:
+        """DuckDB spills to disk, but to sort millions of rows it still needs more memory."""
+        while True:
+            try:
+                return work()
+            except duckdb.OutOfMemoryException:
+                if self._megabytes >= _MOST_MEGABYTES:
+                    raise
+                self._megabytes *= 2
+                sql.execute(self._database, f"SET memory_limit = '{self._megabytes}MB'")
 
     def _copy(self, query: str, path: Path) -> None:
         options = "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 30000"

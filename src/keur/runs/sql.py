@@ -2,6 +2,7 @@
 
 import atexit
 import glob
+import os
 import secrets
 import shutil
 import tempfile
@@ -16,11 +17,13 @@ import duckdb
 Connection = duckdb.DuckDBPyConnection
 
 
-def connect(scratch: Path, memory: str) -> Connection:
+def connect(scratch: Path, memory: str, threads: int) -> Connection:
     """A database that spills to disk past its memory, and never fetches an extension."""
     connection = duckdb.connect(
         config={
             "memory_limit": memory,
+            # Each thread needs its own buffers, so a machine with many cores would run out.
+            "threads": threads,
             "temp_directory": str(scratch),
             "autoinstall_known_extensions": False,
         }
@@ -60,7 +63,7 @@ def reader() -> Connection:
     # DuckDB makes this folder only if it needs it.
     scratch = Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}"
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    return connect(scratch, "1GB")
+    return connect(scratch, "1GB", min(os.cpu_count() or 1, 4))
 
 
 def text(value: str) -> str:

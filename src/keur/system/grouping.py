@@ -10,7 +10,7 @@ import msgspec
 
 from keur.rdf import Term
 
-ROWS_IN_MEMORY = 100_000
+ROWS_IN_MEMORY = 40_000
 Row = tuple[Term, ...]
 
 
