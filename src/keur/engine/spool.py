@@ -145,7 +145,8 @@ class Spool:
             f"({sql.text(entity)}, {sql.text(by)}, {size})" for entity, by, size in splits
         )
         self.execute(f"""
-            CREATE OR REPLACE TABLE splits AS FROM (VALUES {listed}) AS given(entity, element, size);
+            CREATE OR REPLACE TABLE splits AS
+                FROM (VALUES {listed}) AS given(entity, element, size);
             CREATE TABLE kept AS SELECT DISTINCT entity, element, record,
                 coalesce(top, '{OTHERS}') AS value
             FROM members LEFT JOIN (
