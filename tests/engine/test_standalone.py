@@ -48,6 +48,7 @@ def in_oxigraph(file):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_on_the_cases(name):
     case = Case(name)
     differing = differences(run(case.file, case.profile), case.profile, in_oxigraph(case.file))

@@ -180,6 +180,7 @@ def test_runs_without_a_verdict_are_never_shown_as_conforming(page):
         ("history", "What changed"),
     ],
 )
+@pytest.mark.slow
 def test_a_page_whose_runs_are_pruned_under_it_shows_the_new_ones(page, name, shown):
     for _ in range(2):
         run(books(a=(None, "dut")), "books.csv")
@@ -192,6 +193,7 @@ def test_a_page_whose_runs_are_pruned_under_it_shows_the_new_ones(page, name, sh
     assert page.locator(".keur-notice, [data-testid=stException]").count() == 0
 
 
+@pytest.mark.slow
 def test_a_run_that_is_pruned_during_a_lookup_is_not_blamed_on_the_source(page):
     with FakeEndpoint(books(a=(None, "dut"))) as endpoint:
         run(endpoint.url, "books.csv")
@@ -225,6 +227,7 @@ def paused_after_listing(dataset, start_reader):
         yield
 
 
+@pytest.mark.slow
 def test_the_language_follows_the_browser_and_has_a_switch(page, site):
     run(books(a=(None, "dut")), "books.csv")
     dutch = site[2].new_page(base_url=site[1], locale="nl-NL")

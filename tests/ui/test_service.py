@@ -73,6 +73,7 @@ class Mailbox(list):
         return "250 OK"
 
 
+@pytest.mark.slow
 def test_an_editor_goes_from_nothing_to_a_scheduled_dataset_an_alert_and_a_csv(
     browser, monkeypatch
 ):
@@ -131,6 +132,7 @@ def test_an_editor_goes_from_nothing_to_a_scheduled_dataset_an_alert_and_a_csv(
     assert "secret" not in next(Path().glob(f"server-{url.rpartition(':')[2]}.log")).read_text()
 
 
+@pytest.mark.slow
 def test_a_viewer_and_a_stranger_can_change_nothing(browser, monkeypatch):
     run(books(a=(None, "dut")), "books.csv")
     with with_login(monkeypatch) as url:

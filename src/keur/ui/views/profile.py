@@ -12,13 +12,13 @@ from keur.ui.view import View
 
 _MOST_AT_ONCE = 5
 _WIDTHS = {
-    "element": 190,
-    "code": 140,
+    "element": 250,
+    "code": 120,
     "obligation": 80,
     "maximum": 50,
     "methods": 110,
-    "range": 130,
-    "values": 170,
+    "range": 110,
+    "values": 150,
 }
 
 
