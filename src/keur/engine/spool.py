@@ -15,7 +15,7 @@ from keur.runs import manifest, sql
 from keur.runs.findings import totals_of
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
 
-_FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 160, 10_240, 2
+_FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 128, 8192, 2
 Result = TypeVar("Result")
 _TEXT = "VARCHAR"
 _TABLES = {
