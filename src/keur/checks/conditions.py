@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from keur.checks import Constraint, Fault, Found, Namer, Shacl, ValueConstraint
-from keur.checks.counts import more_than
+from keur.checks.counts import holding
 from keur.messages import Message
 from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree
@@ -60,11 +60,7 @@ class Having:
         stated = tree.join(
             paths.pattern(path, RECORD, _VALUE), *[Filter(test)] * (test != tree.TRUE)
         )
-        return (
-            more_than(self.more_than, RECORD, stated)
-            if self.more_than
-            else tree.once(RECORD, stated)
-        )
+        return holding(self.more_than, stated)
 
 
 @dataclass(frozen=True, eq=False)

@@ -134,6 +134,11 @@ def more_than(count: int, node: Var, values: Pattern) -> Pattern:
     return Select((node,), values, group_by=(node,), having=(call(">", amount, literal(count)),))
 
 
+def holding(count: int, values: Pattern) -> Pattern:
+    """Binds ?record once to each node with more than so many of the `values`."""
+    return more_than(count, tree.RECORD, values) if count else tree.once(tree.RECORD, values)
+
+
 def _listing(values: Collection[Term]) -> str:
     texts = ["[]" if each.kind == "blank" else each.text for each in values]
     if len({each.text for each in values}) < len(values):

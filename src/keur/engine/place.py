@@ -111,9 +111,7 @@ class Place:
             texts = (literal(each.text) for each in values if each.kind == "literal")
             is_one = tree.any_of([iris, tree.among(tree.call("STR", _HELD), texts)])
             stated = tree.filtered(stated, is_one)
-        return (
-            counts.more_than(more_than, RECORD, stated) if more_than else tree.once(RECORD, stated)
-        )
+        return counts.holding(more_than, stated)
 
     def without(self, values: list[Term] | None = None) -> Pattern:
         """Takes away no more than the nodes with one of these values, or with any."""
