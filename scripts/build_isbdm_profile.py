@@ -11,9 +11,9 @@ import sys
 from pathlib import Path
 
 from keur.profiles.builtin import Index
-from keur.profiles.elementset import Definition, ElementSet
-from keur.profiles.termlists import Concept, TermList
 from keur.system.resources import PROFILES
+from keur.vocabulary.elementset import Definition, ElementSet
+from keur.vocabulary.termlists import Concept, TermList
 from scripts.index_writer import write_index
 
 NAMESPACE = "http://iflastandards.info/ns/isbdm/elements/"

@@ -14,11 +14,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from keur.profiles.builtin import Index
-from keur.profiles.elementset import Definition
-from keur.profiles.termlists import TermList
-from keur.profiles.vocabularies import Statements, read_concepts
 from keur.rdf import OWL, RDFS, SKOS, local_name, loosely
 from keur.system.resources import PROFILES
+from keur.vocabulary.elementset import Definition
+from keur.vocabulary.reading import Statements, read_concepts
+from keur.vocabulary.termlists import TermList
 from scripts.index_writer import write_index
 
 ELEMENTS = "http://rdaregistry.info/Elements/"

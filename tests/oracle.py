@@ -13,8 +13,8 @@ from operator import itemgetter
 from types import SimpleNamespace
 
 from keur.profiles import builtin
-from keur.profiles.termlists import LANGUAGES, language_codes
 from keur.rdf import TYPE
+from keur.vocabulary.termlists import LANGUAGES, language_codes
 from tests.support import ROOT, expanded, rows
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from keur.cli import app
-from keur.engine.execute import Job, execute_in_turn
+from keur.engine.execute import Job, execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known
@@ -70,7 +70,7 @@ def workspace():
 
 def run(source, profile="rdanl", dataset="test", vocabularies=(), **options):
     job = Job(dataset, Source((str(source),), **options), load_profile(str(profile), vocabularies))
-    return execute_in_turn(job, workspace())
+    return execute_when_free(job, workspace())
 
 
 def exported(stored, form="csv", language="en", wanted=EVERYTHING):

@@ -93,7 +93,7 @@ def check(
 
     Raises `KeurError` for bad input or a source out of reach.
     """
-    from keur.engine.execute import DEFAULT_WORKERS, Job, execute_in_turn
+    from keur.engine.execute import DEFAULT_WORKERS, Job, execute_when_free
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.reading import DEFAULT_PROFILE, load_profile
@@ -109,7 +109,7 @@ def check(
     rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies))
     job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1), _texts(by))
     return Run(
-        execute_in_turn(job, find_workspace(Path(workspace) if workspace else None)), language
+        execute_when_free(job, find_workspace(Path(workspace) if workspace else None)), language
     )
 
 

@@ -1,8 +1,8 @@
 """The plan, from a survey and counts alone."""
 
-from keur.engine.counts import Counts, Use
-from keur.engine.plan import Members, make_plan
-from keur.engine.survey import Survey
+from keur.catalogue.counts import Counts, Use
+from keur.catalogue.survey import Survey
+from keur.engine.plan import EntityRecords, make_plan
 from keur.profiles.reading import load_profile
 from tests.support import BOOKS, books, command, run, write
 
@@ -13,7 +13,7 @@ def asked(**uses):
     profile = load_profile(write("books.csv", BOOKS))
     used = {NAME: uses["name"], LANGUAGE: uses["language"]}
     survey = Survey({name: {"literal": use.triples} for name, use in used.items()}, {BOOK: 10})
-    members = Members(profile.entities[0].targets[:1], 10, Counts(10, used))
+    members = EntityRecords(profile.entities[0].targets[:1], 10, Counts(10, used))
     lines = str(make_plan(profile, survey, [members])).splitlines()
     return {line.split()[1] for line in lines if line.startswith("ask")}
 

@@ -65,7 +65,7 @@ def test_files_agree_with_the_plain_evaluator(random):
 
 
 def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
-    monkeypatch.setattr("keur.engine.counting.NAMED_UNTYPED", 0)
+    monkeypatch.setattr("keur.engine.surveying.NAMED_UNTYPED", 0)
     triples = generated.catalogue(Random(313), size=90)
     virtuoso.hold(generated.saved(triples))
     assert_agrees(run(virtuoso.url), triples)
@@ -75,7 +75,7 @@ def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
 def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     if seed == 2:
         # Many untyped records are found by a pattern, and few by name.
-        monkeypatch.setattr("keur.engine.counting.NAMED_UNTYPED", 0)
+        monkeypatch.setattr("keur.engine.surveying.NAMED_UNTYPED", 0)
     random = Random(seed)
     nodes = generated.NODES + [Term("iri", f"{EX}m{number}") for number in range(12)]
     triples = generated.catalogue(random, nodes, size=300)

@@ -68,7 +68,7 @@ def test_on_a_real_catalogue(reference):
 def on_server(server, file):
     server.hold(file)
     client = Client(server.url, Credentials(), 60)
-    return lambda query: {record.text for (record,) in client.ask(query).solutions([RECORD])}
+    return lambda query: {record.text for (record,) in client.select(query).solutions([RECORD])}
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ import pytest
 
 from keur.monitor.scheduler import is_alive
 from keur.monitor.timetable import Timetable
-from keur.runs.turns import progress_of, turn
+from keur.runs.locking import dataset_lock, progress_of
 from tests.servers.fake import FakeEndpoint
 from tests.support import KEUR, books, command, run, wait_for, workspace, write
 
@@ -96,7 +96,7 @@ def test_a_killed_run_is_recorded(stalled):
 
 def test_another_process_does_not_overlap():
     settings(EVERY_SECOND, test=books(a=("A", "dut")))
-    with turn(workspace(), "test", lambda _: None, wait=False):
+    with dataset_lock(workspace(), "test", lambda _: None, wait=False):
         done = command("run")
     assert (done.returncode, statuses("test")) == (2, [])
     assert "being checked already" in done.stderr

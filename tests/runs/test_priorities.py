@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.priorities import Priorities, score
 from keur.runs.segments import segments
 from keur.runs.waivers import Waiver
@@ -34,7 +34,7 @@ def test_totals_equal_a_recount(seed):
         workspace().waivers.add(Waiver(record=EX + "b1", reason="Known"))
     checked = run(turtle("\n".join(lines)), write("table.csv", TABLE))
     broken = defaultdict(set)
-    for each in checked.findings(Filter(severity="violation")):
+    for each in checked.findings(FindingFilter(severity="violation")):
         broken[each.record].add((each.element, each.check))
 
     def conforming(fixed):
@@ -54,7 +54,9 @@ def test_totals_equal_a_recount(seed):
     } == {value: (len(own), len(own - set(broken))) for value, own in members.items()}
     for each in segments(checked):
         for element, count in each.elements.items():
-            cell = Filter("Book", element, severity="violation", by=each.by, segment=each.value)
+            cell = FindingFilter(
+                "Book", element, severity="violation", by=each.by, segment=each.value
+            )
             records = {offender.record for offender in checked.offenders(cell)}
             own = members[each.value.strip("∅")]
             assert records == {r for r in own if element in {e for e, _ in broken.get(r, ())}}

@@ -17,7 +17,7 @@ from keur.cli import history
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.runs.diff import Diff
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sample.catalogue import Sample
@@ -242,4 +242,4 @@ def test_a_workspace_of_format_1_opens_whole():
     assert command("run", "sample", "--config=copy/keur.toml").returncode == 0
     changes = Diff.between(place, "sample", None, None).counts
     assert (changes["new"], changes["fixed"], changes["rule_changed"]) == (0, 0, 0)
-    assert changes["waived"] == later.count(Filter(severity="waived")) > 0
+    assert changes["waived"] == later.count(FindingFilter(severity="waived")) > 0

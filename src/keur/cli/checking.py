@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
-from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_in_turn
+from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_when_free
 from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
@@ -93,7 +93,7 @@ def check(
         dataset or source.name, source, rules, workers, tuple(by or ()), _kept_until_exit.append
     )
     with terminal.progress_bar() as report:
-        checked = execute_in_turn(job, place, report)
+        checked = execute_when_free(job, place, report)
     terminal.note_skipped(place)
     terminal.note(*checked.manifest.notes, *checked.manifest.problems)
     tidy(place)

@@ -13,7 +13,7 @@ from keur.files.inputs import require_apart
 from keur.messages import checks, say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.runs.diff import CHANGES, LISTED, Diff
-from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
 from keur.sparql.writer import comment
@@ -119,7 +119,7 @@ def export(
     finally:
         terminal.note_skipped(place)
     terminal.note(*stored.manifest.problems)
-    wanted = Filter(*rule_named(stored, entity, element, check), severity or "")
+    wanted = FindingFilter(*rule_named(stored, entity, element, check), severity or "")
     if wanted != EVERYTHING and not FORMATS[format].takes_filter:
         raise KeurError("command.no_filter", format=format)
     if output == "-" and format == "xlsx" and terminal.is_on_screen():
@@ -166,7 +166,7 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
     if not element:
         return entity, "", check
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}
-    known |= {tally.element for _, tally in run.tallies(Filter(entity))}
+    known |= {tally.element for _, tally in run.tallies(FindingFilter(entity))}
     found = [
         each
         for each in dict.fromkeys([element, *run.profile.elements_called(element)])

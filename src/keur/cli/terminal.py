@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import BinaryIO
 
 from keur.messages import Message
-from keur.runs.turns import Progress, Report
 from keur.runs.workspace import Workspace
 from keur.system.disk import replacing, writing_to
+from keur.system.progress import Progress, Report
 
 _language = "en"
 

@@ -11,31 +11,32 @@ from pathlib import Path
 import duckdb
 import msgspec
 
-from keur.engine import fit, segments
-from keur.engine.asking import Asking
-from keur.engine.counting import take_survey
-from keur.engine.lookups import ways_to_ask
+from keur.catalogue.session import Session
+from keur.engine import coverage, segments
+from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
-from keur.engine.plan import Members, Plan, make_plan
+from keur.engine.plan import EntityRecords, QueryPlan, make_plan
 from keur.engine.resuming import Checkpoint
-from keur.engine.scope import Data
-from keur.engine.spool import Spool
+from keur.engine.runner import PlanRunner
+from keur.engine.staging import StagingArea
 from keur.engine.standalone import query_for
+from keur.engine.surveying import new_session, take_survey
 from keur.errors import KeurError, reason
 from keur.messages import Message, message
 from keur.profiles.model import Profile
 from keur.profiles.outline import Outline
 from keur.runs import manifest, sql
+from keur.runs.locking import dataset_lock
 from keur.runs.manifest import EntityResult, Manifest, Status
 from keur.runs.segments import BY_FILE
 from keur.runs.stored import StoredRun
-from keur.runs.turns import Progress, Report, turn
 from keur.runs.workspace import Workspace
 from keur.sources.opening import copy_of, open_store
 from keur.sources.source import Source
 from keur.sparql import queries
 from keur.sparql.writer import Writer
-from keur.stores.protocol import FleetingLabelsError, QueryError, Store
+from keur.stores.protocol import QueryError, Store, UnstableBlankLabelsError
+from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 from keur.version import __version__
 
@@ -56,8 +57,8 @@ class Job:
     on_open: Callable[[Store], object] = lambda _: None
 
 
-def execute_in_turn(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
-    with turn(workspace, job.dataset, report, wait=True) as report_to_all:
+def execute_when_free(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
+    with dataset_lock(workspace, job.dataset, report, wait=True) as report_to_all:
         return execute(job, workspace, report_to_all)
 
 
@@ -80,7 +81,7 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         measure = partial(_measure, job, profile, draft, blank, workspace, report)
         try:
             content = measure(store, _made(scratch / "spool"))
-        except FleetingLabelsError:
+        except UnstableBlankLabelsError:
             copy = in_background(lambda: copy_of(store, job.source, folder)).result()
             content = measure(copy, _made(scratch / "again"))
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
@@ -90,9 +91,13 @@ def record_failure(
     dataset: str, source: Source, profile: str, cause: Message, workspace: Workspace
 ) -> StoredRun:
     """Keep a run that could not start, so that the history shows it."""
-    with workspace.scratch() as scratch, _explaining(workspace), closing(Spool(scratch)) as spool:
+    with (
+        workspace.scratch() as scratch,
+        _explaining(workspace),
+        closing(StagingArea(scratch)) as staging,
+    ):
         draft = _made(scratch / "run")
-        spool.save(draft)
+        staging.save(draft)
         _write_json(draft, Outline(profile, (), {}, {}), manifest.Queries())
         return workspace.publish(
             draft, replace(_manifest(dataset, source, profile), problems=(cause,))
@@ -118,55 +123,55 @@ def _measure(
     store: Store,
     scratch: Path,
 ) -> Manifest:
-    data, lost = Data(profile, store=store), None
+    session, lost = new_session(profile, store), None
     report(Progress("surveying"))
     store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
     try:
-        members = take_survey(data, profile, job.workers)
+        members = take_survey(session, profile, job.workers)
     except QueryError as error:
-        members, lost = [Members((), 0)] * len(profile.entities), error.message
-    plan = make_plan(profile, data.survey, members)
-    standalone = in_background(lambda: _standalone_queries(profile, plan, data))
+        members, lost = [EntityRecords((), 0)] * len(profile.entities), error.message
+    plan = make_plan(profile, session.survey, members)
+    standalone = in_background(lambda: _standalone_queries(profile, plan, session))
     resumable = (
         workspace.state_file(job.dataset, "resume") if store.is_remote and not lost else None
     )
     checkpoint = Checkpoint(
-        resumable, blank.source.locations + blank.source.graphs, data.survey, plan
+        resumable, blank.source.locations + blank.source.graphs, session.survey, plan
     )
-    with closing(Spool(scratch)) as spool:
-        asking = Asking(data, profile, plan, spool)
+    with closing(StagingArea(scratch)) as staging:
+        runner = PlanRunner(session, profile, plan, staging)
         splits = list(segments.segmentings(profile, plan, job.by))
-        asking.run(splits, checkpoint, job.workers, report)
+        runner.run(splits, checkpoint, job.workers, report)
         report(Progress("saving"))
-        with asking.noting("run.labels_failed", "names"):
-            naming = Naming(data, profile, plan, spool, job.workers)
+        with runner.noting("run.labels_failed", "names"):
+            naming = Naming(session, profile, plan, staging, job.workers)
             naming.name(_readable_baseline(workspace, job.dataset))
-        totals = spool.save(draft)
-        sizes = spool.save_segments(
+        totals = staging.save(draft)
+        sizes = staging.save_segments(
             draft,
             [(profile.entities[s.entity].name, s.by, members[s.entity].records) for s in splits],
         )
-    entities = tuple(asking.entity_results(totals))
+    entities = tuple(runner.entity_results(totals))
     if lost:
-        asking.causes = dict.fromkeys(range(len(plan.steps)), lost)
-        asking.problems += [lost] * (not plan.steps)
+        runner.causes = dict.fromkeys(range(len(plan.steps)), lost)
+        runner.problems += [lost] * (not plan.steps)
         entities = tuple(
             EntityResult(each.name, None, (None,) * len(each.present)) for each in entities
         )
     notes = [
         *store.notes,
-        *fit.notes(profile, data.survey, totals),
-        *([] if lost else _changes(data)),
+        *coverage.notes(profile, session.survey, totals),
+        *([] if lost else _changes(session)),
     ]
     notes += [message("run.resumed", count=checkpoint.reused)] * bool(checkpoint.reused)
-    if not asking.causes:
+    if not runner.causes:
         checkpoint.clear()
-    status, problems = _status(profile, plan, data, asking.failures())
+    status, problems = _status(profile, plan, session, runner.failures())
     _write_json(
         draft,
-        profile.outline([*data.survey.properties, *data.survey.classes]),
+        profile.outline([*session.survey.properties, *session.survey.classes]),
         manifest.Queries(
-            standalone.result(), tuple(_log(profile, data)), ways_to_ask(profile, plan, data)
+            standalone.result(), tuple(_log(profile, session)), entity_paths(profile, plan, session)
         ),
     )
     return replace(
@@ -176,19 +181,19 @@ def _measure(
         vocabularies=profile.vocabularies,
         profile_files=profile.files,
         entities=entities,
-        rules=asking.rule_results(totals),
+        rules=runner.rule_results(totals),
         totals=totals,
         problems=tuple(problems),
         notes=tuple(notes),
-        uncovered=tuple(fit.uncovered(profile, data.survey)),
-        unchecked_classes=asking.unchecked_classes,
+        uncovered=tuple(coverage.uncovered(profile, session.survey)),
+        unchecked_classes=runner.unchecked_classes,
         segments=sizes,
         by=job.by,
     )
 
 
 def _status(
-    profile: Profile, plan: Plan, data: Data, failures: list[Message]
+    profile: Profile, plan: QueryPlan, session: Session, failures: list[Message]
 ) -> tuple[Status, list[Message]]:
     not_run = [each.described() for each in profile.problems if each.level == "unchecked"]
     starts = (
@@ -198,40 +203,40 @@ def _status(
     )
     if not failures and not any(members.records for members in starts):
         try:
-            return "empty", [fit.seen_instead(profile, data), *not_run]
+            return "empty", [coverage.seen_instead(profile, session), *not_run]
         except QueryError as error:
             failures = [error.message]
     return "incomplete" if failures or not_run else "complete", failures + not_run
 
 
-def _changes(data: Data) -> Iterator[Message]:
+def _changes(session: Session) -> Iterator[Message]:
     """The queries share no transaction, so the statements are counted once more."""
-    with suppress(QueryError), data.step("recount"):
+    with suppress(QueryError), session.step("recount"):
         if (
-            data.store.is_remote
-            and (now := data.count(queries.kinds(False))) != data.survey.triples
+            session.store.is_remote
+            and (now := session.count(queries.kinds(False))) != session.survey.triples
         ):
-            yield message("run.store_changed", before=data.survey.triples, after=now)
+            yield message("run.store_changed", before=session.survey.triples, after=now)
 
 
-def _standalone_queries(profile: Profile, plan: Plan, data: Data) -> tuple[str, ...]:
+def _standalone_queries(profile: Profile, plan: QueryPlan, session: Session) -> tuple[str, ...]:
     rules = (
         query_for(
             step.rule,
             plan.members[step.entity].targets or profile.entities[step.entity].targets[:1],
-            data.survey,
+            session.survey,
         )
         for step in plan.steps
     )
     return tuple(map(Writer(profile.prefixes).query, rules))
 
 
-def _log(profile: Profile, data: Data) -> Iterator[manifest.Asked]:
+def _log(profile: Profile, session: Session) -> Iterator[manifest.LoggedQuery]:
     writer = Writer(profile.prefixes)
-    for each in data.asked[:_MOST_LOGGED]:
+    for each in session.log[:_MOST_LOGGED]:
         text = writer.query(each.query.tree)
         shown = text[:_LONGEST_LOGGED] + "…\n" * (len(text) > _LONGEST_LOGGED)
-        yield manifest.Asked(each.step, shown, each.rows, round(each.seconds, 4))
+        yield manifest.LoggedQuery(each.step, shown, each.rows, round(each.seconds, 4))
 
 
 def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:
@@ -240,7 +245,7 @@ def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:
         try:
             for name in (manifest.FINDINGS, manifest.TRACED):
                 list(
-                    run.ask(
+                    run.query_rows(
                         f"SELECT max(entity), max(record) FROM {sql.parquet(run.folder / name)}"
                     )
                 )

@@ -6,15 +6,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from keur.engine.counting import take_survey
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
+from keur.catalogue.survey import ANY_CATALOGUE
+from keur.catalogue.values import PathValues
+from keur.constraints.cardinality import MinCount
 from keur.engine.naming import label_paths, labels_of
-from keur.engine.plan import Plan, make_plan
-from keur.engine.scope import Data, Scope
-from keur.engine.survey import ANY_CATALOGUE
+from keur.engine.plan import QueryPlan, make_plan
+from keur.engine.surveying import new_session, take_survey
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile
 from keur.rdf import Term, iri, is_iri
-from keur.runs.manifest import Ways
+from keur.runs.manifest import EntityPaths
 from keur.runs.stored import StoredRun
 from keur.sources.opening import open_store
 from keur.sparql import paths, queries, tree
@@ -32,13 +35,13 @@ class Statement(NamedTuple):
     """The value points at the record."""
 
 
-def ways_to_ask(profile: Profile, plan: Plan, data: Data) -> dict[str, Ways]:
+def entity_paths(profile: Profile, plan: QueryPlan, session: Session) -> dict[str, EntityPaths]:
     return {
-        entity.name: Ways(
+        entity.name: EntityPaths(
             members.targets,
-            tuple(data.narrowed(each.path) for each in entity.presence),
-            tuple(data.narrowed(each.stated) for each in entity.presence),
-            label_paths(entity, data),
+            tuple(session.narrowed(each.path) for each in entity.presence),
+            tuple(session.narrowed(each.stated) for each in entity.presence),
+            label_paths(entity, session),
         )
         for entity, members in zip(profile.entities, plan.members, strict=True)
     }
@@ -78,10 +81,9 @@ class Lookups:
 
     def lacking(self, entity: str, row: int) -> list[tuple[str, str]]:
         """The records without an element, with their labels."""
-        from keur.checks.counts import AtLeast
 
         scope = self._scope(entity)
-        found = AtLeast(1).search(scope.at(self._ways[entity].present[row]))
+        found = MinCount(1).find(PathValues.of(scope, self._ways[entity].present[row]))
         return self._labelled(entity, (record for record, _ in found), scope.pattern)
 
     def commonest(self, entity: str, row: int) -> list[tuple[Term, int]]:
@@ -97,7 +99,7 @@ class Lookups:
         )
 
     @cached_property
-    def _ways(self) -> dict[str, Ways]:
+    def _ways(self) -> dict[str, EntityPaths]:
         """The first release stored these as text, so for its runs they are worked out again."""
         if ways := self._run.queries.entities:
             return ways
@@ -108,17 +110,15 @@ class Lookups:
         ]
         if sizes[0] != sizes[1]:
             raise QueryError("ui.needs_new_run")
-        data = Data(profile, store=self._store)
-        members = take_survey(data, profile, 2)
-        return ways_to_ask(profile, make_plan(profile, data.survey, members), data)
+        session = new_session(profile, self._store)
+        members = take_survey(session, profile, 2)
+        return entity_paths(profile, make_plan(profile, session.survey, members), session)
 
     def _scope(self, entity: str) -> Scope:
-        return Data(Profile("", (), {}), ANY_CATALOGUE, self._store).scope(
-            self._ways[entity].targets
-        )
+        return Scope.of(Session(ANY_CATALOGUE, self._store), self._ways[entity].targets)
 
     def _labelled(
-        self, entity: str, records: Iterable[Term], among: tree.Pattern
+        self, entity: str, records: Iterable[Term], among: tree.GraphPattern
     ) -> list[tuple[str, str]]:
         labels = dict.fromkeys(records, "")
         for path in self._ways[entity].labels:

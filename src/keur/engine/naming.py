@@ -2,16 +2,16 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path as File
 
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
 from keur.engine.owners import Owners
-from keur.engine.plan import Plan
-from keur.engine.scope import Data, Scope
-from keur.engine.spool import Spool, key_of
-from keur.engine.survey import Ask
+from keur.engine.plan import QueryPlan
+from keur.engine.staging import StagingArea, key_of
 from keur.profiles.model import Entity, Profile
 from keur.rdf import Term, iri, is_iri
 from keur.runs import manifest, sql
@@ -20,35 +20,45 @@ from keur.runs.stored import StoredRun
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.queries import STATEMENT
-from keur.sparql.tree import RECORD, Filter, Pattern, call
+from keur.sparql.tree import RECORD, Filter, GraphPattern, call
+from keur.stores.protocol import Solution
 from keur.system.threads import in_parallel
 
 _ALWAYS_NAMED = 2000
 _IS_BLANK = "starts_with(record, '_:')"
 _IS_TEXT = """starts_with(record, '"')"""
 
+Selecting = Callable[[queries.Query], Iterable[Solution]]
 
-def label_paths(entity: Entity, data: Data) -> tuple[Path, ...]:
+
+def label_paths(entity: Entity, session: Session) -> tuple[Path, ...]:
     def may_give_text(path: Path) -> bool:
         steps = path.steps[:-1] if isinstance(path, paths.Sequence) else ()
-        through_nodes = all(data.survey.kinds(step) - {"literal", "empty"} for step in steps)
-        return path != NOWHERE and "literal" in data.survey.kinds(path) and through_nodes
+        through_nodes = all(session.survey.kinds(step) - {"literal", "empty"} for step in steps)
+        return path != NOWHERE and "literal" in session.survey.kinds(path) and through_nodes
 
-    return tuple(dict.fromkeys(filter(may_give_text, map(data.narrowed, entity.label_paths))))
+    return tuple(dict.fromkeys(filter(may_give_text, map(session.narrowed, entity.label_paths))))
 
 
-def labels_of(ask: Ask, path: Path, records: Pattern) -> Iterator[tuple[Term, str]]:
+def labels_of(
+    query_rows: Selecting, path: Path, records: GraphPattern
+) -> Iterator[tuple[Term, str]]:
     query = queries.labels(records, paths.pattern(path))
-    return ((record, value.text) for record, value in ask(query) if value.text.strip())
+    return ((record, value.text) for record, value in query_rows(query) if value.text.strip())
 
 
 class Naming:
     def __init__(
-        self, data: Data, profile: Profile, plan: Plan, spool: Spool, workers: int
+        self,
+        session: Session,
+        profile: Profile,
+        plan: QueryPlan,
+        staging: StagingArea,
+        workers: int,
     ) -> None:
         self._workers = workers
-        self._data, self._profile, self._plan, self._spool = data, profile, plan, spool
-        self._owners = Owners(data, profile)
+        self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
+        self._owners = Owners(session, profile)
 
     def name(self, earlier: StoredRun | None) -> None:
         """Also trace the offenders of an earlier run, to tell a repair from a removal."""
@@ -57,14 +67,14 @@ class Naming:
             known = f"""SELECT entity, record FROM {earlier.stored} UNION SELECT '', owner
                 FROM {earlier.stored}
                 WHERE owner != '' UNION FROM {sql.parquet(earlier.folder / manifest.TRACED)}"""
-        self._spool.execute(f"CREATE TABLE sought AS {known}")
+        self._staging.execute(f"CREATE TABLE sought AS {known}")
         for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
             if members.records:
-                self._name(entity, self._data.scope(members.targets), members.records)
+                self._name(entity, Scope.of(self._session, members.targets), members.records)
         self._trace(
             "",
             "FROM sought WHERE entity = ''",
-            self._data.scope(None),
+            Scope.of(self._session, None),
             tree.described(RECORD),
             None,
         )
@@ -77,13 +87,13 @@ class Naming:
         )
         has_blanks = bool(
             list(
-                self._spool.ask(
+                self._staging.query_rows(
                     f"SELECT 1 FROM ({offenders} UNION ALL {sought}) WHERE {_IS_BLANK} LIMIT 1"
                 )
             )
         )
         blanks = tree.join(scope.pattern, Filter(call("isBlank", RECORD)))
-        for path in label_paths(entity, self._data):
+        for path in label_paths(entity, self._session):
             unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
             scopes = list(self._scopes(unlabelled, scope, count, blanks if has_blanks else None))
             files = in_parallel(
@@ -91,46 +101,48 @@ class Naming:
             )
             self._keep_first_labels([file for _, file in files if file])
         if has_blanks:
-            self._spool.take("names", [self._spool.write(self._blank_names(entity.name, blanks))])
+            self._staging.take(
+                "names", [self._staging.write(self._blank_names(entity.name, blanks))]
+            )
         doubtful = f"FROM ({sought}) ANTI JOIN ({offenders}) USING (entity, record)"
         self._trace(entity.name, doubtful, scope, scope.pattern, count)
 
     def _scopes(
-        self, table: str, scope: Scope, count: int | None, blanks: Pattern | None
-    ) -> Iterator[Pattern]:
+        self, table: str, scope: Scope, count: int | None, blanks: GraphPattern | None
+    ) -> Iterator[GraphPattern]:
         """Patterns that together bind ?record to at least the records in a table."""
         iris = f"SELECT record FROM ({table}) WHERE NOT {_IS_BLANK} AND NOT {_IS_TEXT} ORDER BY ALL"
-        ((wanted,),) = self._spool.ask(f"SELECT count(*) FROM ({iris})")
+        ((wanted,),) = self._staging.query_rows(f"SELECT count(*) FROM ({iris})")
         if count and wanted > max(count / 4, _ALWAYS_NAMED):
             yield scope.pattern
             return
-        records = (record for (record,) in self._spool.ask(iris))
+        records = (record for (record,) in self._staging.query_rows(iris))
         while some := list(islice(records, 50_000)):
             if count and not all(map(is_iri, some)):
                 yield scope.pattern
                 return
-            batches = self._data.store.batches([iri(each) for each in some if is_iri(each)])
+            batches = self._session.store.batches([iri(each) for each in some if is_iri(each)])
             yield from (tree.Values(RECORD, batch) for batch in batches)
         if blanks:
             yield blanks
 
-    def _fetch_labels(self, entity: str, path: Path, records: Pattern) -> File | None:
-        with self._data.step("names"):
-            found = labels_of(self._data.select, path, records)
-            return self._spool.write((entity, key_of(record), text) for record, text in found)
+    def _fetch_labels(self, entity: str, path: Path, records: GraphPattern) -> File | None:
+        with self._session.step("names"):
+            found = labels_of(self._session.select, path, records)
+            return self._staging.write((entity, key_of(record), text) for record, text in found)
 
     def _keep_first_labels(self, files: list[File]) -> None:
         if files:
-            self._spool.take("candidates", files)
-            self._spool.execute("""
+            self._staging.take("candidates", files)
+            self._staging.execute("""
                 INSERT INTO labels SELECT entity, record, min(label)
                 FROM candidates ANTI JOIN labels USING (entity, record) GROUP BY ALL;
                 TRUNCATE candidates""")
 
-    def _blank_names(self, entity: str, blanks: Pattern) -> Iterator[tuple[str, ...]]:
+    def _blank_names(self, entity: str, blanks: GraphPattern) -> Iterator[tuple[str, ...]]:
         """Names that last from run to run and from store to store, as a store's own do not."""
         labels = dict(
-            self._spool.ask(
+            self._staging.query_rows(
                 f"""SELECT record, label FROM labels
                 WHERE entity = {sql.text(entity)} AND {_IS_BLANK}"""
             )
@@ -141,9 +153,9 @@ class Naming:
                 int(_digest("referrers", link, _lasting(parent)), 16)
                 for parent, link in self._owners.referrers.get(node, ())
             )
-            for (node,) in self._data.select(queries.records(blanks))
+            for (node,) in self._session.select(queries.records(blanks))
         }
-        for node, link, value in self._data.select(queries.statements(STATEMENT, blanks)):
+        for node, link, value in self._session.select(queries.statements(STATEMENT, blanks)):
             part = int(_digest("statements", link.text, _lasting(value)), 16)
             contents[node] = contents.get(node, 0) + part
         owners = self._owners.of(contents)
@@ -163,12 +175,12 @@ class Naming:
             )
 
     def _trace(
-        self, entity: str, doubtful: str, scope: Scope, present: Pattern, count: int | None
+        self, entity: str, doubtful: str, scope: Scope, present: GraphPattern, count: int | None
     ) -> None:
-        if not list(self._spool.ask(f"FROM ({doubtful}) LIMIT 1")):
+        if not list(self._staging.query_rows(f"FROM ({doubtful}) LIMIT 1")):
             present_rows: Iterable[Term] = ()
         elif scope.named is not None or list(
-            self._spool.ask(f"FROM ({doubtful}) WHERE {_IS_TEXT} LIMIT 1")
+            self._staging.query_rows(f"FROM ({doubtful}) WHERE {_IS_TEXT} LIMIT 1")
         ):
             present_rows = scope.nodes()
         else:
@@ -176,12 +188,12 @@ class Naming:
                 queries.records(tree.join(*dict.fromkeys([each, present])))
                 for each in self._scopes(doubtful, scope, count, None)
             ]
-            present_rows = (record for query in asked for (record,) in self._data.select(query))
+            present_rows = (record for query in asked for (record,) in self._session.select(query))
         own = f"entity = {sql.text(entity)}"
-        self._spool.take(
-            "candidates", [self._spool.write((entity, key_of(each), "") for each in present_rows)]
+        self._staging.take(
+            "candidates", [self._staging.write((entity, key_of(each), "") for each in present_rows)]
         )
-        self._spool.execute(f"""
+        self._staging.execute(f"""
             INSERT INTO traced FROM sought WHERE {own} AND record IN (
                 SELECT record FROM candidates UNION ALL SELECT name FROM names WHERE {own}
             );

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from keur.engine.scope import Data
+from keur.catalogue.session import Session
 from keur.profiles.model import Profile
 from keur.rdf import RDF, TYPE, Term, local_name
 from keur.sparql import paths, queries, tree
@@ -21,8 +21,8 @@ class Owner(NamedTuple):
 
 
 class Owners:
-    def __init__(self, data: Data, profile: Profile) -> None:
-        self._data, self._profile = data, profile
+    def __init__(self, session: Session, profile: Profile) -> None:
+        self._session, self._profile = session, profile
 
     def of(self, nodes: Iterable[Term]) -> dict[Term, Owner]:
         ways = {node: self._ways.get(node) for node in nodes}
@@ -37,7 +37,9 @@ class Owners:
         """What links to each blank node, in one scan: RDF4J has no index on values."""
         found = defaultdict(list)
         to_blank = tree.join(STATEMENT, tree.Filter(tree.call("isBlank", tree.VALUE)))
-        for parent, name, child in self._data.select(queries.statements(to_blank, tree.ANYTHING)):
+        for parent, name, child in self._session.select(
+            queries.statements(to_blank, tree.ANYTHING)
+        ):
             found[child].append((parent, name.text))
         return dict(found)
 
@@ -72,11 +74,11 @@ class Owners:
             for name in target.classes
         }
         kinds: dict[Term, list[tuple[bool, str]]] = defaultdict(list)
-        for batch in self._data.store.batches(sorted(filter(is_writable, owners))):
+        for batch in self._session.store.batches(sorted(filter(is_writable, owners))):
             query = queries.labels(
                 tree.Values(tree.RECORD, batch), paths.pattern(paths.link(TYPE)), any_kind=True
             )
-            for owner, name in self._data.select(query):
+            for owner, name in self._session.select(query):
                 if name.kind == "iri":
                     kinds[owner].append(
                         (

@@ -5,12 +5,13 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
-from keur.checks.conditions import When
-from keur.checks.counts import AtLeast
-from keur.engine.counts import Counts
-from keur.engine.place import Place
-from keur.engine.scope import Data
-from keur.engine.survey import Survey
+from keur.catalogue.counts import Counts
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
+from keur.catalogue.survey import Survey
+from keur.catalogue.values import PathValues
+from keur.constraints.cardinality import MinCount
+from keur.constraints.conditions import Conditional
 from keur.profiles.model import Entity, Profile, Rule
 from keur.rdf import local_name
 from keur.sparql import paths
@@ -18,10 +19,10 @@ from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import Targets
 
 Action = Literal["ask", "counted", "unused", "no_records"]
-"""Ask for offenders; or none is possible, by the counts, for want of values or of records."""
+"""Selecting for offenders; or none is possible, by the counts, for want of values or of records."""
 
 
-class Members(NamedTuple):
+class EntityRecords(NamedTuple):
     """An entity's records in one catalogue."""
 
     targets: Targets
@@ -51,30 +52,30 @@ class Completeness:
 
 
 @dataclass(frozen=True)
-class Plan:
-    members: tuple[Members, ...]
+class QueryPlan:
+    members: tuple[EntityRecords, ...]
     steps: tuple[Step, ...]
     completeness: tuple[Completeness, ...]
 
     def __str__(self) -> str:
         return "\n".join(f"{step.action:10} {step.id}" for step in self.steps)
 
-    def place(self, data: Data, entity: int, path: Path) -> Place:
-        return _place(data, self.members[entity], path)
+    def place(self, session: Session, entity: int, path: Path) -> PathValues:
+        return _place(session, self.members[entity], path)
 
 
-def make_plan(profile: Profile, survey: Survey, members: Sequence[Members]) -> Plan:
-    data = Data(profile, survey)
+def make_plan(profile: Profile, survey: Survey, members: Sequence[EntityRecords]) -> QueryPlan:
+    session = Session(survey)
     steps = []
     for name, at, rule in identified(profile):
-        place = _place(data, members[at], rule.path)
+        place = _place(session, members[at], rule.path)
         steps.append(Step(name, at, rule, place.path, _action(rule, place, members[at])))
     completeness = (
         each
         for at, entity in enumerate(profile.entities)
-        for each in _completeness(data, at, entity, members[at], steps)
+        for each in _completeness(session, at, entity, members[at], steps)
     )
-    return Plan(tuple(members), tuple(steps), tuple(completeness))
+    return QueryPlan(tuple(members), tuple(steps), tuple(completeness))
 
 
 def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
@@ -92,28 +93,28 @@ def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
             yield wanted + (f"~{taken[wanted]}" if taken[wanted] > 1 else ""), at, rule
 
 
-def _place(data: Data, members: Members, path: Path) -> Place:
-    used = data.narrowed(path)
-    return Place(
-        data.scope(members.targets),
+def _place(session: Session, members: EntityRecords, path: Path) -> PathValues:
+    used = session.narrowed(path)
+    return PathValues(
+        Scope.of(session, members.targets),
         members.counts.narrowed(used) if members.counts else used,
         members.counts,
     )
 
 
-def _action(rule: Rule, place: Place, members: Members) -> Action:
+def _action(rule: Rule, place: PathValues, members: EntityRecords) -> Action:
     if not members.records:
         return "no_records"
     if rule.constraint.can_fail(place):
         return "ask"
-    return "unused" if place.data.narrowed(rule.path) == NOWHERE else "counted"
+    return "unused" if place.session.narrowed(rule.path) == NOWHERE else "counted"
 
 
 def _completeness(
-    data: Data, at: int, entity: Entity, members: Members, steps: list[Step]
+    session: Session, at: int, entity: Entity, members: EntityRecords, steps: list[Step]
 ) -> Iterator[Completeness]:
     for row, presence in enumerate(entity.presence):
-        place = _place(data, members, presence.path)
+        place = _place(session, members, presence.path)
         lacking = members.records if place.path == NOWHERE else place.lacking
         lacking = None if presence.condition else lacking
         asking = [
@@ -130,9 +131,11 @@ def _completeness(
 
 def _finds_the_lacking(rule: Rule, condition: object) -> bool:
     own = rule.constraint
-    inner, words = (own.constraint, own.condition.words) if isinstance(own, When) else (own, None)
+    inner, words = (
+        (own.constraint, own.condition.words) if isinstance(own, Conditional) else (own, None)
+    )
     return (
-        isinstance(inner, AtLeast)
+        isinstance(inner, MinCount)
         and inner.count == 1
         and words == condition
         and not paths.is_walked(rule.path)

@@ -8,15 +8,16 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from keur.checks import Constraint, Fault, Found, ValueConstraint
-from keur.checks.conditions import When
-from keur.checks.counts import AtLeast, AtMost
-from keur.checks.implied import Implied
-from keur.checks.shapes import Reference
-from keur.engine.place import Place
-from keur.engine.plan import Plan, Step
-from keur.engine.scope import Data
-from keur.engine.survey import ANY_CATALOGUE
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
+from keur.catalogue.survey import ANY_CATALOGUE
+from keur.catalogue.values import PathValues
+from keur.constraints.base import Constraint, FocusResult, ValidationResult, ValueConstraint
+from keur.constraints.cardinality import MaxCount, MinCount
+from keur.constraints.conditions import Conditional
+from keur.constraints.implied import ImpliedValue
+from keur.constraints.shapes import ShapeReference
+from keur.engine.plan import QueryPlan, Step
 from keur.profiles.model import Profile, Rule
 from keur.rdf import TYPE, Term, closure
 from keur.sparql import paths, queries, tree
@@ -36,45 +37,52 @@ class _Reader(NamedTuple):
     others: frozenset[str]
 
 
-class Vetting:
-    def __init__(self, data: Data, profile: Profile, plan: Plan) -> None:
-        self._data, self._profile, self._plan = data, profile, plan
+class RepairGuard:
+    def __init__(self, session: Session, profile: Profile, plan: QueryPlan) -> None:
+        self._session, self._profile, self._plan = session, profile, plan
         self._may_state = cache(self._breaks_nothing)
 
     def properties(self, step: Step) -> tuple[str, ...]:
         """The spellings of the statements that a step's suggestions rest on."""
-        if isinstance(implied := _bare(step.rule), Implied):
-            return self._data.survey.used(implied.also_reads())
+        if isinstance(implied := _bare(step.rule), ImpliedValue):
+            return self._session.survey.used(implied.other_properties())
         return paths.direct(step.path) or ()
 
-    def vetted(self, step: Step, at: Place, found: Iterable[Found]) -> Iterator[Found]:
+    def vetted(
+        self, step: Step, at: PathValues, found: Iterable[FocusResult]
+    ) -> Iterator[FocusResult]:
         properties = frozenset(self.properties(step))
-        for record, fault in found:
+        for record, result in found:
             if (
-                fault.suggestion
-                and fault.suggestion.certain
-                and not self._is_safe(step, at, record, fault, properties)
+                result.suggestion
+                and result.suggestion.certain
+                and not self._is_safe(step, at, record, result, properties)
             ):
-                fault = fault._replace(suggestion=fault.suggestion._replace(certain=False))
-            yield record, fault
+                result = result._replace(suggestion=result.suggestion._replace(certain=False))
+            yield record, result
 
     def _is_safe(
-        self, step: Step, at: Place, record: Term, fault: Fault, properties: frozenset[str]
+        self,
+        step: Step,
+        at: PathValues,
+        record: Term,
+        result: ValidationResult,
+        properties: frozenset[str],
     ) -> bool:
-        assert fault.suggestion
-        rule, new = step.rule, Term(fault.suggestion.kind, fault.suggestion.text)
+        assert result.suggestion
+        rule, new = step.rule, Term(result.suggestion.kind, result.suggestion.text)
         if rule.check == "unknown_term":
-            may = self._may_retype if fault.reason == "class" else self._may_rename
-            return may(step, at, record, fault.element, new.text)
+            may = self._may_retype if result.reason == "class" else self._may_rename
+            return may(step, at, record, result.element, new.text)
         if rule.severity != "violation" or not properties:
             return False
-        if not fault.value:
+        if not result.value:
             is_mistyped = any(
                 record in self._values(at, paths.link(old))
                 for old in self._meant(step, at)[rule.element]
             )
             return not is_mistyped and self._may_state(frozenset([rule.element]), new)
-        return not (rule.spares_text and fault.value.kind == "literal") and self._may_state(
+        return not (rule.spares_text and result.value.kind == "literal") and self._may_state(
             properties, new
         )
 
@@ -84,7 +92,7 @@ class Vetting:
         return [_reader(rule) for rule in rules if rule.severity == "violation"]
 
     def _breaks_nothing(self, properties: frozenset[str], value: Term) -> bool:
-        is_node, scope = value.kind != "literal", self._data.scope((Named((value,)),))
+        is_node, scope = value.kind != "literal", Scope.of(self._session, (Named((value,)),))
         if not is_writable(value) or (
             is_node and not properties.isdisjoint(self._targeting(ValuesOf))
         ):
@@ -98,17 +106,17 @@ class Vetting:
                 return False
             if (
                 properties.isdisjoint(own)
-                or isinstance(constraint, AtMost)
+                or isinstance(constraint, MaxCount)
                 or _is_presence(constraint)
             ):
                 continue
             if not isinstance(constraint, ValueConstraint):
                 return False
-            if constraint.fault(value, scope) and (is_node or not rule.spares_text):
+            if constraint.validate_value(value, scope) and (is_node or not rule.spares_text):
                 return False
         return True
 
-    def _may_rename(self, step: Step, at: Place, record: Term, old: str, new: str) -> bool:
+    def _may_rename(self, step: Step, at: PathValues, record: Term, old: str, new: str) -> bool:
         values = self._values(at, paths.link(old)).get(record, set())
         twins = (each for each in self._meant(step, at)[new] if each != old)
         if new in self._targeting(SubjectsOf) or any(
@@ -116,27 +124,27 @@ class Vetting:
         ):
             return False
         for rule, constraint, own, _, others in self._readers:
-            if isinstance(constraint, Implied) and new in others:
+            if isinstance(constraint, ImpliedValue) and new in others:
                 return False
-            if isinstance(constraint, AtMost) and new in own:
-                present = self._values(at, self._data.narrowed(rule.path)).get(record, set())
+            if isinstance(constraint, MaxCount) and new in own:
+                present = self._values(at, self._session.narrowed(rule.path)).get(record, set())
                 if len(values | present) > constraint.count:
                     return False
         return all(self._may_state(frozenset([new]), value) for value in values)
 
-    def _may_retype(self, step: Step, at: Place, record: Term, old: str, new: str) -> bool:
+    def _may_retype(self, step: Step, at: PathValues, record: Term, old: str, new: str) -> bool:
         """A class brings the record under the ranges of whatever links to it."""
 
         def referrers() -> dict[Term, set[str]]:
             found = defaultdict(set)
             links = tree.Triple(tree.VALUE, tree.PROPERTY, tree.RECORD)
-            for node, name, _ in self._data.select(
+            for node, name, _ in self._session.select(
                 queries.statements(links, tree.typed(tree.RECORD, [old]))
             ):
                 found[node].add(name.text)
             return found
 
-        links = self._data.once(("referrers", old), referrers).get(record, set())
+        links = self._session.cached(("referrers", old), referrers).get(record, set())
         return not any(
             TYPE in own and not _is_presence(constraint)
             if links.isdisjoint(own) or TYPE not in others
@@ -145,7 +153,7 @@ class Vetting:
             for _, constraint, own, _, others in self._readers
         )
 
-    def _meant(self, step: Step, at: Place) -> dict[str, list[str]]:
+    def _meant(self, step: Step, at: PathValues) -> dict[str, list[str]]:
         """For each element, the mistyped properties that these records have for it."""
 
         def find() -> dict[str, list[str]]:
@@ -155,16 +163,18 @@ class Vetting:
                     found[meant.text].append(name)
             return found
 
-        return self._data.once(("meant", step.entity), find)
+        return self._session.cached(("meant", step.entity), find)
 
-    def _values(self, at: Place, path: Path) -> dict[Term, set[Term]]:
+    def _values(self, at: PathValues, path: Path) -> dict[Term, set[Term]]:
         def find() -> dict[Term, set[Term]]:
             found = defaultdict(set)
-            for record, value in at.scope.at(path).rows() if path != paths.NOWHERE else ():
+            for record, value in (
+                PathValues.of(at.scope, path).rows() if path != paths.NOWHERE else ()
+            ):
                 found[record].add(value)
             return dict(found)
 
-        return at.scope.once(("repair", path), find)
+        return at.scope.cached(("repair", path), find)
 
     def _targeting(self, kind: type[ValuesOf | SubjectsOf]) -> set[str]:
         own = (each for entity in self._profile.entities for each in entity.targets)
@@ -174,19 +184,23 @@ class Vetting:
 
 
 def _bare(rule: Rule) -> Constraint:
-    return rule.constraint.constraint if isinstance(rule.constraint, When) else rule.constraint
+    return (
+        rule.constraint.constraint if isinstance(rule.constraint, Conditional) else rule.constraint
+    )
 
 
 def _is_presence(constraint: Constraint) -> bool:
-    return isinstance(constraint, AtLeast) and constraint.count == 1
+    return isinstance(constraint, MinCount) and constraint.count == 1
 
 
 def _reader(rule: Rule) -> _Reader:
     def nested(each: Constraint) -> Iterable[Constraint]:
-        return each.shapes[each.name].family() if isinstance(each, Reference) else ()
+        return each.shapes[each.name].with_nested() if isinstance(each, ShapeReference) else ()
 
     others = {
-        name for each in closure(rule.constraint.family(), nested) for name in each.also_reads()
+        name
+        for each in closure(rule.constraint.with_nested(), nested)
+        for name in each.other_properties()
     }
     own, backward = set[str](), set[str]()
     for option in _options(rule.path):

@@ -6,8 +6,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from keur.engine.plan import Plan
-from keur.engine.survey import Survey
+from keur.catalogue.survey import Survey
+from keur.engine.plan import QueryPlan
 from keur.files.text import contains
 from keur.version import __version__
 
@@ -15,7 +15,9 @@ LONGEST_BREAK = 24 * 3600
 
 
 class Checkpoint:
-    def __init__(self, folder: Path | None, source: object, survey: Survey, plan: Plan) -> None:
+    def __init__(
+        self, folder: Path | None, source: object, survey: Survey, plan: QueryPlan
+    ) -> None:
         """What it holds counts only for the same source, rules, survey and counts."""
         self.reused = 0
         self._folder = folder
@@ -25,7 +27,7 @@ class Checkpoint:
                 (each.records, each.counts and sorted(each.counts.properties.items()))
                 for each in plan.members
             ]
-            data = (
+            session = (
                 sorted(survey.properties.items()),
                 sorted(survey.classes.items()),
                 survey.length,
@@ -33,7 +35,7 @@ class Checkpoint:
             )
             mark = (
                 folder
-                / hashlib.sha256(ascii((__version__, source, rules, data)).encode()).hexdigest()
+                / hashlib.sha256(ascii((__version__, source, rules, session)).encode()).hexdigest()
             )
             if not mark.exists() or time.time() - mark.stat().st_mtime > LONGEST_BREAK:
                 self.clear()

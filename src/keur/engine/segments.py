@@ -4,9 +4,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path as File
 
-from keur.engine.place import Place
-from keur.engine.plan import Plan
-from keur.engine.spool import key_of
+from keur.catalogue.values import PathValues
+from keur.engine.plan import QueryPlan
+from keur.engine.staging import key_of
 from keur.errors import KeurError
 from keur.profiles.model import Profile
 from keur.profiles.outline import Outline
@@ -23,17 +23,17 @@ class Segmenting:
     path: Path = NOWHERE
     file: File | None = None
 
-    def rows(self, entity: str, at: Place) -> Iterator[tuple[str, str, str, str]]:
+    def rows(self, entity: str, at: PathValues) -> Iterator[tuple[str, str, str, str]]:
         scope = at.scope
         if self.by == BY_FILE:
-            files = getattr(scope.data.store, "subjects_by_file", {})
+            files = getattr(scope.session.store, "subjects_by_file", {})
             records = set(scope.nodes())
             pairs = ((record, name) for name, own in files.items() for record in own & records)
         else:
             rows = at.rows() if at.path != NOWHERE else iter(())
             if self.by == BY_GRAPH:
                 described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
-                rows = scope.data.select(queries.values(described, scope.focus(tree.RECORD)))
+                rows = scope.session.select(queries.values(described, scope.focus(tree.RECORD)))
             pairs = (
                 (record, "[]" if value.kind == "blank" else value.text) for record, value in rows
             )
@@ -67,7 +67,7 @@ def resolved(profile: Profile, wanted: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(found or profile.segments))
 
 
-def segmentings(profile: Profile, plan: Plan, wanted: Sequence[str]) -> Iterator[Segmenting]:
+def segmentings(profile: Profile, plan: QueryPlan, wanted: Sequence[str]) -> Iterator[Segmenting]:
     """An element splits the entities that have a row for it, or else those that use it."""
     for by in wanted:
         own = {
@@ -76,7 +76,7 @@ def segmentings(profile: Profile, plan: Plan, wanted: Sequence[str]) -> Iterator
             for element, presence in zip(entity.elements, entity.presence, strict=True)
             if element.iri == by
         }
-        link = paths.Link(profile.element_set.spelled_family([by]))
+        link = paths.Link(profile.element_set.all_spellings([by]))
         if not own:
             using = [
                 at

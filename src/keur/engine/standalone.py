@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from keur.catalogue.survey import ANY_CATALOGUE, Survey
 from keur.engine.plan import identified
-from keur.engine.survey import ANY_CATALOGUE, Survey
 from keur.profiles.model import Profile, Rule
 from keur.runs.manifest import RuleResult
 from keur.runs.wording import Wording
@@ -31,7 +31,7 @@ def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[str, s
         stored = RuleResult(
             name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
         )
-        caveats = [each.caveat for each in rule.constraint.family() if each.caveat]
+        caveats = [each.caveat for each in rule.constraint.with_nested() if each.caveat]
         caveats += ["literals"] * (rule.check in _COMPARE_LITERALS or "labels" in caveats)
         caveats += [
             "untyped" for each in entity.targets if isinstance(each, Untyped) and each.namespaces

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import BinaryIO, NamedTuple
 
 from keur.errors import KeurError
-from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 
-class Format(NamedTuple):
+class ExportFormat(NamedTuple):
     writer: str
     """`module.function`, imported when it is needed."""
     ending: str
@@ -23,7 +23,7 @@ class Format(NamedTuple):
         run: StoredRun,
         language: str,
         file: BinaryIO,
-        wanted: Filter = EVERYTHING,
+        wanted: FindingFilter = EVERYTHING,
         separator: str = ",",
     ) -> None:
         if run.status == "failed" or (self.needs_verdict and run.status != "complete"):
@@ -35,23 +35,25 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "csv": Format("tables.write_findings", "findings.csv", "text/csv"),
-    "records": Format("tables.write_records", "records.csv", "text/csv"),
-    "iris": Format("tables.write_iris", "iris.txt", "text/plain"),
-    "xlsx": Format(
+    "csv": ExportFormat("tables.write_findings", "findings.csv", "text/csv"),
+    "records": ExportFormat("tables.write_records", "records.csv", "text/csv"),
+    "iris": ExportFormat("tables.write_iris", "iris.txt", "text/plain"),
+    "xlsx": ExportFormat(
         "workbook.write",
         "findings.xlsx",
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ),
-    "repair": Format("repair.write", "repair.ru", "application/sparql-update"),
-    "html": Format("report.write", "report.html", "text/html", takes_filter=False),
-    "shacl": Format(
+    "repair": ExportFormat("repair.write", "repair.ru", "application/sparql-update"),
+    "html": ExportFormat("report.write", "report.html", "text/html", takes_filter=False),
+    "shacl": ExportFormat(
         "validation_report.write",
         "shacl.ttl",
         "text/turtle",
         takes_filter=False,
         needs_verdict=True,
     ),
-    "dqv": Format("dqv.write", "dqv.ttl", "text/turtle", takes_filter=False, needs_verdict=True),
-    "json": Format("summary.write", "summary.json", "application/json", takes_filter=False),
+    "dqv": ExportFormat(
+        "dqv.write", "dqv.ttl", "text/turtle", takes_filter=False, needs_verdict=True
+    ),
+    "json": ExportFormat("summary.write", "summary.json", "application/json", takes_filter=False),
 }

@@ -81,7 +81,7 @@ def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
     query = f"""
         SELECT rule, count(DISTINCT record) FROM {run.table}
         WHERE severity != 'waived' GROUP BY ALL"""
-    offenders = dict(run.ask(query))
+    offenders = dict(run.query_rows(query))
     for index, rule in enumerate(run.rules):
         if rule.outcome != "nothing to check":
             text = wording.say(

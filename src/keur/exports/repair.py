@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple, cast
 
 from keur.rdf import Kind, Term, iri, is_iri
 from keur.runs import format_1
-from keur.runs.findings import COLUMNS, Filter, Finding
+from keur.runs.findings import COLUMNS, Finding, FindingFilter
 from keur.runs.manifest import RuleResult
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -25,7 +25,7 @@ class Edit(NamedTuple):
     unless: str = ""
 
 
-def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
     def remark(key: str, **parameters: str | int) -> None:
         file.write(f"{comment(wording.say(key, **parameters))}\n".encode())
 
@@ -38,7 +38,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
         SELECT {COLUMNS} FROM {run.table}
         WHERE certain AND severity != 'waived' AND {run.where(wanted)}
         ORDER BY "check" = 'unknown_term', rule, element, reason, value, record"""
-    fixes: Iterator[Finding] = map(Finding._make, run.ask(query))
+    fixes: Iterator[Finding] = map(Finding._make, run.query_rows(query))
     if manifest.format_version == 1:
         remark("repair.old_run")
         fixes = filter(format_1.is_still_certain, fixes)

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 from pyoxigraph import Triple
 
-from keur.checks import Shacl, ValueConstraint
-from keur.checks.conditions import When
-from keur.checks.kinds import IsKind, other_than
-from keur.checks.logic import Unless
-from keur.checks.shapes import Property
+from keur.catalogue.survey import KNOWN_KINDS, Survey
+from keur.constraints.base import ShaclShape, ValueConstraint
+from keur.constraints.conditions import Conditional
+from keur.constraints.logic import Unless
+from keur.constraints.node_kind import NodeKind, other_than
+from keur.constraints.shapes import PropertyShape
 from keur.engine.plan import identified
-from keur.engine.survey import ALL_KINDS, Survey
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.profiles.model import Entity, Profile, Rule
 from keur.rdf import SH, TYPE, Term, iri
@@ -71,7 +71,7 @@ class _Shapes:
                     own, about | shape | ({} if "path" in shape else self._node_shape(entity))
                 )
 
-    def _node_shape(self, entity: Entity) -> Shacl:
+    def _node_shape(self, entity: Entity) -> ShaclShape:
         found: dict[str, set[Term]] = {}
         for each in targets.narrowed(entity.targets, self._survey):
             if isinstance(each, targets.InstancesOf | targets.Named):
@@ -95,14 +95,14 @@ class _Shapes:
             yield rule
             return
         for excuse, severity in (
-            (IsKind(("literal",)), rule.severity),
+            (NodeKind(("literal",)), rule.severity),
             (other_than("literal"), "warning"),
         ):
             part = Unless(test, (excuse,))
-            if any(not part.verdict(kind, self._survey) for kind in ALL_KINDS):
+            if any(not part.kind_conforms(kind, self._survey) for kind in KNOWN_KINDS):
                 yield replace(rule, constraint=part, severity=severity)
 
-    def _shape(self, rule: Rule) -> Shacl | None:
+    def _shape(self, rule: Rule) -> ShaclShape | None:
         survey = self._survey
         if (
             self._is_plain
@@ -117,10 +117,10 @@ class _Shapes:
             )
         if paths.narrowed(rule.path, survey) == NOWHERE:
             return None
-        if not isinstance(own := rule.constraint, When):
-            shape = Property(rule.path, own).shacl(SELF, survey)
+        if not isinstance(own := rule.constraint, Conditional):
+            shape = PropertyShape(rule.path, own).shacl(SELF, survey)
             return shape and (shape if rule.path == SELF else shape["property"])
-        then = Property(rule.path, own.constraint).shacl(SELF, survey)
+        then = PropertyShape(rule.path, own.constraint).shacl(SELF, survey)
         return then and {
             "or": [{"not": {"or": [each.shacl(survey) for each in own.condition.options]}}, then]
         }

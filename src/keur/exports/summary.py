@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 from keur.messages import some
 from keur.runs import priorities
-from keur.runs.findings import SEVERITIES, Cause, Filter
+from keur.runs.findings import SEVERITIES, Cause, FindingFilter
 from keur.runs.manifest import EntityResult
 from keur.runs.priorities import Fix, Priorities
 from keur.runs.segments import NO_VALUE
@@ -35,7 +35,9 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "seconds": round(manifest.seconds, 2),
         "status": run.status,
         "entities": entities(run),
-        "findings": {severity: run.count(Filter(severity=severity)) for severity in SEVERITIES},
+        "findings": {
+            severity: run.count(FindingFilter(severity=severity)) for severity in SEVERITIES
+        },
         "problems": [each.text(language) for each in manifest.problems],
         "notes": [each.text(language) for each in manifest.notes],
         "coverage": {
@@ -154,7 +156,7 @@ def verdict(run: StoredRun, wording: Wording) -> str:
     if offenders := sum(run.totals.offenders.values()):
         records = sum(entity.records or 0 for entity in run.manifest.entities)
         return wording.say("verdict.violations", count=offenders, records=records)
-    key = "waived" if run.count(Filter(severity="waived")) else "clean"
+    key = "waived" if run.count(FindingFilter(severity="waived")) else "clean"
     return wording.say(f"verdict.{key}{'_so_far' * bool(coverage(run, wording))}")
 
 
@@ -179,5 +181,5 @@ def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
 def fix_first(run: StoredRun, wording: Wording, severity: str, limit: int) -> list[str]:
     return [
         wording.affected(rule, tally.element, tally.records)
-        for rule, tally in run.tallies(Filter(severity=severity))[:limit]
+        for rule, tally in run.tallies(FindingFilter(severity=severity))[:limit]
     ]

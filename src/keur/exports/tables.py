@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from keur.runs.diff import Change, Diff
-from keur.runs.findings import Filter, Finding
+from keur.runs.findings import Finding, FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -65,13 +65,13 @@ def finding_rows(
 
 
 def write_findings(
-    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter, separator: str
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
 ) -> None:
     write_csv(file, FINDING_COLUMNS, finding_rows(run, wording, run.findings(wanted)), separator)
 
 
 def write_records(
-    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter, separator: str
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
 ) -> None:
     label = cache(wording.element)
     rows = (
@@ -92,7 +92,7 @@ def write_records(
     write_csv(file, RECORD_COLUMNS, rows, separator)
 
 
-def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
     records = dict.fromkeys(offender.owner or offender.record for offender in run.offenders(wanted))
     file.writelines(
         f"{record}\n".encode() for record in records if not record.startswith(("_:", '"'))

@@ -7,7 +7,7 @@ from urllib.parse import quote
 import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from keur.checks import Shacl
+from keur.constraints.base import ShaclShape
 from keur.rdf import NIL, RDF, SH, SKOS, XSD, Term, iri, is_iri, literal
 from keur.sparql import paths
 from keur.sparql.writer import comment
@@ -56,7 +56,7 @@ def _node(term: Term) -> Node | Literal:
         return Literal(term.text)
 
 
-def shape_triples(subject: Term | BlankNode, shape: Shacl) -> Iterator[Triple]:
+def shape_triples(subject: Term | BlankNode, shape: ShaclShape) -> Iterator[Triple]:
     """A key is the local name of a SHACL property, or an IRI. A set gives several values."""
     start = _node(subject) if isinstance(subject, Term) else subject
     assert not isinstance(start, Literal)
@@ -80,7 +80,7 @@ def shape_triples(subject: Term | BlankNode, shape: Shacl) -> Iterator[Triple]:
             node = BlankNode(rest.text) if rest.kind == "blank" else node
 
 
-def _plain(value: object) -> Term | Shacl | list[object]:
+def _plain(value: object) -> Term | ShaclShape | list[object]:
     match value:
         case Term() | dict():
             return value

@@ -9,7 +9,7 @@ from typing import BinaryIO, cast
 import msgspec
 from pyoxigraph import Triple
 
-from keur.checks import Shacl
+from keur.constraints.base import ShaclShape
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
 from keur.profiles.outline import Origin
@@ -68,7 +68,7 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
             yield from shape_triples(result, _result(each, origin, own))
 
 
-def _result(finding: Finding, origin: Origin, sentence: Term) -> Shacl:
+def _result(finding: Finding, origin: Origin, sentence: Term) -> ShaclShape:
     focus, value = _terms(finding)
     names_path = finding.reason in ("own", "unexpected") and is_iri(finding.element)
     messages = set(origin.messages)

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from keur.exports import summary
 from keur.exports.tables import FINDING_COLUMNS, finding_rows
-from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -20,7 +20,7 @@ _WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45)
 Cell = str | int | None
 
 
-def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> None:
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
         bold = book.add_format({"bold": True})
         _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
@@ -39,7 +39,9 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Filter) -> N
                 _write_rows(sheet, 1, islice(rows, ROWS_PER_SHEET))
 
 
-def _write_summary(sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: Filter) -> None:
+def _write_summary(
+    sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: FindingFilter
+) -> None:
     manifest, say = run.manifest, wording.say
     remarks = [each.text(wording.language) for each in (*manifest.problems, *manifest.notes)]
     remarks += summary.coverage(run, wording)

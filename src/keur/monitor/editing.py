@@ -15,14 +15,14 @@ from keur.monitor.config import Config, Dataset, config_of
 from keur.runs.workspace import Workspace
 from keur.system.disk import replacing, writing_to
 
-Place = tuple[str, ...]
+TablePath = tuple[str, ...]
 """The keys that lead to a table."""
 Settings = dict[str, Any]
 _SECRETS = ("user_env", "password_env", "token_env")
 _DESTINATION = ("source", "host", "port", "security")
 
 
-def settings_at(config: Config, place: Place) -> Settings:
+def settings_at(config: Config, place: TablePath) -> Settings:
     found = config.written
     for key in place:
         found = found.get(key, {})
@@ -30,7 +30,7 @@ def settings_at(config: Config, place: Place) -> Settings:
 
 
 def proposed(
-    config: Config, workspace: Workspace, place: Place, wanted: Settings
+    config: Config, workspace: Workspace, place: TablePath, wanted: Settings
 ) -> tuple[Config, Settings]:
     """The settings with this table in its place, if a browser user may name what it names."""
     before = settings_at(config, place)
@@ -56,7 +56,7 @@ def proposed(
 
 
 def save(
-    path: Path, workspace: Workspace, place: Place, seen: Settings, wanted: Settings
+    path: Path, workspace: Workspace, place: TablePath, seen: Settings, wanted: Settings
 ) -> Config:
     """Replace a table, or remove it if `wanted` is empty. It must still be as it was `seen`."""
     with writing_to(path), FileLock(workspace.path / "settings.lock"):
@@ -88,7 +88,7 @@ def _named(dataset: Dataset | None) -> set[str]:
     return {*dataset.source.locations, *dataset.source.files, *profiles, *dataset.vocabularies}
 
 
-def _with(content: Settings, place: Place, table: Settings) -> Settings:
+def _with(content: Settings, place: TablePath, table: Settings) -> Settings:
     first, *rest = place
     inner = _with(content.get(first, {}), tuple(rest), table) if rest else table
     return {key: value for key, value in (content | {first: inner}).items() if value != {}}

@@ -12,9 +12,10 @@ from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
 from keur.monitor.locate import tidy
 from keur.profiles.reading import load_profile
+from keur.runs.locking import dataset_lock
 from keur.runs.stored import StoredRun
-from keur.runs.turns import Report, turn
 from keur.runs.workspace import Workspace
+from keur.system.progress import Report
 
 
 class Result(NamedTuple):
@@ -31,7 +32,10 @@ def run_dataset(
     config: Config, dataset: Dataset, workspace: Workspace, report: Report = lambda _: None
 ) -> Result:
     """Nobody may be watching, so bad input is kept as a failed run."""
-    with _alerting(config, dataset), turn(workspace, dataset.name, report, False) as report_to_all:
+    with (
+        _alerting(config, dataset),
+        dataset_lock(workspace, dataset.name, report, False) as report_to_all,
+    ):
         try:
             profile = load_profile(dataset.profile, dataset.vocabularies)
             outline = profile.outline()

@@ -15,7 +15,7 @@ from keur.errors import NO_VERDICT, KeurError
 from keur.messages import Message, message
 from keur.monitor.config import Config, Dataset, read_config
 from keur.monitor.running import fail
-from keur.runs.turns import progress_of
+from keur.runs.locking import progress_of
 from keur.runs.workspace import Workspace
 from keur.system.disk import writing_to
 

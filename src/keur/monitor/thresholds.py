@@ -9,7 +9,7 @@ from keur.files.settings import Table
 from keur.messages import checks
 from keur.profiles.outline import Outline
 from keur.runs import sql
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -106,7 +106,7 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     conditions = [
         # A threshold that names a check counts its warnings too: some checks give nothing else.
         "severity != 'waived'" if threshold.check else "severity = 'violation'",
-        Filter(check=threshold.check).condition(),
+        FindingFilter(check=threshold.check).condition(),
         sql.among("entity", names),
         sql.among("element", elements) if elements else "true",
     ]

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import msgspec
 
-from keur.profiles.elementset import Definition, ElementSet
-from keur.profiles.termlists import TermList
 from keur.system.resources import PROFILES
+from keur.vocabulary.elementset import Definition, ElementSet
+from keur.vocabulary.termlists import TermList
 
 UNCONSTRAINED = re.compile(r"\brdau:|rdaregistry\.info/Elements/u/")
 

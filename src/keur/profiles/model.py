@@ -6,15 +6,15 @@ from functools import cached_property
 from itertools import islice
 from typing import Literal
 
-from keur.checks import Constraint
-from keur.checks.conditions import Condition
+from keur.constraints.base import Constraint
+from keur.constraints.conditions import Condition
 from keur.messages import Message, translated
-from keur.profiles.background import Background
-from keur.profiles.elementset import ElementSet
 from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
 from keur.rdf import Term, abbreviate
 from keur.sparql.paths import Path
 from keur.sparql.targets import InstancesOf, Targets
+from keur.vocabulary.elementset import ElementSet
+from keur.vocabulary.graph import VocabularyGraph
 
 Level = Literal["error", "unchecked", "warning", "note"]
 """With an `error` a profile cannot be used. With something `unchecked` no run of it is clean."""
@@ -99,7 +99,7 @@ class Profile:
     element_set: ElementSet = field(default_factory=ElementSet)
     labels: Mapping[str, dict[str, str]] = field(default_factory=dict)
     """For the classes and terms that the element set does not name."""
-    background: Background = field(default_factory=Background)
+    vocabulary: VocabularyGraph = field(default_factory=VocabularyGraph)
     segments: tuple[str, ...] = ()
     """The elements to split the results by, unless the user chooses."""
     is_standard: bool = False

@@ -33,6 +33,10 @@ class Term(NamedTuple):
 Node = TypeVar("Node", bound=Hashable)
 
 
+Triple = tuple[Term, str, Term]
+"""A subject, the IRI of a property, and a value."""
+
+
 def iri(text: str) -> Term:
     return Term("iri", text)
 

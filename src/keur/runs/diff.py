@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 from keur.errors import KeurError
 from keur.runs import manifest, sql
 from keur.runs.findings import BY_CONTENT, COLUMNS, Finding
-from keur.runs.stored import StoredRun, ask, remember
+from keur.runs.stored import StoredRun, query_rows, remember
 from keur.runs.workspace import Workspace
 
 Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived"]
@@ -51,7 +51,7 @@ class Diff:
 
     def findings(self, change: Change) -> Iterator[Finding]:
         """For a change in `LISTED`."""
-        return map(Finding._make, ask(self._folders, f"{self._changes} {_listing(change)}"))
+        return map(Finding._make, query_rows(self._folders, f"{self._changes} {_listing(change)}"))
 
     def first_findings(self, change: Change) -> list[Finding]:
         """The first `PREVIEW` of `findings`."""

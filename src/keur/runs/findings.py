@@ -65,7 +65,7 @@ class Cause(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Filter:
+class FindingFilter:
     """An empty field lets everything through."""
 
     entity: str = ""
@@ -98,10 +98,10 @@ class Filter:
         return " AND ".join(conditions) or "true"
 
 
-EVERYTHING = Filter()
+EVERYTHING = FindingFilter()
 
 
-def totals_of(table: str, ask: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:
+def totals_of(table: str, query_rows: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:
     tallies = f"""
         WITH own AS (SELECT rule, entity, element, severity, record, count(*) AS n FROM {table}
             GROUP BY ALL)
@@ -119,6 +119,6 @@ def totals_of(table: str, ask: Callable[[str], Iterable[tuple[Any, ...]]]) -> To
             SELECT entity, count(DISTINCT hash(element, "check")) AS n FROM {table}
             WHERE severity = 'violation' GROUP BY entity, record
         ) GROUP BY ALL ORDER BY ALL"""
-    spread = {entity: (one, two, more) for entity, one, two, more in ask(violations)}
+    spread = {entity: (one, two, more) for entity, one, two, more in query_rows(violations)}
     offenders = {entity: sum(counts) for entity, counts in spread.items()}
-    return Totals(tuple(Tally(*row) for row in ask(tallies)), offenders, spread)
+    return Totals(tuple(Tally(*row) for row in query_rows(tallies)), offenders, spread)

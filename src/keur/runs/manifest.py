@@ -80,7 +80,7 @@ class Segment:
 
 
 @dataclass(frozen=True)
-class Asked:
+class LoggedQuery:
     step: str
     query: str
     rows: int
@@ -88,7 +88,7 @@ class Asked:
 
 
 @dataclass(frozen=True)
-class Ways:
+class EntityPaths:
     """How to ask a source about an entity's records, in the spellings that it used."""
 
     targets: Targets
@@ -102,8 +102,8 @@ class Queries:
     """The content of `queries.json`: SPARQL for the spellings that the data used."""
 
     rules: tuple[str, ...] = ()
-    asked: tuple[Asked, ...] = ()
-    entities: dict[str, Ways] = field(default_factory=dict)
+    asked: tuple[LoggedQuery, ...] = ()
+    entities: dict[str, EntityPaths] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from keur.runs import sql
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult
 from keur.runs.stored import StoredRun
 
@@ -35,7 +35,7 @@ def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
         return None
     bad: Counter[str] = Counter()
     absent: Counter[str] = Counter()
-    for rule, tally in run.tallies(Filter(entity.name, severity="violation")):
+    for rule, tally in run.tallies(FindingFilter(entity.name, severity="violation")):
         bad[tally.element] += tally.first or 0
         absent[tally.element] += tally.records * (rule.check == "missing")
     pairs: dict[str, int] = {}
@@ -53,7 +53,9 @@ def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
 class Priorities:
     def __init__(self, run: StoredRun) -> None:
         self._run = run
-        tallies = run.tallies(Filter(severity="violation")) if run.status == "complete" else []
+        tallies = (
+            run.tallies(FindingFilter(severity="violation")) if run.status == "complete" else []
+        )
         self._rules = {
             (rule.entity, tally.element, rule.check): rule for rule, tally in reversed(tallies)
         }

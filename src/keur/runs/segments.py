@@ -3,13 +3,11 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import compress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from keur.runs import manifest, sql
-from keur.runs.findings import Filter
-
-if TYPE_CHECKING:
-    from keur.runs.stored import StoredRun
+from keur.runs.findings import FindingFilter
+from keur.runs.stored import StoredRun
 
 BY_GRAPH, BY_FILE = "graph", "file"
 NO_VALUE, OTHERS = "∅", "⋯"
@@ -28,7 +26,7 @@ class Figures(NamedTuple):
     """For each element, the records with a violation of it."""
 
 
-def segments(run: "StoredRun") -> list[Figures]:
+def segments(run: StoredRun) -> list[Figures]:
     if not run.manifest.segments:
         return []
     counts: dict[_Key, Counter[str]] = defaultdict(Counter)
@@ -48,9 +46,11 @@ def segments(run: "StoredRun") -> list[Figures]:
     ]
 
 
-def _combinations(run: "StoredRun") -> Iterator[tuple[_Key, Iterable[str], int]]:
+def _combinations(run: StoredRun) -> Iterator[tuple[_Key, Iterable[str], int]]:
     """How many of a segment's records break just these elements. As bits, they group quickly."""
-    elements = sorted({tally.element for _, tally in run.tallies(Filter(severity="violation"))})
+    elements = sorted(
+        {tally.element for _, tally in run.tallies(FindingFilter(severity="violation"))}
+    )
     if not elements:
         return
     places = ", ".join(f"({sql.text(element)}, {at})" for at, element in enumerate(elements))

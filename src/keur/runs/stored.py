@@ -15,7 +15,15 @@ from msgspec.json import Decoder
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
-from keur.runs.findings import COLUMNS, EVERYTHING, Cause, Filter, Finding, Offender, totals_of
+from keur.runs.findings import (
+    COLUMNS,
+    EVERYTHING,
+    Cause,
+    Finding,
+    FindingFilter,
+    Offender,
+    totals_of,
+)
 from keur.runs.manifest import EntityResult, Manifest, RuleResult, Tally, Totals
 from keur.runs.waivers import Waiver, covering
 
@@ -108,7 +116,7 @@ class StoredRun:
             return None
         return entity.records - self.totals.offenders.get(entity.name, 0)
 
-    def tallies(self, wanted: Filter = EVERYTHING) -> list[tuple[RuleResult, Tally]]:
+    def tallies(self, wanted: FindingFilter = EVERYTHING) -> list[tuple[RuleResult, Tally]]:
         """By entity, element, check and severity; those that affect most records first."""
         found = [
             (rule, tally)
@@ -119,7 +127,7 @@ class StoredRun:
         ]
         return sorted(found, key=lambda pair: -pair[1].records)
 
-    def where(self, wanted: Filter) -> str:
+    def where(self, wanted: FindingFilter) -> str:
         if not wanted.segment or not self.manifest.segments:
             return "false" if wanted.segment else wanted.condition()
         members = f"""SELECT hash(entity, record)
@@ -127,22 +135,22 @@ class StoredRun:
             WHERE element = {sql.text(wanted.by)} AND value = {sql.text(wanted.segment)}"""
         return f"{wanted.condition()} AND hash(entity, record) IN ({members})"
 
-    def count(self, wanted: Filter = EVERYTHING) -> int:
+    def count(self, wanted: FindingFilter = EVERYTHING) -> int:
         if wanted.is_by_rule:
             return sum(tally.findings for _, tally in self.tallies(wanted))
         ((count,),) = self.remember(f"SELECT count(*) FROM {self.table} WHERE {self.where(wanted)}")
         return int(count)
 
     def findings(
-        self, wanted: Filter = EVERYTHING, limit: int | None = None, offset: int = 0
+        self, wanted: FindingFilter = EVERYTHING, limit: int | None = None, offset: int = 0
     ) -> Iterator[Finding]:
         # DuckDB keeps the order of the file, which was sorted when it was written.
         page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
         order = "ORDER BY rule, record, element, value" if wanted.segment else ""
         query = f"SELECT {COLUMNS} FROM {self.table} WHERE {self.where(wanted)} {order} {page}"
-        return map(Finding._make, self.ask(query))
+        return map(Finding._make, self.query_rows(query))
 
-    def offenders(self, wanted: Filter = EVERYTHING) -> Iterator[Offender]:
+    def offenders(self, wanted: FindingFilter = EVERYTHING) -> Iterator[Offender]:
         """The records with a matching violation; or with a match, if the filter has a severity."""
         query = f"""
             SELECT entity, record, any_value(record_label),
@@ -153,9 +161,9 @@ class StoredRun:
             FROM {self.table} WHERE {self.where(wanted)}
             GROUP BY entity, record HAVING len(elements) > 0
             ORDER BY min(min(rule)) OVER (PARTITION BY entity), record"""
-        return map(Offender._make, self.ask(query))
+        return map(Offender._make, self.query_rows(query))
 
-    def causes(self, wanted: Filter, limit: int, only_fixable: bool = False) -> list[Cause]:
+    def causes(self, wanted: FindingFilter, limit: int, only_fixable: bool = False) -> list[Cause]:
         has_cause = "suggestion != ''" if only_fixable else "(value != '' OR suggestion != '')"
         query = f"""
             SELECT rule, element, severity, value, suggestion, certain, count(DISTINCT record) AS n
@@ -165,13 +173,13 @@ class StoredRun:
             LIMIT {limit}"""
         return list(map(Cause._make, self.remember(query)))
 
-    def filter_for(self, cause: Cause) -> Filter:
+    def filter_for(self, cause: Cause) -> FindingFilter:
         rule = self.rules[cause.rule]
-        wanted = Filter(rule.entity, cause.element, rule.check, cause.severity)
+        wanted = FindingFilter(rule.entity, cause.element, rule.check, cause.severity)
         return replace(wanted, value=cause.value, suggestion=cause.suggestion)
 
-    def ask(self, query: str) -> Iterator[tuple[Any, ...]]:
-        return ask((self.folder,), query)
+    def query_rows(self, query: str) -> Iterator[tuple[Any, ...]]:
+        return query_rows((self.folder,), query)
 
     def remember(self, query: str) -> list[tuple[Any, ...]]:
         return remember((self.folder,), query)
@@ -201,7 +209,7 @@ def _decode_outline(content: bytes) -> Outline:
     return Decoder(Outline).decode(content)
 
 
-def ask(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:
+def query_rows(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:
     """`folders` are the runs that the query reads, so that an error can name the right one."""
     try:
         yield from sql.rows(sql.reader(), query)
@@ -211,8 +219,8 @@ def ask(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:
 
 @lru_cache(maxsize=1000)
 def remember(folders: tuple[Path, ...], query: str) -> list[tuple[Any, ...]]:
-    """As `ask`, for a small answer. A run never changes, so it is asked only once."""
-    return list(ask(folders, query))
+    """As `query_rows`, for a small answer. A run never changes, so it is asked only once."""
+    return list(query_rows(folders, query))
 
 
 def fingerprint(file: Path) -> str:

@@ -12,12 +12,12 @@ import msgspec
 
 from keur.errors import KeurError
 from keur.files import limits
-from keur.runs.turns import Progress, Report
 from keur.stores.credentials import Credentials, Variables, credentials_for, public_address
 from keur.stores.endpoint import require_address
 from keur.stores.http import Server, chunks
 from keur.stores.protocol import QueryError
 from keur.system.disk import replacing
+from keur.system.progress import Progress, Report
 
 _ACCEPTED = (
     "text/turtle, application/n-triples, application/rdf+xml, application/ld+json, */*;q=0.5"

@@ -12,11 +12,11 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 from keur.errors import KeurError, reason
 from keur.files import limits, xml
 from keur.files.text import encoding_of
-from keur.runs.turns import Progress, Report
 from keur.stores.credentials import public_address
-from keur.stores.http import PassingError, Server, chunks
+from keur.stores.http import Server, TransientError, chunks
 from keur.stores.protocol import QueryError
 from keur.system.disk import replacing
+from keur.system.progress import Progress, Report
 
 LARGEST_PAGE = 500 * 10**6
 _OWN_PARAMETERS = ("verb", "set", "metadataPrefix", "from", "until", "resumptionToken")
@@ -149,6 +149,6 @@ class Repository:
             except (KeurError, UnicodeError, LookupError) as error:
                 if isinstance(error, KeurError) and error.message.key != "file.syntax":
                     raise
-                raise PassingError("source.cut") from None
+                raise TransientError("source.cut") from None
 
         return self._server.patiently(attempt)

@@ -13,7 +13,6 @@ from keur.files.formats import SYNTAX_BY_SUFFIX
 from keur.files.gather import starts_as_data
 from keur.messages import Message, message
 from keur.rdf import is_iri
-from keur.runs.turns import Progress, Report
 from keur.sources.source import Source
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import RECORD, Select
@@ -21,6 +20,7 @@ from keur.stores.credentials import credentials_for, public_address
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import QueryError, Store
 from keur.system.disk import writing_to
+from keur.system.progress import Progress, Report
 
 _FILE_ENDINGS = (*SYNTAX_BY_SUFFIX, ".gz", ".bz2", ".xz", ".zip", ".tar", ".tgz")
 _OAI_PARAMETER = re.compile(r"(^|&)(verb|metadataPrefix|set)=")

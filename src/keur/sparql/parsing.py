@@ -7,7 +7,7 @@ from typing import Any
 
 from keur.rdf import Term, iri, is_iri, typed_literal
 from keur.sparql import tree
-from keur.sparql.tree import Bind, Call, Exists, Expression, Node, Pattern, Select, Var
+from keur.sparql.tree import Bind, Call, Exists, Expression, GraphPattern, Node, Select, Var
 
 THIS, PATH = Var("this"), Var("PATH")
 _OPERATORS = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}
@@ -83,12 +83,12 @@ class _Reader:
             return self._expression(part)
         return self._bind(part.expr, part.var) if part.var else self._expression(part.expr)
 
-    def _group(self, group: Any) -> Pattern:
+    def _group(self, group: Any) -> GraphPattern:
         if group.name == "SubSelect":
             return self.select(group)
         return tree.join(*map(self._pattern, group.part or ()))
 
-    def _pattern(self, part: Any) -> Pattern:
+    def _pattern(self, part: Any) -> GraphPattern:
         match part.name:
             case "TriplesBlock":
                 terms: list[Any] = [self._expression(t) for block in part.triples for t in block]
@@ -182,7 +182,7 @@ def _listed(value: Any, keeps_nil: bool = False) -> list[Any]:
     return [value] if isinstance(value, str | dict) else list(value)
 
 
-def _in_scope(pattern: Pattern) -> list[Var]:
+def _in_scope(pattern: GraphPattern) -> list[Var]:
     found: list[Var] = []
 
     def note(node: Node | Term) -> Node | None:
@@ -216,10 +216,10 @@ def with_constants(query: Select, constants: Mapping[str, Term]) -> Select:
     return tree.rewritten(query, change)
 
 
-def prebound(query: Select, values: Pattern, variables: Sequence[Var]) -> Select:
+def prebound(query: Select, values: GraphPattern, variables: Sequence[Var]) -> Select:
     """Every group that needs the variables starts from their values, as SHACL prescribes."""
 
-    def group(pattern: Pattern) -> Pattern:
+    def group(pattern: GraphPattern) -> GraphPattern:
         inner = tree.rewritten(pattern, change)
         parts = pattern.parts if isinstance(pattern, tree.Join) else (pattern,)
         own = [each for each in parts if not isinstance(each, tree.Union | Select)]

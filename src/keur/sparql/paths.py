@@ -8,7 +8,7 @@ from msgspec import Struct, structs
 from keur.rdf import NIL, TYPE, Term, iri
 from keur.sparql import tree
 from keur.sparql.queries import is_empty
-from keur.sparql.tree import Bind, Call, Expression, Filter, Pattern, Triple, Var, call
+from keur.sparql.tree import Bind, Call, Expression, Filter, GraphPattern, Triple, Var, call
 
 
 class Link(Struct, frozen=True, tag=True):
@@ -117,7 +117,7 @@ def is_walked(path: Path) -> bool:
     return any(isinstance(each, Repeat) or each == SELF for each in parts(path))
 
 
-def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Pattern:
+def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> GraphPattern:
     match path:
         case Link(names):
             return tree.stated(start, names, end)

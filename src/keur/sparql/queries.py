@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from keur.rdf import TYPE, iri, literal
+from keur.rdf import TYPE, Term, iri, literal
 from keur.sparql.tree import (
     ANYTHING,
     CLASS,
@@ -14,7 +14,7 @@ from keur.sparql.tree import (
     Expression,
     Filter,
     Form,
-    Pattern,
+    GraphPattern,
     Select,
     Triple,
     Var,
@@ -34,7 +34,7 @@ class Split(NamedTuple):
     """A query may be asked for some values of `key` at a time. `among` binds them all."""
 
     key: Var
-    among: Pattern
+    among: GraphPattern
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Query:
     """The first is tried first. The next is for a single key that is still too much."""
     sums: int = 0
     """How many of the last columns are counts, which add up over the parts."""
-    total: Pattern | None = None
+    total: GraphPattern | None = None
     """Has as many matches as the last column counts in all: proof that no row is missing."""
     rows: int | None = None
     """How many rows there must be, if that is known."""
@@ -56,15 +56,20 @@ def is_empty(value: Var) -> Expression:
     return call("=", call("REPLACE", call("STR", value), f"^{SPACE}+", ""), "")
 
 
-def _form(name: str, *columns: Var, **places: Pattern | Expression) -> Form:
+def is_blank_text(value: Term) -> bool:
+    """The same test as `is_empty`, for a value that has been fetched."""
+    return value.kind == "literal" and not value.text.strip(SPACES)
+
+
+def _form(name: str, *columns: Var, **places: GraphPattern | Expression) -> Form:
     return Form(name, columns, tuple(places.items()))
 
 
-def _by(among: Pattern) -> tuple[Split, ...]:
+def _by(among: GraphPattern) -> tuple[Split, ...]:
     return (Split(RECORD, among),)
 
 
-def classes(condition: Pattern = ANYTHING, named: Pattern = ANYTHING) -> Query:
+def classes(condition: GraphPattern = ANYTHING, named: GraphPattern = ANYTHING) -> Query:
     typed = join(named, Triple(RECORD, iri(TYPE), CLASS))
     counted = join(typed, condition)
     form = _form("survey_classes", CLASS, Var("records"), TRIPLES, typed=counted)
@@ -83,43 +88,46 @@ def kinds(with_length: bool) -> Query:
     return Query(form, (Split(PROPERTY, STATEMENT), *_by(STATEMENT)), 2, STATEMENT)
 
 
-def counts(records: Pattern) -> Query:
+def counts(records: GraphPattern) -> Query:
     statements = join(records, STATEMENT)
     form = _form("counts", PROPERTY, Var("records"), TRIPLES, statements=statements)
     return Query(form, _by(records), 2, statements)
 
 
-def records(found: Pattern, among: Pattern | None = None) -> Query:
+def records(found: GraphPattern, among: GraphPattern | None = None) -> Query:
     return Query(_form("records", RECORD, records=found), _by(among or found))
 
 
-def missing(found: Pattern, present: Pattern, rows: int | None = None) -> Query:
+def missing(found: GraphPattern, present: GraphPattern, rows: int | None = None) -> Query:
     form = _form("missing", RECORD, records=found, without=minus(present))
     return Query(form, _by(found), rows=rows)
 
 
-def too_many(found: Pattern, counted: Pattern, maximum: int) -> Query:
+def too_many(found: GraphPattern, counted: GraphPattern, maximum: int) -> Query:
     places = {"records": found, "counted": counted}
     return Query(_form("too_many", RECORD, VALUE, maximum=literal(maximum), **places), _by(found))
 
 
-def distinct_values(stated: Pattern, condition: Pattern = ANYTHING) -> Query:
+def distinct_values(stated: GraphPattern, condition: GraphPattern = ANYTHING) -> Query:
     return Query(_form("distinct_values", VALUE, values=stated, condition=condition), _by(stated))
 
 
 def values(
-    stated: Pattern, found: Pattern, condition: Pattern = ANYTHING, rows: int | None = None
+    stated: GraphPattern,
+    found: GraphPattern,
+    condition: GraphPattern = ANYTHING,
+    rows: int | None = None,
 ) -> Query:
     form = _form("values", RECORD, VALUE, values=stated, records=found, condition=condition)
     return Query(form, _by(found or stated), rows=rows)
 
 
-def statements(stated: Pattern, found: Pattern) -> Query:
+def statements(stated: GraphPattern, found: GraphPattern) -> Query:
     form = _form("statements", RECORD, PROPERTY, VALUE, statements=stated, records=found)
     return Query(form, _by(found or stated))
 
 
-def commonest(stated: Pattern, found: Pattern, most: int) -> Query:
+def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:
     places = {"values": stated, "records": found}
     return Query(_form("commonest", VALUE, Var("records"), most=literal(most), **places))
 
@@ -128,6 +136,6 @@ def malformed_iris() -> Query:
     return Query(_form("malformed_iris", Var("term"), statements=STATEMENT))
 
 
-def labels(found: Pattern, stated: Pattern, any_kind: bool = False) -> Query:
+def labels(found: GraphPattern, stated: GraphPattern, any_kind: bool = False) -> Query:
     label = stated if any_kind else join(stated, Filter(call("isLiteral", VALUE)))
     return Query(_form("labels", RECORD, VALUE, records=found, label=label), _by(found or stated))

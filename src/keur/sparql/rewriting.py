@@ -8,10 +8,10 @@ from keur.sparql.tree import (
     Bind,
     Form,
     Graph,
+    GraphPattern,
     Join,
     Minus,
     Node,
-    Pattern,
     Select,
     Tree,
     Triple,
@@ -30,7 +30,7 @@ def in_named_graphs(tree: Tree, and_default: bool) -> Tree:
     """Each triple gets a graph variable of its own: a record may be spread over graphs."""
     numbers = count()
 
-    def widened(node: Node | Term) -> Pattern | None:
+    def widened(node: Node | Term) -> GraphPattern | None:
         if isinstance(node, Triple):
             named = Graph(Var(f"graph{next(numbers)}"), node)
             return union([node, named]) if and_default else named
@@ -39,19 +39,22 @@ def in_named_graphs(tree: Tree, and_default: bool) -> Tree:
     return rewritten(tree, widened)
 
 
-def restricted(pattern: Pattern, key: Var, limit: Pattern) -> Pattern:
+def restricted(pattern: GraphPattern, key: Var, limit: GraphPattern) -> GraphPattern:
     """Put a limit on `key` wherever a store evaluates a part on its own, so that each is cheap."""
 
-    def limited(part: Pattern) -> Pattern:
+    def limited(part: GraphPattern) -> GraphPattern:
         inner = rewritten(part, pushed)
         parts = part.parts if isinstance(part, Join) else (part,)
         only_removes = all(isinstance(each, Minus) for each in parts)
         return join(limit, inner) if key in nodes(part) and not only_removes else inner
 
-    def pushed(node: Node | Term) -> Pattern | None:
+    def pushed(node: Node | Term) -> GraphPattern | None:
         if isinstance(node, Form):
             places = (
-                (name, limited(part) if isinstance(part, Pattern) and _binds(part, key) else part)
+                (
+                    name,
+                    limited(part) if isinstance(part, GraphPattern) and _binds(part, key) else part,
+                )
                 for name, part in node.places
             )
             return replace(node, places=tuple(places))
@@ -64,7 +67,7 @@ def restricted(pattern: Pattern, key: Var, limit: Pattern) -> Pattern:
     return rewritten(pattern, pushed) if isinstance(pattern, Form | Select) else limited(pattern)
 
 
-def _binds(part: Pattern, key: Var) -> bool:
+def _binds(part: GraphPattern, key: Var) -> bool:
     return any(key in nodes(each) for each in nodes(part) if isinstance(each, Triple | Select))
 
 
@@ -73,7 +76,7 @@ def _is_about(query: Select, key: Var) -> bool:
     return key in nodes(query) and query.limit is None
 
 
-def counted(pattern: Pattern) -> Select:
+def counted(pattern: GraphPattern) -> Select:
     """With COUNT(*), Virtuoso counts one row for a subquery that it knows to have none."""
     columns = pattern.columns[:1] if isinstance(pattern, Form | Select) else ()
     return Select((Bind(call("COUNT", *columns), COUNT),), pattern)

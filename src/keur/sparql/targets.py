@@ -7,7 +7,7 @@ from msgspec import Struct
 from keur.rdf import NIL, Term, iri
 from keur.sparql import paths, tree
 from keur.sparql.paths import NOWHERE, Path, Usage
-from keur.sparql.tree import Filter, Pattern, Values, Var, call
+from keur.sparql.tree import Filter, GraphPattern, Values, Var, call
 from keur.sparql.writer import is_writable
 
 
@@ -70,21 +70,21 @@ def _narrowed(target: Target, usage: Usage) -> Target | None:
     return target
 
 
-def pattern(targets: Iterable[Target], node: Var = tree.RECORD) -> Pattern:
+def pattern(targets: Iterable[Target], node: Var = tree.RECORD) -> GraphPattern:
     """Binds a variable to the records, some perhaps more than once."""
     return tree.union(_pattern(each, node) for each in targets)
 
 
-def _pattern(target: Target, node: Var) -> Pattern:
+def _pattern(target: Target, node: Var) -> GraphPattern:
     match target:
         case InstancesOf(classes):
             return tree.typed(node, classes)
         case SubjectsOf(path):
-            return tree.once(node, paths.pattern(path, node, node + "Value"))
+            return tree.select_distinct(node, paths.pattern(path, node, node + "Value"))
         case ValuesOf(path, owners, only_nodes):
             owner = node + "Owner"
             is_node = call("&&", *(call("!", each) for each in _no_node(node)))
-            return tree.once(
+            return tree.select_distinct(
                 node,
                 tree.join(
                     paths.pattern(path, owner, node),
@@ -98,7 +98,7 @@ def _pattern(target: Target, node: Var) -> Pattern:
     if target.found:
         # Virtuoso gives no rows at all for a union with a branch that is only VALUES.
         named = Values(node, tuple(map(iri, target.found)))
-        return tree.once(node, tree.join(named, tree.described(node)))
+        return tree.select_distinct(node, tree.join(named, tree.described(node)))
     rest = [name for name in target.properties if not name.startswith(target.namespaces)]
     uses = [tree.stated(node, rest, node + "Value")]
     if target.namespaces:
@@ -106,7 +106,7 @@ def _pattern(target: Target, node: Var) -> Pattern:
         uses.append(tree.join(tree.described(node), is_inside))
     # Virtuoso can lose rows if the MINUS is inside the subquery.
     without_class = tree.minus(tree.typed(node, target.classes))
-    return tree.Union((tree.join(tree.once(node, tree.union(uses)), without_class),))
+    return tree.Union((tree.join(tree.select_distinct(node, tree.union(uses)), without_class),))
 
 
 def _no_node(node: Var) -> list[tree.Expression]:

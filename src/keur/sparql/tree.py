@@ -34,19 +34,19 @@ class Call(Node):
 
 @dataclass(frozen=True)
 class Exists(Node):
-    pattern: "Pattern"
+    pattern: "GraphPattern"
 
 
 Expression = Var | Term | Call | Exists
 
 
 @dataclass(frozen=True)
-class Pattern(Node):
+class GraphPattern(Node):
     """What may stand between a query's braces."""
 
 
 @dataclass(frozen=True)
-class Triple(Pattern):
+class Triple(GraphPattern):
     subject: Var | Term
     predicate: Var | Term | Call
     """A `Call` is a property path, with `/`, `|`, `^`, `!`, `*`, `+` or `?` as its name."""
@@ -54,59 +54,59 @@ class Triple(Pattern):
 
 
 @dataclass(frozen=True)
-class Join(Pattern):
+class Join(GraphPattern):
     """Its parts one after another, without braces of its own."""
 
-    parts: tuple[Pattern, ...]
+    parts: tuple[GraphPattern, ...]
 
     def __bool__(self) -> bool:
         return bool(self.parts)
 
 
 @dataclass(frozen=True)
-class Union(Pattern):
+class Union(GraphPattern):
     """With one option, a group in braces."""
 
-    options: tuple[Pattern, ...]
+    options: tuple[GraphPattern, ...]
 
 
 @dataclass(frozen=True)
-class Minus(Pattern):
-    pattern: Pattern
+class Minus(GraphPattern):
+    pattern: GraphPattern
 
 
 @dataclass(frozen=True)
-class Optional(Pattern):
-    pattern: Pattern
+class Optional(GraphPattern):
+    pattern: GraphPattern
 
 
 @dataclass(frozen=True)
-class Graph(Pattern):
+class Graph(GraphPattern):
     name: Var | Term
-    pattern: Pattern
+    pattern: GraphPattern
 
 
 @dataclass(frozen=True)
-class Filter(Pattern):
+class Filter(GraphPattern):
     condition: Expression
 
 
 @dataclass(frozen=True)
-class Bind(Pattern):
+class Bind(GraphPattern):
     expression: Expression
     variable: Var
 
 
 @dataclass(frozen=True)
-class Values(Pattern):
+class Values(GraphPattern):
     variable: Var
     terms: tuple[Term, ...]
 
 
 @dataclass(frozen=True)
-class Select(Pattern):
+class Select(GraphPattern):
     selected: tuple[Var | Bind, ...]
-    where: Pattern
+    where: GraphPattern
     is_distinct: bool = False
     group_by: tuple[Expression | Bind, ...] = ()
     having: tuple[Expression, ...] = ()
@@ -120,12 +120,12 @@ class Select(Pattern):
 
 
 @dataclass(frozen=True)
-class Form(Pattern):
+class Form(GraphPattern):
     """A query from `queries/`, with a tree in each of its places."""
 
     name: str
     columns: tuple[Var, ...]
-    places: tuple[tuple[str, Pattern | Expression], ...]
+    places: tuple[tuple[str, GraphPattern | Expression], ...]
 
 
 RECORD, VALUE, PROPERTY = Var("record"), Var("value"), Var("property")
@@ -139,34 +139,48 @@ def call(name: str, *arguments: Expression | str | int) -> Call:
     return Call(name, tuple(literal(a) if isinstance(a, str | int) else a for a in arguments))
 
 
-def join(*parts: Pattern) -> Pattern:
+def join(*parts: GraphPattern) -> GraphPattern:
     flat = [each for part in parts for each in (part.parts if isinstance(part, Join) else [part])]
     return flat[0] if len(flat) == 1 else Join(tuple(flat))
 
 
-def union(options: Iterable[Pattern]) -> Pattern:
+def union(options: Iterable[GraphPattern]) -> GraphPattern:
     # Blazegraph fails on a union directly inside another.
     flat = (part for each in options for part in _options(each))
     possible = tuple(each for each in flat if each != NOTHING)
     return Union(possible) if len(possible) > 1 else next(iter(possible), NOTHING)
 
 
-def minus(pattern: Pattern) -> Pattern:
+def minus(pattern: GraphPattern) -> GraphPattern:
     """One for each option: Virtuoso's planner overflows on some unions in a MINUS."""
     return join(*(Minus(each) for each in _options(pattern) if each != NOTHING))
 
 
-def filtered(pattern: Pattern, condition: Expression) -> Pattern:
+def filtered(pattern: GraphPattern, condition: Expression) -> GraphPattern:
     return union(join(each, Filter(condition)) for each in _options(pattern))
 
 
-def _options(pattern: Pattern) -> tuple[Pattern, ...]:
+def _options(pattern: GraphPattern) -> tuple[GraphPattern, ...]:
     is_choice = isinstance(pattern, Union) and len(pattern.options) > 1
     return pattern.options if is_choice and isinstance(pattern, Union) else (pattern,)
 
 
-def once(variable: Var, pattern: Pattern) -> Select:
+def select_distinct(variable: Var, pattern: GraphPattern) -> Select:
     return Select((variable,), pattern, is_distinct=True)
+
+
+def more_than(count: int, node: Var, values: GraphPattern) -> GraphPattern:
+    """Binds a node that has more than so many values.
+
+    `values` binds them to the variable that has the node's name with "Value" added.
+    """
+    amount = Call("COUNT", (node + "Value",), is_distinct=True)
+    return Select((node,), values, group_by=(node,), having=(call(">", amount, literal(count)),))
+
+
+def holding(count: int, values: GraphPattern) -> GraphPattern:
+    """Binds ?record once to each node with more than so many of the `values`."""
+    return more_than(count, RECORD, values) if count else select_distinct(RECORD, values)
 
 
 def negated(condition: Expression) -> Expression:
@@ -204,21 +218,21 @@ def starts_with(variable: Var, stems: Iterable[str]) -> Expression:
     return any_of(call("STRSTARTS", call("STR", variable), stem) for stem in stems)
 
 
-def stated(subject: Var, properties: Sequence[str], value: Var) -> Pattern:
+def stated(subject: Var, properties: Sequence[str], value: Var) -> GraphPattern:
     if len(properties) <= _FEW:
         return union(Triple(subject, iri(name), value) for name in properties)
     variable = subject + f"_{_word(properties[0])}_{value.name}"
     return join(Values(variable, tuple(map(iri, properties))), Triple(subject, variable, value))
 
 
-def typed(subject: Var, classes: Sequence[str]) -> Pattern:
+def typed(subject: Var, classes: Sequence[str]) -> GraphPattern:
     if len(classes) <= _FEW:
         return union(Triple(subject, iri(TYPE), iri(name)) for name in classes)
     variable = subject + f"_{_word(classes[0])}{len(classes)}"
     return join(Values(variable, tuple(map(iri, classes))), Triple(subject, iri(TYPE), variable))
 
 
-def described(subject: Var) -> Pattern:
+def described(subject: Var) -> GraphPattern:
     return Triple(subject, subject + "Property", subject + "Value")
 
 

@@ -9,7 +9,7 @@ from functools import cache
 from keur.rdf import TYPE, XSD, Term, is_iri, namespace
 from keur.sparql import tree
 from keur.sparql.queries import SPACES
-from keur.sparql.tree import Bind, Call, Exists, Expression, Form, Pattern, Select, Var
+from keur.sparql.tree import Bind, Call, Exists, Expression, Form, GraphPattern, Select, Var
 from keur.system.resources import QUERIES
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"})
@@ -72,7 +72,7 @@ class Writer:
         text = "\n\n".join(filter(None, parts)) + "\n"
         return re.sub(r"\n *", " ", text) if self.is_compact else text
 
-    def pattern(self, pattern: Pattern) -> str:
+    def pattern(self, pattern: GraphPattern) -> str:
         match pattern:
             case tree.Triple(subject, predicate, value):
                 middle = "a" if predicate == Term("iri", TYPE) else self._path(predicate)
@@ -160,7 +160,7 @@ class Writer:
             return str(path.name).join(steps)
         return f"^{steps[0]}" if path.name == "^" else f"{steps[0]}{path.name}"
 
-    def _group(self, keyword: str, pattern: Pattern) -> str:
+    def _group(self, keyword: str, pattern: GraphPattern) -> str:
         body = self._select(pattern) if isinstance(pattern, Select) else self.pattern(pattern)
         is_short = "\n" not in body and len(body) < _WIDTH / 2
         return f"{keyword} {{ {body} }}".lstrip() if is_short else block(keyword, body)
@@ -187,7 +187,7 @@ class Writer:
 
     def _form(self, form: Form) -> str:
         parts = {
-            place: self.pattern(part) if isinstance(part, Pattern) else self.expression(part)
+            place: self.pattern(part) if isinstance(part, GraphPattern) else self.expression(part)
             for place, part in form.places
         }
 

@@ -10,7 +10,7 @@ from SPARQLWrapper import POST, SPARQLWrapper
 
 from keur.stores import dialects
 from keur.stores.credentials import Credentials
-from keur.stores.http import PassingError, Server, chunks
+from keur.stores.http import Server, TransientError, chunks
 from keur.stores.protocol import QueryError, TooCostlyError
 from keur.stores.results import Rows
 from keur.system.threads import in_background
@@ -40,7 +40,7 @@ class Client:
         self.dialect = dialects.by_address(url)
         self.uses_get = False
 
-    def ask(self, query: str) -> Rows:
+    def select(self, query: str) -> Rows:
         def within_deadline() -> Rows:
             timeout = self._server.timeout
             deadline = monotonic() + timeout
@@ -86,7 +86,7 @@ def _read(response: HTTPResponse, deadline: float) -> Rows:
             raise
         # A store that runs out of time in mid-answer says so after its last row.
         ending = body[max(body.rfind(b'"value"'), 0) :][:20_000].decode(errors="replace")
-        kind = TooCostlyError if dialects.says_too_costly(200, ending) else PassingError
+        kind = TooCostlyError if dialects.says_too_costly(200, ending) else TransientError
         raise kind("answer.broken") from None
 
 

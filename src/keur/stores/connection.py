@@ -15,7 +15,7 @@ from keur.sparql.tree import (
     Filter,
     Form,
     Graph,
-    Pattern,
+    GraphPattern,
     Select,
     Var,
     all_of,
@@ -27,7 +27,13 @@ from keur.sparql.tree import (
 from keur.sparql.writer import Writer
 from keur.stores import dialects
 from keur.stores.client import Client
-from keur.stores.protocol import FleetingLabelsError, QueryError, Solution, TooCostlyError, number
+from keur.stores.protocol import (
+    QueryError,
+    Solution,
+    TooCostlyError,
+    UnstableBlankLabelsError,
+    number,
+)
 from keur.stores.results import Rows, key_column
 
 PAGE_ROWS = 400_000
@@ -50,13 +56,13 @@ class Connection:
     def open(self) -> None:
         """Find out how to ask, which store this is, and what its default graph holds."""
         try:
-            self.client.ask(_PING)
+            self.client.select(_PING)
         except QueryError as refusal:
             if refusal.message.key in _FINAL:
                 raise
             self.client.uses_get = True
             try:
-                self.client.ask(_PING)
+                self.client.select(_PING)
             except QueryError:
                 raise refusal from None
         # A store that is taken for another may give wrong answers, so this must not fail.
@@ -79,13 +85,13 @@ class Connection:
             return self._solutions(self._page(query, 0, _HASHES), query)
         return self._counted(query)
 
-    def count(self, pattern: Pattern, in_scope: bool = True) -> int:
-        found = list(self.ask(rewriting.counted(pattern), in_scope).solutions([rewriting.COUNT]))
+    def count(self, pattern: GraphPattern, in_scope: bool = True) -> int:
+        found = list(self.select(rewriting.counted(pattern), in_scope).solutions([rewriting.COUNT]))
         if len(found) != 1:
             raise QueryError("answer.broken")
         return number(found[0][0])
 
-    def ask(self, query: Select | Form, in_scope: bool = True) -> Rows:
+    def select(self, query: Select | Form, in_scope: bool = True) -> Rows:
         if self.lost:
             raise QueryError(self.lost.key, **self.lost.parameters)
         if in_scope and self._in_named_graphs:
@@ -105,30 +111,30 @@ class Connection:
             # If the server has gone, the remaining rules need not each wait for it.
             if not isinstance(error, TooCostlyError) or error.message.key in _FINAL:
                 try:
-                    self.client.ask(_PING)
+                    self.client.select(_PING)
                 except QueryError:
                     self.lost = error.message
             raise
 
     def in_one_answer(self, query: Query) -> Iterator[Solution]:
-        expected, page = self.count(query.tree), self.ask(query.tree)
+        expected, page = self.count(query.tree), self.select(query.tree)
         if len(page) != expected:
             raise QueryError("answer.blank_labels")
         return page.solutions(query.tree.columns)
 
     def _after(self, preamble: str, query: str) -> Rows:
         try:
-            return self.client.ask(preamble + query)
+            return self.client.select(preamble + query)
         except QueryError as error:
             if shorter := dialects.shorter_preamble(preamble, error.message.text()):
-                return self.client.ask(shorter + query)
+                return self.client.select(shorter + query)
             raise
 
-    def _matches(self, pattern: Pattern) -> bool:
+    def _matches(self, pattern: GraphPattern) -> bool:
         # A query that is cut to no rows would pass for "no", so this asks for a count.
         return self.count(Select((RECORD,), pattern, limit=1), in_scope=False) > 0
 
-    def _proven(self, query: Query, total: Pattern) -> list[Solution]:
+    def _proven(self, query: Query, total: GraphPattern) -> list[Solution]:
         """Counts by group are whole if they add up to the count of all."""
         expected = self.count(total)
         found = list(self._solutions(self._page(query, 0, _HASHES), query)) if expected else []
@@ -188,7 +194,7 @@ class Connection:
             and (is_keyed or (each == VALUE and not keeps_durations))
         ]
         asked = _ranged(query.tree, low, high, keys)
-        page = self.ask(asked)
+        page = self.select(asked)
         if not page.may_have_blanks:
             return page
         # Key columns make an answer half as large again, so they wait for the first blank node.
@@ -197,8 +203,8 @@ class Connection:
             return self._page(query, low, high)
         if not self._has_lasting_labels and (labels := page.blank_labels()):
             is_fleeting = all(map(dialects.is_label_of_one_answer, labels))
-            if is_fleeting or labels.isdisjoint(self.ask(asked).blank_labels()):
-                raise FleetingLabelsError("answer.blank_labels")
+            if is_fleeting or labels.isdisjoint(self.select(asked).blank_labels()):
+                raise UnstableBlankLabelsError("answer.blank_labels")
             self._has_lasting_labels = True
         return page
 

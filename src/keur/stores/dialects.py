@@ -12,15 +12,15 @@ from keur.sparql.tree import (
     Bind,
     Filter,
     Graph,
+    GraphPattern,
     Node,
-    Pattern,
     Triple,
     Union,
     Values,
     Var,
     call,
     join,
-    once,
+    select_distinct,
     typed,
 )
 from keur.stores.protocol import QueryError
@@ -57,18 +57,18 @@ class Dialect:
     parameters: dict[str, str] = field(default_factory=dict)
     keeps_durations: bool = True
     has_union_by_default: bool = False
-    change: Callable[[Node | Term], Pattern | None] | None = None
+    change: Callable[[Node | Term], GraphPattern | None] | None = None
     """Gives a part of a query another form with the same meaning."""
 
 
-def _single_value_as_bind(node: Node | Term) -> Pattern | None:
+def _single_value_as_bind(node: Node | Term) -> GraphPattern | None:
     """RDF4J 4.3 fails on a VALUES of one term that completes a triple."""
     if isinstance(node, Values) and len(node.terms) == 1:
         return Union((Bind(node.terms[0], node.variable),))
     return None
 
 
-def _without_shortcuts(node: Node | Term) -> Pattern | None:
+def _without_shortcuts(node: Node | Term) -> GraphPattern | None:
     """For a lone triple, Blazegraph reads an index: it counts each graph, and ignores VALUES."""
     if isinstance(node, Triple) and isinstance(node.subject, Var):
         return join(node, Filter(call("BOUND", node.subject)))
@@ -93,7 +93,7 @@ def by_address(url: str) -> Dialect:
     return RDF4J if "/repositories/" in url else STANDARD
 
 
-def by_behaviour(matches: Callable[[Pattern], bool]) -> Dialect | None:
+def by_behaviour(matches: Callable[[GraphPattern], bool]) -> Dialect | None:
     if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
         return VIRTUOSO
     # Only Blazegraph takes this for a hint, which matches without being in the data.
@@ -101,7 +101,7 @@ def by_behaviour(matches: Callable[[Pattern], bool]) -> Dialect | None:
     if matches(join(Bind(TRUE, RECORD), hint)):
         return BLAZEGRAPH
     try:
-        matches(once(RECORD, join(Values(RECORD, (iri(NIL),)), typed(RECORD, [NIL]))))
+        matches(select_distinct(RECORD, join(Values(RECORD, (iri(NIL),)), typed(RECORD, [NIL]))))
     except QueryError as error:
         if "rdf4j" not in error.message.text():
             raise

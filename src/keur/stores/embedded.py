@@ -18,7 +18,7 @@ from keur.sparql import queries, rewriting
 from keur.sparql.queries import Query
 from keur.sparql.tree import Form, Select
 from keur.sparql.writer import Writer
-from keur.stores import disguise
+from keur.stores import literals
 from keur.stores.protocol import SOME_GRAPHS, QueryError, Solution, number
 from keur.stores.results import Rows
 from keur.system.threads import in_background
@@ -38,7 +38,7 @@ class EmbeddedStore:
         self._scratch, self._graphs = scratch, [NamedNode(graph) for graph in graphs]
         self._documents: list[Document] = []
         self._store = pyoxigraph.Store(None)
-        self._has_disguises = False
+        self._has_wrapped_literals = False
 
     def read(
         self, paths: Sequence[Path], contexts: Mapping[str, Path], by_file: bool, shown: str = ""
@@ -50,8 +50,10 @@ class EmbeddedStore:
         if skipped := gatherer.skipped:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
         # Nearly always the start of a file tells. The rest is looked at while it is loaded.
-        careful = {each for each in documents if by_file or disguise.may_need_it(each, 1)}
-        late = in_background(lambda: set(filter(disguise.may_need_it, set(documents) - careful)))
+        careful = {each for each in documents if by_file or literals.may_be_rewritten(each, 1)}
+        late = in_background(
+            lambda: set(filter(literals.may_be_rewritten, set(documents) - careful))
+        )
         suspects = in_background(lambda: list(filter(turtle.may_have_bad_iris, documents)))
         faults = self._load(careful, contexts, by_file)
         faults |= {
@@ -70,7 +72,7 @@ class EmbeddedStore:
             self._note_malformed_iris(suspects.result(), paths)
 
     def hold(self, statements: Iterable[Solution]) -> None:
-        self._store, self._has_disguises = pyoxigraph.Store(self._scratch / "copy"), True
+        self._store, self._has_wrapped_literals = pyoxigraph.Store(self._scratch / "copy"), True
         nodes: dict[str, BlankNode] = {}
 
         def node(term: Term) -> NamedNode | BlankNode:
@@ -86,17 +88,17 @@ class EmbeddedStore:
 
         quads = (Quad(node(s), NamedNode(p.text), value(o)) for s, p, o in statements)
         try:
-            self._store.bulk_extend(disguise.as_written(quads))
+            self._store.bulk_extend(literals.as_written(quads))
         except ValueError as error:
             raise QueryError("answer.failed", cause=reason(error)) from None
 
     def select(self, query: Query) -> Iterator[Solution]:
-        is_own = query.may_be_unbound and self._has_disguises
-        tree = disguise.seen_through(query.tree) if is_own else query.tree
-        return self._ask(tree).solutions(tree.columns, query.may_be_unbound)
+        is_own = query.may_be_unbound and self._has_wrapped_literals
+        tree = literals.unwrapping(query.tree) if is_own else query.tree
+        return self._select(tree).solutions(tree.columns, query.may_be_unbound)
 
     def count(self, query: Query) -> int:
-        ((found,),) = self._ask(rewriting.counted(query.tree)).solutions([rewriting.COUNT])
+        ((found,),) = self._select(rewriting.counted(query.tree)).solutions([rewriting.COUNT])
         return number(found)
 
     def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
@@ -136,7 +138,7 @@ class EmbeddedStore:
         self._store = pyoxigraph.Store(
             self._scratch / f"store-{len(careful)}" if is_on_disk else None
         )
-        self._has_disguises = bool(careful)
+        self._has_wrapped_literals = bool(careful)
         faults = {}
         for document in self._documents:
             subjects = self.subjects_by_file.setdefault(document.place, set()) if by_file else None
@@ -144,7 +146,7 @@ class EmbeddedStore:
             def on_the_way(
                 quads: Iterable[Quad], seen: set[Term] | None = subjects
             ) -> Iterator[Quad]:
-                for quad in disguise.as_written(quads):
+                for quad in literals.as_written(quads):
                     if seen is not None:
                         seen.add(term_of(quad.subject))
                     yield quad
@@ -160,10 +162,10 @@ class EmbeddedStore:
             self._store.optimize()
         return faults
 
-    def _ask(self, query: Select | Form) -> Rows:
+    def _select(self, query: Select | Form) -> Rows:
         try:
             answer = self._store.query(
-                Writer(stored=disguise.stored).query(query),
+                Writer(stored=literals.stored).query(query),
                 use_default_graph_as_union=self._is_union,
                 default_graph=[*self._graphs] or None,
                 named_graphs=[*self._graphs] or None,

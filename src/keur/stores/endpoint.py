@@ -66,7 +66,7 @@ class EndpointStore:
     def keeps_datatypes(self) -> bool:
         one = Term("literal", "1", "", XSD + "short")
         with suppress(QueryError):
-            answer = self._connection.ask(Select((VALUE,), Bind(one, VALUE)), in_scope=False)
+            answer = self._connection.select(Select((VALUE,), Bind(one, VALUE)), in_scope=False)
             return list(answer.solutions([VALUE])) == [(one,)]
         return False
 
@@ -93,7 +93,7 @@ class EndpointStore:
         return list(map(tuple, found))
 
     def some_graphs(self) -> list[str]:
-        rows = self._connection.ask(SOME_GRAPHS, in_scope=False).solutions(SOME_GRAPHS.columns)
+        rows = self._connection.select(SOME_GRAPHS, in_scope=False).solutions(SOME_GRAPHS.columns)
         return [graph.text for (graph,) in rows]
 
     def as_written(self, link: str) -> str | None:

@@ -30,7 +30,7 @@ _REDIRECTS = (301, 302, 303, 307, 308)
 Result = TypeVar("Result")
 
 
-class PassingError(QueryError):
+class TransientError(QueryError):
     """Worth another try."""
 
     retry_after: float | None = None
@@ -53,7 +53,7 @@ class Server:
             try:
                 with self._explaining():
                     return attempt()
-            except PassingError as error:
+            except TransientError as error:
                 most = TRIES_WHEN_LIMITED if error.is_rate_limit else len(PAUSES)
                 if tries >= most or (error.retry_after or 0) > LONGEST_PAUSE:
                     raise
@@ -97,7 +97,7 @@ class Server:
         try:
             yield
         except IncompleteRead:
-            raise PassingError("answer.broken") from None
+            raise TransientError("answer.broken") from None
         except (OSError, HTTPException, ValueError) as error:
             cause = error.reason if isinstance(error, URLError) else error
             if isinstance(cause, TimeoutError):
@@ -106,7 +106,7 @@ class Server:
                 raise QueryError("answer.certificate", cause=cause.verify_message) from None
             words = reason(cause) if isinstance(cause, BaseException) else str(cause)
             is_passing = isinstance(cause, ConnectionError | HTTPException | ssl.SSLEOFError)
-            kind = PassingError if is_passing else QueryError
+            kind = TransientError if is_passing else QueryError
             raise kind("answer.unreachable", cause=self.quoted(words)) from None
 
     def _send(self, request: urllib.request.Request, scheme: str) -> HTTPResponse | HTTPError:
@@ -152,7 +152,7 @@ class Server:
             return TooCostlyError("answer.refused", **details)
         if status not in (429, 502, 503):
             return QueryError("answer.refused", **details)
-        error = PassingError("answer.refused", **details)
+        error = TransientError("answer.refused", **details)
         error.retry_after = _seconds(response.headers["Retry-After"] if response.headers else None)
         error.is_rate_limit = status == 429 and error.retry_after is not None
         return error

@@ -11,7 +11,7 @@ from keur.sparql.tree import Graph, Select, Var
 
 Solution = tuple[Term, ...]
 UNBOUND = Term("blank", "")
-DISGUISE = "urn:keur:written:"
+AS_WRITTEN = "urn:keur:written:"
 """Stands before a datatype to keep the embedded store from rewriting a literal."""
 SOME_GRAPHS = Select((Var("graph"),), Graph(Var("graph"), STATEMENT), is_distinct=True, limit=20)
 
@@ -24,7 +24,7 @@ class TooCostlyError(QueryError):
     """The query was stopped for its time or size. A smaller one may do."""
 
 
-class FleetingLabelsError(KeurError):
+class UnstableBlankLabelsError(KeurError):
     """The store names its blank nodes anew in each answer, so that no two answers can be joined."""
 
 

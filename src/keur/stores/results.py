@@ -9,7 +9,7 @@ import msgspec
 
 from keur.rdf import RDF, XSD, Kind, Term
 from keur.sparql.tree import Bind, Expression, Var, call
-from keur.stores.protocol import DISGUISE, UNBOUND, QueryError, Solution
+from keur.stores.protocol import AS_WRITTEN, UNBOUND, QueryError, Solution
 
 _KINDS: dict[str, Kind] = {
     "uri": "iri",
@@ -118,7 +118,7 @@ def _term(row: dict[str, _Value], name: str) -> Term:
         text = {"0": "false", "1": "true"}.get(text, text)
     elif value.datatype in _DURATIONS and key and key.value:
         text = _duration(text)
-    return Term(kind, text, "", value.datatype.removeprefix(DISGUISE))
+    return Term(kind, text, "", value.datatype.removeprefix(AS_WRITTEN))
 
 
 def _duration(number: str) -> str:

@@ -8,7 +8,17 @@ from typing import TypeVar
 from keur.rdf import Term, literal
 from keur.sparql.queries import Query, Split
 from keur.sparql.rewriting import COUNT, restricted
-from keur.sparql.tree import Bind, Filter, Form, Pattern, Select, Values, Var, call, once
+from keur.sparql.tree import (
+    Bind,
+    Filter,
+    Form,
+    GraphPattern,
+    Select,
+    Values,
+    Var,
+    call,
+    select_distinct,
+)
 from keur.sparql.writer import is_writable
 from keur.stores.connection import Connection
 from keur.stores.protocol import QueryError, Solution, TooCostlyError, number
@@ -35,7 +45,8 @@ class Splitter:
         if query.sums:
             found = _added_up(found, query.sums)
         fetched = 0
-        for fetched, row in enumerate(found, 1):  # noqa: B007
+        for row in found:
+            fetched += 1
             yield row
         if query.rows not in (None, fetched):
             raise QueryError("answer.miscounted", expected=query.rows or 0, fetched=fetched)
@@ -88,7 +99,7 @@ class Splitter:
         with self._lock:
             if split not in self._keys:
                 try:
-                    rows = self._connection.rows(Query(once(split.key, split.among)))
+                    rows = self._connection.rows(Query(select_distinct(split.key, split.among)))
                     self._keys[split] = sorted({key for (key,) in rows})
                 except TooCostlyError:
                     self._keys[split] = self._keys_by_window(split)
@@ -122,7 +133,7 @@ class Splitter:
         return keys
 
     def _count_matches(self, query: Query) -> Iterator[int]:
-        assert isinstance(query.tree, Form) and isinstance(query.tree.places[0][1], Pattern)
+        assert isinstance(query.tree, Form) and isinstance(query.tree.places[0][1], GraphPattern)
         yield self._connection.count(query.tree.places[0][1])
 
 
@@ -131,7 +142,7 @@ def _counted_by(key: Var, window: Select) -> Query:
     return Query(grouped, sums=1, total=window)
 
 
-def _part(query: Query, limit: Pattern) -> Query:
+def _part(query: Query, limit: GraphPattern) -> Query:
     key = query.splits[0].key
     tree = restricted(query.tree, key, limit)
     assert isinstance(tree, Form | Select)

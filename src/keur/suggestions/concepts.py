@@ -3,10 +3,10 @@
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
-from keur.profiles.termlists import Concept, TermList, folded
 from keur.rdf import Kind, Term, is_web_address, local_name, loosely
 from keur.suggestions import Suggestion
 from keur.suggestions.languages import suggest_language
+from keur.vocabulary.termlists import Concept, TermList, folded
 
 
 def suggest_term(value: Term, terms: TermList, kinds: Collection[Kind]) -> Suggestion | None:

@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from difflib import get_close_matches
 
-from keur.profiles.elementset import Definition, ElementSet
 from keur.rdf import local_name, loosely
 from keur.suggestions import Suggestion
+from keur.vocabulary.elementset import Definition, ElementSet
 
 
 def suggest_element(

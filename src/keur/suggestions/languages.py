@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from difflib import get_close_matches
 from functools import cache
 
-from keur.profiles.termlists import folded, language_codes
 from keur.rdf import Term, loosely
 from keur.suggestions import Suggestion
+from keur.vocabulary.termlists import folded, language_codes
 
 _LISTS = (
     r"(id\.loc\.gov/vocabulary/(languages|iso639-[12])|lexvo\.org/id/iso639-[13]"

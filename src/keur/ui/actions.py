@@ -7,12 +7,12 @@ from pathlib import Path, PureWindowsPath
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from keur.engine.execute import Job, execute_in_turn
+from keur.engine.execute import Job, execute_when_free
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.monitor import alerts, editing
 from keur.monitor.config import Config
-from keur.monitor.editing import Place, Settings
+from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
 from keur.profiles.reading import load_profile
 from keur.runs import journal
@@ -26,7 +26,7 @@ from keur.ui.guard import require_editor
 
 
 def save(
-    config: Config, workspace: Workspace, place: Place, seen: Settings, wanted: Settings
+    config: Config, workspace: Workspace, place: TablePath, seen: Settings, wanted: Settings
 ) -> Config:
     by = require_editor()
     new = editing.save(config.path, workspace, place, seen, wanted)
@@ -61,7 +61,7 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
             return run_dataset(config, config.dataset(name), workspace).run
         last = workspace.run(name).manifest
         profile = load_profile(last.profile_sources, last.vocabularies)
-        return execute_in_turn(Job(name, last.source, profile, by=last.by), workspace)
+        return execute_when_free(Job(name, last.source, profile, by=last.by), workspace)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.ui import parts
 from keur.ui.view import View
 
 
-def show(view: View, wanted: Filter, title: str, only_fixable: bool) -> None:
+def show(view: View, wanted: FindingFilter, title: str, only_fixable: bool) -> None:
     run, words = view.run, view.words
     causes = run.causes(wanted, 50, only_fixable)
     if not causes:

@@ -12,7 +12,7 @@ import streamlit as st
 from plotly.subplots import make_subplots
 
 from keur.messages import checks
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult, Tally
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -58,7 +58,7 @@ def violating_records(tallies: Tallies) -> Counter[Row]:
 
 def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
     """The elements that most records violate, by entity."""
-    tallies = run.tallies(Filter(severity="violation"))
+    tallies = run.tallies(FindingFilter(severity="violation"))
     sizes = {each.name: each.records or 0 for each in run.manifest.entities}
     totals = dict(violating_records(tallies).most_common())
     # A small entity keeps its worst element in view.
@@ -114,7 +114,7 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
             marker_color=_OBLIGATIONS[obligation],
             orientation="h",
         )
-    tallies = run.tallies(Filter(entity.name, severity="violation"))
+    tallies = run.tallies(FindingFilter(entity.name, severity="violation"))
     for stack in _stacks(tallies, places, words):
         figure.add_trace(stack, row=1, col=2)
     most = max(violating_records(tallies).values(), default=1)

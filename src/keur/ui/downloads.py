@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from keur.exports import FORMATS
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.ui import parts
 from keur.ui.view import View
 
 
-def offer(view: View, wanted: Filter, *prominent: str) -> None:
+def offer(view: View, wanted: FindingFilter, *prominent: str) -> None:
     """The `prominent` formats get a button; the others go in a menu."""
     run = view.run
 

@@ -7,7 +7,7 @@ import streamlit as st
 from keur.exports.tables import write_csv
 from keur.messages import in_language
 from keur.rdf import is_iri
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult
 from keur.sparql.writer import comment
 from keur.ui import causes, live, parts
@@ -36,7 +36,9 @@ def show(view: View, entity: EntityResult, element: str) -> None:
     rules = [each for each in run.rules if (each.entity, each.element) == (entity.name, element)]
     if rules:
         _rules(view, rules)
-    causes.show(view, Filter(entity.name, element), view.say("ui.bad_values"), only_fixable=False)
+    causes.show(
+        view, FindingFilter(entity.name, element), view.say("ui.bad_values"), only_fixable=False
+    )
     if present != 0:
         left, right = st.columns([3, 2], gap="medium")
         with left:
@@ -57,7 +59,7 @@ def _rules(view: View, rules: list[RuleResult]) -> None:
     st.subheader(view.say("ui.rules"), anchor=False)
     with st.container(gap="xsmall"):
         for rule in rules:
-            wanted = Filter(rule.entity, rule.element, rule.check)
+            wanted = FindingFilter(rule.entity, rule.element, rule.check)
             tallies = [tally for _, tally in view.run.tallies(wanted) if tally.rule == rule.number]
             found = (
                 f"{view.say('word.records', count=t.records)} ({view.words.severity(t.severity)})"

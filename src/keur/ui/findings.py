@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from keur.runs.findings import EVERYTHING, Filter, Finding
+from keur.runs.findings import EVERYTHING, Finding, FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.ui import parts
@@ -16,7 +16,7 @@ def table(
     run: StoredRun,
     findings: Sequence[Finding],
     key: str | None = None,
-    wanted: Filter = EVERYTHING,
+    wanted: FindingFilter = EVERYTHING,
 ) -> int | None:
     """A column that the filter fixes, or that is empty, is left out to make room."""
     words = Wording(run.profile, view.language)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.ui import live, parts, waivers
 from keur.ui.findings import name_of
 from keur.ui.view import View
@@ -16,7 +16,7 @@ def show(view: View, record: str) -> None:
     st.button(
         view.say("ui.back"), icon=":material/arrow_back:", on_click=view.set, kwargs={"show": ""}
     )
-    findings = list(run.findings(Filter(record=record), _MOST_SHOWN))
+    findings = list(run.findings(FindingFilter(record=record), _MOST_SHOWN))
     owner = findings[0].owner if findings else ""
     is_named = findings and (findings[0].record_label or owner)
     parts.heading(name_of(findings[0], words) if is_named else record)
@@ -38,12 +38,14 @@ def show(view: View, record: str) -> None:
             parts.notice(tone, *filter(None, lines))
     if len(findings) == _MOST_SHOWN:
         parts.aside(
-            view.say("report.more", shown=_MOST_SHOWN, count=run.count(Filter(record=record)))
+            view.say(
+                "report.more", shown=_MOST_SHOWN, count=run.count(FindingFilter(record=record))
+            )
         )
     waivers.offer(
         view,
         [
-            Filter(each.entity, each.element, each.check, record=record)
+            FindingFilter(each.entity, each.element, each.check, record=record)
             for each in findings
             if each.severity != "waived"
         ],

@@ -12,7 +12,7 @@ import streamlit as st
 from keur.messages import LANGUAGES, Parameter, say
 from keur.monitor.config import Config
 from keur.monitor.locate import dashboard_config
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
@@ -80,8 +80,8 @@ class View:
         return Wording(self.run.profile, self.language)
 
     @property
-    def filter(self) -> Filter:
-        return Filter(**{name: self.parameter(name) for name in vars(Filter())})
+    def filter(self) -> FindingFilter:
+        return FindingFilter(**{name: self.parameter(name) for name in vars(FindingFilter())})
 
     def parameter(self, name: str) -> str:
         return st.query_params.get(name, "")

@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.waivers import Waiver, today
 from keur.ui import actions, parts
 from keur.ui.guard import may_edit
 from keur.ui.view import View
 
 
-def offer(view: View, candidates: Sequence[Filter]) -> None:
+def offer(view: View, candidates: Sequence[FindingFilter]) -> None:
     """Each candidate names a rule, and perhaps one record."""
     if not candidates or not may_edit():
         return

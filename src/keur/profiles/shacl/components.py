@@ -4,17 +4,18 @@ import re
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from keur.checks import Constraint, Namer, ValueConstraint
-from keur.checks.classes import HasClass
-from keur.checks.counts import AtLeast, AtMost, OnePerLanguage
-from keur.checks.formats import BOUNDS, Bound, Datatype, InLanguage, Length, Matches
-from keur.checks.kinds import NODE_KINDS, IsKind
-from keur.checks.lists import Includes, OneOf
-from keur.checks.logic import AllOf, AnyOf, ExactlyOne, Not
-from keur.checks.pairs import Disjoint, Equals, LessThan
-from keur.checks.shapes import Closed, Matching, Property, Reference
+from keur.catalogue.session import Namer
+from keur.constraints.base import Constraint, ValueConstraint
+from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
+from keur.constraints.classes import Class
+from keur.constraints.formats import BOUNDS, Datatype, LanguageIn, Pattern, StringLength, ValueRange
+from keur.constraints.lists import HasValue, In
+from keur.constraints.logic import And, Not, Or, Xone
+from keur.constraints.node_kind import NODE_KINDS, NodeKind
+from keur.constraints.pairs import Disjoint, Equals, LessThan
+from keur.constraints.shapes import Closed, PropertyShape, QualifiedValueShape, ShapeReference
 from keur.messages import Message, translated
-from keur.profiles.shacl.graph import DEEPEST, Graph, SlipError, TooDeepError
+from keur.profiles.shacl.graph import DEEPEST, IllFormedError, ShapesGraph, TooDeepError
 from keur.profiles.shacl.queries import OwnQueries
 from keur.rdf import RDF, SH, Term, closure, iri, local_name, patterns
 from keur.sparql import paths, tree
@@ -36,7 +37,7 @@ class Component(NamedTuple):
 
 
 class Components:
-    def __init__(self, graph: Graph, name: Namer) -> None:
+    def __init__(self, graph: ShapesGraph, name: Namer) -> None:
         self._graph, self._name = graph, name
         self._own = OwnQueries(graph)
         self._compiled: dict[Term, list[Component]] = {}
@@ -52,11 +53,11 @@ class Components:
         named = self._graph.all(shape, "path")
         try:
             if len(named) > 1:
-                raise SlipError
+                raise IllFormedError
             if self._graph.is_set(shape, "deactivated"):
                 return None
             return self._graph.path(named[0]) if named else SELF
-        except SlipError:
+        except IllFormedError:
             self._graph.report("warning", shape, "bad_path")
             return None
 
@@ -91,10 +92,10 @@ class Components:
             return self._name(iri(path.properties[0]))
         return paths.spelled_out(path, lambda name: self._graph.short(iri(name)))
 
-    def reference(self, shape: Term) -> Reference:
+    def reference(self, shape: Term) -> ShapeReference:
         self._waiting.append(shape)
         labels = self._graph.labels(shape)
-        return Reference(
+        return ShapeReference(
             repr(shape),
             self._deferred,
             translated(labels) if labels else local_name(self._graph.short(shape)),
@@ -103,7 +104,7 @@ class Components:
     def nested(self, shape: Term) -> ValueConstraint:
         """The shape as a test on one node."""
         if shape.kind == "literal":
-            raise SlipError
+            raise IllFormedError
         if shape in self._open or (not self._graph.one(shape, "path") and self._leads_back(shape)):
             return self.reference(shape)
         if shape not in self._nested:
@@ -111,7 +112,7 @@ class Components:
                 self._graph.report("warning", shape, "undefined")
             self._depths.append(0)
             whole = self._whole(shape)
-            self._nested[shape] = whole, sum(1 for _ in whole.family()), self._depths.pop() + 1
+            self._nested[shape] = whole, sum(1 for _ in whole.with_nested()), self._depths.pop() + 1
         whole, size, depth = self._nested[shape]
         if depth > DEEPEST:
             raise TooDeepError
@@ -120,7 +121,7 @@ class Components:
 
     def _whole(self, shape: Term) -> ValueConstraint:
         if (path := self.path_of(shape)) is None:
-            return AllOf(())
+            return And(())
         if len(self._open) > DEEPEST:
             raise TooDeepError
         self._open.append(shape)
@@ -135,10 +136,10 @@ class Components:
         parts = (
             each
             if path == SELF and isinstance(each, ValueConstraint)
-            else Property(path, each, label, words)
+            else PropertyShape(path, each, label, words)
             for each in own
         )
-        return AllOf(tuple(parts), explains=True, message=words)
+        return And(tuple(parts), explains=True, message=words)
 
     def _leads_back(self, shape: Term) -> bool:
         def next_ones(node: Term) -> list[Term]:
@@ -166,7 +167,7 @@ class Components:
                         yield Component(
                             name, constraint, " ".join([parameter, *map(graph.digest, parts)])
                         )
-                except (SlipError, ValueError):
+                except (IllFormedError, ValueError):
                     graph.report(
                         "warning",
                         shape,
@@ -185,44 +186,44 @@ class Components:
             return paths.link(_iri(value)), self._name(value)
 
         def bound(side: str) -> Callable[[Term, Term], Constraint]:
-            return lambda value, _: Bound(side, _literal(value))
+            return lambda value, _: ValueRange(side, _literal(value))
 
         return {
-            "minCount": lambda value, _: AtLeast(_count(value)) if _count(value) else None,
-            "maxCount": lambda value, _: AtMost(_count(value)),
-            "nodeKind": lambda value, _: IsKind(
+            "minCount": lambda value, _: MinCount(_count(value)) if _count(value) else None,
+            "maxCount": lambda value, _: MaxCount(_count(value)),
+            "nodeKind": lambda value, _: NodeKind(
                 NODE_KINDS.get(value.text.removeprefix(SH)) or _slip()
             ),
-            "class": lambda value, _: HasClass((_iri(value),)),
+            "class": lambda value, _: Class((_iri(value),)),
             "datatype": lambda value, _: Datatype((_iri(value),)),
-            "in": lambda value, _: OneOf(tuple(graph.members(value))),
-            "hasValue": lambda value, _: Includes(value),
+            "in": lambda value, _: In(tuple(graph.members(value))),
+            "hasValue": lambda value, _: HasValue(value),
             "pattern": self._pattern,
-            "minLength": lambda value, _: Length("minLength", _count(value)),
-            "maxLength": lambda value, _: Length("maxLength", _count(value)),
+            "minLength": lambda value, _: StringLength("minLength", _count(value)),
+            "maxLength": lambda value, _: StringLength("maxLength", _count(value)),
             **{side: bound(side) for side in BOUNDS},
-            "languageIn": lambda value, _: InLanguage(
+            "languageIn": lambda value, _: LanguageIn(
                 tuple(_literal(t).text for t in graph.members(value))
             ),
-            "uniqueLang": lambda value, _: OnePerLanguage() if _is_true(value) else None,
+            "uniqueLang": lambda value, _: UniqueLang() if _is_true(value) else None,
             "equals": lambda value, _: Equals(*other(value)),
             "disjoint": lambda value, _: Disjoint(*other(value)),
             "lessThan": lambda value, _: LessThan(*other(value)),
             "lessThanOrEquals": lambda value, _: LessThan(*other(value), "<="),
             "node": lambda value, _: self.nested(value),
             "not": lambda value, _: Not(self.nested(value)),
-            "and": lambda value, _: AllOf(shapes(value), explains=True),
-            "or": lambda value, _: AnyOf(shapes(value)),
-            "xone": lambda value, _: ExactlyOne(shapes(value)),
+            "and": lambda value, _: And(shapes(value), explains=True),
+            "or": lambda value, _: Or(shapes(value)),
+            "xone": lambda value, _: Xone(shapes(value)),
             "qualifiedMinCount": lambda value, shape: self._matching(shape, _count(value), False),
             "qualifiedMaxCount": lambda value, shape: self._matching(shape, _count(value), True),
             "closed": lambda value, shape: self._closed(shape) if _is_true(value) else None,
         }
 
-    def _pattern(self, value: Term, shape: Term) -> Matches:
+    def _pattern(self, value: Term, shape: Term) -> Pattern:
         flags = "".join(each.text for each in self._graph.all(shape, "flags"))
         patterns.compiled(_literal(value).text, flags)
-        return Matches(value.text, flags)
+        return Pattern(value.text, flags)
 
     def _closed(self, shape: Term) -> Closed:
         graph = self._graph
@@ -234,7 +235,7 @@ class Components:
             tuple(dict.fromkeys(t.text for t in own if t.kind == "iri" and is_writable(t)))
         )
 
-    def _matching(self, shape: Term, count: int, is_maximum: bool) -> Matching | None:
+    def _matching(self, shape: Term, count: int, is_maximum: bool) -> QualifiedValueShape | None:
         graph = self._graph
         if not (own := graph.one(shape, "qualifiedValueShape")):
             return None
@@ -246,34 +247,34 @@ class Components:
             for other in graph.all(each, "qualifiedValueShape")
             if other != own
         }
-        return Matching(
-            AllOf((self.nested(own), *(Not(self.nested(s)) for s in siblings))), count, is_maximum
+        return QualifiedValueShape(
+            And((self.nested(own), *(Not(self.nested(s)) for s in siblings))), count, is_maximum
         )
 
 
 def _slip() -> tuple[()]:
-    raise SlipError
+    raise IllFormedError
 
 
 def _iri(value: Term) -> str:
     if value.kind != "iri" or not is_writable(value):
-        raise SlipError
+        raise IllFormedError
     return value.text
 
 
 def _literal(value: Term) -> Term:
     if value.kind != "literal":
-        raise SlipError
+        raise IllFormedError
     return value
 
 
 def _count(value: Term) -> int:
     if not re.fullmatch(r"\+?[0-9]{1,18}", _literal(value).text):
-        raise SlipError
+        raise IllFormedError
     return int(value.text)
 
 
 def _is_true(value: Term) -> bool:
     if value.datatype != tree.TRUE.datatype:
-        raise SlipError
+        raise IllFormedError
     return value == tree.TRUE

@@ -21,7 +21,7 @@ _TITLES = (SH + "name", RDFS + "label", SKOS + "prefLabel")
 _WORDS = ("name", "description", "message", "order", "group", "label", "comment")
 
 
-class SlipError(Exception):
+class IllFormedError(Exception):
     """Something ill-formed in one spot."""
 
 
@@ -29,7 +29,7 @@ class TooDeepError(Exception):
     pass
 
 
-class Graph:
+class ShapesGraph:
     def __init__(self, files: Sequence[File], prefixes: dict[str, str]) -> None:
         self.problems: list[Problem] = []
         self.prefixes = prefixes
@@ -65,7 +65,7 @@ class Graph:
         while head != iri(NIL):
             first, rest = self.one(head, RDF + "first"), self.one(head, RDF + "rest")
             if first is None or rest is None or head in found:
-                raise SlipError
+                raise IllFormedError
             found[head], head = first, rest
         return list(found.values())
 
@@ -75,7 +75,7 @@ class Graph:
         if len(above) > DEEPEST:
             raise TooDeepError
         if node.kind != "blank" or node in above:
-            raise SlipError
+            raise IllFormedError
         above = (*above, node)
         if self.one(node, RDF + "first"):
             return paths.Sequence(tuple(self.path(each, above) for each in self.members(node)))
@@ -88,7 +88,7 @@ class Graph:
         for name, mark in _REPEATS.items():
             if inner := self.one(node, name):
                 return paths.Repeat(self.path(inner, above), mark)  # type: ignore[arg-type]
-        raise SlipError
+        raise IllFormedError
 
     def texts(self, node: Term, *names: str) -> dict[str, str]:
         """The first text in each language."""

@@ -3,7 +3,7 @@
 import re
 from difflib import get_close_matches
 
-from keur.profiles.shacl.graph import Graph
+from keur.profiles.shacl.graph import ShapesGraph
 from keur.rdf import OWL, SH, TYPE, iri
 
 _KNOWN = """
@@ -27,7 +27,7 @@ _NOT_RUN = """
 _DRAFT_NAMES = {"shape": "node", "predicate": "path", "scopeClass": "targetClass"}
 
 
-def lint(graph: Graph) -> None:
+def lint(graph: ShapesGraph) -> None:
     known, not_run = _KNOWN.split(), _NOT_RUN.split()
     for node, statements in list(graph.statements.items()):
         for name in (each.removeprefix(SH) for each in statements if each.startswith(SH)):

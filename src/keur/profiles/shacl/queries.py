@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from itertools import product
 
-from keur.checks.custom import Custom
-from keur.profiles.shacl.graph import Graph
+from keur.constraints.sparql import SparqlConstraint
+from keur.profiles.shacl.graph import ShapesGraph
 from keur.rdf import OWL, SH, Term, closure, local_name
 from keur.sparql import tree
 from keur.sparql.parsing import ForbiddenError, parsed, with_constants
 from keur.sparql.paths import SELF, Path
 
-Found = tuple[str, Custom, str, Term | None]
+Found = tuple[str, SparqlConstraint, str, Term | None]
 """The component, the constraint, its basis, and the value of `sh:sparql`."""
 
 
 class OwnQueries:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: ShapesGraph) -> None:
         self._graph = graph
         self._components = [
             node
@@ -58,7 +58,7 @@ class OwnQueries:
 
     def _custom(
         self, shape: Term, path: Path, sources: list[Term], given: dict[str, Term]
-    ) -> Custom | None:
+    ) -> SparqlConstraint | None:
         graph, node = self._graph, sources[0]
         is_ask = bool(sources[1:] and graph.one(node, "ask"))
         if not (text := graph.one(node, "ask" if is_ask else "select")):
@@ -79,7 +79,9 @@ class OwnQueries:
                 filter(None, (graph.all(each, "message") for each in (*sources, shape))), []
             )
             bound = with_constants(query, {**given, "currentShape": shape})
-            return Custom(bound, path, {each.language: each.text for each in messages}, given)
+            return SparqlConstraint(
+                bound, path, {each.language: each.text for each in messages}, given
+            )
         return None
 
     def _prefixes(self, node: Term) -> dict[str, str]:

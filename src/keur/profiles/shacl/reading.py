@@ -6,25 +6,25 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path as File
 
-from keur.checks import Constraint, ValueConstraint, demand
-from keur.checks.classes import HasClass
-from keur.checks.counts import AtLeast, AtMost
-from keur.checks.kinds import IsKind
-from keur.checks.shapes import Closed, Through
+from keur.constraints.base import Constraint, ValueConstraint, requirement
+from keur.constraints.cardinality import MaxCount, MinCount
+from keur.constraints.classes import Class
+from keur.constraints.node_kind import NodeKind
+from keur.constraints.shapes import Closed, NestedPropertyShape
 from keur.files import load
 from keur.messages import Message, Parameter, message, translated
 from keur.profiles import builtin, prefixes
-from keur.profiles.background import Background
 from keur.profiles.model import Entity, Presence, Problem, Profile, Rule, namer
 from keur.profiles.outline import Element, Obligation, Origin, Section, Words
 from keur.profiles.shacl.components import Component, Components
-from keur.profiles.shacl.graph import DEEPEST, Graph, TooDeepError
+from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
 from keur.profiles.shacl.lint import lint
 from keur.rdf import RDFS, SH, SKOS, Term, iri, local_name
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
 from keur.sparql.targets import InstancesOf, Named, SubjectsOf, Target, ValuesOf
 from keur.sparql.writer import is_writable
+from keur.vocabulary.graph import VocabularyGraph
 
 _NAMING = ("title", "mainTitle", "titleProper", "P30156", "P10088", "name", "prefLabel", "label")
 _LABELS = (RDFS + "label", SKOS + "prefLabel")
@@ -37,7 +37,7 @@ _TITLES = (
 
 
 def read_shapes(name: str, files: Sequence[File], vocabularies: Sequence[File]) -> Profile:
-    graph = Graph(files, prefixes.well_known())
+    graph = ShapesGraph(files, prefixes.well_known())
     known = (
         [each for _, found in load.statements(vocabularies) for each in found]
         if vocabularies
@@ -71,13 +71,13 @@ def read_shapes(name: str, files: Sequence[File], vocabularies: Sequence[File]) 
         graph.prefixes,
         problems,
         labels=dict(labels),
-        background=Background(known),
+        vocabulary=VocabularyGraph(known),
         is_standard=True,
     )
 
 
 class _Reader:
-    def __init__(self, graph: Graph, labels: dict[str, dict[str, str]]) -> None:
+    def __init__(self, graph: ShapesGraph, labels: dict[str, dict[str, str]]) -> None:
         self._graph, self._labels = graph, labels
         self._name = namer(self._labels_of, graph.prefixes)
         self._components = Components(graph, self._name)
@@ -203,15 +203,17 @@ class _Reader:
         title = (graph.labels(group).get("en") or local_name(group.text)) if group else ""
         if group and graph.labels(group):
             self._labels[title] = graph.labels(group)
-        needed = {rule.severity for rule in rules if isinstance(rule.constraint, AtLeast)}
+        needed = {rule.severity for rule in rules if isinstance(rule.constraint, MinCount)}
         obligation: Obligation = "M" if "violation" in needed else "R" if needed else "O"
         facts: dict[str, list[str | Message]] = defaultdict(list)
         for each in (
-            rule.constraint for rule in rules if not isinstance(rule.constraint, AtLeast | Through)
+            rule.constraint
+            for rule in rules
+            if not isinstance(rule.constraint, MinCount | NestedPropertyShape)
         ):
-            kinds = {IsKind: "methods", HasClass: "range", AtMost: "maximum"}
-            wish = str(each.count) if isinstance(each, AtMost) else each.wanted(self._name)
-            wish = self._name(iri(each.classes[0])) if isinstance(each, HasClass) else wish
+            kinds = {NodeKind: "methods", Class: "range", MaxCount: "maximum"}
+            wish = str(each.count) if isinstance(each, MaxCount) else each.expectation(self._name)
+            wish = self._name(iri(each.classes[0])) if isinstance(each, Class) else wish
             if wish not in (own := facts[kinds.get(type(each), "values")]):
                 own.append(wish)
         remark = {
@@ -241,7 +243,7 @@ class _Reader:
                 yield self._rule(shape, path, back)
                 continue
             for inner in self._rules(each, own, (*above, each)):
-                through = Through(
+                through = NestedPropertyShape(
                     own, inner.constraint, self._components.label(each, own), inner.words.own
                 )
                 words, basis = (
@@ -287,12 +289,12 @@ class _Reader:
     def _words(
         self, constraint: Constraint, path: Path, own: Message | None, severity: str
     ) -> Words:
-        if isinstance(constraint, AtLeast):
+        if isinstance(constraint, MinCount):
             key = "too_few" if constraint.count > 1 else "" if severity == "violation" else "wanted"
             return Words(key, {"minimum": constraint.count}, own)
-        if isinstance(constraint, AtMost | Closed):
+        if isinstance(constraint, MaxCount | Closed):
             return Words("", {"maximum": getattr(constraint, "count", 0)}, own)
-        details: dict[str, Parameter] = {"demand": demand(constraint, self._name)}
+        details: dict[str, Parameter] = {"demand": requirement(constraint, self._name)}
         on_path = "value" if isinstance(constraint, ValueConstraint) else "values"
         key = "record" if path == SELF else on_path
         return Words(key, details, own)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import partial
 
 from keur.profiles import builtin
-from keur.profiles.elementset import Definition, ElementSet
 from keur.profiles.model import Profile, namer
 from keur.profiles.tables.cells import Cells
 from keur.profiles.tables.draft import Draft, Row, squeezed
@@ -18,6 +17,7 @@ from keur.profiles.tables.templates import Shape, Template
 from keur.profiles.tables.words import Phrasing
 from keur.profiles.tables.writing import as_dctap
 from keur.rdf import abbreviate, is_iri, local_name, namespace
+from keur.vocabulary.elementset import Definition, ElementSet
 
 _SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
 

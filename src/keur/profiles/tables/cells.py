@@ -1,23 +1,17 @@
 """Turns the cells of one profile row into a `Template`, reporting what is wrong with them."""
 
 import re
-from collections.abc import Mapping
-from difflib import get_close_matches
-from typing import Any, TypeVar
+from typing import Any
 
 from keur.profiles.outline import Obligation, Severity
-from keur.profiles.tables.draft import Draft, Row, squeezed
+from keur.profiles.tables.draft import squeezed
 from keur.profiles.tables.restrictions import items, restriction_in, unquoted
+from keur.profiles.tables.row_reader import RowReader
 from keur.profiles.tables.templates import METHODS, Clause, Template
-from keur.profiles.termlists import TermList
 from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely
-
-Choice = TypeVar("Choice")
+from keur.vocabulary.termlists import TermList
 
 STRING_SCHEMES = {"date": "ISO 8601 date", "duration": "ISO 8601 duration"}
-_YES = ("true", "yes", "y", "1", "ja", "j", "waar", "x", "t", "wahr", "vrai", "sann")
-_NO = ("false", "no", "n", "0", "nee", "onwaar", "f", "falsch", "faux", "usann", "nei")
-_FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _OBLIGATIONS: dict[str, Obligation] = {"M": "M", "MA": "MA", "O": "O"}
 _SEVERITIES: dict[str, Severity] = {
     "Violation": "violation",
@@ -68,11 +62,7 @@ _HOLDS_BY_IRI = {
 _ANY_LITERAL = {RDFS + "Literal", RDF + "PlainLiteral"}
 
 
-class Cells:
-    def __init__(self, row: Row, draft: Draft) -> None:
-        self.row = row
-        self.draft = draft
-
+class Cells(RowReader):
     def template(self) -> Template | None:
         iris = self.terms("propertyID")
         if not iris:
@@ -82,7 +72,7 @@ class Cells:
             iris == (TYPE,) and restriction is not None and restriction.kind == "picklist"
         )
         classes = restriction.values if restriction and names_classes else ()
-        node_types = self._choices("valueNodeType", _NODE_TYPES)
+        node_types = self.choices("valueNodeType", _NODE_TYPES)
         datatypes = self.iris("valueDataType")
         if _ANY_LITERAL.intersection(datatypes):
             datatypes, node_types = (), node_types or (("literal",),)
@@ -95,7 +85,7 @@ class Cells:
             *self._names(iris),
             group=self.row["group"],
             **self._counts(has_maximum=not names_classes),
-            methods=self._choices("recordingMethod", _METHODS),
+            methods=self.choices("recordingMethod", _METHODS),
             node_kinds=tuple(dict.fromkeys(kind for kinds in node_types for kind in kinds)),
             datatypes=datatypes,
             ranges=self.terms("range"),
@@ -105,14 +95,14 @@ class Cells:
             restriction=None if names_classes else restriction,
             required_classes=tuple(map(self.draft.element_set.canonical, classes)),
             authorities=self.iris("authorities"),
-            severity=next(iter(self._choices("severity", _SEVERITIES)), "violation"),
-            warn_only=self._choices("warnOnly", {check: check for check in _SOFTENED_CHECKS}),
+            severity=next(iter(self.choices("severity", _SEVERITIES)), "violation"),
+            warn_only=self.choices("warnOnly", {check: check for check in _SOFTENED_CHECKS}),
             flagged=tuple(items(self.row["flagValues"])),
             may_be_empty=bool(self.flag("mayBeEmpty")),
             names_record=bool(self.flag("namesRecord")),
             is_list=self.row["ordered"].upper() == "LIST" or bool(self.flag("ordered")),
             is_segment=bool(self.flag("segment")),
-            holds=next(iter(self._choices("holds", _HOLDS)), next(known, "")),
+            holds=next(iter(self.choices("holds", _HOLDS)), next(known, "")),
             applies_if=self._clauses(),
             unique="ISBN" if is_isbn else "TRUE" * bool(self.flag("unique")),
             differs_from="self" if is_self else "".join(self.terms("differsFrom")[:1]),
@@ -120,7 +110,7 @@ class Cells:
         )
 
     def targets(self) -> list[tuple[str, str]]:
-        kind = next(iter(self._choices("targetType", _TARGET_TYPES)), "class")
+        kind = next(iter(self.choices("targetType", _TARGET_TYPES)), "class")
         return [(kind, each) for each in self.terms("target")]
 
     def _names(self, iris: tuple[str, ...]) -> tuple[str, dict[str, str]]:
@@ -167,70 +157,14 @@ class Cells:
             self.two_readings("appliesIf", f"… = …|{last}", f"{last} > 0")
         return tuple(found)
 
-    def terms(self, column: str) -> tuple[str, ...]:
-        return tuple(map(self.draft.element_set.canonical, self.iris(column)))
-
-    def iris(self, column: str) -> tuple[str, ...]:
-        found = []
-        for text in re.split(r"[\s;|]+|,\s*(?=<?[\w-]*:)", self.row[column]):
-            text = text.rstrip(",")
-            if iri := self.draft.expanded(text):
-                found.append(iri)
-            elif text.strip("-") and text.lower() != "or":
-                has_prefix = re.fullmatch(r"[\w.-]*:[\w./#-]*", text)
-                key = "unknown_prefix" if has_prefix else "bad_iri"
-                self.draft.report("error", self.row, key, column=column, text=text)
-        return tuple(found)
-
-    def flag(self, column: str) -> bool | None:
-        text = self.row[column].lower().removesuffix(".0")
-        if text.strip("-") and text not in _FLAGS:
-            self._refuse(column, self.row[column], "TRUE, FALSE")
-        return _FLAGS.get(text)
-
     def obligation(self, column: str) -> Obligation | None:
-        return next(iter(self._choices(column, _OBLIGATIONS)), None)
-
-    def _choices(self, column: str, choices: Mapping[str, Choice]) -> tuple[Choice, ...]:
-        by_name = {squeezed(name): choice for name, choice in choices.items()}
-        text = re.sub(
-            r"(?i)\bsh:|\b(or|of|and|description)\b|(?<=blank) (?=node)", "", self.row[column]
-        )
-        found = []
-        for word in re.findall(r"\w+", text):
-            if squeezed(word) in by_name:
-                found.append(by_name[squeezed(word)])
-            elif len(word) > 8 and (near := get_close_matches(squeezed(word), by_name, 1, 0.93)):
-                self.draft.report("note", self.row, "read_as", text=word, reading=near[0])
-                found.append(by_name[near[0]])
-            else:
-                self._refuse(column, word, ", ".join(choices))
-        return tuple(dict.fromkeys(found))
-
-    def _refuse(self, column: str, text: str, choices: str) -> None:
-        self.draft.report(
-            "error", self.row, "bad_choice", column=column, text=text, choices=choices
-        )
-
-    def two_readings(self, column: str, first: str, second: str) -> None:
-        text = self.row[column]
-        self.draft.report(
-            "error", self.row, "two_readings", column=column, text=text, first=first, second=second
-        )
-
-    def _count(self, column: str) -> int | None:
-        text = self.row[column].lower().replace(" ", "").removesuffix(".0")
-        if re.fullmatch(r"[0-9]{1,9}", text):
-            return int(text)
-        if not re.fullmatch(r"-?|-1|>=?[01]|[n*∞m]|\d\+|unbounded|unlimited|many", text):
-            self.draft.report("error", self.row, "bad_number", column=column, text=self.row[column])
-        return None
+        return next(iter(self.choices(column, _OBLIGATIONS)), None)
 
     def _counts(self, has_maximum: bool) -> dict[str, Any]:
         obligation, mandatory = self.obligation("obligation"), self.flag("mandatory")
         least, most, repeatable = (
-            self._count("minCount"),
-            self._count("maxCount"),
+            self.count("minCount"),
+            self.count("maxCount"),
             self.flag("repeatable"),
         )
         # "At least one, if applicable" is no contradiction.

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from keur.checks import ValueConstraint
-from keur.checks.classes import Described, HasClass
-from keur.checks.counts import AtLeast
-from keur.checks.kinds import IsKind
-from keur.checks.logic import AllOf, AnyOf, Not, Unless
-from keur.checks.shapes import Property, Reference
+from keur.constraints.base import ValueConstraint
+from keur.constraints.cardinality import MinCount
+from keur.constraints.classes import Class, Described
+from keur.constraints.logic import And, Not, Or, Unless
+from keur.constraints.node_kind import NodeKind
+from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import translated
 from keur.profiles.tables.links import Links
 from keur.profiles.tables.spelling import Spelling
@@ -16,7 +16,7 @@ from keur.profiles.tables.templates import Shape, Template
 from keur.profiles.tables.values import Test, ValueTests
 from keur.sparql import paths
 
-_TEXT = IsKind(("literal",))
+_TEXT = NodeKind(("literal",))
 
 
 class Choices:
@@ -39,12 +39,12 @@ class Choices:
             )
             yield Test(
                 "wrong_method",
-                AnyOf(tuple(admitted)),
+                Or(tuple(admitted)),
                 row,
                 tuple(o[0].kind_of_value for o in options),
             )
         for at, chain in enumerate(chains):
-            others = [AllOf(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
+            others = [And(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
             excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
             for position, test in enumerate(chain):
                 if test.check != "wrong_method" or len(options) == 1:
@@ -65,9 +65,7 @@ class Choices:
         shapes = [self._shapes[name] for name in names]
         if not self._links.only_shape(options) and not all(each.has_target for each in shapes):
             fits = [self._has_class(s) if s.has_target else self.reference(s) for s in shapes]
-            yield Test(
-                "wrong_shape", Unless(AnyOf(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),)
-            )
+            yield Test("wrong_shape", Unless(Or(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),))
 
     def unchecked_links(self, rows: list[Template]) -> Iterator[Test]:
         """A shape with a class checks only nodes of that class, so others would pass unseen."""
@@ -79,16 +77,19 @@ class Choices:
             row = replace(rows[0], shapes=tuple(shape.name for shape in shapes))
             untyped = filter(None, map(self._spelling.untyped, shapes))
             by_element = [
-                AllOf(
-                    (Not(HasClass(each.classes)), Property(paths.Link(each.properties), AtLeast(1)))
+                And(
+                    (
+                        Not(Class(each.classes)),
+                        PropertyShape(paths.Link(each.properties), MinCount(1)),
+                    )
                 )
                 for each in untyped
             ]
             excuses = (_TEXT, *map(self._has_class, shapes), *by_element)
             yield Test("unchecked_link", Unless(Not(Described()), excuses), row)
 
-    def _has_class(self, shape: Shape) -> HasClass:
-        return HasClass(self._spelling.terms.spelled_family(shape.classes), shown=shape.classes)
+    def _has_class(self, shape: Shape) -> Class:
+        return Class(self._spelling.terms.all_spellings(shape.classes), shown=shape.classes)
 
-    def reference(self, shape: Shape) -> Reference:
-        return Reference(shape.name, self.nested, translated(shape.labels))
+    def reference(self, shape: Shape) -> ShapeReference:
+        return ShapeReference(shape.name, self.nested, translated(shape.labels))

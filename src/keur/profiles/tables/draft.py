@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 
 from keur.messages import Message, Parameter
-from keur.profiles.elementset import Definition, ElementSet
 from keur.profiles.model import Level, Problem
-from keur.profiles.termlists import TermList
 from keur.rdf import is_iri
+from keur.vocabulary.elementset import Definition, ElementSet
+from keur.vocabulary.termlists import TermList
 
 COLUMNS = (
     "shapeID",
@@ -111,5 +111,5 @@ class Draft:
 
 
 def squeezed(text: str) -> str:
-    """A name without case, spaces or punctuation, so that `Property ID` is `propertyID`."""
+    """A name without case, spaces or punctuation, so that `PropertyShape ID` is `propertyID`."""
     return re.sub(r"[\W_]", "", text).lower()

@@ -52,7 +52,7 @@ class Links:
     def _own_targets(self, shape: Shape) -> Targets:
         found: list[Target] = []
         if shape.classes:
-            found.append(InstancesOf(self._spelling.terms.spelled_family(shape.classes)))
+            found.append(InstancesOf(self._spelling.terms.all_spellings(shape.classes)))
         if untyped := self._spelling.untyped(shape):
             found.append(untyped)
         if named := tuple(iri(name) for kind, name in shape.other_targets if kind == "node"):

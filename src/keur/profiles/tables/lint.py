@@ -2,11 +2,11 @@
 
 import re
 
-from keur.profiles.elementset import Definition
 from keur.profiles.model import Level
 from keur.profiles.tables.draft import Draft, Row, squeezed
 from keur.profiles.tables.templates import Template
 from keur.rdf import RDF, XSD, abbreviate, datatypes
+from keur.vocabulary.elementset import Definition
 
 
 def lint_repeat(template: Template, earlier: list[Template], row: Row, draft: Draft) -> None:

@@ -12,8 +12,8 @@ from keur.profiles import builtin
 from keur.profiles.tables.draft import Draft, Row, squeezed
 from keur.profiles.tables.markdown import LINK, plain, table_rows
 from keur.profiles.tables.templates import METHODS
-from keur.profiles.termlists import ISO_639_2
 from keur.rdf import loosely
+from keur.vocabulary.termlists import ISO_639_2
 
 _HEADINGS = ("uri", "naam", "opm", "range", "vastlegging", "verpl", "max", "waarde")
 _ENTITY_ORDER = "Work Expression Manifestation Item"

@@ -6,7 +6,6 @@ from pathlib import Path
 from keur.errors import KeurError
 from keur.files.text import is_unicode, read_small
 from keur.profiles import builtin, prefixes
-from keur.profiles.elementset import ElementSet
 from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.assemble import assemble
@@ -14,8 +13,9 @@ from keur.profiles.tables.dctap import read_dctap
 from keur.profiles.tables.draft import Draft, Row
 from keur.profiles.tables.published import read_published
 from keur.profiles.tables.rda_sheet import read_rda_sheet
-from keur.profiles.termlists import LANGUAGES
-from keur.profiles.vocabularies import Statements, read_element_set, read_term_lists
+from keur.vocabulary.elementset import ElementSet
+from keur.vocabulary.reading import Statements, read_element_set, read_term_lists
+from keur.vocabulary.termlists import LANGUAGES
 
 MARKDOWN = {".md", ".markdown", ".html"}
 

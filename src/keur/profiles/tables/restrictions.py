@@ -2,14 +2,11 @@
 
 import csv
 import re
-from typing import TYPE_CHECKING
 
 from keur.profiles.tables.draft import squeezed
+from keur.profiles.tables.row_reader import RowReader
 from keur.profiles.tables.templates import Restriction
 from keur.rdf import patterns
-
-if TYPE_CHECKING:
-    from keur.profiles.tables.cells import Cells
 
 _BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
 _CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
@@ -21,7 +18,7 @@ _CONSTRAINT_BY_NAME = {squeezed(name): name for name in _CONSTRAINT_TYPES} | {
 }
 
 
-def restriction_in(cells: "Cells", is_type_row: bool) -> Restriction | None:
+def restriction_in(cells: RowReader, is_type_row: bool) -> Restriction | None:
     text, written = cells.row["valueConstraint"], cells.row["valueConstraintType"]
     kind = _CONSTRAINT_BY_NAME.get(squeezed(written))
     if written and kind is None:
@@ -57,7 +54,7 @@ def restriction_in(cells: "Cells", is_type_row: bool) -> Restriction | None:
     return Restriction("picklist", tuple(dict.fromkeys(values)))
 
 
-def _pattern(cells: "Cells", text: str) -> Restriction | None:
+def _pattern(cells: RowReader, text: str) -> Restriction | None:
     slashed = re.fullmatch(r"/(.+)/([smixq]*)", text, re.DOTALL)
     parts = tuple(filter(None, slashed.groups())) if slashed else (text,)
     try:
@@ -68,7 +65,7 @@ def _pattern(cells: "Cells", text: str) -> Restriction | None:
     return Restriction("pattern", parts)
 
 
-def _bound(cells: "Cells", kind: str, text: str) -> Restriction | None:
+def _bound(cells: RowReader, kind: str, text: str) -> Restriction | None:
     number = text.replace(",", ".").removesuffix(".0")
     if re.fullmatch(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+", number):
         if "Length" not in kind and number.count(".") == 1:

@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from keur.checks import Constraint, ValueConstraint
-from keur.checks.conditions import Condition, Having, When
-from keur.checks.counts import AtLeast, AtMost
-from keur.checks.implied import Implied
-from keur.checks.isbn import SoundIsbn
-from keur.checks.kinds import IsKind, NotEmpty
-from keur.checks.lists import OneOf
-from keur.checks.logic import AllOf, Unless
-from keur.checks.pairs import Disjoint
-from keur.checks.shapes import Closed, Property
-from keur.checks.terms import CurrentTerms, KnownTerms, OnlyClasses, Typed, WholeLinks
-from keur.checks.unique import Unique
+from keur.constraints.base import Constraint, ValueConstraint
+from keur.constraints.cardinality import MaxCount, MinCount
+from keur.constraints.conditions import Condition, Conditional, Having
+from keur.constraints.implied import ImpliedValue
+from keur.constraints.isbn import SoundIsbn
+from keur.constraints.lists import In
+from keur.constraints.logic import And, Unless
+from keur.constraints.node_kind import NodeKind, NotEmpty
+from keur.constraints.pairs import Disjoint
+from keur.constraints.shapes import Closed, PropertyShape
+from keur.constraints.terms import CurrentTerms, KnownTerms, OnlyClasses, Typed, WholeLinks
+from keur.constraints.unique import Unique
 from keur.messages import either, message, translated
 from keur.profiles.model import Entity, Presence, Rule
 from keur.profiles.outline import Section, Words
@@ -25,13 +25,13 @@ from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Clause, Shape, Template, alternatives
 from keur.profiles.tables.values import Test, ValueTests
 from keur.profiles.tables.words import Phrasing
-from keur.profiles.termlists import TermList
 from keur.rdf import NIL, RDF, TYPE, iri
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path, Without
+from keur.vocabulary.termlists import TermList
 
-_LIST_HEAD = (OneOf((iri(NIL),)), Property(paths.link(RDF + "first"), AtLeast(1)))
-_TEXT = IsKind(("literal",))
+_LIST_HEAD = (In((iri(NIL),)), PropertyShape(paths.link(RDF + "first"), MinCount(1)))
+_TEXT = NodeKind(("literal",))
 
 
 class Rules:
@@ -91,7 +91,7 @@ class Rules:
 
     def _present(self, row: Template) -> Path:
         if row.required_classes:
-            return paths.Classes(self._spelling.terms.spelled_family(row.required_classes))
+            return paths.Classes(self._spelling.terms.all_spellings(row.required_classes))
         present = self._spelling.present(row.iris)
         return Without(present, "nil") if row.is_list and not row.may_be_empty else present
 
@@ -113,7 +113,7 @@ class Rules:
                 next((r for r in shape.templates if clause.iri in r.iris), None),
             )
             if clause.iri == TYPE and clause.operator == "=":
-                return Having(paths.Classes(spelling.terms.spelled_family(clause.values)))
+                return Having(paths.Classes(spelling.terms.all_spellings(clause.values)))
             if clause.operator == ">":
                 return Having(spelling.counted([clause.iri]), more_than=int(clause.values[0]))
             test = self._tests.among if clause.operator == "=" else self._tests.other_than
@@ -162,10 +162,10 @@ class Rules:
                 counted = self._spelling.counted(rows[at].iris)
                 for path in [counted, *[self._spelling.members(counted)] * rows[at].is_list]:
                     yield self._rule(
-                        "too_many", _values(path, rows[at]), AtMost(maximum), rows[at], maximum
+                        "too_many", _values(path, rows[at]), MaxCount(maximum), rows[at], maximum
                     )
 
-    def _at_least(self, shape: Shape, row: Template) -> AtLeast:
+    def _at_least(self, shape: Shape, row: Template) -> MinCount:
         terms = self._lists.get(row.term_list)
         sources = tuple(
             (Without(self._spelling.stated(shape, other), "empty"), theirs)
@@ -173,7 +173,7 @@ class Rules:
             if terms and "iri" in row.allowed_kinds and (theirs := self._lists.get(other.term_list))
             if any(concept.implies in terms.by_iri for concept in theirs.concepts)
         )
-        return Implied(row.minimum, sources) if sources else AtLeast(row.minimum)
+        return ImpliedValue(row.minimum, sources) if sources else MinCount(row.minimum)
 
     def _of_values(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
         first, stated = rows[0], self._spelling.stated(shape, rows[0])
@@ -198,7 +198,7 @@ class Rules:
                 made = replace(made, words=replace(made.words, key="no_shape"))
             yield made
         if first.required_classes and all(row.obligation != "M" for row in rows):
-            classes = OnlyClasses(self._spelling.terms.spelled_family(first.required_classes))
+            classes = OnlyClasses(self._spelling.terms.all_spellings(first.required_classes))
             yield self._rule("not_in_vocabulary", stated, classes, first, first.required_classes)
         yield _warning(self._rule("empty_value", every, NotEmpty(), first))
         found = (test for row in rows for test in self._tests.warnings(row, self._shapes))
@@ -231,7 +231,7 @@ class Rules:
 
     def _as_constraint(self, shape: Shape, rules: Sequence[Rule]) -> ValueConstraint:
         parts = [
-            Property(
+            PropertyShape(
                 rule.path,
                 Unless(test, (_TEXT,))
                 if rule.spares_text and isinstance(test, ValueConstraint)
@@ -243,8 +243,8 @@ class Rules:
         for rows in shape.elements:
             if (only := self._links.only_shape(alternatives(rows))) and not only.has_target:
                 inner = Unless(self._choices.reference(only), (_TEXT, *_LIST_HEAD[:1]))
-                parts.append(Property(self._links.path(shape, rows), inner))
-        return AllOf(tuple(parts))
+                parts.append(PropertyShape(self._links.path(shape, rows), inner))
+        return And(tuple(parts))
 
     def _of_record(self, shape: Shape) -> Iterator[Rule]:
         terms = self._spelling.terms
@@ -257,10 +257,10 @@ class Rules:
                     details={"members": either(translated(row.labels) for row in members)}
                 )
                 basis = repr(sorted(row.key for row in members))
-                yield Rule("missing_group", group, present, AtLeast(1), words=words, basis=basis)
+                yield Rule("missing_group", group, present, MinCount(1), words=words, basis=basis)
         if shape.closed_but_for is not None:
             own = [name for row in shape.templates for name in row.iris]
-            allowed = terms.spelled_family([TYPE, *own, *shape.closed_but_for])
+            allowed = terms.all_spellings([TYPE, *own, *shape.closed_but_for])
             yield Rule(
                 "unexpected_property", "", SELF, Closed(allowed), basis=repr(sorted(allowed))
             )
@@ -291,7 +291,7 @@ def _conditional(rule: Rule, condition: Condition | None, clauses: Sequence[Clau
     words = replace(rule.words, key=key, condition=condition.words)
     return replace(
         rule,
-        constraint=When(condition, rule.constraint),
+        constraint=Conditional(condition, rule.constraint),
         words=words,
         basis=rule.basis + repr(clauses),
     )

@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
-from keur.profiles.elementset import ElementSet
 from keur.profiles.tables.templates import Shape, Template
 from keur.rdf import RDF, RDFS, SKOS, namespace
 from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Inverse, Link, Path, Without
 from keur.sparql.targets import Untyped
+from keur.vocabulary.elementset import ElementSet
 
 _GENERAL_LABELS = (RDFS + "label", SKOS + "prefLabel")
 _TO_MEMBERS = (paths.Repeat(paths.link(RDF + "rest"), "*"), paths.link(RDF + "first"))
@@ -47,7 +47,7 @@ class Spelling:
 
     @cached_property
     def known_classes(self) -> tuple[str, ...]:
-        return self.terms.spelled_family(self.terms.classes)
+        return self.terms.all_spellings(self.terms.classes)
 
     def untyped(self, shape: Shape) -> Untyped | None:
         own = self.link(self.terms.with_domain(shape.classes)).properties

@@ -4,17 +4,24 @@ from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Literal, NamedTuple
 
-from keur.checks import ValueConstraint
-from keur.checks.classes import Described, HasClass
-from keur.checks.formats import Bound, Datatype, InLanguage, Iso8601, Length, Matches
-from keur.checks.kinds import IsKind, other_than
-from keur.checks.lists import InTermList, Names, Picklist, StartsWith, naming
-from keur.checks.logic import AllOf, AnyOf, Not, Unless
+from keur.constraints.base import ValueConstraint
+from keur.constraints.classes import Class, Described
+from keur.constraints.formats import (
+    Datatype,
+    Iso8601,
+    LanguageIn,
+    Pattern,
+    StringLength,
+    ValueRange,
+)
+from keur.constraints.lists import InTermList, NamesConcept, Picklist, StartsWith, naming
+from keur.constraints.logic import And, Not, Or, Unless
+from keur.constraints.node_kind import NodeKind, other_than
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Restriction, Shape, Template
-from keur.profiles.termlists import Concept, TermList, folded, same_language
 from keur.rdf import KINDS, RDF, XSD, Term
 from keur.suggestions.concepts import suggest_term
+from keur.vocabulary.termlists import Concept, TermList, folded, same_language
 
 _NODES = other_than("literal")
 
@@ -37,14 +44,14 @@ class ValueTests:
 
     def admitted(self, rows: list[Template]) -> ValueConstraint:
         """The values of the right kind."""
-        return AllOf(tuple(test.constraint for row in rows for test in self._method(row)))
+        return And(tuple(test.constraint for row in rows for test in self._method(row)))
 
     def warnings(self, row: Template, shapes: Mapping[str, Shape]) -> Iterator[Test]:
         terms, texts = self._lists.get(row.term_list), self._texts(row)
         if terms and (old := [each for each in terms.concepts if each.deprecated]):
             yield Test("deprecated_term", Not(naming(old, texts), "value"), row)
         if row.flagged:
-            flagged = AllOf(()) if "*" in row.flagged else Picklist(row.flagged)
+            flagged = And(()) if "*" in row.flagged else Picklist(row.flagged)
             yield Test(
                 "flagged",
                 Not(flagged, "any" if "*" in row.flagged else "listed"),
@@ -68,7 +75,7 @@ class ValueTests:
     def among(self, values: tuple[str, ...], row: Template | None) -> ValueConstraint:
         """One of these values, in any spelling of its term."""
         own = [self._lists[row.term_list]] if row and row.term_list in self._lists else []
-        options: list[ValueConstraint] = [Picklist(self._terms.spelled_family(values))]
+        options: list[ValueConstraint] = [Picklist(self._terms.all_spellings(values))]
         for terms in own or self._lists.values():
             texts = terms.literals(with_notations=True)
             named = (terms.by_iri.get(each) or (own and texts.get(folded(each))) for each in values)
@@ -76,14 +83,16 @@ class ValueTests:
                 options.append(naming(concepts, texts))
             if own and terms.holds_languages:
                 options.append(
-                    Names((), {code for each in values for code in same_language(folded(each))})
+                    NamesConcept(
+                        (), {code for each in values for code in same_language(folded(each))}
+                    )
                 )
-        return AnyOf(tuple(options))
+        return Or(tuple(options))
 
     def other_than(self, values: tuple[str, ...], row: Template | None) -> ValueConstraint:
         """A value outside its term list may be any term, and so is no other."""
         listed = [test.constraint for test in self._vocabulary(row)] if row else []
-        return AllOf((Not(self.among(values, row)), *listed))
+        return And((Not(self.among(values, row)), *listed))
 
     def _texts(self, row: Template) -> Mapping[str, Concept]:
         terms = self._lists.get(row.term_list)
@@ -92,18 +101,18 @@ class ValueTests:
     def _method(self, row: Template) -> Iterator[Test]:
         wrong = [kind for kind in KINDS if kind not in row.allowed_kinds]
         if wrong and not row.required_classes:
-            test: ValueConstraint = IsKind(row.allowed_kinds)
+            test: ValueConstraint = NodeKind(row.allowed_kinds)
             if terms := self._lists.get(row.term_list):
-                test = IsKind(
+                test = NodeKind(
                     row.allowed_kinds, partial(suggest_term, terms=terms, kinds=row.allowed_kinds)
                 )
             if row.allows_described_nodes:
-                test = AnyOf((test, Described(self._fitting(row))))
+                test = Or((test, Described(self._fitting(row))))
             yield Test("wrong_method", test, row, ((wrong, row.allows_described_nodes),))
 
-    def _fitting(self, row: Template) -> HasClass:
+    def _fitting(self, row: Template) -> Class:
         above = self._spelling.link(self._terms.with_ancestors(row.ranges)).properties
-        return HasClass(self._terms.spelled_family(row.ranges), above, row.ranges)
+        return Class(self._terms.all_spellings(row.ranges), above, row.ranges)
 
     def _range(self, row: Template) -> Iterator[Test]:
         if row.ranges and (row.allows_described_nodes or row.allowed_kinds != ("literal",)):
@@ -111,9 +120,12 @@ class ValueTests:
             others = sorted(
                 set(self._spelling.known_classes) - {*fitting.classes, *fitting.exactly}
             )
-            unknown = Not(HasClass(tuple(others)))
+            unknown = Not(Class(tuple(others)))
             yield Test(
-                "wrong_range", Unless(unknown, (IsKind(("literal",)), fitting)), row, (row.ranges,)
+                "wrong_range",
+                Unless(unknown, (NodeKind(("literal",)), fitting)),
+                row,
+                (row.ranges,),
             )
 
     def _vocabulary(self, row: Template) -> Iterator[Test]:
@@ -124,7 +136,7 @@ class ValueTests:
             test = InTermList(
                 {} if terms.codes_only else terms.by_iri, texts, terms, row.allowed_kinds
             )
-            tests.append(Unless(test, (_NODES if terms.codes_only else IsKind(("blank",)),)))
+            tests.append(Unless(test, (_NODES if terms.codes_only else NodeKind(("blank",)),)))
             listed = (sorted(terms.by_iri), sorted(texts))
         if row.restriction and row.restriction.kind == "picklist":
             tests.append(Picklist(tuple(self._terms.spellings(row.restriction.values))))
@@ -133,7 +145,7 @@ class ValueTests:
         if tests:
             yield Test(
                 "not_in_vocabulary",
-                AllOf(tuple(tests)),
+                And(tuple(tests)),
                 row,
                 (listed, row.restriction, row.methods),
             )
@@ -156,17 +168,18 @@ class ValueTests:
             tests.append(_restricted(row.restriction))
         if tests:
             basis = (row.string_scheme, row.datatypes, row.restriction, row.methods)
-            yield Test("bad_format", AllOf(tuple(tests)), row, basis)
+            yield Test("bad_format", And(tuple(tests)), row, basis)
 
 
 def _restricted(restriction: Restriction) -> ValueConstraint:
     kind, values = restriction.kind, restriction.values
     if kind == "pattern":
-        return Unless(Matches(*values), (IsKind(("blank",)),))
+        return Unless(Pattern(*values), (NodeKind(("blank",)),))
     if kind.endswith("Length"):
-        return Unless(Length(kind, int(values[0])), (IsKind(("blank",)),))
+        return Unless(StringLength(kind, int(values[0])), (NodeKind(("blank",)),))
     if kind == "languageTag":
-        return Unless(InLanguage(values), (_NODES,))
+        return Unless(LanguageIn(values), (_NODES,))
     return Unless(
-        Bound(kind, Term("literal", values[0], "", XSD + "decimal"), reads_text=True), (_NODES,)
+        ValueRange(kind, Term("literal", values[0], "", XSD + "decimal"), reads_text=True),
+        (_NODES,),
     )

@@ -6,7 +6,7 @@ import streamlit as st
 
 from keur.errors import KeurError
 from keur.monitor.config import Config
-from keur.monitor.editing import Place, Settings, settings_at
+from keur.monitor.editing import Settings, TablePath, settings_at
 from keur.ui import actions
 from keur.ui.view import View
 
@@ -14,7 +14,7 @@ from keur.ui.view import View
 class Edit:
     """One table, as it was when this visitor opened it."""
 
-    def __init__(self, view: View, place: Place) -> None:
+    def __init__(self, view: View, place: TablePath) -> None:
         self._view, self.place, self._slot = view, place, f"seen-{place}"
         opened = st.session_state.setdefault("opened", {})
         self.seen: Settings = opened.setdefault(self._slot, settings_at(view.config, place))

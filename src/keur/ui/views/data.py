@@ -8,9 +8,10 @@ from keur.messages import Message
 from keur.monitor import scheduler, thresholds
 from keur.monitor.config import Dataset
 from keur.runs import journal
+from keur.runs.locking import progress_of
 from keur.runs.stored import StoredRun
-from keur.runs.turns import Progress, progress_of
 from keur.runs.wording import Wording
+from keur.system.progress import Progress
 from keur.ui import actions, background, parts, waivers
 from keur.ui.forms import schedule, source
 from keur.ui.guard import may_edit

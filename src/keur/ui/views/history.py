@@ -8,7 +8,7 @@ import streamlit as st
 from keur.exports import summary
 from keur.exports.tables import write_changes
 from keur.runs.diff import CHANGES, LISTED, PREVIEW, Change, Diff
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.priorities import score
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -85,7 +85,7 @@ def _share(run: StoredRun, name: str, element: str, words: Wording) -> Point:
 def _count(run: StoredRun, name: str, element: str, words: Wording) -> Point:
     if _share(run, name, element, words) is None:
         return None
-    count = run.count(Filter(name, element, severity="violation"))
+    count = run.count(FindingFilter(name, element, severity="violation"))
     return count, words.number(count)
 
 
@@ -123,7 +123,7 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
 
 def _movers(view: View, diff: Diff) -> None:
     before, after = (
-        charts.violating_records(run.tallies(Filter(severity="violation")))
+        charts.violating_records(run.tallies(FindingFilter(severity="violation")))
         for run in (diff.before, diff.after)
     )
     moved = (row for row in before | after if before[row] != after[row])
@@ -144,6 +144,6 @@ def _changes(view: View, diff: Diff, change: Change) -> None:
     label, name = view.say("download.changes"), f"{view.dataset}-{change}.csv"
     parts.download(view, label, name, "text/csv", write, f"{diff.before.id} {diff.after.id}")
     found = diff.first_findings(change)
-    findings.table(view, diff.run_of(change), found, wanted=Filter(severity="violation"))
+    findings.table(view, diff.run_of(change), found, wanted=FindingFilter(severity="violation"))
     if len(found) == PREVIEW:
         parts.aside(view.say("ui.first_only", shown=PREVIEW))

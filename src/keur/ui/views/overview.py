@@ -3,7 +3,7 @@
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs.findings import EVERYTHING, Filter
+from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.manifest import EntityResult
 from keur.runs.priorities import Fix, Priorities
 from keur.ui import charts, downloads, parts
@@ -85,7 +85,7 @@ def _card(view: View, entity: EntityResult) -> None:
 
 
 def _chart(view: View) -> None:
-    bars = len(charts.violating_records(view.run.tallies(Filter(severity="violation"))))
+    bars = len(charts.violating_records(view.run.tallies(FindingFilter(severity="violation"))))
     if not bars:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -103,13 +103,13 @@ def _plan(view: View, fixes: list[Fix]) -> None:
     with st.container(gap="xxsmall"):
         for fix in fixes[:_SENTENCES]:
             sentence = summary.step(view.run, fix, view.words)
-            wanted = Filter(*fix.key, "violation")
+            wanted = FindingFilter(*fix.key, "violation")
             parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))
         view.link("plan", view.say("ui.whole_plan", count=len(fixes)), ":material/arrow_forward:")
 
 
 def _sentences(view: View, severity: str) -> None:
-    tallies = view.run.tallies(Filter(severity=severity))
+    tallies = view.run.tallies(FindingFilter(severity=severity))
     if not tallies:
         return
     st.subheader(view.say(f"heading.{severity}"), anchor=False)

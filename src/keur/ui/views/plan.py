@@ -3,7 +3,7 @@
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs.findings import Filter
+from keur.runs.findings import FindingFilter
 from keur.runs.priorities import Priorities
 from keur.ui import parts
 from keur.ui.view import View
@@ -53,7 +53,7 @@ def show(view: View) -> None:
                 if repaired := summary.repaired(fix, words):
                     parts.text(f"✓ {repaired}", "aside up")
             with link:
-                wanted = vars(Filter(*fix.key, "violation"))
+                wanted = vars(FindingFilter(*fix.key, "violation"))
                 view.link(
                     "records", view.say("ui.show_records"), ":material/arrow_forward:", **wanted
                 )

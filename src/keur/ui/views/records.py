@@ -5,7 +5,7 @@ from math import ceil
 import streamlit as st
 
 from keur.messages import checks
-from keur.runs.findings import EVERYTHING, SEVERITIES, Filter
+from keur.runs.findings import EVERYTHING, SEVERITIES, FindingFilter
 from keur.ui import causes, downloads, findings, parts, record, waivers
 from keur.ui.view import View
 
@@ -33,17 +33,17 @@ def show(view: View) -> None:
     downloads.offer(view, wanted, "csv", "records")
     _page(view, wanted, count)
     rules = [
-        Filter(rule.entity, tally.element, rule.check)
+        FindingFilter(rule.entity, tally.element, rule.check)
         for rule, tally in run.tallies(wanted)
         if tally.severity != "waived"
     ]
     waivers.offer(view, rules)
 
 
-def _filters(view: View, wanted: Filter) -> None:
+def _filters(view: View, wanted: FindingFilter) -> None:
     run, words = view.run, view.words
-    elements = {tally.element for _, tally in run.tallies(Filter(wanted.entity))}
-    used = {rule.check for rule, _ in run.tallies(Filter(wanted.entity, wanted.element))}
+    elements = {tally.element for _, tally in run.tallies(FindingFilter(wanted.entity))}
+    used = {rule.check for rule, _ in run.tallies(FindingFilter(wanted.entity, wanted.element))}
     lists = {
         "entity": ([entity.name for entity in run.manifest.entities], words.entity),
         "element": (
@@ -91,7 +91,7 @@ def _filters(view: View, wanted: Filter) -> None:
         )
 
 
-def _page(view: View, wanted: Filter, count: int) -> None:
+def _page(view: View, wanted: FindingFilter, count: int) -> None:
     pages, asked = ceil(count / PAGE_ROWS), view.parameter("page")
     page = min(max(int(asked[:9]) if asked.isdecimal() else 1, 1), pages)
     found = list(view.run.findings(wanted, PAGE_ROWS, (page - 1) * PAGE_ROWS))

@@ -1,0 +1,94 @@
+"""A store, with all that one run has learnt from it and a log of its queries."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import chain, islice
+from typing import NamedTuple
+
+from keur.catalogue.survey import Survey
+from keur.messages import Message
+from keur.rdf import Term
+from keur.sparql import paths
+from keur.sparql.paths import Path
+from keur.sparql.queries import Query
+from keur.stores.protocol import Solution, Store
+from keur.system.cache import Cache
+from keur.vocabulary.graph import VocabularyGraph
+
+REMEMBERED_ROWS = 5000
+"""A longer answer is streamed, and asked again by whoever else needs it."""
+
+Namer = Callable[[Term], str | Message]
+"""Gives the words by which a reader knows a term."""
+
+
+class LoggedQuery(NamedTuple):
+    step: str
+    query: Query
+    rows: int
+    seconds: float
+
+
+class Session(Cache):
+    store: Store
+
+    def __init__(
+        self, survey: Survey, store: Store | None = None, name: Namer = lambda term: term.text
+    ) -> None:
+        """Without a store, a session still serves to make a plan."""
+        super().__init__()
+        self.survey, self.name = survey, name
+        if store:
+            self.store = store
+        self.log: list[LoggedQuery] = []
+        self._current = threading.local()
+
+    @property
+    def vocabulary(self) -> VocabularyGraph:
+        return self.survey.vocabulary
+
+    @contextmanager
+    def step(self, name: str) -> Iterator[None]:
+        """Logs this thread's queries under a name."""
+        self._current.step = name
+        yield
+
+    def select(self, query: Query, store: Store | None = None) -> Iterator[Solution]:
+        """The rows of a query, from the session's store unless another is given."""
+        started, rows = time.perf_counter(), 0
+        for row in (store or self.store).select(query):
+            rows += 1
+            yield row
+        self._record(query, rows, started)
+
+    def count(self, query: Query) -> int:
+        started = time.perf_counter()
+        rows = self.store.count(query)
+        self._record(query, rows, started)
+        return rows
+
+    def remembered(self, query: Query) -> Iterable[Solution]:
+        """A short answer as a list, which is fetched only once, or else a stream of rows."""
+        rows = self.select(query)
+        first_rows: list[Solution] = []
+
+        def whole_if_short() -> list[Solution] | None:
+            first_rows.extend(islice(rows, REMEMBERED_ROWS + 1))
+            return first_rows if len(first_rows) <= REMEMBERED_ROWS else None
+
+        whole = self.cached(query, whole_if_short)
+        return chain(first_rows, rows) if whole is None else whole
+
+    def narrowed(self, path: Path) -> Path:
+        """The path in only the spellings that this catalogue uses."""
+        return self.cached(path, lambda: paths.narrowed(path, self.survey))
+
+    def is_walked(self, path: Path) -> bool:
+        """Whether keur must follow a path itself, because the store's answer would not do."""
+        return paths.is_walked(path) or self.vocabulary.uses(paths.properties(path))
+
+    def _record(self, query: Query, rows: int, started: float) -> None:
+        step = getattr(self._current, "step", "")
+        self.log.append(LoggedQuery(step, query, rows, time.perf_counter() - started))

@@ -1,0 +1,156 @@
+"""How many values a record has."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey
+from keur.catalogue.values import PathValues
+from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
+from keur.messages import Message, message
+from keur.rdf import TYPE, Term, iri
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.tree import Exists, Filter, Form, GraphPattern, Select, Var, call, negated
+
+
+@dataclass(frozen=True, eq=False)
+class MinCount(Constraint):
+    count: int
+    check = "missing"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        if len(values) < self.count:
+            yield ValidationResult()
+
+    def can_fail(self, at: PathValues) -> bool:
+        return self.count > 1 or (self.count == 1 and at.lacking != 0)
+
+    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
+        if at.path == NOWHERE:
+            query = queries.records(at.records)
+        elif self.count == 1:
+            query = queries.missing(at.records, at.stated, at.lacking)
+        else:
+            return self.find_by_walking(at)
+        result = ValidationResult()
+        return ((record, result) for (record,) in at.session.select(query))
+
+    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
+        if meets and self.count:
+            return at.holders(more_than=self.count - 1)
+        return at.without() if self.count == 1 else tree.ANYTHING
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        value = node + "Value"
+        if self.count == 1:
+            return Filter(negated(Exists(paths.pattern(path, node, value))))
+        return Filter(
+            negated(Exists(tree.more_than(self.count - 1, node, paths.pattern(path, node, value))))
+        )
+
+    def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
+        if self.count == 1 and not paths.is_walked(path):
+            return queries.missing(records, paths.pattern(path)).tree
+        return super().standalone(records, path, survey)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        if isinstance(path, paths.Classes):
+            among = {"in": list(map(iri, path.classes))}
+            return {"path": paths.link(TYPE), "qualifiedValueShape": among, "qualifiedMinCount": 1}
+        return {"minCount": self.count}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.at_least", count=self.count)
+
+
+@dataclass(frozen=True, eq=False)
+class MaxCount(Constraint):
+    count: int
+    check = "too_many"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        if len(values) > self.count:
+            yield ValidationResult(listing=_listing(values))
+
+    def can_fail(self, at: PathValues) -> bool:
+        return at.may_exceed(self.count)
+
+    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
+        return _validate_crowded(self, at, self.count)
+
+    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
+        return tree.ANYTHING if meets else at.holders(more_than=self.count)
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        return tree.more_than(self.count, node, paths.pattern(path, node, node + "Value"))
+
+    def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
+        return queries.too_many(records, paths.pattern(path), self.count).tree
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"maxCount": self.count}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.at_most", count=self.count)
+
+
+@dataclass(frozen=True, eq=False)
+class UniqueLang(Constraint):
+    check = "repeated_language"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        for language in sorted({each.language for each in values} - {""}):
+            same = [each for each in values if each.language == language]
+            if len(same) > 1:
+                yield ValidationResult(
+                    listing=_listing(same), detail=message("detail.language", tag=language)
+                )
+
+    def can_fail(self, at: PathValues) -> bool:
+        return at.may_exceed(1)
+
+    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
+        return _validate_crowded(self, at, 1)
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        both = [node + "Value", node + "Other"]
+        tags = [call("LANG", each) for each in both]
+        conditions = [call("=", *tags), call("!=", tags[0], ""), negated(call("sameTerm", *both))]
+        return tree.join(
+            *(paths.pattern(path, node, v) for v in both), Filter(tree.all_of(conditions))
+        )
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"uniqueLang": True}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.one_per_language")
+
+
+def _validate_crowded(constraint: Constraint, at: PathValues, most: int) -> Iterator[FocusResult]:
+    for record, values in at.crowded(most):
+        for result in constraint.validate(record, values, at):
+            yield record, result
+
+
+def _listing(values: Collection[Term]) -> str:
+    """The values as one text. Where two look the same, each shows its language or datatype."""
+    has_twins = len({each.text for each in values}) < len(values)
+
+    def shown(value: Term) -> str:
+        if value.kind == "blank":
+            return "[]"
+        if has_twins and value.language:
+            return f"{value.text}@{value.language}"
+        if has_twins and value.datatype:
+            return f"{value.text}^^{value.datatype}"
+        return value.text
+
+    return " | ".join(sorted(map(shown, values)))

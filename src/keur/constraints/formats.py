@@ -1,0 +1,254 @@
+"""The form of one term: its datatype, pattern, length, size, language or string scheme."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey, term_kind_of
+from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint
+from keur.messages import Message, either, message
+from keur.rdf import RDF, RDFS, XSD, Term, datatypes, iri, iso8601, patterns
+from keur.sparql import tree
+from keur.sparql.paths import Path
+from keur.sparql.tree import Call, Expression, Var, call
+from keur.stores.protocol import QueryError
+from keur.suggestions import Suggestion
+from keur.suggestions.dates import suggest_date, suggest_duration
+
+PATTERN_SECONDS = 5
+_LONGEST_QUOTED = 120
+BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
+ORDERS = {">=": (0, 1), ">": (1,), "<=": (-1, 0), "<": (-1,)}
+
+
+@dataclass(frozen=True, eq=False)
+class LexicalConstraint(ValueConstraint):
+    """A test on a literal alone. Any other term fails, unless the test `takes_iris`."""
+
+    check = "bad_format"
+    takes_iris = False
+
+    @property
+    def reason(self) -> str:
+        raise NotImplementedError
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        raise NotImplementedError
+
+    def condition(self, value: Var) -> Expression:
+        raise NotImplementedError
+
+    def suggestion(self, value: Term) -> Suggestion | None:
+        return None
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        survey = scope.session.survey
+        if self.kind_conforms(value.kind, survey) is None and self.fits(value, survey):
+            return None
+        return ValidationResult(
+            value, self.reason, self.suggestion(value) if value.kind == "literal" else None
+        )
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        return None if term_kind_of(kind) in ("literal", self.takes_iris and "iri") else False
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        is_taken = (
+            tree.negated(call("isBlank", value)) if self.takes_iris else call("isLiteral", value)
+        )
+        return call("COALESCE", tree.all_of([is_taken, self.condition(value)]), False)
+
+
+@dataclass(frozen=True, eq=False)
+class Datatype(LexicalConstraint):
+    datatypes: tuple[str, ...]
+    caveat = "values"
+
+    @property
+    def reason(self) -> str:
+        return "datatype"
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        own = datatypes.datatype_of(value)
+        # What the store cannot tell apart is given the benefit of the doubt.
+        base = {} if survey.keeps_datatypes else datatypes.BASE_TYPES
+        return any(
+            own in (each, base.get(each)) and datatypes.is_value(value.text, each)
+            for each in self.datatypes
+        )
+
+    def condition(self, value: Var) -> Expression:
+        return tree.any_of(
+            call("!=", call("LANG", value), "")
+            if name == RDF + "langString"
+            else tree.all_of(
+                [
+                    call("=", call("DATATYPE", value), iri(name)),
+                    _matches(value, form) if (form := datatypes.lexical_form(name)) else tree.TRUE,
+                ]
+            )
+            for name in self.datatypes
+        )
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        options = [{"datatype": iri(name)} for name in self.datatypes]
+        return options[0] if len(options) == 1 else {"or": options}
+
+    def expectation(self, name: Namer) -> str | Message:
+        plain = {RDF + "langString": "tagged", XSD + "string": "plain", RDFS + "Literal": "literal"}
+        return either(
+            message(f"wanted.{plain[each]}")
+            if each in plain
+            else message("wanted.datatype", datatype=name(iri(each)))
+            for each in self.datatypes
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Pattern(LexicalConstraint):
+    pattern: str
+    flags: str = ""
+    caveat = "pattern"
+    takes_iris = True
+
+    @property
+    def reason(self) -> str:
+        return "pattern"
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        try:
+            compiled = patterns.compiled(self.pattern, self.flags)
+            return bool(compiled.search(value.text, timeout=PATTERN_SECONDS))
+        except TimeoutError:
+            raise QueryError("answer.slow_pattern", seconds=PATTERN_SECONDS) from None
+
+    def condition(self, value: Var) -> Expression:
+        return call("REGEX", call("STR", value), self.pattern, *filter(None, [self.flags]))
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"pattern": self.pattern} | ({"flags": self.flags} if self.flags else {})
+
+    def expectation(self, name: Namer) -> Message:
+        is_long = len(self.pattern) > _LONGEST_QUOTED
+        return message("wanted.pattern", pattern=self.pattern[:_LONGEST_QUOTED] + "…" * is_long)
+
+
+@dataclass(frozen=True, eq=False)
+class StringLength(LexicalConstraint):
+    side: str
+    """`minLength` or `maxLength`."""
+    bound: int
+    takes_iris = True
+
+    @property
+    def reason(self) -> str:
+        return self.side
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        size = len(value.text)
+        return size >= self.bound if self.side == "minLength" else size <= self.bound
+
+    def condition(self, value: Var) -> Expression:
+        operator = ">=" if self.side == "minLength" else "<="
+        return call(operator, call("STRLEN", call("STR", value)), self.bound)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {self.side: self.bound}
+
+    def expectation(self, name: Namer) -> Message:
+        return message(f"form.{self.side}", bound=self.bound)
+
+
+@dataclass(frozen=True, eq=False)
+class ValueRange(LexicalConstraint):
+    side: str
+    """One of `BOUNDS`."""
+    bound: Term
+    reads_text: bool = False
+    """Whether a number counts that is written as text, as it does in a table."""
+
+    @property
+    def reason(self) -> str:
+        return self.side
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        if self.reads_text and re.fullmatch(datatypes.NUMBER, value.text):
+            kind = "double" if "e" in value.text.lower() else "decimal"
+            value = Term("literal", value.text, "", XSD + kind)
+        return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
+
+    def condition(self, value: Var) -> Expression:
+        amount = Call(iri(XSD + "double"), (call("STR", value),)) if self.reads_text else value
+        return call(BOUNDS[self.side], amount, self.bound)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {self.side: self.bound}
+
+    def expectation(self, name: Namer) -> Message:
+        return message(f"wanted.{self.side}", bound=self.bound.text)
+
+
+@dataclass(frozen=True, eq=False)
+class LanguageIn(LexicalConstraint):
+    tags: tuple[str, ...]
+
+    @property
+    def reason(self) -> str:
+        return "languageTag"
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        stems = tuple("" if tag == "*" else f"{tag.lower()}-" for tag in self.tags)
+        return bool(value.language) and f"{value.language}-".startswith(stems)
+
+    def condition(self, value: Var) -> Expression:
+        return tree.any_of(call("LANGMATCHES", call("LANG", value), tag) for tag in self.tags)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"languageIn": list(self.tags)}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.language", tags=either(self.tags))
+
+
+@dataclass(frozen=True, eq=False)
+class Iso8601(LexicalConstraint):
+    scheme: Literal["date", "duration"]
+    is_copyright_date: bool = False
+    caveat = "calendar"
+
+    @property
+    def reason(self) -> str:
+        return self.scheme
+
+    @property
+    def _pattern(self) -> str:
+        return rf"\s*{iso8601.DATE if self.scheme == 'date' else iso8601.DURATION}\s*"
+
+    def fits(self, value: Term, survey: Survey) -> bool:
+        return (iso8601.is_date if self.scheme == "date" else iso8601.is_duration)(
+            value.text.strip()
+        )
+
+    def suggestion(self, value: Term) -> Suggestion | None:
+        is_date = self.scheme == "date"
+        found = (
+            suggest_date(value.text, self.is_copyright_date)
+            if is_date
+            else suggest_duration(value.text)
+        )
+        return found and found._replace(certain=found.certain and not value.datatype)
+
+    def condition(self, value: Var) -> Expression:
+        return _matches(value, self._pattern)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"pattern": f"^{self._pattern}$"}
+
+    def expectation(self, name: Namer) -> Message:
+        return message(f"form.{self.scheme}")
+
+
+def _matches(value: Var, pattern: str) -> Expression:
+    return call("REGEX", call("STR", value), f"^{pattern}$")

@@ -1,0 +1,212 @@
+"""Values that are taken from a list: of terms, of texts, of IRI stems, or a term list."""
+
+import unicodedata
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey, term_kind_of
+from keur.catalogue.values import PathValues
+from keur.constraints.base import (
+    Constraint,
+    FocusResult,
+    ShaclShape,
+    ValidationResult,
+    ValueConstraint,
+)
+from keur.messages import Message, either, message, some
+from keur.rdf import SH, Kind, Term, iri, literal, patterns
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import Path
+from keur.sparql.queries import SPACE
+from keur.sparql.tree import VALUE, Exists, Expression, Filter, GraphPattern, Var, call, negated
+from keur.sparql.writer import is_writable
+from keur.suggestions.concepts import suggest_choice, suggest_term
+from keur.suggestions.links import suggest_link
+from keur.vocabulary.termlists import Concept, TermList, folded
+
+
+@dataclass(frozen=True, eq=False)
+class In(ValueConstraint):
+    """Exactly one of these terms."""
+
+    terms: tuple[Term, ...]
+    check = "not_in_vocabulary"
+
+    @cached_property
+    def _members(self) -> frozenset[Term]:
+        return frozenset(self.terms)
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if value in self._members:
+            return None
+        if (link := suggest_link(value)) and iri(link.text) in self._members:
+            return ValidationResult(value, "link", link)
+        alike = [each.text for each in self.terms if each._replace(text="") == Term(value.kind, "")]
+        return ValidationResult(value, "picklist", suggest_choice(value, alike))
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        return None if any(each.kind == term_kind_of(kind) for each in self.terms) else False
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        writable = list(filter(is_writable, self.terms))
+        same = (call("sameTerm", value, each) for each in writable if each.kind == "literal")
+        return tree.any_of([tree.among(value, (t for t in writable if t.kind == "iri")), *same])
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"in": list(self.terms)}
+
+    def expectation(self, name: Namer) -> str | Message:
+        if len(self.terms) == 1:
+            return name(self.terms[0])
+        return message("wanted.one_of", listed=some(map(name, self.terms[:21]), 20))
+
+
+@dataclass(frozen=True, eq=False)
+class HasValue(Constraint):
+    """One of the values is this term."""
+
+    term: Term
+    check = "missing_value"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        if self.term not in values:
+            yield ValidationResult()
+
+    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
+        if self.term.kind != "iri" or not is_writable(self.term) or at.path == paths.NOWHERE:
+            return self.find_by_walking(at)
+        having = tree.join(at.stated, Filter(call("=", VALUE, self.term)))
+        return (
+            (record, ValidationResult())
+            for (record,) in at.session.select(queries.missing(at.records, having))
+        )
+
+    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
+        return at.holders([self.term]) if meets else at.without([self.term])
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        value = node + "Value"
+        is_it = Filter(In((self.term,)).sparql_test(value, survey))
+        return Filter(negated(Exists(tree.join(paths.pattern(path, node, value), is_it))))
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"hasValue": self.term}
+
+    @property
+    def is_decisive(self) -> bool:
+        return True
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.value", value=name(self.term))
+
+
+@dataclass(frozen=True, eq=False)
+class Picklist(ValueConstraint):
+    """The text of a literal or an IRI, in either Unicode form."""
+
+    texts: tuple[str, ...]
+    check = "not_in_vocabulary"
+
+    @cached_property
+    def _forms(self) -> dict[str, None]:
+        return {unicodedata.normalize(form, t): None for t in self.texts for form in ("NFC", "NFD")}
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if value.kind != "blank" and unicodedata.normalize("NFC", value.text) in self._forms:
+            return None
+        return ValidationResult(value, "picklist", suggest_choice(value, self.texts))
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return call("COALESCE", tree.among(call("STR", value), map(literal, self._forms)), False)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"pattern": f"^{patterns.any_text(list(self._forms))}$"}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.one_of", listed=some(self.texts, 20))
+
+
+@dataclass(frozen=True, eq=False)
+class StartsWith(ValueConstraint):
+    stems: tuple[str, ...]
+    check = "not_in_vocabulary"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        fits = value.kind != "blank" and value.text.startswith(self.stems)
+        return None if fits else ValidationResult(value, "IRIstem")
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return call("COALESCE", tree.starts_with(value, self.stems), False)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"pattern": f"^{patterns.any_text(self.stems)}"}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.stem", stems=either(self.stems))
+
+
+@dataclass(frozen=True, eq=False)
+class NamesConcept(ValueConstraint):
+    """It names one of these concepts: by IRI, or by one of these folded texts."""
+
+    iris: Collection[str]
+    labels: Collection[str]
+    check = "not_in_vocabulary"
+    caveat = "labels"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        is_text = value.kind == "literal"
+        fits = folded(value.text) in self.labels if is_text else value.text in self.iris
+        return None if fits else ValidationResult(value, value.kind)
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        return None if {"literal": self.labels, "iri": self.iris}.get(term_kind_of(kind)) else False
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        ignored = rf"^{SPACE}+|{SPACE}*\(deprecated\)|{SPACE}+$"
+        text = call("REPLACE", call("LCASE", call("STR", value)), ignored, "")
+        by_label = tree.among(text, map(literal, sorted(self.labels)))
+        return call(
+            "IF", call("isLiteral", value), by_label, tree.among(value, map(iri, self.iris))
+        )
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        pattern = rf"^\s*{patterns.any_text(sorted(self.labels))}\s*$"
+        by_label = {"nodeKind": iri(SH + "Literal"), "pattern": pattern, "flags": "i"}
+        return {"or": [{"in": list(map(iri, self.iris))}, by_label]} if self.iris else by_label
+
+    def expectation(self, name: Namer) -> str | Message:
+        named = [name(iri(each)) for each in self.iris] or sorted(self.labels)
+        return either(named) if len(named) < 4 else message("wanted.one_of", listed=some(named))
+
+
+def naming(concepts: Iterable[Concept], texts: Mapping[str, Concept]) -> NamesConcept:
+    chosen = list(concepts)
+    labels = {text for text, concept in texts.items() if concept in chosen}
+    return NamesConcept([each.iri for each in chosen if each.iri], labels)
+
+
+@dataclass(frozen=True, eq=False)
+class InTermList(NamesConcept):
+    terms: TermList
+    kinds: tuple[Kind, ...]
+    """The kinds of value that may be suggested."""
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if not super().validate_value(value, scope):
+            return None
+        suggestion = suggest_term(value, self.terms, self.kinds)
+        is_link = suggestion and suggestion.kind == "iri" and suggest_link(value)
+        return ValidationResult(
+            value,
+            "code" if self.terms.codes_only else "link" if is_link else value.kind,
+            suggestion,
+        )
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.term_list", name=self.terms.name)

@@ -1,0 +1,230 @@
+"""Constraints that are made of others: all, any, exactly one, not, and unless."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey
+from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint, requirement
+from keur.messages import Message, distinct, either, message
+from keur.rdf import Term
+from keur.sparql import tree
+from keur.sparql.paths import SELF, Path
+from keur.sparql.tree import Expression, GraphPattern, Var, call
+
+_MOST_EXPLAINED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class And(ValueConstraint):
+    """A shape is all of its constraints."""
+
+    parts: tuple[ValueConstraint, ...]
+    explains: bool = False
+    """Whether a fault says which parts failed, and why."""
+    message: Message | None = None
+    """The shape's own words for a value that fails it."""
+    check = "wrong_shape"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        results = (
+            (part, result) for part in self.parts if (result := part.validate_value(value, scope))
+        )
+        if not self.explains:
+            return next((result for _, result in results), None)
+        found = list(results)
+        if not found:
+            return None
+        problems = [
+            result.detail
+            or self.message
+            or message("detail.it", demand=requirement(part, scope.session.name))
+            for part, result in [each for each in found if each[0].is_decisive] or found
+        ]
+        told = distinct(problems)
+        detail = message("detail.all", problems=tuple(told[:_MOST_EXPLAINED]))
+        suggestion = next((result.suggestion for _, result in found if result.suggestion), None)
+        return ValidationResult(value, "inside", suggestion, detail=detail if told[1:] else told[0])
+
+    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
+        narrowings = [part.value_narrowing(scope, meets) for part in self.parts]
+        return _all(narrowings) if meets else _any(narrowings)
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        verdicts = {part.kind_conforms(kind, survey) for part in self.parts}
+        return False if False in verdicts else None if None in verdicts else True
+
+    def passing_classes(self, survey: Survey) -> set[str]:
+        return set.intersection(
+            *(part.passing_classes(survey) for part in self.parts or [Not(self)])
+        )
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return tree.all_of(part.sparql_test(value, survey) for part in self.parts)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        return _listed("and", self.parts, survey)
+
+    def expectation(self, name: Namer) -> str | Message:
+        telling = [part for part in self.parts if part.is_decisive] or self.parts
+        wishes = distinct(part.expectation(name) for part in telling)
+        return either(wishes, "and") if wishes else message("wanted.anything")
+
+
+@dataclass(frozen=True, eq=False)
+class Or(ValueConstraint):
+    options: tuple[ValueConstraint, ...]
+    check = "no_alternative"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        results = []
+        for option in self.options:
+            if not (result := option.validate_value(value, scope)):
+                return None
+            results.append(result)
+        best = next(
+            (each for each in results if each.suggestion),
+            results[0] if results else ValidationResult(),
+        )
+        return ValidationResult(
+            value, "" if best.reason == "inside" else best.reason, best.suggestion
+        )
+
+    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
+        narrowings = [option.value_narrowing(scope, meets) for option in self.options]
+        return _any(narrowings) if meets else _all(narrowings)
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        verdicts = {option.kind_conforms(kind, survey) for option in self.options}
+        return True if True in verdicts else None if None in verdicts else False
+
+    def passing_classes(self, survey: Survey) -> set[str]:
+        return {name for option in self.options for name in option.passing_classes(survey)}
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return tree.any_of(option.sparql_test(value, survey) for option in self.options)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        return _listed("or", self.options, survey)
+
+    def expectation(self, name: Namer) -> str | Message:
+        return either(option.expectation(name) for option in self.options)
+
+
+@dataclass(frozen=True, eq=False)
+class Xone(ValueConstraint):
+    options: tuple[ValueConstraint, ...]
+    check = "no_alternative"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        met = sum(option.validate_value(value, scope) is None for option in self.options)
+        return None if met == 1 else ValidationResult(value)
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        met = (call("IF", option.sparql_test(value, survey), 1, 0) for option in self.options)
+        return call("=", call("+", 0, 0, *met), 1)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        return _listed("xone", self.options, survey)
+
+    def expectation(self, name: Namer) -> Message:
+        return message(
+            "wanted.exactly_one", options=either(each.expectation(name) for each in self.options)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Not(ValueConstraint):
+    forbidden: ValueConstraint
+    reason: str = ""
+    check = "forbidden"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        return (
+            None
+            if self.forbidden.validate_value(value, scope)
+            else ValidationResult(value, self.reason)
+        )
+
+    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
+        return self.forbidden.value_narrowing(scope, not meets)
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        verdict = self.forbidden.kind_conforms(kind, survey)
+        return None if verdict is None else not verdict
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return tree.negated(self.forbidden.sparql_test(value, survey))
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        inner = self.forbidden.shacl(SELF, survey)
+        return None if inner is None else {"not": inner}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.not", wanted=self.forbidden.expectation(name))
+
+
+@dataclass(frozen=True, eq=False)
+class Unless(ValueConstraint):
+    """A test that spares some values. Its faults are the test's own."""
+
+    test: ValueConstraint
+    excuses: tuple[ValueConstraint, ...] = ()
+    """A value that meets one of these passes."""
+    earlier: tuple[ValueConstraint, ...] = ()
+    """A value that fails one of these has a finding already. SHACL would give it both."""
+    check = "no_alternative"
+
+    @property
+    def _exact(self) -> Or:
+        return Or((*self.excuses, self.test, *map(Not, self.earlier)))
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if any(not each.validate_value(value, scope) for each in self.excuses):
+            return None
+        result = self.test.validate_value(value, scope)
+        return (
+            None
+            if not result or any(each.validate_value(value, scope) for each in self.earlier)
+            else result
+        )
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
+        return self._exact.kind_conforms(kind, survey)
+
+    def passing_classes(self, survey: Survey) -> set[str]:
+        return self._exact.passing_classes(survey)
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return self._exact.sparql_test(value, survey)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        return _listed("or", (*self.excuses, self.test), survey)
+
+    def expectation(self, name: Namer) -> str | Message:
+        return self.test.expectation(name)
+
+
+def _all(narrowings: list[GraphPattern]) -> GraphPattern:
+    return tree.NOTHING if tree.NOTHING in narrowings else tree.join(*dict.fromkeys(narrowings))
+
+
+def _any(narrowings: list[GraphPattern]) -> GraphPattern:
+    """Only what binds ?record by itself can be a branch of a union."""
+    possible = [each for each in narrowings if each != tree.NOTHING]
+    if len(possible) == 1:
+        return possible[0]
+    binds = all(isinstance(each, tree.Select | tree.Union) for each in possible)
+    return tree.union(possible) if binds else tree.ANYTHING
+
+
+def _listed(operator: str, parts: Iterable[ValueConstraint], survey: Survey) -> ShaclShape | None:
+    shapes = [part.shacl(SELF, survey) for part in parts]
+    if None in shapes:
+        return None
+    if operator == "or":
+        shapes = [
+            o for each in shapes for o in (each["or"] if each and list(each) == ["or"] else [each])
+        ]
+    return shapes[0] if len(shapes) == 1 else {operator: shapes}

@@ -1,0 +1,71 @@
+"""Whether a value is text, an IRI or a blank node."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey, term_kind_of
+from keur.constraints.base import KIND_TESTS, ShaclShape, ValidationResult, ValueConstraint
+from keur.messages import Message, either, message
+from keur.rdf import KINDS, SH, Kind, Term, iri
+from keur.sparql import queries, tree
+from keur.sparql.paths import Path
+from keur.sparql.tree import Expression, Var, call
+from keur.suggestions import Suggestion
+from keur.suggestions.links import suggest_link
+
+NODE_KINDS: dict[str, tuple[Kind, ...]] = {
+    "IRI": ("iri",),
+    "BlankNode": ("blank",),
+    "Literal": ("literal",),
+    "BlankNodeOrIRI": ("iri", "blank"),
+    "IRIOrLiteral": ("iri", "literal"),
+    "BlankNodeOrLiteral": ("blank", "literal"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class NodeKind(ValueConstraint):
+    kinds: tuple[Kind, ...]
+    suggest: Callable[[Term], Suggestion | None] = lambda _: None
+    check = "wrong_method"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if value.kind in self.kinds:
+            return None
+        link = suggest_link(value) if "iri" in self.kinds else None
+        return ValidationResult(value, "link" if link else value.kind, self.suggest(value) or link)
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool:
+        return term_kind_of(kind) in self.kinds
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return tree.any_of(call(KIND_TESTS[kind], value) for kind in self.kinds)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        names = (name for name, kinds in NODE_KINDS.items() if set(kinds) == set(self.kinds))
+        if name := next(names, None):
+            return {"nodeKind": iri(SH + name)}
+        return {} if self.kinds else {"in": []}
+
+    def expectation(self, name: Namer) -> str | Message:
+        return either(message(f"method.{kind}") for kind in self.kinds)
+
+
+def other_than(*kinds: Kind) -> NodeKind:
+    return NodeKind(tuple(kind for kind in KINDS if kind not in kinds))
+
+
+@dataclass(frozen=True, eq=False)
+class NotEmpty(ValueConstraint):
+    check = "empty_value"
+
+    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        return ValidationResult(value) if queries.is_blank_text(value) else None
+
+    def kind_conforms(self, kind: str, survey: Survey) -> bool:
+        return kind != "empty"
+
+    def sparql_test(self, value: Var, survey: Survey) -> Expression:
+        return tree.negated(call("&&", call("isLiteral", value), queries.is_empty(value)))

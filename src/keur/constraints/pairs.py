@@ -1,0 +1,118 @@
+"""How a record's values on one path relate to those on another."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+from keur.catalogue.session import Namer
+from keur.catalogue.survey import Survey
+from keur.catalogue.values import PathValues
+from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
+from keur.constraints.formats import ORDERS
+from keur.messages import Message, message
+from keur.rdf import Term, datatypes, iri
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE, SELF, Path
+from keur.sparql.tree import RECORD, Exists, Filter, GraphPattern, Var, call, negated
+
+
+@dataclass(frozen=True, eq=False)
+class PropertyPair(Constraint):
+    other: Path
+    label: str | Message
+    verb = "must_be"
+
+    @property
+    def parameter(self) -> str:
+        return type(self).__name__.lower()
+
+    def others(self, record: Term, at: PathValues) -> Collection[Term]:
+        return at.scope.values(at.session.narrowed(self.other), record)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
+        names = paths.direct(paths.narrowed(self.other, survey)) or ()
+        return {self.parameter: iri(names[0])} if len(names) == 1 else None
+
+    def expectation(self, name: Namer) -> Message:
+        return message(f"wanted.{self.parameter}", element=self.label)
+
+    def other_properties(self) -> list[str]:
+        return paths.properties(self.other)
+
+    def _both(self, node: Var, path: Path, survey: Survey) -> tuple[GraphPattern, GraphPattern]:
+        value = tree.VALUE if node == RECORD else node + "Value"
+        return paths.pattern(path, node, value), paths.pattern(
+            paths.narrowed(self.other, survey), node, value
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Equals(PropertyPair):
+    check = "values_differ"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        return map(ValidationResult, sorted(set(values) ^ set(self.others(record, at))))
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        own, other = self._both(node, path, survey)
+        sides = ((own, other), (other, own))
+        return tree.union(tree.join(one, Filter(negated(Exists(two)))) for one, two in sides)
+
+
+@dataclass(frozen=True, eq=False)
+class Disjoint(PropertyPair):
+    check = "same_value"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        return map(ValidationResult, sorted(set(values) & set(self.others(record, at))))
+
+    def can_fail(self, at: PathValues) -> bool:
+        return NOWHERE not in (at.path, at.session.narrowed(self.other))
+
+    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
+        if at.session.vocabulary.uses(paths.properties(self.other)):
+            yield from self.find_by_walking(at)
+            return
+        query = queries.values(self.violation_pattern(RECORD, at.path, at.survey), at.records)
+        for record, value in at.session.select(query):
+            # Some stores join numbers and dates by their value.
+            if not value.datatype or value in self.others(record, at):
+                yield record, ValidationResult(value)
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        own, other = self._both(node, path, survey)
+        if self.other == SELF:
+            return tree.join(
+                own, Filter(call("=", tree.VALUE if node == RECORD else node + "Value", node))
+            )
+        return tree.join(own, other) if path != SELF else paths.pattern(self.other, node, node)
+
+
+@dataclass(frozen=True, eq=False)
+class LessThan(PropertyPair):
+    operator: str = "<"
+    check = "wrong_order"
+
+    @property
+    def parameter(self) -> str:
+        return "lessThan" if self.operator == "<" else "lessThanOrEquals"
+
+    def validate(
+        self, record: Term, values: Collection[Term], at: PathValues
+    ) -> Iterator[ValidationResult]:
+        for value in values:
+            for number, other in enumerate(sorted(self.others(record, at))):
+                if datatypes.order(value, other) not in ORDERS[self.operator]:
+                    shown = "[]" if other.kind == "blank" else other.text
+                    yield ValidationResult(
+                        value, detail=message("detail.against", value=shown, number=number)
+                    )
+
+    def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
+        value, other = node + "Value", node + "Other"
+        is_ordered = call("COALESCE", call(self.operator, value, other), False)
+        both = paths.pattern(path, node, value), paths.pattern(self.other, node, other)
+        return tree.join(*both, Filter(negated(is_ordered)))

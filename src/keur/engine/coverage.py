@@ -1,0 +1,162 @@
+"""How well data and profile fit: what the profile leaves out, and what was seen instead."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from keur.catalogue.session import Session
+from keur.catalogue.survey import Survey
+from keur.constraints.shapes import PropertyShape, ShapeReference
+from keur.engine.plan import QueryPlan
+from keur.messages import Message, message, some
+from keur.profiles import builtin
+from keur.profiles.model import Profile
+from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, namespace
+from keur.rdf.datatypes import BASE_TYPES
+from keur.runs.manifest import Totals
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.paths import NOWHERE, SELF
+from keur.sparql.targets import InstancesOf, Named, ValuesOf
+from keur.stores.protocol import number
+from keur.suggestions.elements import suggest_element
+
+
+def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
+    """For each class, the instances that are no record, and that no shape on a value checks."""
+    own = [target for members in plan.members for target in members.targets]
+    classes = sorted(
+        {name for each in own if isinstance(each, InstancesOf) for name in each.classes}
+    )
+    left = [iri(name) for name in session.survey.classes if name not in classes]
+    if not left:
+        return {}
+    own += [ValuesOf(path) for path in _shaped_paths(session, plan)]
+    others = (
+        each for each in dict.fromkeys(own) if not isinstance(each, InstancesOf | targets.Untyped)
+    )
+    checked = [tree.typed(tree.RECORD, classes)]
+    # Virtuoso ignores a branch that is only VALUES.
+    checked += [
+        tree.join(targets.pattern([t]), *[tree.described(tree.RECORD)] * isinstance(t, Named))
+        for t in others
+    ]
+    condition = tree.join(*map(tree.minus, checked))
+    asked = (
+        queries.classes(condition, tree.Values(tree.CLASS, batch))
+        for batch in session.store.batches(left)
+    )
+    found = [
+        (-number(records), name.text)
+        for query in asked
+        for name, records, _ in session.select(query)
+    ]
+    return {name: -count for count, name in sorted(found)}
+
+
+def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
+    for step in (each for each in plan.steps if each.action == "ask"):
+        nested = [
+            each for each in step.rule.constraint.with_nested() if isinstance(each, PropertyShape)
+        ]
+        for path, constraint in [
+            (step.path, step.rule.constraint),
+            *((each.path, each.constraint) for each in nested),
+        ]:
+            used = session.narrowed(path)
+            is_shape = any(
+                isinstance(each, PropertyShape | ShapeReference)
+                for each in constraint.with_nested()
+            )
+            if is_shape and step.rule.check in ("wrong_shape", "no_alternative", "wrong_count"):
+                yield from [used] * (used not in (SELF, NOWHERE) and not paths.is_walked(used))
+
+
+def uncovered(profile: Profile, survey: Survey) -> list[str]:
+    """The properties in the data that no rule looks at."""
+    covered = {TYPE, SUBCLASS}
+    for entity in profile.entities:
+        covered.update(name for each in entity.presence for name in paths.properties(each.path))
+        covered.update(
+            name
+            for rule in entity.rules
+            for c in rule.constraint.with_nested()
+            for name in c.other_properties()
+        )
+    return sorted(set(map(profile.element_set.canonical, survey.properties.keys() - covered)))
+
+
+def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:
+    yield from _about_profile(profile)
+    yield from _stray_terms(profile, survey, totals)
+    yield from _better_profile(profile, survey)
+    named = (
+        getattr(c, "datatypes", ())
+        for e in profile.entities
+        for r in e.rules
+        for c in r.constraint.with_nested()
+    )
+    if not survey.keeps_datatypes and (
+        lost := {d for each in named for d in each if BASE_TYPES.get(d, d) != d}
+    ):
+        yield message(
+            "run.folded_datatypes",
+            datatypes=some(abbreviate(d, profile.prefixes) for d in sorted(lost)),
+        )
+
+
+def _about_profile(profile: Profile) -> Iterator[Message]:
+    warnings = [each for each in profile.problems if each.level == "warning"]
+    alike = Counter(repr(each.message) for each in warnings)
+    for each in warnings:
+        if count := alike.pop(repr(each.message), 0):
+            yield (
+                each.described()
+                if count == 1
+                else message("run.also_elsewhere", problem=each.described(), count=count - 1)
+            )
+    if slips := sum(problem.level == "note" for problem in profile.problems):
+        yield message("run.profile_notes", count=slips)
+
+
+def _stray_terms(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:
+    """A subject whose every term is mistyped is no record, and so would go unmentioned."""
+    terms = profile.element_set
+    reported = {tally.element for tally in totals.tallies}
+
+    def with_replacement(name: str) -> str:
+        meant = suggest_element(name, name in survey.classes, terms.classes, terms)
+        return f"{name} → {abbreviate(meant.text, profile.prefixes)}" if meant else name
+
+    if stray := [
+        name
+        for name in (*survey.classes, *survey.properties)
+        if terms.is_unknown(name) and name not in reported
+    ]:
+        yield message(
+            "run.stray_terms", terms=some([*map(with_replacement, stray[:40]), *stray[40:]], 40)
+        )
+
+
+def _better_profile(profile: Profile, survey: Survey) -> Iterator[Message]:
+    """Name the built-in profile that knows more of the data's terms than the chosen one."""
+    used = {*survey.properties, *survey.classes}
+    rows = {row.iri for entity in profile.entities for row in entity.elements} - {TYPE}
+    known = len(used & rows | used & profile.element_set.by_spelling.keys())
+    fits = {
+        name: len(used & index.element_set.by_spelling.keys())
+        for name, index in zip(builtin.names(), builtin.indexes(), strict=True)
+    }
+    best = max(fits, key=lambda name: fits[name])
+    if fits[best] > 2 * known:
+        yield message("run.fits_other", name=best)
+
+
+def seen_instead(profile: Profile, session: Session) -> Message:
+    stems = Counter(map(namespace, session.survey.properties))
+    classes = sorted(session.survey.classes.items(), key=lambda each: (-each[1], each[0]))
+    return message(
+        "run.empty",
+        profile=profile.name,
+        classes=some((f"{name} ({count})" for name, count in classes), 20),
+        namespaces=some(stem for stem, _ in stems.most_common()),
+        graphs=some(sorted(session.store.some_graphs())),
+    )

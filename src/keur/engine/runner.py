@@ -1,0 +1,192 @@
+"""Carries out a plan. A question that fails costs only its own answer."""
+
+import hashlib
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
+from keur.catalogue.values import PathValues
+from keur.engine import coverage
+from keur.engine.plan import Completeness, QueryPlan, Step
+from keur.engine.repairs import RepairGuard
+from keur.engine.resuming import Checkpoint
+from keur.engine.segments import Segmenting
+from keur.engine.staging import StagingArea
+from keur.messages import Message, distinct, message
+from keur.profiles.model import Profile
+from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE
+from keur.stores.protocol import QueryError
+from keur.system.progress import Progress, Report
+from keur.system.threads import in_parallel
+
+
+class PlanRunner:
+    def __init__(
+        self, session: Session, profile: Profile, plan: QueryPlan, staging: StagingArea
+    ) -> None:
+        self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
+        self._repair_guard = RepairGuard(session, profile, plan)
+        self._present: dict[Completeness, int] = {}
+        self._applicable: dict[Completeness, int] = {}
+        self._seconds: dict[int, float] = {}
+        self._files: list[Path | None] = []
+        self.unchecked_classes: dict[str, int] = {}
+        self.causes: dict[int, Message] = {}
+        self.problems: list[Message] = []
+
+    def run(
+        self, segments: Sequence[Segmenting], checkpoint: Checkpoint, workers: int, report: Report
+    ) -> None:
+        plan = self._plan
+        tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover)]
+        tasks += [(e.entity, partial(self._segment, e)) for e in segments]
+        tasks += [
+            (s.entity, partial(self._find, at, checkpoint))
+            for at, s in enumerate(plan.steps)
+            if s.action == "ask"
+        ]
+        tasks += [
+            (e.entity, partial(self._count, e)) for e in plan.completeness if e.present is None
+        ]
+        # One entity at a time keeps its records in the store's cache.
+        tasks.sort(key=lambda task: task[0])
+        done = 0
+        self._session.store.on_batch = lambda part, whole: report(
+            Progress("checking", done, len(tasks), part, whole)
+        )
+        report(Progress("checking", 0, len(tasks)))
+        for done, _ in enumerate(in_parallel(lambda task: task[1](), tasks, workers), 1):
+            report(Progress("checking", done, len(tasks)))
+        self._staging.take("found", self._files)
+        self._staging.take("members", [each.file for each in segments])
+
+    def rule_results(self, totals: Totals) -> tuple[RuleResult, ...]:
+        violated = {tally.rule for tally in totals.tallies}
+
+        def outcome(at: int, step: Step) -> Outcome:
+            if at in self.causes or at in violated:
+                return "failed" if at in self.causes else "violated"
+            return "nothing to check" if step.action in ("unused", "no_records") else "passed"
+
+        return tuple(
+            RuleResult(
+                *(
+                    step.id,
+                    self._profile.entities[step.entity].name,
+                    rule.check,
+                    rule.element,
+                    rule.row,
+                ),
+                outcome=outcome(at, step),
+                seconds=round(self._seconds.get(at, 0), 4),
+                cause=self.causes.get(at),
+                basis=hashlib.sha256(rule.basis.encode()).hexdigest()[:12],
+                properties=self._repair_guard.properties(step),
+                caveat=next(
+                    (each.caveat for each in rule.constraint.with_nested() if each.caveat), ""
+                ),
+                action=step.action,
+                number=at,
+            )
+            for at, step in enumerate(self._plan.steps)
+            for rule in [step.rule]
+        )
+
+    def entity_results(self, totals: Totals) -> Iterator[EntityResult]:
+        lacking = {tally.rule: tally.records for tally in totals.tallies}
+        for at, entity in enumerate(self._profile.entities):
+            members = self._plan.members[at]
+            present, applicable = [], []
+            for each in (each for each in self._plan.completeness if each.entity == at):
+                is_conditional = entity.presence[each.row].condition and members.records
+                whole = self._applicable.get(each) if is_conditional else members.records
+                known = self._present.get(each, each.present)
+                if known is None and each.by_step not in (None, *self.causes) and whole is not None:
+                    known = whole - lacking.get(each.by_step or 0, 0)
+                present.append(known)
+                applicable.append(whole)
+            amounts = [totals.offenders.get(entity.name, 0), *filter(None, present)]
+            if not all(0 <= amount <= members.records for amount in amounts):
+                self.problems.append(message("run.data_changed"))
+            uses = members.counts.properties if members.counts else {}
+            spellings = (
+                {
+                    name: uses[name].records
+                    for name in paths.properties(self._session.narrowed(each.path))
+                    if name in uses
+                }
+                for each in entity.presence
+            )
+            yield EntityResult(
+                entity.name, members.records, tuple(present), tuple(applicable), tuple(spellings)
+            )
+
+    def failures(self) -> list[Message]:
+        causes = list(self.causes.values())
+        return [
+            message("run.rules_failed", count=causes.count(c), cause=c) for c in distinct(causes)
+        ] + self.problems
+
+    @contextmanager
+    def noting(self, key: str, step: str) -> Iterator[None]:
+        try:
+            with self._session.step(step):
+                yield
+        except QueryError as error:
+            problem = message(key, cause=error.message)
+            if problem not in self.problems and error.message not in list(self.causes.values()):
+                self.problems.append(problem)
+
+    def _find(self, at: int, checkpoint: Checkpoint) -> None:
+        step, started = self._plan.steps[at], time.perf_counter()
+        entity = self._profile.entities[step.entity].name
+
+        def find() -> Path | None:
+            place = self._plan.place(self._session, step.entity, step.path)
+            found = self._repair_guard.vetted(step, place, step.rule.constraint.find(place))
+            return self._staging.write_findings(
+                at, entity, step.rule, found, self._session.store.as_written
+            )
+
+        try:
+            with self._session.step(step.id):
+                self._files.append(checkpoint.finished(at, find))
+        except QueryError as error:
+            self.causes[at] = error.message
+        self._seconds[at] = time.perf_counter() - started
+
+    def _count(self, wanted: Completeness) -> None:
+        session, entity = self._session, self._profile.entities[wanted.entity]
+        scope = Scope.of(session, self._plan.members[wanted.entity].targets)
+        with self.noting(
+            "run.count_failed", f"{entity.name}/{entity.elements[wanted.row].name}/completeness"
+        ):
+            if condition := entity.presence[wanted.row].condition:
+                met = condition.narrowed(scope)
+                scope = met or Scope.of(session, ())
+                self._applicable[wanted] = scope.size() if met else 0
+            if wanted.path == NOWHERE or not scope.targets:
+                self._present[wanted] = 0
+            elif PathValues.of(scope, wanted.path).is_walked:
+                self._present[wanted] = sum(
+                    bool(scope.values(wanted.path, node)) for node in scope.nodes()
+                )
+            elif wanted.by_step is None:
+                having = tree.join(paths.pattern(wanted.path), scope.pattern)
+                self._present[wanted] = session.count(queries.records(having, scope.pattern))
+
+    def _cover(self) -> None:
+        with self.noting("run.count_failed", "coverage"):
+            self.unchecked_classes = coverage.unchecked_classes(self._session, self._plan)
+
+    def _segment(self, segmenting: Segmenting) -> None:
+        name = self._profile.entities[segmenting.entity].name
+        with self.noting("run.count_failed", f"{name}/segments"):
+            at = self._plan.place(self._session, segmenting.entity, segmenting.path)
+            segmenting.file = self._staging.write(segmenting.rows(name, at))

@@ -1,0 +1,189 @@
+"""Holds a run's rows on disk while it is made, and sorts them into the stored tables."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import count, islice
+from pathlib import Path
+from typing import Any, TypeVar
+
+import duckdb
+import msgspec
+
+from keur.constraints.base import FocusResult, ValidationResult
+from keur.profiles.model import Rule
+from keur.rdf import Term
+from keur.runs import manifest, sql
+from keur.runs.findings import totals_of
+from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
+
+_FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 128, 8192, 2
+Result = TypeVar("Result")
+_TEXT = "VARCHAR"
+_TABLES = {
+    "found": {
+        "rule": "INTEGER",
+        **dict.fromkeys(["entity", "check", "element", "record", "severity", "reason"], _TEXT),
+        **dict.fromkeys(["value_kind", "value", "language", "datatype"], _TEXT),
+        **dict.fromkeys(["suggestion", "suggestion_kind"], _TEXT),
+        "certain": "BOOLEAN",
+        **dict.fromkeys(["detail", "exact"], _TEXT),
+    },
+    "labels": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
+    "candidates": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
+    "names": {"entity": _TEXT, "record": _TEXT, "name": _TEXT, "owner": _TEXT, "way": _TEXT},
+    "members": {"entity": _TEXT, "element": _TEXT, "value": _TEXT, "record": _TEXT},
+    "traced": {"entity": _TEXT, "record": _TEXT},
+}
+_NO_VALUE, _NO_SUGGESTION = ("", "", "", ""), ("", "", None)
+
+
+def key_of(record: Term) -> str:
+    if record.kind == "literal":
+        return (
+            f'"{record.text}"'
+            + (record.language and f"@{record.language}")
+            + (record.datatype and f"^^<{record.datatype}>")
+        )
+    return f"_:{record.text}" if record.kind == "blank" else record.text
+
+
+class StagingArea:
+    """Any thread may `write`. The rest is for the thread that made the spool."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder = folder
+        self._numbers = count()
+        self._megabytes = _FIRST_MEGABYTES
+        self._database = sql.connect(folder / "spill", f"{self._megabytes}MB", _THREADS)
+        for table, columns in _TABLES.items():
+            declared = ", ".join(f'"{name}" {kind}' for name, kind in columns.items())
+            self.execute(f"CREATE TABLE {table} ({declared})")
+
+    def close(self) -> None:
+        self._database.close()
+
+    def write(self, rows: Iterable[Sequence[object]]) -> Path | None:
+        """Put rows in a file, which counts only once it is given to `take`."""
+        path = self._folder / f"{next(self._numbers)}.jsonl"
+        encoder, waiting = msgspec.json.Encoder(), iter(rows)
+        with path.open("wb") as file:
+            while batch := list(islice(waiting, 5000)):
+                file.write(encoder.encode_lines(batch))
+            return path if file.tell() else None
+
+    def write_findings(
+        self,
+        index: int,
+        entity: str,
+        rule: Rule,
+        found: Iterable[FocusResult],
+        as_written: Callable[[str], str | None],
+    ) -> Path | None:
+        def row(record: Term, result: ValidationResult) -> tuple[object, ...]:
+            value, exact = result.value, ""
+            shown = ("list", result.listing, "", "") if result.listing else value or _NO_VALUE
+            if value and value.kind == "iri" and (written := as_written(value.text)) is not None:
+                shown = ("relative", written or "<>", "", "")
+            if record.kind != "iri" or result.focus or shown[0] in ("blank", "relative"):
+                exact = msgspec.json.encode((result.focus or record, value)).decode()
+            severity = "warning" if rule.spares_text and shown[0] == "literal" else rule.severity
+            start = (
+                index,
+                entity,
+                rule.check,
+                result.element or rule.element,
+                key_of(record),
+                severity,
+            )
+            detail = msgspec.json.encode(result.detail).decode() if result.detail else ""
+            return (
+                *start,
+                result.reason,
+                *shown,
+                *(result.suggestion or _NO_SUGGESTION),
+                detail,
+                exact,
+            )
+
+        return self.write(row(*each) for each in found)
+
+    def take(self, table: str, files: Iterable[Path | None]) -> None:
+        if listed := ", ".join(sql.file(path) for path in files if path):
+            cells = (f"cells[{at}]::{kind}" for at, kind in enumerate(_TABLES[table].values(), 1))
+            self.execute(f"""
+                INSERT INTO {table} SELECT {", ".join(cells)}
+                FROM read_json([{listed}], format = 'newline_delimited', records = false,
+                    columns = {{cells: 'VARCHAR[]'}}, hive_partitioning = false)""")
+
+    def query_rows(self, query: str) -> Iterator[tuple[Any, ...]]:
+        return sql.rows(self._database, query)
+
+    def execute(self, statement: str) -> None:
+        self._with_room(lambda: sql.execute(self._database, statement))
+
+    def save(self, draft: Path) -> manifest.Totals:
+        findings = """
+            SELECT rule, entity, coalesce(name, record) AS record,
+                coalesce(label, '') AS record_label, element, "check", severity,
+                if(value_kind = 'blank', '[]', value) AS value, value_kind, language, datatype,
+                reason, suggestion, suggestion_kind, certain, detail, exact,
+                coalesce(owner, '') AS owner, coalesce(way, '') AS way
+            FROM (SELECT DISTINCT * FROM found)
+            LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
+            ORDER BY 1, 3, 5, 8, 9, 10, 11, 12, 16"""
+        self._copy(findings, draft / manifest.FINDINGS)
+        self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
+        stored = sql.parquet(draft / manifest.FINDINGS)
+        return self._with_room(lambda: totals_of(stored, self.query_rows))
+
+    def save_segments(
+        self, draft: Path, splits: Sequence[tuple[str, str, int]]
+    ) -> tuple[manifest.Segment, ...]:
+        """Each split is an entity, an element and the entity's size. Only offenders are stored."""
+        if not splits:
+            return ()
+        listed = ", ".join(
+            f"({sql.text(entity)}, {sql.text(by)}, {size})" for entity, by, size in splits
+        )
+        self.execute(f"""
+            CREATE OR REPLACE TABLE splits AS
+                FROM (VALUES {listed}) AS given(entity, element, size);
+            CREATE TABLE kept AS SELECT DISTINCT entity, element, record,
+                coalesce(top, '{OTHERS}') AS value
+            FROM members LEFT JOIN (
+                SELECT entity, element, value, value AS top FROM members
+                    GROUP BY entity, element, value
+                QUALIFY row_number() OVER (
+                    PARTITION BY entity, element ORDER BY count(DISTINCT record) DESC, value
+                ) <= {MOST_SEGMENTS}
+            ) USING (entity, element, value)""")
+        offenders = f"""
+            SELECT entity, element, coalesce(value, '{NO_VALUE}') AS value,
+                coalesce(name, record) AS record
+            FROM (SELECT DISTINCT entity, record FROM found) JOIN splits USING (entity)
+            LEFT JOIN kept USING (entity, element, record) LEFT JOIN names USING (entity, record)"""
+        self._copy(offenders, draft / manifest.SEGMENTS)
+        sizes = f"""
+            FROM (
+                SELECT entity, element, value, count(*) AS records FROM kept GROUP BY ALL
+                UNION ALL SELECT entity, element, '{NO_VALUE}',
+                    any_value(size) - count(DISTINCT record)
+                FROM splits LEFT JOIN kept USING (entity, element) GROUP BY entity, element
+            ) WHERE records > 0 ORDER BY entity, element, value = '{OTHERS}', records DESC, value"""
+        return self._with_room(
+            lambda: tuple(manifest.Segment(*row) for row in self.query_rows(sizes))
+        )
+
+    def _with_room(self, work: Callable[[], Result]) -> Result:
+        """DuckDB spills to disk, but to sort millions of rows it still needs more memory."""
+        while True:
+            try:
+                return work()
+            except duckdb.OutOfMemoryException:
+                if self._megabytes >= _MOST_MEGABYTES:
+                    raise
+                self._megabytes *= 2
+                sql.execute(self._database, f"SET memory_limit = '{self._megabytes}MB'")
+
+    def _copy(self, query: str, path: Path) -> None:
+        options = "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 30000"
+        self.execute(f"COPY ({query}) TO {sql.text(str(path.absolute()))} ({options})")

@@ -1,0 +1,173 @@
+"""The first questions of a run: the survey, and one scan of each entity's records."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+from msgspec import structs
+
+from keur.catalogue.counts import Counts, Use
+from keur.catalogue.scope import Scope
+from keur.catalogue.session import Session
+from keur.catalogue.survey import Survey
+from keur.engine.plan import EntityRecords
+from keur.profiles.model import Entity, Profile
+from keur.rdf import SUBCLASS, Term, is_iri
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.targets import InstancesOf, Targets, Untyped
+from keur.sparql.writer import is_writable
+from keur.stores.protocol import QueryError, Store, number
+from keur.system.threads import in_parallel
+
+NAMED_UNTYPED = 200
+
+
+def new_session(profile: Profile, store: Store) -> Session:
+    """A session that knows the profile's vocabulary, and nothing of the data yet."""
+    return Session(Survey(vocabulary=profile.vocabulary), store, profile.namer)
+
+
+def take_survey(session: Session, profile: Profile, workers: int) -> list[EntityRecords]:
+    """Sets the session's survey, and returns each entity's records."""
+    _survey_classes(session)
+    # The records of a class can be scanned while the properties are still being surveyed.
+    tasks: list[Callable[[], object]] = [partial(_survey_properties, session)]
+    for entity in profile.entities:
+        if all(isinstance(each, InstancesOf | Untyped) for each in entity.targets):
+            tasks.append(partial(_count_typed, session, entity))
+    for _ in in_parallel(lambda task: task(), tasks, workers):
+        pass
+    members = dict(in_parallel(partial(_members, session), profile.entities, workers))
+    return [members[entity] for entity in profile.entities]
+
+
+def subclasses_in(session: Session) -> dict[str, set[str]]:
+    """The classes right below each class, according to the data and the vocabulary."""
+    found = defaultdict(set)
+    for above, below in session.vocabulary.subclasses.items():
+        found[above].update(below)
+    for subclass, parent in session.select(
+        queries.values(paths.pattern(paths.link(SUBCLASS)), tree.ANYTHING)
+    ):
+        found[parent.text].add(subclass.text)
+    return dict(found)
+
+
+def _survey_classes(session: Session) -> None:
+    with session.step("survey"):
+        rows = list(session.select(queries.classes()))
+        session.survey = replace(
+            session.survey,
+            classes={name.text: number(records) for name, records, _ in rows if _is_usable(name)},
+            subclasses=subclasses_in(session),
+            has_repeats=any(records != triples for _, records, triples in rows),
+            keeps_datatypes=session.store.keeps_datatypes,
+        )
+
+
+def _survey_properties(session: Session) -> None:
+    properties: dict[str, dict[str, int]] = defaultdict(dict)
+    total_length = 0
+    with session.step("survey"):
+        rows = sorted(session.select(queries.kinds(with_length=session.store.is_remote)))
+    for name, kind, length, triples in rows:
+        if _is_usable(name):
+            properties[name.text][kind.text] = number(triples)
+            total_length += number(length)
+    session.survey = replace(session.survey, properties=dict(properties), length=total_length)
+
+
+def _is_usable(term: Term) -> bool:
+    return term.kind == "iri" and is_iri(term.text)
+
+
+def _count_typed(session: Session, entity: Entity) -> Counts | None:
+    with session.step(f"{entity.name}/counts"):
+        return _counts(session, _typed(session, entity))
+
+
+def _typed(session: Session, entity: Entity) -> Targets:
+    return targets.narrowed(
+        (each for each in entity.targets if not isinstance(each, Untyped)), session.survey
+    )
+
+
+def _members(session: Session, entity: Entity) -> EntityRecords:
+    with session.step(f"{entity.name}/counts"):
+        found = _typed(session, entity)
+        for each in targets.narrowed(entity.targets, session.survey):
+            if isinstance(each, Untyped):
+                found += _untyped(session, each, _counts(session, _typed(session, entity)))
+        return EntityRecords(found, _records(session, found), _counts(session, found))
+
+
+def _untyped(session: Session, target: Untyped, typed: Counts | None) -> Targets:
+    """Only a property with statements beyond the typed records' can have untyped subjects."""
+    seen = {name: use.triples for name, use in typed.properties.items()} if typed else {}
+    left = (
+        name
+        for name in target.properties
+        if sum(session.survey.properties[name].values()) > seen.get(name, 0)
+    )
+    target = structs.replace(target, properties=tuple(left), namespaces=())
+    if not target.properties or not (count := _records(session, (target,))):
+        return ()
+    if count <= NAMED_UNTYPED:
+        records = sorted(Scope.of(session, (target,)).nodes())
+        if all(map(is_writable, records)) and len(session.store.batches(records)) == 1:
+            return (structs.replace(target, found=tuple(each.text for each in records)),)
+    return (target,)
+
+
+def _only_class(found: Targets) -> str:
+    """The class, if the targets come down to the instances of just one."""
+    match found:
+        case (InstancesOf((name,)),):
+            return name
+    return ""
+
+
+def _records(session: Session, found: Targets) -> int:
+    scope = Scope.of(session, found)
+    if scope.named is not None or not found:
+        return len(scope.named or ())
+    if name := _only_class(found):
+        return session.survey.classes[name]
+    return scope.size()
+
+
+def _counts(session: Session, found: Targets) -> Counts | None:
+    """None where the store cannot count the records' statements. Then every rule is asked."""
+
+    def scan() -> Counts | None:
+        scope = Scope.of(session, found)
+        records = 0 if scope.is_walked else _records(session, found)
+        if not records or _is_in_vocabulary(scope, records):
+            return None
+        is_once = _only_class(found) and not session.survey.has_repeats
+        query = queries.counts(
+            scope.pattern if is_once else tree.select_distinct(tree.RECORD, scope.pattern)
+        )
+        rows = session.select(query)
+        return Counts(
+            records, {name.text: Use(number(n), number(triples)) for name, n, triples in rows}
+        )
+
+    def scan_if_allowed() -> Counts | None:
+        with suppress(QueryError):
+            return scan()
+        return None
+
+    return session.cached((found, "counts"), scan_if_allowed)
+
+
+def _is_in_vocabulary(scope: Scope, records: int) -> bool:
+    """Whether the vocabulary describes one of the records. The shorter of the lists is used."""
+    subjects = scope.session.vocabulary.subjects
+    if records < len(subjects):
+        return any(node in subjects for node in scope.nodes())
+    batches = scope.session.store.batches(sorted(filter(is_writable, subjects)))
+    named = (tree.join(tree.Values(tree.RECORD, batch), scope.pattern) for batch in batches)
+    return any(scope.session.count(queries.records(each)) for each in named)
