@@ -88,15 +88,18 @@ def check(
     timeout: float | None = None,
     language: str = "en",
     by: Sequence[str] = (),
+    imports: bool = False,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 
     Raises `KeurError` for bad input or a source out of reach.
     """
-    from keur.engine.execute import DEFAULT_WORKERS, Job, execute_when_free
+    from keur.engine.execute import execute_when_free
+    from keur.engine.job import DEFAULT_WORKERS, Job
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+    from keur.sources.imports import Imports
     from keur.sources.source import DEFAULT_TIMEOUT, Source
 
     require_language(language)
@@ -106,11 +109,11 @@ def check(
         {url: fspath(file) for url, file in (contexts or {}).items()},
         timeout=timeout or DEFAULT_TIMEOUT,
     )
-    rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies))
+    place = find_workspace(Path(workspace) if workspace else None)
+    fetching = Imports(place.imports) if imports else None
+    rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies), fetching)
     job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1), _texts(by))
-    return Run(
-        execute_when_free(job, find_workspace(Path(workspace) if workspace else None)), language
-    )
+    return Run(execute_when_free(job, place), language)
 
 
 def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:

@@ -21,6 +21,8 @@ class Request(BaseHTTPRequestHandler):
         self.body = b""
         self._handle(urlsplit(self.path).query)
 
+    do_HEAD = do_GET
+
     def _handle(self, form):
         self.parameters = {name: values[0] for name, values in parse_qs(form).items()}
         self.query = self.parameters.get("query", "")

@@ -71,3 +71,26 @@ class Blazegraph(_Server):
         quads = re.sub(r"_:(?=[0-9a-f]{20})", "_:b", quads)
         escaped = re.sub(r"[^\0-\x7f]", lambda each: json.dumps(each[0])[1:-1], quads)
         send(self.url, escaped.encode(), "text/x-nquads")
+
+
+class BlazegraphTriples(Blazegraph):
+    """In triples mode, as at Wikidata. It has no named graphs."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__(folder)
+        settings = (
+            "com.bigdata.rdf.sail.namespace=triples\ncom.bigdata.rdf.sail.truthMaintenance=false\n"
+        )
+        settings += "com.bigdata.rdf.store.AbstractTripleStore.quads=false\n"
+        settings += (
+            "com.bigdata.rdf.store.AbstractTripleStore.axiomsClass=com.bigdata.rdf.axioms.NoAxioms"
+        )
+        send(f"{self.base}/namespace", settings.encode(), "text/plain")
+        self.url = f"{self.base}/namespace/triples/sparql"
+
+    def hold(self, file: Path) -> None:
+        self.update("DELETE WHERE { ?s ?p ?o }")
+        send(self.url, file.read_bytes(), "text/turtle")
+
+    def update(self, text: str) -> None:
+        send(self.url, text.encode(), "application/sparql-update; charset=utf-8")

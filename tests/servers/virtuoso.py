@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 from pathlib import Path
+from urllib.parse import urlencode
 
 from tests import servers
 
@@ -52,6 +53,16 @@ class Virtuoso:
         )
         if "\nfailed: " in report:
             raise RuntimeError(report)
+
+    def update(self, text: str) -> None:
+        """Through the endpoint, as a user would, with the right to do so for just this once."""
+        self.sql('GRANT SPARQL_UPDATE TO "SPARQL";')
+        try:
+            servers.send(
+                self.url, urlencode({"query": text}).encode(), "application/x-www-form-urlencoded"
+            )
+        finally:
+            self.sql('REVOKE SPARQL_UPDATE FROM "SPARQL";')
 
     def sql(self, statements: str) -> str:
         command = [self.client, f"127.0.0.1:{self._port}", "dba", "dba"]

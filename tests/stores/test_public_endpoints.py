@@ -10,9 +10,10 @@ from random import Random
 import pytest
 from pyoxigraph import parse
 
+import keur
 from keur.sample.catalogue import Sample
 from tests.servers.fake import FakeEndpoint
-from tests.support import books, exported, run, turtle, write
+from tests.support import books, exported, found, run, turtle, write
 
 ODD_RECORDS = """
 <https://example.org/untyped> rdam:P30156 "No class" .
@@ -148,15 +149,36 @@ def test_with_random_faults_a_run_is_exact_or_incomplete(seed):
 
 
 def test_an_interrupted_run_goes_on_from_its_finished_rules():
-    with FakeEndpoint(books(a=(None, "nl"), b=("B", "dut"))) as endpoint:
-        endpoint.respond = lambda r: r.send(500, b"no") if "MINUS" in r.query else r.send()
-        assert run(endpoint.url, "books.csv").status == "incomplete"
+    def goes_down(request):
+        is_late = any("MINUS" in each.query for each in endpoint.requests)
+        request.reset() if is_late else request.send()
+
+    with FakeEndpoint(books(a=("A", "nl"), b=("B", None))) as endpoint:
+        write(
+            "books.csv",
+            "shapeID,target,propertyID,mandatory,valueConstraint\nBook,sdo:Book,sdo:name,,B\n,,sdo:inLanguage,TRUE,\n",
+        )
+        endpoint.respond = goes_down
+        assert (
+            keur.check(endpoint.url, "books.csv", dataset="test", workers=1).status == "incomplete"
+        )
         endpoint.respond = lambda request: request.send()
         endpoint.requests.clear()
         resumed = run(endpoint.url, "books.csv")
-    assert "run.resumed" in [each.key for each in resumed.manifest.notes]
-    assert not any('"nl"' in each.query for each in endpoint.requests)
+    assert re.search(
+        r"1 of its rules are from \d{4}-\d\d-\d\d \d\d:\d\d", resumed.manifest.notes[0].text()
+    )
+    assert not any('"A"' in each.query for each in endpoint.requests)
     assert_same(resumed, run("data.ttl", "books.csv"))
+
+
+def test_a_run_that_ended_is_not_resumed_after_an_edit_that_keeps_the_counts():
+    with FakeEndpoint(books(a=(None, "xxx"), b=("B", "dut"))) as endpoint:
+        endpoint.respond = lambda r: r.send(500, b"no") if "MINUS" in r.query else r.send()
+        assert run(endpoint.url, "books.csv").status == "incomplete"
+        endpoint.store.update('DELETE { ?s ?p "xxx" } INSERT { ?s ?p "eng" } WHERE { ?s ?p "xxx" }')
+        endpoint.respond = lambda request: request.send()
+        assert found(run(endpoint.url, "books.csv")) == {(":a", "sdo:name", "missing")}
 
 
 def test_a_store_that_changes_during_the_run_is_noted():

@@ -11,6 +11,7 @@ from keur.catalogue.survey import Survey
 from keur.messages import Message
 from keur.rdf import Term
 from keur.sparql import paths
+from keur.sparql.footprint import Functions
 from keur.sparql.paths import Path
 from keur.sparql.queries import Query
 from keur.stores.protocol import Solution, Store
@@ -42,6 +43,9 @@ class Session(Cache):
         self.survey, self.name = survey, name
         if store:
             self.store = store
+        self.functions: Functions = {}
+        self.on_own_query: Callable[[str], None] = lambda _: None
+        """Hears the name of each shape whose own query starts, since that may take long."""
         self.log: list[LoggedQuery] = []
         self._current = threading.local()
 

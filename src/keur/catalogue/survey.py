@@ -29,7 +29,12 @@ class Survey:
     subclasses: Mapping[str, Collection[str]] = field(default_factory=dict)
     has_repeats: bool = True
     """Whether the store gives a statement once for each graph that holds it, and some twice."""
-    keeps_datatypes: bool = True
+    stored_datatypes: Mapping[str, str] = field(default_factory=dict)
+    """The datatypes that the store does not keep, each with the one that it keeps them as."""
+    languages: Mapping[str, int] = field(default_factory=dict)
+    """For each language tag, the values that have it."""
+    unnamed_properties: int = 0
+    """The statements whose property is no valid IRI, so that no rule can be about it."""
     vocabulary: VocabularyGraph = field(default_factory=VocabularyGraph)
     length: int = 0
     """Of all texts together. It helps to notice that the data has changed."""
@@ -42,7 +47,9 @@ class Survey:
 
     @property
     def triples(self) -> int:
-        return sum(sum(kinds.values()) for kinds in self.properties.values())
+        return self.unnamed_properties + sum(
+            sum(kinds.values()) for kinds in self.properties.values()
+        )
 
     def used(self, properties: Iterable[str]) -> tuple[str, ...]:
         """Those of the properties that occur in the data or in the vocabulary."""

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
-from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS, Job, execute_when_free
+from keur.engine.execute import execute_when_free
+from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
 from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
@@ -16,6 +17,7 @@ from keur.runs.findings import EVERYTHING
 from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
+from keur.sources.imports import Imports
 from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 
 if TYPE_CHECKING:
@@ -72,6 +74,7 @@ def check(
         ),
     ] = None,
     separator: options.Separator = ",",
+    imports: options.FollowsImports = False,
 ) -> None:
     """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
@@ -85,7 +88,11 @@ def check(
     place = find_workspace(workspace)
 
     def rules() -> Profile:
-        read = load_profile(profile or DEFAULT_PROFILE, vocabulary or ())
+        read = load_profile(
+            profile or DEFAULT_PROFILE,
+            vocabulary or (),
+            Imports(place.imports) if imports else None,
+        )
         require_apart(csv or "-", [*read.files, *read.vocabularies], place.path)
         return read
 
@@ -95,7 +102,6 @@ def check(
     with terminal.progress_bar() as report:
         checked = execute_when_free(job, place, report)
     terminal.note_skipped(place)
-    terminal.note(*checked.manifest.notes, *checked.manifest.problems)
     tidy(place)
     wording = Wording(checked.profile, language)
     if csv == "-":
@@ -108,8 +114,9 @@ def check(
             summary.write(checked, wording, file)
     elif csv != "-":
         terminal.show(*_summary(checked, wording))
-        if checked.count() and not csv:
-            terminal.note("", wording.say("command.next"))
+    terminal.note(*checked.manifest.problems, *checked.manifest.notes)
+    if checked.count() and not (csv or as_json):
+        terminal.note("", wording.say("command.next"))
     raise typer.Exit(checked.exit_status)
 
 
@@ -137,11 +144,11 @@ def run(
             terminal.note(error.message)
             statuses.append(NO_VERDICT)
             continue
-        terminal.note(
-            *result.run.manifest.notes, *result.run.manifest.problems, *result.undelivered
-        )
         statuses.append(result.exit_status)
         briefs.append(_report(result, language, is_shown=not as_json))
+        terminal.note(
+            *result.run.manifest.problems, *result.run.manifest.notes, *result.undelivered
+        )
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:

@@ -49,6 +49,10 @@ Vocabularies = Annotated[
         help="Term lists, an element set or the classes of values. Repeatable.",
     ),
 ]
+
+FollowsImports = Annotated[
+    bool, typer.Option("--imports", help="Fetch what the shapes name with owl:imports.")
+]
 Output = Annotated[
     str,
     typer.Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output."),

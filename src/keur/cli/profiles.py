@@ -10,10 +10,11 @@ from keur.cli import options, terminal
 from keur.errors import KeurError
 from keur.files.inputs import require_apart
 from keur.messages import say
-from keur.monitor.locate import settings_files
+from keur.monitor.locate import find_workspace, settings_files
 from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile, read_profile
+from keur.sources.imports import Imports
 from keur.system.disk import replacing
 
 app = typer.Typer(no_args_is_help=True, help="Look at, convert and export a profile.")
@@ -37,10 +38,14 @@ def show(language: options.Language = "en") -> None:
 
 @app.command()
 def lint(
-    named: Named = None, vocabulary: options.Vocabularies = None, language: options.Language = "en"
+    named: Named = None,
+    vocabulary: options.Vocabularies = None,
+    imports: options.FollowsImports = False,
+    language: options.Language = "en",
 ) -> None:
     """Report mistakes and unenforced rules. Exit status: 1 for warnings, 2 for errors."""
-    profile = read_profile(named or DEFAULT_PROFILE, vocabulary or ())
+    fetching = Imports(find_workspace(None).imports) if imports else None
+    profile = read_profile(named or DEFAULT_PROFILE, vocabulary or (), fetching)
     for problem in profile.problems:
         level = say(language, f"profile.level.{problem.level}")
         terminal.show(f"{level}: {problem.described().text(language)}")

@@ -22,6 +22,7 @@ from keur.catalogue.values import PathValues, is_found_by_name
 from keur.messages import Message, message
 from keur.rdf import Term
 from keur.sparql import paths, queries, tree
+from keur.sparql.footprint import Footprint, of_properties
 from keur.sparql.paths import SELF, Path
 from keur.sparql.targets import Named
 from keur.sparql.tree import (
@@ -156,6 +157,10 @@ class Constraint:
     def other_properties(self) -> list[str]:
         """The properties that it looks at, beside those of its own path."""
         return []
+
+    def footprint(self) -> Footprint:
+        """The statements that it looks at, beside those of its own path and its nested parts."""
+        return of_properties(self.other_properties())
 
     def _suspects(self, at: PathValues) -> Iterator[tuple[Iterable[Term], PathValues]]:
         """The records that may fail, in groups, each with the smallest scope that holds them."""

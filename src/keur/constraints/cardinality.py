@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from typing import Self
 
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
+from keur.constraints.parameters import ShapeParameter, as_count, is_true
 from keur.messages import Message, message
 from keur.rdf import TYPE, Term, iri
 from keur.sparql import paths, queries, tree
@@ -18,6 +20,11 @@ from keur.sparql.tree import Exists, Filter, Form, GraphPattern, Select, Var, ca
 class MinCount(Constraint):
     count: int
     check = "missing"
+
+    @staticmethod
+    def read(parameter: ShapeParameter) -> "MinCount | None":
+        count = as_count(parameter.value)
+        return MinCount(count) if count else None
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
@@ -71,6 +78,10 @@ class MaxCount(Constraint):
     count: int
     check = "too_many"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(as_count(parameter.value))
+
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
     ) -> Iterator[ValidationResult]:
@@ -102,6 +113,10 @@ class MaxCount(Constraint):
 @dataclass(frozen=True, eq=False)
 class UniqueLang(Constraint):
     check = "repeated_language"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self | None:
+        return cls() if is_true(parameter.value) else None
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues

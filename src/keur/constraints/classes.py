@@ -1,14 +1,17 @@
 """What a value links to: an instance of a class, or anything that the data describes."""
 
 from dataclasses import dataclass
+from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
 from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint
+from keur.constraints.parameters import ShapeParameter, as_iri
 from keur.messages import Message, either, message
 from keur.rdf import SUBCLASS, TYPE, Term, iri
 from keur.sparql import paths, tree
+from keur.sparql.footprint import Footprint
 from keur.sparql.paths import Path
 from keur.sparql.tree import Exists, Expression, Filter, Triple, Var, call
 from keur.suggestions.links import suggest_link
@@ -22,6 +25,10 @@ class Class(ValueConstraint):
     shown: tuple[str, ...] = ()
     """The classes to name, where `classes` holds their spellings too."""
     check = "wrong_range"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls((as_iri(parameter.value),))
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         if value.kind == "literal":
@@ -66,6 +73,9 @@ class Class(ValueConstraint):
 
     def other_properties(self) -> list[str]:
         return [TYPE]
+
+    def footprint(self) -> Footprint:
+        return Footprint(frozenset([SUBCLASS]), frozenset(self.classes + self.exactly))
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,14 +2,15 @@
 
 import re
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
 from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint
+from keur.constraints.parameters import ShapeParameter, as_count, as_iri, as_literal
 from keur.messages import Message, either, message
-from keur.rdf import RDF, RDFS, XSD, Term, datatypes, iri, iso8601, patterns
+from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
 from keur.sparql import tree
 from keur.sparql.paths import Path
 from keur.sparql.tree import Call, Expression, Var, call
@@ -66,6 +67,10 @@ class Datatype(LexicalConstraint):
     datatypes: tuple[str, ...]
     caveat = "values"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls((as_iri(parameter.value),))
+
     @property
     def reason(self) -> str:
         return "datatype"
@@ -73,9 +78,9 @@ class Datatype(LexicalConstraint):
     def fits(self, value: Term, survey: Survey) -> bool:
         own = datatypes.datatype_of(value)
         # What the store cannot tell apart is given the benefit of the doubt.
-        base = {} if survey.keeps_datatypes else datatypes.BASE_TYPES
         return any(
-            own in (each, base.get(each)) and datatypes.is_value(value.text, each)
+            own in (each, survey.stored_datatypes.get(each))
+            and datatypes.is_well_formed(value, each)
             for each in self.datatypes
         )
 
@@ -113,6 +118,12 @@ class Pattern(LexicalConstraint):
     caveat = "pattern"
     takes_iris = True
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        flags = "".join(each.text for each in parameter.beside(SH + "flags"))
+        patterns.compiled(as_literal(parameter.value).text, flags)
+        return cls(parameter.value.text, flags)
+
     @property
     def reason(self) -> str:
         return "pattern"
@@ -142,6 +153,10 @@ class StringLength(LexicalConstraint):
     bound: int
     takes_iris = True
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(local_name(parameter.name), as_count(parameter.value))
+
     @property
     def reason(self) -> str:
         return self.side
@@ -169,19 +184,38 @@ class ValueRange(LexicalConstraint):
     reads_text: bool = False
     """Whether a number counts that is written as text, as it does in a table."""
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(local_name(parameter.name), as_literal(parameter.value))
+
     @property
     def reason(self) -> str:
         return self.side
 
     def fits(self, value: Term, survey: Survey) -> bool:
+        if self.reads_text and not self._is_number:
+            moment = datatypes.as_moment(value.text.strip())
+            orders = datatypes.possible_orders(moment, self.bound) if moment else set()
+            return not orders.isdisjoint(ORDERS[BOUNDS[self.side]])
         if self.reads_text and re.fullmatch(datatypes.NUMBER, value.text):
             kind = "double" if "e" in value.text.lower() else "decimal"
             value = Term("literal", value.text, "", XSD + kind)
         return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
 
+    @property
+    def _is_number(self) -> bool:
+        return bool(re.fullmatch(datatypes.NUMBER, self.bound.text))
+
     def condition(self, value: Var) -> Expression:
-        amount = Call(iri(XSD + "double"), (call("STR", value),)) if self.reads_text else value
-        return call(BOUNDS[self.side], amount, self.bound)
+        if not self.reads_text:
+            return call(BOUNDS[self.side], value, self.bound)
+        if self._is_number:
+            return call(
+                BOUNDS[self.side], Call(iri(XSD + "double"), (call("STR", value),)), self.bound
+            )
+        # In ISO 8601, the order of the texts is that of the moments.
+        start = call("SUBSTR", call("STR", value), 1, len(self.bound.text))
+        return call(BOUNDS[self.side], start, self.bound.text)
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape:
         return {self.side: self.bound}
@@ -193,6 +227,10 @@ class ValueRange(LexicalConstraint):
 @dataclass(frozen=True, eq=False)
 class LanguageIn(LexicalConstraint):
     tags: tuple[str, ...]
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(tuple(as_literal(each).text for each in parameter.members(parameter.value)))
 
     @property
     def reason(self) -> str:

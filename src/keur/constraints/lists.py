@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
@@ -16,6 +17,7 @@ from keur.constraints.base import (
     ValidationResult,
     ValueConstraint,
 )
+from keur.constraints.parameters import ShapeParameter
 from keur.messages import Message, either, message, some
 from keur.rdf import SH, Kind, Term, iri, literal, patterns
 from keur.sparql import paths, queries, tree
@@ -34,6 +36,10 @@ class In(ValueConstraint):
 
     terms: tuple[Term, ...]
     check = "not_in_vocabulary"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(tuple(parameter.members(parameter.value)))
 
     @cached_property
     def _members(self) -> frozenset[Term]:
@@ -70,6 +76,10 @@ class HasValue(Constraint):
 
     term: Term
     check = "missing_value"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(parameter.value)
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues

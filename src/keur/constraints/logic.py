@@ -1,12 +1,14 @@
 """Constraints that are made of others: all, any, exactly one, not, and unless."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint, requirement
+from keur.constraints.parameters import ShapeParameter, nested_shapes
 from keur.messages import Message, distinct, either, message
 from keur.rdf import Term
 from keur.sparql import tree
@@ -23,9 +25,13 @@ class And(ValueConstraint):
     parts: tuple[ValueConstraint, ...]
     explains: bool = False
     """Whether a fault says which parts failed, and why."""
-    message: Message | None = None
+    message: Message | None = field(default=None, compare=False)
     """The shape's own words for a value that fails it."""
     check = "wrong_shape"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(nested_shapes(parameter), explains=True)
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         results = (
@@ -77,6 +83,10 @@ class Or(ValueConstraint):
     options: tuple[ValueConstraint, ...]
     check = "no_alternative"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(nested_shapes(parameter))
+
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         results = []
         for option in self.options:
@@ -117,6 +127,10 @@ class Xone(ValueConstraint):
     options: tuple[ValueConstraint, ...]
     check = "no_alternative"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(nested_shapes(parameter))
+
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         met = sum(option.validate_value(value, scope) is None for option in self.options)
         return None if met == 1 else ValidationResult(value)
@@ -139,6 +153,10 @@ class Not(ValueConstraint):
     forbidden: ValueConstraint
     reason: str = ""
     check = "forbidden"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(parameter.nested(parameter.value))
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         return (

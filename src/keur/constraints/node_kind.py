@@ -1,14 +1,16 @@
 """Whether a value is text, an IRI or a blank node."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
 from keur.constraints.base import KIND_TESTS, ShaclShape, ValidationResult, ValueConstraint
+from keur.constraints.parameters import IllFormedError, ShapeParameter, as_iri
 from keur.messages import Message, either, message
-from keur.rdf import KINDS, SH, Kind, Term, iri
+from keur.rdf import KINDS, SH, TRIPLE_TERM, Kind, Term, iri
 from keur.sparql import queries, tree
 from keur.sparql.paths import Path
 from keur.sparql.tree import Expression, Var, call
@@ -28,10 +30,19 @@ NODE_KINDS: dict[str, tuple[Kind, ...]] = {
 @dataclass(frozen=True, eq=False)
 class NodeKind(ValueConstraint):
     kinds: tuple[Kind, ...]
-    suggest: Callable[[Term], Suggestion | None] = lambda _: None
+    suggest: Callable[[Term], Suggestion | None] = field(default=lambda _: None, compare=False)
     check = "wrong_method"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        name = as_iri(parameter.value).removeprefix(SH)
+        if name not in NODE_KINDS:
+            raise IllFormedError
+        return cls(NODE_KINDS[name])
+
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+        if value.kind == "blank" and value.text.startswith(TRIPLE_TERM):
+            return ValidationResult(value, "triple")
         if value.kind in self.kinds:
             return None
         link = suggest_link(value) if "iri" in self.kinds else None

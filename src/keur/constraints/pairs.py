@@ -1,13 +1,15 @@
 """How a record's values on one path relate to those on another."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import ClassVar, Self
 
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
 from keur.constraints.formats import ORDERS
+from keur.constraints.parameters import ShapeParameter, as_iri
 from keur.messages import Message, message
 from keur.rdf import Term, datatypes, iri
 from keur.sparql import paths, queries, tree
@@ -18,12 +20,15 @@ from keur.sparql.tree import RECORD, Exists, Filter, GraphPattern, Var, call, ne
 @dataclass(frozen=True, eq=False)
 class PropertyPair(Constraint):
     other: Path
-    label: str | Message
+    label: str | Message = field(compare=False)
     verb = "must_be"
 
-    @property
-    def parameter(self) -> str:
-        return type(self).__name__.lower()
+    parameter: ClassVar[str]
+    """The local name of its parameter, which is also the key of its words."""
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self:
+        return cls(paths.link(as_iri(parameter.value)), parameter.label(parameter.value))
 
     def others(self, record: Term, at: PathValues) -> Collection[Term]:
         return at.scope.values(at.session.narrowed(self.other), record)
@@ -48,6 +53,7 @@ class PropertyPair(Constraint):
 @dataclass(frozen=True, eq=False)
 class Equals(PropertyPair):
     check = "values_differ"
+    parameter = "equals"
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
@@ -63,6 +69,7 @@ class Equals(PropertyPair):
 @dataclass(frozen=True, eq=False)
 class Disjoint(PropertyPair):
     check = "same_value"
+    parameter = "disjoint"
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
@@ -93,12 +100,10 @@ class Disjoint(PropertyPair):
 
 @dataclass(frozen=True, eq=False)
 class LessThan(PropertyPair):
-    operator: str = "<"
     check = "wrong_order"
 
-    @property
-    def parameter(self) -> str:
-        return "lessThan" if self.operator == "<" else "lessThanOrEquals"
+    parameter = "lessThan"
+    operator = "<"
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
@@ -116,3 +121,9 @@ class LessThan(PropertyPair):
         is_ordered = call("COALESCE", call(self.operator, value, other), False)
         both = paths.pattern(path, node, value), paths.pattern(self.other, node, other)
         return tree.join(*both, Filter(negated(is_ordered)))
+
+
+@dataclass(frozen=True, eq=False)
+class LessThanOrEquals(LessThan):
+    parameter = "lessThanOrEquals"
+    operator = "<="

@@ -1,7 +1,9 @@
 """A shape on the values: constraints on what a value has in its turn."""
 
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
@@ -14,10 +16,19 @@ from keur.constraints.base import (
     ValueConstraint,
     requirement,
 )
+from keur.constraints.logic import And, Not
+from keur.constraints.parameters import (
+    IllFormedError,
+    ShapeParameter,
+    WithoutEffectError,
+    as_count,
+    is_true,
+)
 from keur.constraints.recursion import Recursion
 from keur.messages import Message, message
-from keur.rdf import Term, iri
+from keur.rdf import SH, Term, closure, iri
 from keur.sparql import paths, tree
+from keur.sparql.footprint import Footprint, combined
 from keur.sparql.paths import SELF, Path
 from keur.sparql.tree import (
     PROPERTY,
@@ -31,8 +42,13 @@ from keur.sparql.tree import (
     Var,
     negated,
 )
+from keur.sparql.writer import is_writable
 
 _DEEPEST_EXPLAINED = 4
+
+
+def read_node(parameter: ShapeParameter) -> ValueConstraint:
+    return parameter.nested(parameter.value)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +57,8 @@ class PropertyShape(ValueConstraint):
 
     path: Path
     constraint: Constraint
-    label: str | Message = ""
-    message: Message | None = None
+    label: str | Message = field(default="", compare=False)
+    message: Message | None = field(default=None, compare=False)
     check = "wrong_shape"
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
@@ -135,9 +151,10 @@ class NestedPropertyShape(PropertyShape):
 class ShapeReference(ValueConstraint):
     """A shape that leads back to itself, or that is too large to spell out wherever it is used."""
 
-    name: str
-    shapes: Mapping[str, ValueConstraint]
-    label: str | Message
+    name: Term
+    shapes: Mapping[Term, ValueConstraint] = field(compare=False)
+    """Filled in once all shapes have been read."""
+    label: str | Message = field(compare=False)
     check = "wrong_shape"
     caveat = "recursion"
 
@@ -159,6 +176,19 @@ class QualifiedValueShape(Constraint):
     count: int
     is_maximum: bool = False
     check = "wrong_count"
+
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self | None:
+        count, shapes = as_count(parameter.value), parameter.beside(SH + "qualifiedValueShape")
+        if not shapes:
+            raise WithoutEffectError
+        if len(shapes) > 1:
+            raise IllFormedError
+        parts = [parameter.nested(shapes[0])]
+        if any(map(is_true, parameter.beside(SH + "qualifiedValueShapesDisjoint"))):
+            siblings = (each for each in parameter.sibling_shapes() if each != shapes[0])
+            parts += [Not(parameter.nested(each)) for each in siblings]
+        return cls(And(tuple(parts)), count, parameter.name == SH + "qualifiedMaxCount")
 
     def validate(
         self, record: Term, values: Collection[Term], at: PathValues
@@ -211,6 +241,18 @@ class Closed(ValueConstraint):
     allowed: tuple[str, ...]
     check = "unexpected_property"
 
+    @classmethod
+    def read(cls, parameter: ShapeParameter) -> Self | None:
+        lists = parameter.beside(SH + "ignoredProperties")
+        if not is_true(parameter.value):
+            return None
+        names = [
+            *parameter.property_paths(),
+            *(t for head in lists for t in parameter.members(head)),
+        ]
+        allowed = (each.text for each in names if each.kind == "iri" and is_writable(each))
+        return cls(tuple(dict.fromkeys(allowed)))
+
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
         if not (others := self.value_results(value, scope)):
             return None
@@ -247,6 +289,30 @@ class Closed(ValueConstraint):
 
     def expectation(self, name: Namer) -> Message:
         return message("wanted.closed" if self.allowed else "wanted.undescribed")
+
+    def footprint(self) -> Footprint:
+        return Footprint(is_everything=True)
+
+
+def referenced_shapes(constraint: Constraint) -> list[Constraint]:
+    """The shapes that a constraint refers to by name, at any remove."""
+    return closure(_references(constraint), _references)
+
+
+def with_referenced(constraint: Constraint) -> list[Constraint]:
+    """The constraint, and all that is nested in it or in a shape that it refers to."""
+    wholes = (constraint, *referenced_shapes(constraint))
+    return [part for whole in wholes for part in whole.with_nested()]
+
+
+def whole_footprint(constraint: Constraint) -> Footprint:
+    return combined(each.footprint() for each in with_referenced(constraint))
+
+
+@lru_cache(maxsize=5000)
+def _references(constraint: Constraint) -> list[Constraint]:
+    parts = constraint.with_nested()
+    return [each.shapes[each.name] for each in parts if isinstance(each, ShapeReference)]
 
 
 def _depth(detail: object) -> int:

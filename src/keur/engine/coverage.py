@@ -4,14 +4,14 @@ from collections import Counter
 from collections.abc import Iterator
 
 from keur.catalogue.session import Session
-from keur.catalogue.survey import Survey
+from keur.catalogue.survey import KNOWN_KINDS, Survey
+from keur.constraints.formats import Datatype
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.engine.plan import QueryPlan
 from keur.messages import Message, message, some
 from keur.profiles import builtin
-from keur.profiles.model import Profile
-from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, namespace
-from keur.rdf.datatypes import BASE_TYPES
+from keur.profiles.model import Profile, once_per_kind
+from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE, SELF
@@ -35,10 +35,9 @@ def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
     )
     checked = [tree.typed(tree.RECORD, classes)]
     # Virtuoso ignores a branch that is only VALUES.
-    checked += [
-        tree.join(targets.pattern([t]), *[tree.described(tree.RECORD)] * isinstance(t, Named))
-        for t in others
-    ]
+    for each in others:
+        is_there = tree.described(tree.RECORD) if isinstance(each, Named) else tree.ANYTHING
+        checked.append(tree.join(targets.pattern([each]), is_there))
     condition = tree.join(*map(tree.minus, checked))
     asked = (
         queries.classes(condition, tree.Values(tree.CLASS, batch))
@@ -66,8 +65,13 @@ def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
                 isinstance(each, PropertyShape | ShapeReference)
                 for each in constraint.with_nested()
             )
-            if is_shape and step.rule.check in ("wrong_shape", "no_alternative", "wrong_count"):
-                yield from [used] * (used not in (SELF, NOWHERE) and not paths.is_walked(used))
+            is_followed = used not in (SELF, NOWHERE) and not paths.is_walked(used)
+            if (
+                is_shape
+                and is_followed
+                and step.rule.check in ("wrong_shape", "no_alternative", "wrong_count")
+            ):
+                yield used
 
 
 def uncovered(profile: Profile, survey: Survey) -> list[str]:
@@ -85,36 +89,45 @@ def uncovered(profile: Profile, survey: Survey) -> list[str]:
 
 
 def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:
-    yield from _about_profile(profile)
+    """What a reader should know beside the verdict."""
+    yield from once_per_kind(each for each in profile.problems if each.level == "warning")
+    if readings := sum(problem.level == "note" for problem in profile.problems):
+        yield message("run.profile_notes", count=readings)
     yield from _stray_terms(profile, survey, totals)
+    yield from _odd_values(profile, survey)
     yield from _better_profile(profile, survey)
-    named = (
-        getattr(c, "datatypes", ())
-        for e in profile.entities
-        for r in e.rules
-        for c in r.constraint.with_nested()
-    )
-    if not survey.keeps_datatypes and (
-        lost := {d for each in named for d in each if BASE_TYPES.get(d, d) != d}
+    yield from _lost_datatypes(profile, survey)
+
+
+def _odd_values(profile: Profile, survey: Survey) -> Iterator[Message]:
+    if tags := sorted(
+        tag for tag in survey.languages if not is_language_tag(tag.partition("--")[0])
     ):
         yield message(
-            "run.folded_datatypes",
-            datatypes=some(abbreviate(d, profile.prefixes) for d in sorted(lost)),
+            "run.bad_languages", count=sum(survey.languages[tag] for tag in tags), tags=some(tags)
         )
+    odd = [name for name, kinds in survey.properties.items() if not kinds.keys() <= KNOWN_KINDS]
+    if odd:
+        yield message(
+            "run.other_values", properties=some(abbreviate(name, profile.prefixes) for name in odd)
+        )
+    if survey.unnamed_properties:
+        yield message("run.unnamed_properties", count=survey.unnamed_properties)
 
 
-def _about_profile(profile: Profile) -> Iterator[Message]:
-    warnings = [each for each in profile.problems if each.level == "warning"]
-    alike = Counter(repr(each.message) for each in warnings)
-    for each in warnings:
-        if count := alike.pop(repr(each.message), 0):
-            yield (
-                each.described()
-                if count == 1
-                else message("run.also_elsewhere", problem=each.described(), count=count - 1)
-            )
-    if slips := sum(problem.level == "note" for problem in profile.problems):
-        yield message("run.profile_notes", count=slips)
+def _lost_datatypes(profile: Profile, survey: Survey) -> Iterator[Message]:
+    rules = (
+        (rule for entity in profile.entities for rule in entity.rules)
+        if survey.stored_datatypes
+        else ()
+    )
+    parts = (each for rule in rules for each in rule.constraint.with_nested())
+    asked = {name for each in parts if isinstance(each, Datatype) for name in each.datatypes}
+    if lost := sorted(asked & survey.stored_datatypes.keys()):
+        yield message(
+            "run.folded_datatypes",
+            datatypes=some(abbreviate(each, profile.prefixes) for each in lost),
+        )
 
 
 def _stray_terms(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:

@@ -1,9 +1,9 @@
-"""Runs a profile on a source, from opening the store to the published run."""
+"""Runs a profile on a source. `Execution.run` has the steps."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -11,23 +11,26 @@ from pathlib import Path
 import duckdb
 import msgspec
 
-from keur.catalogue.session import Session
 from keur.engine import coverage, segments
+from keur.engine.inference import infer, without_inference
+from keur.engine.job import Job
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
 from keur.engine.plan import EntityRecords, QueryPlan, make_plan
 from keur.engine.resuming import Checkpoint
 from keur.engine.runner import PlanRunner
+from keur.engine.segments import Segmenting
 from keur.engine.staging import StagingArea
 from keur.engine.standalone import query_for
 from keur.engine.surveying import new_session, take_survey
 from keur.errors import KeurError, reason
 from keur.messages import Message, message
-from keur.profiles.model import Profile
+from keur.profiles.model import Profile, once_per_kind
 from keur.profiles.outline import Outline
-from keur.runs import manifest, sql
+from keur.rdf import Triple
+from keur.runs import manifest
 from keur.runs.locking import dataset_lock
-from keur.runs.manifest import EntityResult, Manifest, Status
+from keur.runs.manifest import Manifest, Status
 from keur.runs.segments import BY_FILE
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
@@ -35,35 +38,23 @@ from keur.sources.opening import copy_of, open_store
 from keur.sources.source import Source
 from keur.sparql import queries
 from keur.sparql.writer import Writer
+from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import QueryError, Store, UnstableBlankLabelsError
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 from keur.version import __version__
 
-DEFAULT_WORKERS = 2
-MOST_WORKERS = 32
 _MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
 
 
-@dataclass(frozen=True)
-class Job:
-    dataset: str
-    source: Source
-    profile: Profile | Callable[[], Profile]
-    """A function is called while the source loads, which saves its time."""
-    workers: int = DEFAULT_WORKERS
-    by: tuple[str, ...] = ()
-    """The elements to split the results by, or `graph` or `file`."""
-    on_open: Callable[[Store], object] = lambda _: None
-
-
 def execute_when_free(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
+    """Waits until no other run of the dataset is under way."""
     with dataset_lock(workspace, job.dataset, report, wait=True) as report_to_all:
         return execute(job, workspace, report_to_all)
 
 
 def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
-    """Bad input raises a `KeurError` and stores nothing."""
+    """Bad input raises a `KeurError`, and nothing is stored."""
     workspace.waivers.read()
     clock = time.monotonic()
     with workspace.scratch() as scratch, _explaining(workspace):
@@ -75,22 +66,22 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         )
         profile = job.profile if isinstance(job.profile, Profile) else job.profile()
         job = replace(job, by=tuple(segments.resolved(profile, job.by)))
-        blank = _manifest(job.dataset, job.source, profile.name)
+        blank = _blank_manifest(job.dataset, job.source, profile.name)
         store, draft = opening.result(), _made(scratch / "run")
         job.on_open(store)
-        measure = partial(_measure, job, profile, draft, blank, workspace, report)
+        execution = partial(Execution, job, profile, workspace, report)
         try:
-            content = measure(store, _made(scratch / "spool"))
+            content = execution(store).run(blank, draft, _made(scratch / "staging"))
         except UnstableBlankLabelsError:
             copy = in_background(lambda: copy_of(store, job.source, folder)).result()
-            content = measure(copy, _made(scratch / "again"))
+            content = execution(copy).run(blank, draft, _made(scratch / "again"))
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
 
 
 def record_failure(
     dataset: str, source: Source, profile: str, cause: Message, workspace: Workspace
 ) -> StoredRun:
-    """Keep a run that could not start, so that the history shows it."""
+    """Keeps a run that could not start, so that the history shows it."""
     with (
         workspace.scratch() as scratch,
         _explaining(workspace),
@@ -100,162 +91,179 @@ def record_failure(
         staging.save(draft)
         _write_json(draft, Outline(profile, (), {}, {}), manifest.Queries())
         return workspace.publish(
-            draft, replace(_manifest(dataset, source, profile), problems=(cause,))
+            draft, replace(_blank_manifest(dataset, source, profile), problems=(cause,))
         )
+
+
+class Execution:
+    """One pass of a profile over an open store."""
+
+    def __init__(
+        self, job: Job, profile: Profile, workspace: Workspace, report: Report, store: Store
+    ) -> None:
+        self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
+        self._store, self._session = store, new_session(profile, store)
+        self._derived: set[Triple] = set()
+        self._survey_failure: Message | None = None
+
+    def run(self, blank: Manifest, draft: Path, scratch: Path) -> Manifest:
+        """Writes the run's files to `draft`, and returns its manifest."""
+        records = self._survey_and_count()
+        plan = make_plan(self._profile, self._session.survey, records)
+        standalone = in_background(lambda: self._standalone_queries(plan))
+        checkpoint = self._checkpoint(blank, plan)
+        splits = list(segments.segmentings(self._profile, plan, self._job.by))
+        with closing(StagingArea(scratch)) as staging:
+            runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
+            runner.run(splits, checkpoint, self._job.workers, self._report)
+            self._name_records(runner, plan, staging)
+            content = self._store_findings(blank, plan, splits, staging, draft)
+        self._store_words_and_queries(plan, standalone.result(), draft)
+        return self._concluded(content, plan, runner, checkpoint)
+
+    def _survey_and_count(self) -> list[EntityRecords]:
+        store, report = self._store, self._report
+        report(Progress("surveying"))
+        store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
+        try:
+            if isinstance(store, EmbeddedStore):
+                self._derived = infer(self._profile, store)
+            else:
+                self._profile = without_inference(self._profile, store)
+            return take_survey(self._session, self._profile, self._job.workers)
+        except QueryError as error:
+            self._survey_failure = error.message
+            return [EntityRecords((), 0)] * len(self._profile.entities)
+
+    def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
+        can_resume = self._store.is_remote and not self._survey_failure
+        folder = self._workspace.state_file(self._job.dataset, "resume") if can_resume else None
+        source = blank.source.locations + blank.source.graphs
+        return Checkpoint(folder, source, self._session.survey, plan)
+
+    def _name_records(self, runner: PlanRunner, plan: QueryPlan, staging: StagingArea) -> None:
+        self._report(Progress("saving"))
+        with runner.noting("run.labels_failed", "names"):
+            naming = Naming(self._session, self._profile, plan, staging, self._job.workers)
+            naming.name(self._workspace.readable_baseline(self._job.dataset))
+
+    def _store_findings(
+        self,
+        blank: Manifest,
+        plan: QueryPlan,
+        splits: list[Segmenting],
+        staging: StagingArea,
+        draft: Path,
+    ) -> Manifest:
+        entities = self._profile.entities
+        sizes = [
+            (entities[each.entity].name, each.by, plan.members[each.entity].records)
+            for each in splits
+        ]
+        return replace(
+            blank, totals=staging.save(draft), segments=staging.save_segments(draft, sizes)
+        )
+
+    def _store_words_and_queries(
+        self, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
+    ) -> None:
+        survey, profile = self._session.survey, self._profile
+        asked = manifest.Queries(
+            standalone, tuple(self._log()), entity_paths(profile, plan, self._session)
+        )
+        _write_json(draft, profile.outline([*survey.properties, *survey.classes]), asked)
+
+    def _concluded(
+        self, content: Manifest, plan: QueryPlan, runner: PlanRunner, checkpoint: Checkpoint
+    ) -> Manifest:
+        profile, survey = self._profile, self._session.survey
+        if self._survey_failure:
+            runner.fail_all(self._survey_failure)
+        entities = tuple(runner.entity_results(content.totals))
+        notes = [
+            *self._store.notes,
+            *coverage.notes(profile, survey, content.totals),
+            *self._changes_in_store(),
+            *checkpoint.notes(),
+        ]
+        # Only a run that was cut short may be gone on from: the data may be edited before the next.
+        if not self._store.is_lost:
+            checkpoint.clear()
+        status, problems = self._status(plan, runner.failures())
+        return replace(
+            content,
+            status=status,
+            profile_sources=profile.sources,
+            vocabularies=profile.vocabularies,
+            profile_files=profile.files,
+            follows_imports=profile.follows_imports,
+            entities=entities,
+            rules=runner.rule_results(content.totals),
+            problems=tuple(problems),
+            notes=tuple(notes),
+            uncovered=tuple(coverage.uncovered(profile, survey)),
+            unchecked_classes=runner.unchecked_classes,
+            unread_pages=tuple(self._store.unread_pages),
+            update_targets=self._store.update_targets,
+            by=self._job.by,
+        )
+
+    def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
+        profile = self._profile
+        not_run = list(
+            once_per_kind(each for each in profile.problems if each.level == "unchecked")
+        )
+        pairs = zip(plan.members, profile.entities, strict=True)
+        if not failures and not any(
+            members.records for members, entity in pairs if entity.is_start
+        ):
+            try:
+                return "empty", [coverage.seen_instead(profile, self._session), *not_run]
+            except QueryError as error:
+                failures = [error.message]
+        return "incomplete" if failures or not_run else "complete", failures + not_run
+
+    def _changes_in_store(self) -> Iterator[Message]:
+        """An endpoint's queries share no transaction, so its statements are counted once more."""
+        if self._store.is_remote and not self._survey_failure:
+            with suppress(QueryError), self._session.step("recount"):
+                before, after = (
+                    self._session.survey.triples,
+                    self._session.count(queries.kinds(False)),
+                )
+                if after != before:
+                    yield message("run.store_changed", before=before, after=after)
+
+    def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
+        writer, texts = Writer(self._profile.prefixes), []
+        for step in plan.steps:
+            records = (
+                plan.members[step.entity].targets or self._profile.entities[step.entity].targets[:1]
+            )
+            texts.append(writer.query(query_for(step.rule, records, self._session.survey)))
+        return tuple(texts)
+
+    def _log(self) -> Iterator[manifest.LoggedQuery]:
+        writer = Writer(self._profile.prefixes)
+        for each in self._session.log[:_MOST_LOGGED]:
+            text = writer.query(each.query.tree)
+            if len(text) > _LONGEST_LOGGED:
+                text = text[:_LONGEST_LOGGED] + "…\n"
+            yield manifest.LoggedQuery(each.step, text, each.rows, round(each.seconds, 4))
 
 
 @contextmanager
 def _explaining(workspace: Workspace) -> Iterator[None]:
     try:
         yield
-    except (duckdb.IOException, duckdb.OutOfMemoryException, duckdb.FatalException) as error:
+    except duckdb.OutOfMemoryException as error:
+        raise KeurError("run.out_of_memory", cause=reason(error).partition("\n")[0]) from None
+    except (duckdb.IOException, duckdb.FatalException) as error:
         cause = reason(error).partition("\n")[0]
         raise KeurError("file.unwritable", file=str(workspace.path), cause=cause) from None
 
 
-def _measure(
-    job: Job,
-    profile: Profile,
-    draft: Path,
-    blank: Manifest,
-    workspace: Workspace,
-    report: Report,
-    store: Store,
-    scratch: Path,
-) -> Manifest:
-    session, lost = new_session(profile, store), None
-    report(Progress("surveying"))
-    store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
-    try:
-        members = take_survey(session, profile, job.workers)
-    except QueryError as error:
-        members, lost = [EntityRecords((), 0)] * len(profile.entities), error.message
-    plan = make_plan(profile, session.survey, members)
-    standalone = in_background(lambda: _standalone_queries(profile, plan, session))
-    resumable = (
-        workspace.state_file(job.dataset, "resume") if store.is_remote and not lost else None
-    )
-    checkpoint = Checkpoint(
-        resumable, blank.source.locations + blank.source.graphs, session.survey, plan
-    )
-    with closing(StagingArea(scratch)) as staging:
-        runner = PlanRunner(session, profile, plan, staging)
-        splits = list(segments.segmentings(profile, plan, job.by))
-        runner.run(splits, checkpoint, job.workers, report)
-        report(Progress("saving"))
-        with runner.noting("run.labels_failed", "names"):
-            naming = Naming(session, profile, plan, staging, job.workers)
-            naming.name(_readable_baseline(workspace, job.dataset))
-        totals = staging.save(draft)
-        sizes = staging.save_segments(
-            draft,
-            [(profile.entities[s.entity].name, s.by, members[s.entity].records) for s in splits],
-        )
-    entities = tuple(runner.entity_results(totals))
-    if lost:
-        runner.causes = dict.fromkeys(range(len(plan.steps)), lost)
-        runner.problems += [lost] * (not plan.steps)
-        entities = tuple(
-            EntityResult(each.name, None, (None,) * len(each.present)) for each in entities
-        )
-    notes = [
-        *store.notes,
-        *coverage.notes(profile, session.survey, totals),
-        *([] if lost else _changes(session)),
-    ]
-    notes += [message("run.resumed", count=checkpoint.reused)] * bool(checkpoint.reused)
-    if not runner.causes:
-        checkpoint.clear()
-    status, problems = _status(profile, plan, session, runner.failures())
-    _write_json(
-        draft,
-        profile.outline([*session.survey.properties, *session.survey.classes]),
-        manifest.Queries(
-            standalone.result(), tuple(_log(profile, session)), entity_paths(profile, plan, session)
-        ),
-    )
-    return replace(
-        blank,
-        status=status,
-        profile_sources=profile.sources,
-        vocabularies=profile.vocabularies,
-        profile_files=profile.files,
-        entities=entities,
-        rules=runner.rule_results(totals),
-        totals=totals,
-        problems=tuple(problems),
-        notes=tuple(notes),
-        uncovered=tuple(coverage.uncovered(profile, session.survey)),
-        unchecked_classes=runner.unchecked_classes,
-        segments=sizes,
-        by=job.by,
-    )
-
-
-def _status(
-    profile: Profile, plan: QueryPlan, session: Session, failures: list[Message]
-) -> tuple[Status, list[Message]]:
-    not_run = [each.described() for each in profile.problems if each.level == "unchecked"]
-    starts = (
-        members
-        for members, entity in zip(plan.members, profile.entities, strict=True)
-        if entity.is_start
-    )
-    if not failures and not any(members.records for members in starts):
-        try:
-            return "empty", [coverage.seen_instead(profile, session), *not_run]
-        except QueryError as error:
-            failures = [error.message]
-    return "incomplete" if failures or not_run else "complete", failures + not_run
-
-
-def _changes(session: Session) -> Iterator[Message]:
-    """The queries share no transaction, so the statements are counted once more."""
-    with suppress(QueryError), session.step("recount"):
-        if (
-            session.store.is_remote
-            and (now := session.count(queries.kinds(False))) != session.survey.triples
-        ):
-            yield message("run.store_changed", before=session.survey.triples, after=now)
-
-
-def _standalone_queries(profile: Profile, plan: QueryPlan, session: Session) -> tuple[str, ...]:
-    rules = (
-        query_for(
-            step.rule,
-            plan.members[step.entity].targets or profile.entities[step.entity].targets[:1],
-            session.survey,
-        )
-        for step in plan.steps
-    )
-    return tuple(map(Writer(profile.prefixes).query, rules))
-
-
-def _log(profile: Profile, session: Session) -> Iterator[manifest.LoggedQuery]:
-    writer = Writer(profile.prefixes)
-    for each in session.log[:_MOST_LOGGED]:
-        text = writer.query(each.query.tree)
-        shown = text[:_LONGEST_LOGGED] + "…\n" * (len(text) > _LONGEST_LOGGED)
-        yield manifest.LoggedQuery(each.step, shown, each.rows, round(each.seconds, 4))
-
-
-def _readable_baseline(workspace: Workspace, dataset: str) -> StoredRun | None:
-    """Damage inside an earlier run must not cost the new one."""
-    for run in workspace.complete_runs(dataset):
-        try:
-            for name in (manifest.FINDINGS, manifest.TRACED):
-                list(
-                    run.query_rows(
-                        f"SELECT max(entity), max(record) FROM {sql.parquet(run.folder / name)}"
-                    )
-                )
-        except KeurError:
-            continue
-        return run
-    return None
-
-
-def _manifest(dataset: str, source: Source, profile: str) -> Manifest:
+def _blank_manifest(dataset: str, source: Source, profile: str) -> Manifest:
     version, now = manifest.FORMAT_VERSION, datetime.now(UTC)
     return Manifest(version, __version__, dataset, now, 0, source.public(), profile, "failed")
 

@@ -53,6 +53,10 @@ class Lookups:
         self._scratch = tempfile.TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
         self._store = open_store(run.manifest.source, Path(self._scratch.name), fetched)
 
+    @property
+    def is_usable(self) -> bool:
+        return not self._store.is_lost
+
     def statements(self, record: str) -> list[Statement]:
         if not is_iri(record):
             raise QueryError("answer.unnamed")

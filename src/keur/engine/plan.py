@@ -12,13 +12,13 @@ from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.cardinality import MinCount
 from keur.constraints.conditions import Conditional
-from keur.profiles.model import Entity, Profile, Rule
+from keur.profiles.model import Entity, Presence, Profile, Rule
 from keur.rdf import local_name
 from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import Targets
 
-Action = Literal["ask", "counted", "unused", "no_records"]
+Action = Literal["ask", "counted", "unused", "no_records", "obstructed"]
 """Selecting for offenders; or none is possible, by the counts, for want of values or of records."""
 
 
@@ -60,16 +60,16 @@ class QueryPlan:
     def __str__(self) -> str:
         return "\n".join(f"{step.action:10} {step.id}" for step in self.steps)
 
-    def place(self, session: Session, entity: int, path: Path) -> PathValues:
-        return _place(session, self.members[entity], path)
+    def path_values(self, session: Session, entity: int, path: Path) -> PathValues:
+        return _values(session, self.members[entity], path)
 
 
 def make_plan(profile: Profile, survey: Survey, members: Sequence[EntityRecords]) -> QueryPlan:
     session = Session(survey)
     steps = []
     for name, at, rule in identified(profile):
-        place = _place(session, members[at], rule.path)
-        steps.append(Step(name, at, rule, place.path, _action(rule, place, members[at])))
+        values = _values(session, members[at], rule.path)
+        steps.append(Step(name, at, rule, values.path, _action(rule, values, members[at])))
     completeness = (
         each
         for at, entity in enumerate(profile.entities)
@@ -83,17 +83,14 @@ def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
     taken: Counter[str] = Counter()
     for at, entity in enumerate(profile.entities):
         for rule in entity.rules:
-            name = (
-                rule.element
-                if rule.check == "missing_group"
-                else local_name(rule.element).rstrip(">")
-            )
+            is_group = rule.check == "missing_group"
+            name = rule.element if is_group else local_name(rule.element).rstrip(">")
             wanted = "/".join(filter(None, [entity.name, name, rule.check]))
             taken[wanted] += 1
-            yield wanted + (f"~{taken[wanted]}" if taken[wanted] > 1 else ""), at, rule
+            yield wanted if taken[wanted] == 1 else f"{wanted}~{taken[wanted]}", at, rule
 
 
-def _place(session: Session, members: EntityRecords, path: Path) -> PathValues:
+def _values(session: Session, members: EntityRecords, path: Path) -> PathValues:
     used = session.narrowed(path)
     return PathValues(
         Scope.of(session, members.targets),
@@ -102,31 +99,42 @@ def _place(session: Session, members: EntityRecords, path: Path) -> PathValues:
     )
 
 
-def _action(rule: Rule, place: PathValues, members: EntityRecords) -> Action:
+def _action(rule: Rule, values: PathValues, members: EntityRecords) -> Action:
+    if rule.obstacle:
+        return "obstructed"
     if not members.records:
         return "no_records"
-    if rule.constraint.can_fail(place):
+    if rule.constraint.can_fail(values):
         return "ask"
-    return "unused" if place.session.narrowed(rule.path) == NOWHERE else "counted"
+    return "unused" if values.session.narrowed(rule.path) == NOWHERE else "counted"
 
 
 def _completeness(
     session: Session, at: int, entity: Entity, members: EntityRecords, steps: list[Step]
 ) -> Iterator[Completeness]:
+    own_steps = [(index, step) for index, step in enumerate(steps) if step.entity == at]
     for row, presence in enumerate(entity.presence):
-        place = _place(session, members, presence.path)
-        lacking = members.records if place.path == NOWHERE else place.lacking
-        lacking = None if presence.condition else lacking
-        asking = [
+        values = _values(session, members, presence.path)
+        finders = (
             index
-            for index, step in enumerate(steps)
-            if (step.entity, step.rule.row, step.path) == (at, row, place.path)
-            if _finds_the_lacking(step.rule, presence.condition and presence.condition.words)
-        ]
-        present = (
-            0 if not members.records else None if lacking is None else members.records - lacking
+            for index, step in own_steps
+            if (step.rule.row, step.path) == (row, values.path)
+            and _finds_the_lacking(step.rule, presence.condition and presence.condition.words)
         )
-        yield Completeness(at, row, place.path, present, next(iter(asking), None))
+        yield Completeness(
+            at, row, values.path, _present(members, presence, values), next(finders, None)
+        )
+
+
+def _present(members: EntityRecords, presence: Presence, values: PathValues) -> int | None:
+    """How many records have an element, if the counts tell."""
+    if not members.records:
+        return 0
+    if presence.condition:
+        return None
+    if values.path == NOWHERE:
+        return 0
+    return None if values.lacking is None else members.records - values.lacking
 
 
 def _finds_the_lacking(rule: Rule, condition: object) -> bool:

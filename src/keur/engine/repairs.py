@@ -16,10 +16,10 @@ from keur.constraints.base import Constraint, FocusResult, ValidationResult, Val
 from keur.constraints.cardinality import MaxCount, MinCount
 from keur.constraints.conditions import Conditional
 from keur.constraints.implied import ImpliedValue
-from keur.constraints.shapes import ShapeReference
+from keur.constraints.shapes import with_referenced
 from keur.engine.plan import QueryPlan, Step
 from keur.profiles.model import Profile, Rule
-from keur.rdf import TYPE, Term, closure
+from keur.rdf import TYPE, Term, Triple
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import Path
 from keur.sparql.targets import Named, SubjectsOf, ValuesOf
@@ -38,7 +38,10 @@ class _Reader(NamedTuple):
 
 
 class RepairGuard:
-    def __init__(self, session: Session, profile: Profile, plan: QueryPlan) -> None:
+    def __init__(
+        self, session: Session, profile: Profile, plan: QueryPlan, derived: set[Triple]
+    ) -> None:
+        self._derived = derived
         self._session, self._profile, self._plan = session, profile, plan
         self._may_state = cache(self._breaks_nothing)
 
@@ -71,6 +74,8 @@ class RepairGuard:
     ) -> bool:
         assert result.suggestion
         rule, new = step.rule, Term(result.suggestion.kind, result.suggestion.text)
+        if self._is_not_in_source(record, result, properties):
+            return False
         if rule.check == "unknown_term":
             may = self._may_retype if result.reason == "class" else self._may_rename
             return may(step, at, record, result.element, new.text)
@@ -85,6 +90,17 @@ class RepairGuard:
         return not (rule.spares_text and result.value.kind == "literal") and self._may_state(
             properties, new
         )
+
+    def _is_not_in_source(
+        self, record: Term, result: ValidationResult, properties: frozenset[str]
+    ) -> bool:
+        """A statement that a rule derived, or that the vocabulary makes, cannot be mended there."""
+        if not self._derived and not self._session.vocabulary:
+            return False
+        if result.value is None:
+            return any(name == result.element for _, name, _ in self._derived)
+        is_derived = any((record, name, result.value) in self._derived for name in properties)
+        return is_derived or result.value in self._session.vocabulary.values(record, properties)
 
     @cached_property
     def _readers(self) -> list[_Reader]:
@@ -194,14 +210,7 @@ def _is_presence(constraint: Constraint) -> bool:
 
 
 def _reader(rule: Rule) -> _Reader:
-    def nested(each: Constraint) -> Iterable[Constraint]:
-        return each.shapes[each.name].with_nested() if isinstance(each, ShapeReference) else ()
-
-    others = {
-        name
-        for each in closure(rule.constraint.with_nested(), nested)
-        for name in each.other_properties()
-    }
+    others = {name for each in with_referenced(rule.constraint) for name in each.other_properties()}
     own, backward = set[str](), set[str]()
     for option in _options(rule.path):
         inner = option.path if isinstance(option, paths.Inverse) else option

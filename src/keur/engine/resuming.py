@@ -3,12 +3,14 @@
 import hashlib
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 
 from keur.catalogue.survey import Survey
 from keur.engine.plan import QueryPlan
 from keur.files.text import contains
+from keur.messages import Message, message
 from keur.version import __version__
 
 LONGEST_BREAK = 24 * 3600
@@ -19,10 +21,11 @@ class Checkpoint:
         self, folder: Path | None, source: object, survey: Survey, plan: QueryPlan
     ) -> None:
         """What it holds counts only for the same source, rules, survey and counts."""
-        self.reused = 0
+        self._reused = 0
+        self._since = datetime.now(UTC)
         self._folder = folder
         if folder:
-            rules = [(each.id, each.rule.basis, each.path, each.action) for each in plan.steps]
+            rules = [(each.id, each.rule.settings, each.path, each.action) for each in plan.steps]
             counts = [
                 (each.records, each.counts and sorted(each.counts.properties.items()))
                 for each in plan.members
@@ -31,6 +34,11 @@ class Checkpoint:
                 sorted(survey.properties.items()),
                 sorted(survey.classes.items()),
                 survey.length,
+                sorted(
+                    (name, value.text)
+                    for _, name, value in survey.vocabulary.triples
+                    if value.kind != "blank"
+                ),
                 counts,
             )
             mark = (
@@ -41,19 +49,25 @@ class Checkpoint:
                 self.clear()
                 folder.mkdir(parents=True)
                 mark.touch()
+            self._since = datetime.fromtimestamp(mark.stat().st_mtime, UTC)
 
     def finished(self, step: int, find: Callable[[], Path | None]) -> Path | None:
         if not self._folder:
             return find()
         kept, none = self._folder / f"{step}.jsonl", self._folder / f"{step}.none"
         if kept.exists() or none.exists():
-            self.reused += 1
+            self._reused += 1
             return kept if kept.exists() else None
         file = find()
         if file is None:
             none.touch()
         # A blank node's label need not outlast the server.
         return file if file is None or contains(file, b'"_:') else file.replace(kept)
+
+    def notes(self) -> Iterator[Message]:
+        if self._reused:
+            time = f"{self._since:%Y-%m-%d %H:%M} UTC"
+            yield message("run.resumed_from", count=self._reused, time=time)
 
     def clear(self) -> None:
         if self._folder:

@@ -1,8 +1,8 @@
-"""Carries out a plan. A question that fails costs only its own answer."""
+"""Carries out a plan, a few queries at a time. A query that fails costs only its own rule."""
 
 import hashlib
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,13 +11,14 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
 from keur.engine import coverage
-from keur.engine.plan import Completeness, QueryPlan, Step
+from keur.engine.plan import Completeness, EntityRecords, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
 from keur.engine.segments import Segmenting
 from keur.engine.staging import StagingArea
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
+from keur.rdf import Triple
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
@@ -28,17 +29,33 @@ from keur.system.threads import in_parallel
 
 class PlanRunner:
     def __init__(
-        self, session: Session, profile: Profile, plan: QueryPlan, staging: StagingArea
+        self,
+        session: Session,
+        profile: Profile,
+        plan: QueryPlan,
+        staging: StagingArea,
+        derived: set[Triple],
     ) -> None:
         self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
-        self._repair_guard = RepairGuard(session, profile, plan)
+        self._repair_guard = RepairGuard(session, profile, plan, derived)
         self._present: dict[Completeness, int] = {}
         self._applicable: dict[Completeness, int] = {}
         self._seconds: dict[int, float] = {}
         self._files: list[Path | None] = []
+        self._has_counts = True
         self.unchecked_classes: dict[str, int] = {}
-        self.causes: dict[int, Message] = {}
+        self.causes = {
+            at: step.rule.obstacle for at, step in enumerate(plan.steps) if step.rule.obstacle
+        }
+        """Why a rule was not checked, by its position."""
         self.problems: list[Message] = []
+
+    def fail_all(self, cause: Message) -> None:
+        """Without a survey, nothing is known about any rule or entity."""
+        self._has_counts = False
+        self.causes = dict.fromkeys(range(len(self._plan.steps)), cause)
+        if not self.causes:
+            self.problems.append(cause)
 
     def run(
         self, segments: Sequence[Segmenting], checkpoint: Checkpoint, workers: int, report: Report
@@ -60,6 +77,9 @@ class PlanRunner:
         self._session.store.on_batch = lambda part, whole: report(
             Progress("checking", done, len(tasks), part, whole)
         )
+        self._session.on_own_query = lambda shape: report(
+            Progress("checking", done, len(tasks), subject=shape)
+        )
         report(Progress("checking", 0, len(tasks)))
         for done, _ in enumerate(in_parallel(lambda task: task[1](), tasks, workers), 1):
             report(Progress("checking", done, len(tasks)))
@@ -70,23 +90,23 @@ class PlanRunner:
         violated = {tally.rule for tally in totals.tallies}
 
         def outcome(at: int, step: Step) -> Outcome:
-            if at in self.causes or at in violated:
-                return "failed" if at in self.causes else "violated"
+            if at in self.causes:
+                return "failed"
+            if at in violated:
+                return "violated"
             return "nothing to check" if step.action in ("unused", "no_records") else "passed"
 
         return tuple(
             RuleResult(
-                *(
-                    step.id,
-                    self._profile.entities[step.entity].name,
-                    rule.check,
-                    rule.element,
-                    rule.row,
-                ),
+                step.id,
+                self._profile.entities[step.entity].name,
+                rule.check,
+                rule.element,
+                rule.row,
                 outcome=outcome(at, step),
                 seconds=round(self._seconds.get(at, 0), 4),
                 cause=self.causes.get(at),
-                basis=hashlib.sha256(rule.basis.encode()).hexdigest()[:12],
+                digest=hashlib.sha256(rule.settings.encode()).hexdigest()[:12],
                 properties=self._repair_guard.properties(step),
                 caveat=next(
                     (each.caveat for each in rule.constraint.with_nested() if each.caveat), ""
@@ -101,31 +121,39 @@ class PlanRunner:
     def entity_results(self, totals: Totals) -> Iterator[EntityResult]:
         lacking = {tally.rule: tally.records for tally in totals.tallies}
         for at, entity in enumerate(self._profile.entities):
+            if not (self._has_counts and entity.targets):
+                yield EntityResult(entity.name, None, (None,) * len(entity.presence))
+                continue
             members = self._plan.members[at]
-            present, applicable = [], []
-            for each in (each for each in self._plan.completeness if each.entity == at):
-                is_conditional = entity.presence[each.row].condition and members.records
-                whole = self._applicable.get(each) if is_conditional else members.records
-                known = self._present.get(each, each.present)
-                if known is None and each.by_step not in (None, *self.causes) and whole is not None:
-                    known = whole - lacking.get(each.by_step or 0, 0)
-                present.append(known)
-                applicable.append(whole)
+            rows = [each for each in self._plan.completeness if each.entity == at]
+            applicable = tuple(map(self._applicable_records, rows))
+            present = tuple(
+                self._present_in(row, whole, lacking)
+                for row, whole in zip(rows, applicable, strict=True)
+            )
             amounts = [totals.offenders.get(entity.name, 0), *filter(None, present)]
             if not all(0 <= amount <= members.records for amount in amounts):
                 self.problems.append(message("run.data_changed"))
-            uses = members.counts.properties if members.counts else {}
-            spellings = (
-                {
-                    name: uses[name].records
-                    for name in paths.properties(self._session.narrowed(each.path))
-                    if name in uses
-                }
-                for each in entity.presence
-            )
-            yield EntityResult(
-                entity.name, members.records, tuple(present), tuple(applicable), tuple(spellings)
-            )
+            spellings = tuple(self._spellings(members, each.path) for each in entity.presence)
+            yield EntityResult(entity.name, members.records, present, applicable, spellings)
+
+    def _applicable_records(self, row: Completeness) -> int | None:
+        records = self._plan.members[row.entity].records
+        has_condition = self._profile.entities[row.entity].presence[row.row].condition
+        return self._applicable.get(row) if has_condition and records else records
+
+    def _present_in(
+        self, row: Completeness, whole: int | None, lacking: Mapping[int, int]
+    ) -> int | None:
+        known = self._present.get(row, row.present)
+        if known is not None or whole is None or row.by_step is None or row.by_step in self.causes:
+            return known
+        return whole - lacking.get(row.by_step, 0)
+
+    def _spellings(self, members: EntityRecords, path: paths.Path) -> dict[str, int]:
+        uses = members.counts.properties if members.counts else {}
+        names = paths.properties(self._session.narrowed(path))
+        return {name: uses[name].records for name in names if name in uses}
 
     def failures(self) -> list[Message]:
         causes = list(self.causes.values())
@@ -148,7 +176,7 @@ class PlanRunner:
         entity = self._profile.entities[step.entity].name
 
         def find() -> Path | None:
-            place = self._plan.place(self._session, step.entity, step.path)
+            place = self._plan.path_values(self._session, step.entity, step.path)
             found = self._repair_guard.vetted(step, place, step.rule.constraint.find(place))
             return self._staging.write_findings(
                 at, entity, step.rule, found, self._session.store.as_written
@@ -188,5 +216,5 @@ class PlanRunner:
     def _segment(self, segmenting: Segmenting) -> None:
         name = self._profile.entities[segmenting.entity].name
         with self.noting("run.count_failed", f"{name}/segments"):
-            at = self._plan.place(self._session, segmenting.entity, segmenting.path)
+            at = self._plan.path_values(self._session, segmenting.entity, segmenting.path)
             segmenting.file = self._staging.write(segmenting.rows(name, at))

@@ -32,7 +32,10 @@ def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[str, s
             name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
         )
         caveats = [each.caveat for each in rule.constraint.with_nested() if each.caveat]
-        caveats += ["literals"] * (rule.check in _COMPARE_LITERALS or "labels" in caveats)
+        if rule.check in _COMPARE_LITERALS or "labels" in caveats:
+            caveats.append("literals")
+        if profile.vocabulary or profile.inference_rules or profile.functions:
+            caveats.append("beyond_the_store")
         caveats += [
             "untyped" for each in entity.targets if isinstance(each, Untyped) and each.namespaces
         ]

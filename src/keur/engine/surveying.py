@@ -1,7 +1,7 @@
 """The first questions of a run: the survey, and one scan of each entity's records."""
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -9,6 +9,7 @@ from functools import partial
 from msgspec import structs
 
 from keur.catalogue.counts import Counts, Use
+from keur.catalogue.local import local_store, reads_vocabulary
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
@@ -16,8 +17,9 @@ from keur.engine.plan import EntityRecords
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, targets, tree
-from keur.sparql.targets import InstancesOf, Targets, Untyped
+from keur.sparql.targets import InstancesOf, Named, Selected, Target, Targets, Untyped
 from keur.sparql.writer import is_writable
+from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import QueryError, Store, number
 from keur.system.threads import in_parallel
 
@@ -25,8 +27,37 @@ NAMED_UNTYPED = 200
 
 
 def new_session(profile: Profile, store: Store) -> Session:
-    """A session that knows the profile's vocabulary, and nothing of the data yet."""
-    return Session(Survey(vocabulary=profile.vocabulary), store, profile.namer)
+    """A session that knows the profile's vocabulary and functions, and nothing of the data yet."""
+    session = Session(Survey(vocabulary=profile.vocabulary), store, profile.namer)
+    session.functions = profile.functions
+    if isinstance(store, EmbeddedStore):
+        store.functions = profile.functions
+    return session
+
+
+def resolved_targets(session: Session, given: Iterable[Target]) -> Targets:
+    """The targets in the data's spellings. A query that the store cannot answer becomes a list."""
+
+    def resolved(target: Target) -> Target:
+        footprint = targets.footprint_of(target)
+        if isinstance(target, Selected) and (
+            footprint.functions or reads_vocabulary(session, footprint)
+        ):
+            return session.cached(target, lambda: _selected_nodes(session, target))
+        return target
+
+    return tuple(map(resolved, targets.narrowed(given, session.survey)))
+
+
+def _selected_nodes(session: Session, target: Selected) -> Named:
+    query = queries.records(targets.pattern([target]))
+    nodes = {
+        node for (node,) in session.select(query, local_store(session, targets.query_of(target)))
+    }
+    # A node that only the vocabulary describes is no focus node.
+    doubtful = {node for node in nodes if session.vocabulary.about(node)}
+    described = Scope.of(session, None).limited_to(doubtful).described() if doubtful else ()
+    return Named(tuple(sorted(node for node in nodes if node not in doubtful or node in described)))
 
 
 def take_survey(session: Session, profile: Profile, workers: int) -> list[EntityRecords]:
@@ -63,20 +94,31 @@ def _survey_classes(session: Session) -> None:
             classes={name.text: number(records) for name, records, _ in rows if _is_usable(name)},
             subclasses=subclasses_in(session),
             has_repeats=any(records != triples for _, records, triples in rows),
-            keeps_datatypes=session.store.keeps_datatypes,
+            stored_datatypes=session.store.stored_datatypes,
         )
 
 
 def _survey_properties(session: Session) -> None:
-    properties: dict[str, dict[str, int]] = defaultdict(dict)
-    total_length = 0
+    properties: dict[str, Counter[str]] = defaultdict(Counter)
+    languages: Counter[str] = Counter()
+    total_length = unnamed = 0
     with session.step("survey"):
         rows = sorted(session.select(queries.kinds(with_length=session.store.is_remote)))
-    for name, kind, length, triples in rows:
+    for name, kind, language, length, triples in rows:
         if _is_usable(name):
-            properties[name.text][kind.text] = number(triples)
-            total_length += number(length)
-    session.survey = replace(session.survey, properties=dict(properties), length=total_length)
+            properties[name.text][kind.text] += number(triples)
+        else:
+            unnamed += number(triples)
+        if language.text:
+            languages[language.text] += number(triples)
+        total_length += number(length)
+    session.survey = replace(
+        session.survey,
+        properties={name: dict(kinds) for name, kinds in properties.items()},
+        languages=dict(languages),
+        unnamed_properties=unnamed,
+        length=total_length,
+    )
 
 
 def _is_usable(term: Term) -> bool:
@@ -89,8 +131,8 @@ def _count_typed(session: Session, entity: Entity) -> Counts | None:
 
 
 def _typed(session: Session, entity: Entity) -> Targets:
-    return targets.narrowed(
-        (each for each in entity.targets if not isinstance(each, Untyped)), session.survey
+    return resolved_targets(
+        session, (each for each in entity.targets if not isinstance(each, Untyped))
     )
 
 

@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import BinaryIO, NamedTuple
 
 from keur.errors import KeurError
+from keur.profiles.model import ALL_DEACTIVATED
 from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -18,6 +19,20 @@ class ExportFormat(NamedTuple):
     needs_verdict: bool = False
     """It cannot say "not checked", so that a reader would take that for "clean"."""
 
+    def can_write(self, run: StoredRun) -> bool:
+        if run.status == "failed":
+            return False
+        # The standard has a report for shapes that are all deactivated: it has no results.
+        is_idle = run.status == "incomplete" and not run.rules and self.ending == "shacl.ttl"
+        causes = [
+            getattr(each.parameters.get("problem"), "key", "") for each in run.manifest.problems
+        ]
+        return (
+            not self.needs_verdict
+            or run.status == "complete"
+            or (is_idle and causes == [ALL_DEACTIVATED])
+        )
+
     def write(
         self,
         run: StoredRun,
@@ -26,11 +41,13 @@ class ExportFormat(NamedTuple):
         wanted: FindingFilter = EVERYTHING,
         separator: str = ",",
     ) -> None:
-        if run.status == "failed" or (self.needs_verdict and run.status != "complete"):
+        if not self.can_write(run):
             raise KeurError("export.needs_verdict", id=run.id)
         module, function = self.writer.split(".")
         write = getattr(import_module(f"{__name__}.{module}"), function)
-        options = [*[wanted] * self.takes_filter, *[separator] * (self.media_type == "text/csv")]
+        options: list[object] = [wanted] if self.takes_filter else []
+        if self.media_type == "text/csv":
+            options.append(separator)
         write(run, Wording(run.profile, language), file, *options)
 
 

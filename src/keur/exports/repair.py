@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple, cast
 from keur.rdf import Kind, Term, iri, is_iri
 from keur.runs import format_1
 from keur.runs.findings import COLUMNS, Finding, FindingFilter
-from keur.runs.manifest import RuleResult
+from keur.runs.manifest import Manifest, RuleResult
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.sparql.writer import Writer, block, comment, is_writable
@@ -62,7 +62,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
                     count=count,
                 )
             table = block("VALUES (?record ?old ?new)", "\n".join(rows.values()))
-            operations = _operations(_edit(rule, batch[0]), table, manifest.source.graphs)
+            operations = _operations(_edit(rule, batch[0]), table, manifest)
             file.write((" ;\n".join(operations) + "\n").encode())
     file.write(b"\n")
     remark("repair.total", count=written)
@@ -97,9 +97,14 @@ def _edit(rule: RuleResult, fix: Finding) -> Edit:
     return Edit(f"{old}\n{spelled}", old, "?record ?property ?new .")
 
 
-def _operations(edit: Edit, table: str, graphs: Sequence[str]) -> Iterator[str]:
-    """Named graphs first, or a default graph that is their union would get a copy."""
-    for keyword in ["GRAPH ?graph"] if graphs else ["GRAPH ?graph", ""]:
+def _operations(edit: Edit, table: str, manifest: Manifest) -> Iterator[str]:
+    """Named graphs come first, or a default graph that is their union would get a copy."""
+    graphs, keywords = manifest.source.graphs, []
+    if graphs or manifest.update_targets != "default":
+        keywords.append("GRAPH ?graph")
+    if not graphs and manifest.update_targets != "named":
+        keywords.append("")
+    for keyword in keywords:
         match, delete, insert, unless = (
             block(keyword, part) if keyword and part else part for part in edit
         )
@@ -110,9 +115,7 @@ def _operations(edit: Edit, table: str, graphs: Sequence[str]) -> Iterator[str]:
             unless and block("FILTER NOT EXISTS", unless),
         )
         yield _lines(
-            delete and block("DELETE", delete),
-            block("INSERT", insert),
-            block("WHERE", conditions),
+            delete and block("DELETE", delete), block("INSERT", insert), block("WHERE", conditions)
         )
 
 

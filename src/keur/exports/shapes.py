@@ -78,7 +78,7 @@ class _Shapes:
                 is_named = isinstance(each, targets.Named)
                 own = each.nodes if isinstance(each, targets.Named) else map(iri, each.classes)
                 found.setdefault("targetNode" if is_named else "targetClass", set()).update(own)
-            elif not isinstance(each, targets.Untyped):
+            elif isinstance(each, targets.SubjectsOf | targets.ValuesOf):
                 last = each.path.steps[-1] if isinstance(each.path, paths.Sequence) else each.path
                 name = (
                     "targetSubjectsOf"

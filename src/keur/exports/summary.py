@@ -43,6 +43,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "coverage": {
             "entities_without_records": _without_records(run),
             "unchecked_classes": manifest.unchecked_classes,
+            "unread_pages": list(manifest.unread_pages),
         },
     }
 
@@ -114,14 +115,18 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
 
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
-    idle = [wording.entity(name) for name in _without_records(run)] if run.status != "empty" else []
-    unchecked = run.manifest.unchecked_classes
-    classes = [
-        f"{wording.element_with_code(name)}: {wording.number(count)}"
-        for name, count in unchecked.items()
-    ]
-    sentences = [wording.say("coverage.idle", entities=some(idle, 30))] * bool(idle)
-    return sentences + [wording.say("coverage.classes", classes=some(classes, 30))] * bool(classes)
+    sentences = []
+    if pages := run.manifest.unread_pages:
+        sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
+    if run.status != "empty" and (idle := _without_records(run)):
+        sentences.append(wording.say("coverage.idle", entities=some(map(wording.entity, idle), 30)))
+    if unchecked := run.manifest.unchecked_classes:
+        classes = (
+            f"{wording.element_with_code(name)}: {wording.number(count)}"
+            for name, count in unchecked.items()
+        )
+        sentences.append(wording.say("coverage.classes", classes=some(classes, 30)))
+    return sentences
 
 
 def _without_records(run: StoredRun) -> list[str]:
@@ -156,8 +161,10 @@ def verdict(run: StoredRun, wording: Wording) -> str:
     if offenders := sum(run.totals.offenders.values()):
         records = sum(entity.records or 0 for entity in run.manifest.entities)
         return wording.say("verdict.violations", count=offenders, records=records)
-    key = "waived" if run.count(FindingFilter(severity="waived")) else "clean"
-    return wording.say(f"verdict.{key}{'_so_far' * bool(coverage(run, wording))}")
+    is_partial = bool(coverage(run, wording))
+    if run.count(FindingFilter(severity="waived")):
+        return wording.say("verdict.waived_so_far" if is_partial else "verdict.waived")
+    return wording.say("verdict.clean_so_far" if is_partial else "verdict.clean")
 
 
 def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:

@@ -47,9 +47,12 @@ class Document:
     place: str
     """Its path among the sources: the same wherever those lie and however it is packed."""
 
+    address: str = ""
+    """Where it was fetched from, if its relative links are to lead there."""
+
     @property
     def base(self) -> str:
-        return "file:///" + quote(self.place, errors="surrogateescape")
+        return self.address or "file:///" + quote(self.place, errors="surrogateescape")
 
     @property
     def is_turtle(self) -> bool:
@@ -79,7 +82,8 @@ class Gatherer:
                     if file.resolve() not in seen:
                         seen.add(file.resolve())
                         place = PurePosixPath(Path(os.path.relpath(file, root)).as_posix())
-                        self._add(file, shown or str(file), place, named=file == path)
+                        name = f"{shown} ({file.name})" if shown and len(paths) > 1 else shown
+                        self._add(file, name or str(file), place, named=file == path)
         if not self.documents and not self.problems:
             raise KeurError("file.none_found", file=", ".join(map(str, paths)))
 

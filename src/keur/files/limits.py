@@ -14,6 +14,8 @@ NESTING = 100
 ENTITY_CHARACTERS = 10_000
 TABLE_BYTES = 20 * 10**6
 
+IMPORT_BYTES = 200 * 10**6
+
 _JSON_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"')
 _NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
 

@@ -14,10 +14,12 @@ from pyoxigraph import Quad, RdfFormat
 from keur.errors import KeurError
 from keur.files import cordata, jsonld, text, turtle, xml
 from keur.files.gather import Document, Gatherer
-from keur.rdf import Term, typed_literal
+from keur.rdf import TRIPLE_TERM, Term, typed_literal
 from keur.system.disk import temporary_folder
 
 Contexts = Mapping[str, Path]
+
+_EMPTY_LANGUAGE = re.compile(rb"""xml:lang\s*(?:=\s*(?:""|''|["']&|$)|$)""")
 _FORMATS = {
     "turtle": RdfFormat.TURTLE,
     "trig": RdfFormat.TRIG,
@@ -53,7 +55,7 @@ def load(
     change: Callable[[Iterable[Quad]], Iterable[Quad]] | None,
 ) -> None:
     """Without a `change` to make on the way, no statement passes through Python."""
-    if change or document.syntax == "cordata":
+    if change or document.syntax == "cordata" or _may_have_empty_language(document):
         (store.bulk_extend if in_bulk else store.extend)(
             (change or iter)(quads(document, contexts))
         )
@@ -70,7 +72,8 @@ def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:
         return
     for piece in _pieces(document, contexts):
         with _explaining(document, piece):
-            yield from pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=True)
+            found = pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=True)
+            yield from found if document.is_turtle else map(_without_empty_language, found)
 
 
 def yields_nothing(document: Document, contexts: Contexts) -> bool:
@@ -81,11 +84,13 @@ def yields_nothing(document: Document, contexts: Contexts) -> bool:
     return is_small and next(quads(document, contexts), None) is None
 
 
-def statements(paths: Sequence[Path]) -> Iterator[tuple[Document, list[tuple[Term, str, Term]]]]:
+def statements(
+    paths: Sequence[Path], shown: str = ""
+) -> Iterator[tuple[Document, list[tuple[Term, str, Term]]]]:
     """The documents in a profile's or vocabulary's files, each with what it says."""
     with temporary_folder() as scratch:
         gatherer = Gatherer(scratch)
-        gatherer.gather(paths)
+        gatherer.gather(paths, shown)
         problems = gatherer.problems
         for document in gatherer.documents:
             try:
@@ -104,8 +109,25 @@ def term_of(node: Any) -> Term:
     if isinstance(node, pyoxigraph.NamedNode):
         return Term("iri", node.value)
     if isinstance(node, pyoxigraph.Literal):
-        return typed_literal(node.value, node.language, node.datatype.value)
-    return Term("blank", getattr(node, "value", None) or str(node))
+        language = f"{node.language}--{node.direction}" if node.direction else node.language
+        return typed_literal(node.value, language, node.datatype.value)
+    if isinstance(node, pyoxigraph.BlankNode):
+        return Term("blank", node.value)
+    return Term("blank", TRIPLE_TERM + str(node))
+
+
+def _may_have_empty_language(document: Document) -> bool:
+    if document.syntax in ("xml", "envelope"):
+        return any(map(_EMPTY_LANGUAGE.search, text.chunks_of_lines(document.path)))
+    return document.syntax == "jsonld"
+
+
+def _without_empty_language(quad: Quad) -> Quad:
+    """`xml:lang=""` means that a text has no language. The lenient parser keeps it as one."""
+    value = quad.object
+    if isinstance(value, pyoxigraph.Literal) and value.language == "":
+        return Quad(quad.subject, quad.predicate, pyoxigraph.Literal(value.value), quad.graph_name)
+    return quad
 
 
 def _pieces(document: Document, contexts: Contexts) -> Iterator[_Piece]:
@@ -136,8 +158,7 @@ def _xml_records(document: Document) -> Iterator[_Piece]:
         file.seek(0)
         reader = xml.Reader(document.name, is_envelope, copies=not is_plain)
         yield from (_Piece(record.content, record.line) for record in reader.records(file))
-    if reader.others:
-        raise KeurError("file.no_rdf_inside", file=document.name, count=reader.others)
+    reader.require_rdf_in_all()
     if is_plain:
         yield _Piece()
 

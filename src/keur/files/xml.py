@@ -4,15 +4,22 @@ import io
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
 from keur.errors import KeurError
 from keur.files import limits, text
+from keur.messages import some
 from keur.rdf import RDF
 
 _PAYLOADS = ("metadata", "recordData")
+
+_IRI_ATTRIBUTES = (":about", ":resource", ":datatype")
+_SPACE_AROUND_IRI = re.compile(
+    rb""":(?:about|resource|datatype)\s*=\s*["'](\s[^"']*|[^"']*+(?<=\s))"""
+)
 _FOR_HARVESTERS = (
     *("identifier", "resumptionToken", "responseDate", "granularity", "deletedRecord"),
     *("protocolVersion", "metadataPrefix", "metadataNamespace"),
@@ -29,15 +36,25 @@ class Record(NamedTuple):
 def is_plain(file: BinaryIO) -> bool:
     """Whether the RDF parser can take the file as it is."""
     chunks = iter(lambda: file.read(text.CHUNK) + file.readline(), b"")
-    return not any(b"<!" in chunk for chunk in chunks)
+    return not any(b"<!" in chunk or _SPACE_AROUND_IRI.search(chunk) for chunk in chunks)
+
+
+def trimmed_iris(path: Path) -> list[str]:
+    """The IRIs that the file writes with white space around them, without that space."""
+    found = (
+        each for chunk in text.chunks_of_lines(path) for each in _SPACE_AROUND_IRI.findall(chunk)
+    )
+    return [each.strip().decode(errors="replace") for each in found]
 
 
 class Reader:
     """Checks form, nesting and entities. The RDF parser takes a cut-off file for a whole one."""
 
     def __init__(self, name: str, is_envelope: bool = False, copies: bool = True) -> None:
-        self.others = 0
-        """The envelope's records that hold no RDF."""
+        self._others: list[str] = []
+        """The envelope's live records that hold no RDF, each by its identifier or its line."""
+        self.has_list = False
+        """Whether the envelope has the element that holds a list of records or of identifiers."""
         self.texts: dict[str, list[str]] = defaultdict(list)
         """What the envelope says in the elements that a harvester needs."""
         self.deleted: list[str] = []
@@ -49,7 +66,7 @@ class Reader:
         self._copy: list[str] = []
         self._depth_of_copy, self._first_line, self._line = -1, 0, 0
         self._text: list[str] = []
-        self._is_deleted = self._has_rdf = False
+        self._is_deleted = self._has_rdf = self._awaits_payload = False
         self._done: list[Record] = []
         parser.EntityDeclHandler = self._declare
         parser.StartElementHandler, parser.EndElementHandler = self._enter, self._leave
@@ -70,6 +87,15 @@ class Reader:
             ) from None
         yield from self._done
 
+    def require_rdf_in_all(self) -> None:
+        if self._others:
+            count, names = len(self._others), some(self._others, 5)
+            raise KeurError("file.records_without_rdf", file=self._name, count=count, records=names)
+
+    def _note_other(self) -> None:
+        identifier = "".join(self.texts["identifier"][-1:])
+        self._others.append(identifier or f"#{self._parser.CurrentLineNumber}")
+
     def _declare(self, entity: str, _is_parameter: bool, value: str | None, *_: str | None) -> None:
         if value is None:
             raise KeurError("file.external_entity", file=self._name, entity=entity)
@@ -88,7 +114,10 @@ class Reader:
             self._text.clear()
             attributes = self._in_envelope(name.rpartition(":")[2], attributes)
         if self._depth_of_copy >= 0:
-            pairs = (f" {key}={quoteattr(value)}" for key, value in attributes.items())
+            pairs = (
+                f" {key}={quoteattr(value.strip() if key.endswith(_IRI_ATTRIBUTES) else value)}"
+                for key, value in attributes.items()
+            )
             # Line ends inside the tag keep the copy's lines in step with the file's.
             lag = max(self._parser.CurrentLineNumber - self._line, 0)
             self._line += lag
@@ -98,11 +127,14 @@ class Reader:
         """Starts a copy at a record's root. Returns its attributes, with those that it inherits."""
         if name == "header":
             self._is_deleted = attributes.get("status") == "deleted"
+            self._awaits_payload = not self._is_deleted
             self.headers += 1
         elif name == "resumptionToken" and attributes.get("completeListSize", "").isdecimal():
             self.promised = int(attributes["completeListSize"])
         elif name in _PAYLOADS:
-            self._has_rdf = False
+            self._has_rdf = self._awaits_payload = False
+        elif name in ("ListRecords", "ListIdentifiers"):
+            self.has_list = True
         inherited = {
             key: value
             for _, outer in self._open
@@ -142,8 +174,14 @@ class Reader:
         is_in_header = len(self._open) > 1 and self._open[-2][0].endswith("header")
         if name in _FOR_HARVESTERS and (is_in_header or name != "identifier"):
             self.texts[name].append(content)
-            self.deleted += [content] * (name == "identifier" and self._is_deleted)
+            if name == "identifier" and self._is_deleted:
+                self.deleted.append(content)
+        if name == "record" and self._awaits_payload:
+            self._awaits_payload = False
+            self._note_other()
         code = self._open[-1][1].get("code", "")
+        if code == "noRecordsMatch":
+            self.texts["error"].append(code)
         if (name == "error" and code not in ("", "noRecordsMatch")) or name == "diagnostic":
             raise KeurError(
                 "file.error_page", file=self._name, cause=f"{code} {content}".strip()[:200]
@@ -155,4 +193,4 @@ class Reader:
             inner = Reader(self._name).records(io.BytesIO(content.encode()))
             self._done += (each._replace(line=self._parser.CurrentLineNumber) for each in inner)
         else:
-            self.others += 1
+            self._note_other()

@@ -2,15 +2,14 @@
 
 import ipaddress
 from dataclasses import dataclass
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Literal
-from urllib.parse import urlsplit
 
 from keur.errors import KeurError
 from keur.files.settings import Table
 from keur.rdf import is_web_address
 from keur.stores.credentials import public_address
+from keur.stores.network import Network, host_of, is_among
 
 Role = Literal["editor", "viewer", "nobody"]
 _PLACES = ("source_folders", "source_hosts", "alert_hosts")
@@ -23,6 +22,8 @@ class Login:
     client_id: str
     client_secret_env: str
     cookie_secret_env: str
+    name_claim: str = ""
+    """The claim that people are known by, where the provider verifies no e-mail address."""
 
 
 @dataclass(frozen=True)
@@ -44,18 +45,16 @@ class Access:
         return bool(self.login or self.user_header)
 
     def role_of(self, user: str) -> Role:
-        if user and _is_among(user, self.editors):
+        if user and is_among(user, self.editors):
             return "editor"
-        return "viewer" if user and _is_among(user, self.viewers) else "nobody"
+        return "viewer" if user and is_among(user, self.viewers) else "nobody"
 
     def serves(self, host: str) -> bool:
-        return is_loopback(host) or _is_among(host, self.hosts)
+        return is_loopback(host) or is_among(host, self.hosts)
 
     def require_source(self, location: str) -> None:
         if "://" in location:
-            if self.source_hosts is not None and not _is_among(
-                host_of(location), self.source_hosts
-            ):
+            if not Network(self.source_hosts).allows(location):
                 name = public_address(location)
                 raise KeurError("access.closed", name=name, key="source_hosts")
         elif self.source_folders is not None:
@@ -67,7 +66,7 @@ class Access:
         """A service with an address of its own, such as Slack, is allowed as `slack://`."""
         if self.alert_hosts is None or (scheme and f"{scheme}://" in self.alert_hosts):
             return
-        if not _is_among(host, self.alert_hosts):
+        if not is_among(host, self.alert_hosts):
             raise KeurError(
                 "access.closed", name=f"{scheme}://" if scheme else host, key="alert_hosts"
             )
@@ -80,10 +79,12 @@ def read_access(top: Table) -> Access:
     if address and not is_web_address(address):
         raise table.mistake("address", "not_an_address")
     if "login" in table.content:
-        own = table.table("login", _LOGIN)
+        own = table.table("login", [*_LOGIN, "name_claim"])
         for key in _LOGIN[2:]:
             own.variable(key)
-        login = Login(*(own.text(key, required=True) for key in _LOGIN))
+        login = Login(
+            **{key: own.text(key, required=key in _LOGIN) for key in (*_LOGIN, "name_claim")}
+        )
     has_login = bool(login or table.text("user_header"))
     for key in ("editors", "viewers"):
         if key in table.content and not has_login:
@@ -104,19 +105,8 @@ def read_access(top: Table) -> Access:
     )
 
 
-def host_of(url: str) -> str:
-    try:
-        return urlsplit(url).hostname or ""
-    except ValueError:
-        return ""
-
-
 def is_loopback(host: str) -> bool:
     try:
         return host == "localhost" or ipaddress.ip_address(host).is_loopback
     except ValueError:
         return False
-
-
-def _is_among(name: str, patterns: tuple[str, ...]) -> bool:
-    return any(fnmatchcase(name.lower(), pattern.lower()) for pattern in patterns)

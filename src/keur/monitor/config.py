@@ -1,10 +1,10 @@
 """Reads `keur.toml`. Its paths are relative to the file."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from keur.engine.execute import DEFAULT_WORKERS, MOST_WORKERS
+from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
 from keur.messages import LANGUAGES, message
@@ -13,15 +13,19 @@ from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
 from keur.profiles import builtin
-from keur.profiles.reading import DEFAULT_PROFILE
+from keur.profiles.model import Profile
+from keur.profiles.reading import DEFAULT_PROFILE, load_profile
 from keur.rdf import is_iri, is_web_address
-from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
+from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace, folder_name
+from keur.sources.imports import Imports
 from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
 from keur.stores.credentials import Variables
+from keur.stores.network import Network
 
 _DATASET_KEYS = (
     *("source", "profile", "vocabularies", "graphs", "contexts", "by", "workers", "timeout"),
     *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
+    "imports",
 )
 
 
@@ -36,6 +40,12 @@ class Dataset:
     timetable: Timetable | None
     keep: int | None
     thresholds: tuple[Threshold, ...]
+    follows_imports: bool
+
+    def load_profile(self, workspace: Workspace) -> Profile:
+        network = self.source.network
+        imports = Imports(workspace.imports, network) if self.follows_imports else None
+        return load_profile(self.profile, self.vocabularies, imports, network)
 
     @property
     def has_built_in_profile(self) -> bool:
@@ -73,7 +83,11 @@ def read_config(path: Path) -> Config:
 
 
 def config_of(path: Path, content: dict[str, Any]) -> Config:
-    top = Table(path, "", content, ["workspace", "language", "datasets", "alerts", "dashboard"])
+    top = Table(
+        path, "", content, ["workspace", "language", "contact", "datasets", "alerts", "dashboard"]
+    )
+    access = read_access(top)
+    network = Network(access.source_hosts, top.text("contact"))
     listed = top.table("datasets")
     language = top.text("language") or "en"
     if language not in LANGUAGES:
@@ -82,14 +96,17 @@ def config_of(path: Path, content: dict[str, Any]) -> Config:
         path,
         Path(_beside(path, top.text("workspace") or str(DEFAULT_WORKSPACE))),
         language,
-        {name: _dataset(name, listed.table(name, _DATASET_KEYS)) for name in listed.content},
+        {
+            name: _dataset(name, listed.table(name, _DATASET_KEYS), network)
+            for name in listed.content
+        },
         tuple(read_channels(top)),
-        read_access(top),
+        access,
         content,
     )
 
 
-def _dataset(name: str, table: Table) -> Dataset:
+def _dataset(name: str, table: Table, network: Network) -> Dataset:
     try:
         folder_name(name)
     except KeurError as error:
@@ -97,7 +114,7 @@ def _dataset(name: str, table: Table) -> Dataset:
     profile = table.texts("profile") or (DEFAULT_PROFILE,)
     return Dataset(
         name,
-        _source(table),
+        replace(_source(table), network=network),
         tuple(
             each if each.lower() in builtin.names() else _beside(table.path, each)
             for each in profile
@@ -108,6 +125,7 @@ def _dataset(name: str, table: Table) -> Dataset:
         read_timetable(table),
         table.within("keep", int, 1, 1_000_000),
         read_thresholds(table),
+        bool(table.get("imports", bool)),
     )
 
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from keur.engine.execute import Job, execute, record_failure
+from keur.engine.execute import execute, record_failure
+from keur.engine.job import Job
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds
 from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
 from keur.monitor.locate import tidy
-from keur.profiles.reading import load_profile
 from keur.runs.locking import dataset_lock
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
@@ -37,7 +37,7 @@ def run_dataset(
         dataset_lock(workspace, dataset.name, report, False) as report_to_all,
     ):
         try:
-            profile = load_profile(dataset.profile, dataset.vocabularies)
+            profile = dataset.load_profile(workspace)
             outline = profile.outline()
             for threshold in dataset.thresholds:
                 threshold.scope(outline)
@@ -75,6 +75,7 @@ def _follow_up(config: Config, dataset: Dataset, workspace: Workspace, run: Stor
         if dataset.keep:
             workspace.prune(dataset.name, dataset.keep)
     except KeurError as error:
-        undelivered += [error.message] * (error.message not in undelivered)
+        if error.message not in undelivered:
+            undelivered.append(error.message)
     tidy(workspace, config.path)
     return Result(run, judgements, undelivered)

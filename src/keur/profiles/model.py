@@ -1,6 +1,7 @@
 """What a profile asks of a catalogue, whatever format it was written in."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import islice
@@ -8,9 +9,11 @@ from typing import Literal
 
 from keur.constraints.base import Constraint
 from keur.constraints.conditions import Condition
-from keur.messages import Message, translated
+from keur.constraints.inference import InferenceRule
+from keur.messages import Message, message, some, translated
 from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
 from keur.rdf import Term, abbreviate
+from keur.sparql.footprint import Functions
 from keur.sparql.paths import Path
 from keur.sparql.targets import InstancesOf, Targets
 from keur.vocabulary.elementset import ElementSet
@@ -19,6 +22,11 @@ from keur.vocabulary.graph import VocabularyGraph
 Level = Literal["error", "unchecked", "warning", "note"]
 """With an `error` a profile cannot be used. With something `unchecked` no run of it is clean."""
 _MOST_LABELS = 20_000
+
+ALL_DEACTIVATED = "shapes.deactivated"
+"""The key of the problem that a profile checks nothing. The standard still has a report for
+that.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,11 +40,13 @@ class Rule:
     row: int | None = None
     """The element's position in its entity."""
     words: Words = field(default_factory=Words)
-    basis: str = ""
+    settings: str = ""
     """The settings that decide what it finds, to tell a changed rule from a repair."""
     spares_text: bool = False
     """A literal that fails it is legal even so, and gets only a warning."""
     origins: tuple[Origin, ...] = ()
+    obstacle: Message | None = None
+    """Why it cannot be checked on this source."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +92,33 @@ class Problem:
     message: Message
 
     def described(self) -> Message:
-        where = (
-            "in_file" if not self.place else "in_row" if isinstance(self.place, int) else "in_shape"
+        if not self.place:
+            return message("profile.in_file", file=self.file, problem=self.message)
+        key = "profile.in_row" if isinstance(self.place, int) else "profile.in_shape"
+        return message(key, file=self.file, row=str(self.place), problem=self.message)
+
+
+def once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
+    """The first problem of each kind in full, with the number of others and a few of their
+    places.
+    """
+    kinds: dict[str, list[Problem]] = defaultdict(list)
+    for each in problems:
+        kinds[each.message.key].append(each)
+    for first, *others in kinds.values():
+        if not others:
+            yield first.described()
+            continue
+        examples = some(dict.fromkeys(map(_example, others)), 4)
+        yield message(
+            "run.more_of_kind", problem=first.described(), count=len(others), examples=examples
         )
-        return Message(
-            f"profile.{where}", {"file": self.file, "row": str(self.place), "problem": self.message}
-        )
+
+
+def _example(problem: Problem) -> str:
+    place = str(problem.place or problem.file)
+    term = problem.message.parameters.get("term") or problem.message.parameters.get("column")
+    return f"{place} ({term})" if term else place
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,6 +133,10 @@ class Profile:
     vocabulary: VocabularyGraph = field(default_factory=VocabularyGraph)
     segments: tuple[str, ...] = ()
     """The elements to split the results by, unless the user chooses."""
+    inference_rules: tuple[InferenceRule, ...] = ()
+    """In the order in which they run."""
+    functions: Functions = field(default_factory=dict)
+    follows_imports: bool = False
     is_standard: bool = False
     """Whether its rules are the standard's, with nothing lenient and nothing added."""
     as_table: Callable[[str], str] | None = None

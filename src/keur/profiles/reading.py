@@ -13,34 +13,51 @@ from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.reading import MARKDOWN, read_tables
 from keur.rdf import is_web_address
+from keur.sources.imports import Imports
+from keur.stores.network import ANYWHERE, Network
 from keur.system.disk import temporary_folder
 
 DEFAULT_PROFILE = "rdanl"
 _TABLES = {*sheets.SUFFIXES, *MARKDOWN}
 
 
-def load_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] = ()) -> Profile:
-    """Read a profile, and refuse one with errors."""
-    profile = read_profile(named, vocabularies)
+def load_profile(
+    named: str | Path | Sequence[str],
+    vocabularies: Sequence[str] = (),
+    imports: Imports | None = None,
+    network: Network = ANYWHERE,
+) -> Profile:
+    """Reads a profile, and refuses one with errors."""
+    profile = read_profile(named, vocabularies, imports, network)
     if errors := tuple(each.described() for each in profile.problems if each.level == "error"):
         raise KeurError("profile.refused", count=len(errors), problems=errors)
     return profile
 
 
-def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] = ()) -> Profile:
+def read_profile(
+    named: str | Path | Sequence[str],
+    vocabularies: Sequence[str] = (),
+    imports: Imports | None = None,
+    network: Network = ANYWHERE,
+) -> Profile:
     """Read a built-in profile, or the files, folders and addresses that together make one."""
     names = [str(named)] if isinstance(named, str | Path) else list(named)
-    if len(names) == 1 and names[0].lower() in builtin.names():
-        # A user's vocabularies may change between two runs of one process.
-        read = _built_in.__wrapped__ if vocabularies else _built_in
-        return read(names[0].lower(), *vocabularies)
+    if len(names) == 1 and names[0].lower() in builtin.names() and not vocabularies:
+        return _built_in(names[0].lower())
     with temporary_folder() as scratch:
-        paths = [_local(name, scratch / str(at)) for at, name in enumerate(names)]
-        main = (
-            paths[0] if len(paths) == 1 or is_web_address(names[0]) else paths[0].parent
-        ).resolve()
+        given = [
+            _local(each, scratch / f"v{at}", network) if is_web_address(each) else Path(each)
+            for at, each in enumerate(vocabularies)
+        ]
+        if len(names) == 1 and names[0].lower() in builtin.names():
+            name = names[0].lower()
+            profile = _read(name, [builtin.table_of(name)], given)
+            return replace(profile, sources=(name,), vocabularies=tuple(map(_public, vocabularies)))
+        paths = [_local(name, scratch / str(at), network) for at, name in enumerate(names)]
+        is_one = len(paths) == 1 or is_web_address(names[0])
+        main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
-        profile = _read(name, paths, vocabularies, scratch)
+        profile = _read(name, paths, given, imports)
     shown = {
         str(path): _public(name)
         for path, name in zip(paths, names, strict=True)
@@ -49,15 +66,17 @@ def read_profile(named: str | Path | Sequence[str], vocabularies: Sequence[str] 
     problems = tuple(
         replace(each, file=shown.get(each.file, each.file)) for each in profile.problems
     )
-    return replace(profile, sources=tuple(map(_public, names)), problems=problems)
+    return replace(
+        profile,
+        sources=tuple(map(_public, names)),
+        vocabularies=tuple(map(_public, vocabularies)),
+        problems=problems,
+    )
 
 
 @cache
-def _built_in(name: str, *vocabularies: str) -> Profile:
-    with temporary_folder() as scratch:
-        return replace(
-            _read(name, [builtin.table_of(name)], vocabularies, scratch), sources=(name,)
-        )
+def _built_in(name: str) -> Profile:
+    return replace(_read(name, [builtin.table_of(name)], ()), sources=(name,))
 
 
 def _public(name: str) -> str:
@@ -66,38 +85,39 @@ def _public(name: str) -> str:
     return public_address(name) if is_web_address(name) else str(Path(name).expanduser().absolute())
 
 
-def _local(name: str, scratch: Path) -> Path:
+def _local(name: str, scratch: Path, network: Network) -> Path:
     if is_web_address(name):
         from keur.sources.download import download_small
 
-        return download_small(name, scratch)
+        return download_small(name, scratch, network)
     if not (path := Path(name).expanduser()).exists():
         raise KeurError("profile.unknown", name=str(path), names=", ".join(builtin.names()))
     return path
 
 
-def _read(name: str, paths: Sequence[Path], vocabularies: Sequence[str], scratch: Path) -> Profile:
+def _read(
+    name: str,
+    paths: Sequence[Path],
+    given: Sequence[Path],
+    imports: Imports | None = None,
+) -> Profile:
     try:
         files = list(dict.fromkeys(file for path in paths for file in _files(path)))
         graphs = [file for file in files if _is_rdf(file)]
     except OSError as error:
         raise KeurError("file.unreadable", file=str(error.filename), cause=reason(error)) from None
     tables = [file for file in files if file not in graphs]
-    given = [
-        _local(each, scratch / f"v{at}") if is_web_address(each) else Path(each)
-        for at, each in enumerate(vocabularies)
-    ]
     if graphs and not any(
         file in paths or file.suffix.lower() not in {*MARKDOWN, ".txt"} or "kenmerken" in file.name
         for file in tables
     ):
         from keur.profiles.shacl.reading import read_shapes
 
-        profile = read_shapes(name, graphs, given)
+        profile = read_shapes(name, graphs, given, imports.fetch if imports else None)
     else:
         profile = read_tables(name, tables, [*graphs, *given], paths)
     read = tuple(str(each.absolute()) for each in (*files, *given))
-    return replace(profile, vocabularies=tuple(map(_public, vocabularies)), files=read)
+    return replace(profile, files=read)
 
 
 def _is_rdf(file: Path) -> bool:

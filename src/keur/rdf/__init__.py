@@ -12,12 +12,17 @@ OWL = "http://www.w3.org/2002/07/owl#"
 SKOS = "http://www.w3.org/2004/02/skos/core#"
 XSD = "http://www.w3.org/2001/XMLSchema#"
 SH = "http://www.w3.org/ns/shacl#"
+
+DASH = "http://datashapes.org/dash#"
 TYPE = RDF + "type"
 SUBCLASS = RDFS + "subClassOf"
 NIL = RDF + "nil"
 
 Kind = Literal["iri", "blank", "literal"]
 KINDS: tuple[Kind, ...] = ("iri", "blank", "literal")
+
+TRIPLE_TERM = "<<"
+"""How the text of an RDF 1.2 triple term starts. No query can name one, so it counts as blank."""
 
 
 class Term(NamedTuple):
@@ -68,6 +73,15 @@ def closure(start: Iterable[Node], step: Callable[[Node], Iterable[Node]]) -> li
 def is_iri(text: str) -> bool:
     try:
         pyoxigraph.NamedNode(text)
+    except ValueError:
+        return False
+    return True
+
+
+def is_language_tag(tag: str) -> bool:
+    """Whether a tag is well formed by BCP 47."""
+    try:
+        pyoxigraph.Literal("", language=tag)
     except ValueError:
         return False
     return True

@@ -79,7 +79,9 @@ _LONGEST_OFFSET = 14 * 3600
 
 
 def datatype_of(value: Term) -> str:
-    return value.datatype or (RDF + "langString" if value.language else XSD + "string")
+    if value.language:
+        return RDF + "langString"
+    return value.datatype or XSD + "string"
 
 
 def lexical_form(datatype: str) -> str:
@@ -100,6 +102,13 @@ def is_value(text: str, datatype: str) -> bool:
     return True
 
 
+def is_well_formed(value: Term, datatype: str) -> bool:
+    """Whether a literal could be a value of the datatype, whichever datatype it has now."""
+    if datatype == RDF + "langString":
+        return bool(value.language)
+    return is_value(value.text, datatype)
+
+
 class _Value(NamedTuple):
     space: str
     amount: Any
@@ -118,6 +127,37 @@ def order(first: Term, second: Term) -> int | None:
     if one.has_zone != other.has_zone and abs(left - right) <= _LONGEST_OFFSET:
         return None
     return int(left > right) - int(left < right)
+
+
+def as_moment(text: str) -> Term | None:
+    """A text as the date or time that it spells, at whatever precision."""
+    with_seconds = re.sub(r"(^|T)(\d\d:\d\d)(?!:)", r"\1\2:00", text)
+    kinds = (XSD + name for name in ("dateTime", "date", "gYearMonth", "gYear", "time"))
+    return next(
+        (Term("literal", with_seconds, "", kind) for kind in kinds if is_value(with_seconds, kind)),
+        None,
+    )
+
+
+def possible_orders(first: Term, second: Term) -> set[int]:
+    """How two moments may be ordered. A year may lie before, on or after a day within it."""
+    if first.datatype == second.datatype and (exact := order(first, second)) is not None:
+        return {exact}
+    if (first.datatype == XSD + "time") != (second.datatype == XSD + "time"):
+        return set()
+    if first.datatype == second.datatype:
+        # Only one of them has a time zone, and they lie close together.
+        return {-1, 0, 1}
+    one, other = (_calendar_parts(each.text) for each in (first, second))
+    shared = min(len(one), len(other))
+    if one[:shared] != other[:shared]:
+        return {-1 if one[:shared] < other[:shared] else 1}
+    return {0} if len(one) > len(other) else {-1, 0, 1}
+
+
+def _calendar_parts(text: str) -> list[Decimal]:
+    parts = _MOMENT.fullmatch(text)
+    return [Decimal(each) for each in parts.groups()[:6] if each] if parts else []
 
 
 def _value(term: Term) -> _Value | None:

@@ -7,6 +7,7 @@ from typing import Any, Literal, get_args
 from keur.errors import KeurError
 from keur.runs import manifest, sql
 from keur.runs.findings import BY_CONTENT, COLUMNS, Finding
+from keur.runs.manifest import RuleResult
 from keur.runs.stored import StoredRun, query_rows, remember
 from keur.runs.workspace import Workspace
 
@@ -73,13 +74,28 @@ class Diff:
             FROM keys WHERE sides > 1 GROUP BY ALL"""
         return remember(self._folders, query)
 
+    def _identity(self, run: StoredRun, rule: RuleResult) -> tuple[str, ...]:
+        """Format 3 digests SHACL rules in another way, so across that step their words are
+        compared.
+        """
+        older, newer = (each.manifest.format_version for each in (self.before, self.after))
+        if (older < 3) != (newer < 3) and run.profile.origins is not None:
+            words = run.profile.words[rule.number]
+            return (
+                rule.entity,
+                rule.element,
+                rule.check,
+                repr(words.details) if rule.check != "custom_rule" else "",
+            )
+        return rule.entity, rule.element, rule.check, rule.digest
+
     @cached_property
     def _changes(self) -> str:
-        same_rules = {(r.entity, r.element, r.check, r.basis) for r in self.after.rules}
+        same_rules = {self._identity(self.after, rule) for rule in self.after.rules}
         changed_rules = [
-            str(index)
-            for index, rule in enumerate(self.before.rules)
-            if (rule.entity, rule.element, rule.check, rule.basis) not in same_rules
+            str(rule.number)
+            for rule in self.before.rules
+            if self._identity(self.before, rule) not in same_rules
         ]
         still_there = " UNION ALL ".join(
             f"SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / name)}"

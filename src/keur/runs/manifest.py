@@ -4,12 +4,15 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Literal
 
+import msgspec
+
 from keur.messages import Message
 from keur.sources.source import Source
 from keur.sparql.paths import Path
 from keur.sparql.targets import Targets
+from keur.stores.protocol import UpdateTargets
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 MANIFEST, PROFILE, QUERIES = "manifest.json", "profile.json", "queries.json"
 FINDINGS, TRACED, SEGMENTS = "findings.parquet", "traced.parquet", "segments.parquet"
 
@@ -17,8 +20,7 @@ Status = Literal["complete", "incomplete", "empty", "failed"]
 Outcome = Literal["passed", "violated", "nothing to check", "failed"]
 
 
-@dataclass(frozen=True)
-class RuleResult:
+class RuleResult(msgspec.Struct, frozen=True):
     id: str
     entity: str
     check: str
@@ -27,7 +29,7 @@ class RuleResult:
     outcome: Outcome
     seconds: float = 0
     cause: Message | None = None
-    basis: str = ""
+    digest: str = msgspec.field(default="", name="basis")
     """A digest of the settings that decide what the rule finds."""
     properties: tuple[str, ...] = ()
     """The spellings of the statements that its suggestions rest on."""
@@ -132,5 +134,9 @@ class Manifest:
     profile_files: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     segments: tuple[Segment, ...] = ()
+    follows_imports: bool = False
+    update_targets: UpdateTargets = "both"
+    unread_pages: tuple[str, ...] = ()
+    """The pages that the data points to as its sequel, and that were not read."""
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""

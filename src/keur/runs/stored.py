@@ -200,7 +200,10 @@ def _decode_manifest(content: bytes) -> Manifest | None:
     if found.format_version > 1:
         return found
     return replace(
-        found, rules=tuple(replace(rule, number=at) for at, rule in enumerate(found.rules))
+        found,
+        rules=tuple(
+            msgspec.structs.replace(rule, number=at) for at, rule in enumerate(found.rules)
+        ),
     )
 
 

@@ -17,7 +17,7 @@ from filelock import FileLock, Timeout
 
 from keur.errors import KeurError, reason
 from keur.messages import Message
-from keur.runs import manifest
+from keur.runs import manifest, sql
 from keur.runs.manifest import Manifest
 from keur.runs.stored import PrunedError, StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
@@ -37,6 +37,7 @@ class Workspace:
         self.path = path
         self.waivers = WaiverFile(path / "waivers.toml")
         self.fetched, self.uploads = path / "fetched", path / "uploads"
+        self.imports = path / "imports"
         self.skipped: dict[Path, Message] = {}
         """The runs met so far that are damaged or too new to read."""
 
@@ -73,6 +74,19 @@ class Workspace:
         """The complete run before this one."""
         earlier = (each for each in self.complete_runs(run.manifest.dataset) if each.id < run.id)
         return next(earlier, None)
+
+    def readable_baseline(self, dataset: str) -> StoredRun | None:
+        """The latest complete run whose tables can be read. Damage must not cost the next run."""
+        for run in self.complete_runs(dataset):
+            with suppress(KeurError):
+                for name in (manifest.FINDINGS, manifest.TRACED):
+                    list(
+                        run.query_rows(
+                            f"SELECT max(entity), max(record) FROM {sql.parquet(run.folder / name)}"
+                        )
+                    )
+                return run
+        return None
 
     def dataset(self, name: str | None) -> str:
         """The dataset of that name; without a name, the only one."""

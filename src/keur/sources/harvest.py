@@ -1,154 +1,201 @@
-"""Harvests an OAI-PMH repository that serves RDF. A later harvest asks only for what changed."""
+"""Harvests an OAI-PMH repository that serves RDF.
 
-import io
+The records are kept in a small database. A later harvest asks only for what changed, and one that
+was interrupted goes on from its last page. The file that is checked is written only once a harvest
+is whole.
+"""
+
 import re
 import sqlite3
-import urllib.request
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
-from urllib.parse import parse_qs, urlencode, urlsplit
+from urllib.parse import urlencode
 
 from keur.errors import KeurError, reason
-from keur.files import limits, xml
-from keur.files.text import encoding_of
-from keur.stores.credentials import public_address
-from keur.stores.http import Server, TransientError, chunks
+from keur.messages import Message, message, some
+from keur.sources.oai_pmh import MENDED, OaiClient, Page
+from keur.stores.http import Server
 from keur.stores.protocol import QueryError
 from keur.system.disk import replacing
 from keur.system.progress import Progress, Report
 
-LARGEST_PAGE = 500 * 10**6
-_OWN_PARAMETERS = ("verb", "set", "metadataPrefix", "from", "until", "resumptionToken")
 _RDF_FORMAT = re.compile(r"rdf|edm|bibframe", re.IGNORECASE)
+_TABLES = """
+    CREATE TABLE IF NOT EXISTS records (id TEXT PRIMARY KEY, content BLOB);
+    CREATE TABLE IF NOT EXISTS harvests (prefix TEXT PRIMARY KEY, started TEXT);
+    CREATE TABLE IF NOT EXISTS unfinished (
+        prefix TEXT, started TEXT, list TEXT PRIMARY KEY, token TEXT
+    );"""
 
 
 class Repository:
     def __init__(self, server: Server, report: Report) -> None:
-        self._server, self._report = server, report
-        self._given = parse_qs(urlsplit(server.url).query)
-        self._name, self._bytes = public_address(server.url), 0
-        self._identity = self._page(verb="Identify")[0]
-        if not self._identity.texts["protocolVersion"]:
+        self._client, self._report = OaiClient(server), report
+        self._identity = self._client.page(verb="Identify").envelope.texts
+        if not self._identity["protocolVersion"]:
             raise QueryError("source.no_data", content_type="XML")
+        self.notes: list[Message] = []
+        self._is_in_doubt = False
 
     def harvest(self, target: Path) -> None:
-        """The kept records change only once the harvest is whole."""
         try:
-            with closing(sqlite3.connect(target.with_name(".records"))) as kept:
-                with kept:
-                    self._update(kept)
-                with replacing(target) as file:
-                    file.write(b"<OAI-PMH>\n")
-                    for (content,) in kept.execute("SELECT content FROM records ORDER BY id"):
-                        file.write(b"<metadata>%s</metadata>\n" % content)
-                    file.write(b"</OAI-PMH>\n")
+            with closing(sqlite3.connect(target.with_name(".records"))) as self._kept:
+                self._kept.executescript(_TABLES)
+                prefix = self._prefix()
+                if self._update(prefix):
+                    # The pages from before the interruption may be outdated by now.
+                    self._update(prefix)
+                self._write(target)
         except sqlite3.Error as error:
             raise KeurError(
                 "file.unwritable", file=str(target.parent), cause=reason(error)
             ) from None
 
-    def _update(self, kept: sqlite3.Connection) -> None:
-        kept.execute("CREATE TABLE IF NOT EXISTS records (id TEXT PRIMARY KEY, content BLOB)")
-        kept.execute("CREATE TABLE IF NOT EXISTS harvests (prefix TEXT PRIMARY KEY, started TEXT)")
-        prefix, said = self._prefix(), self._identity.texts
-        last = kept.execute("SELECT started FROM harvests WHERE prefix = ?", [prefix]).fetchone()
-        limits_given = {
-            name: self._given[name][0] for name in ("from", "until") if name in self._given
+    def _update(self, prefix: str) -> bool:
+        """Brings the records up to date. Returns whether it went on from an interrupted harvest."""
+        kept, given = self._kept, self._client.given
+        period: dict[str, str] = {
+            name: given[name][0] for name in ("from", "until") if name in given
         }
-        since = (
-            {"from": last[0][: None if "T" in "".join(said["granularity"]) else 10]}
-            if last and not limits_given
-            else {}
+        last = kept.execute("SELECT started FROM harvests WHERE prefix = ?", [prefix]).fetchone()
+        earlier = kept.execute(
+            "SELECT started FROM unfinished WHERE prefix = ?", [prefix]
+        ).fetchone()
+        started = (
+            earlier[0]
+            if earlier
+            else re.sub(r"\.\d+", "", "".join(self._identity["responseDate"][:1]))
         )
-        if not since:
-            kept.execute("DELETE FROM records")
-        for page, records in self._pages(
-            "ListRecords", metadataPrefix=prefix, **limits_given, **since
-        ):
-            if page.others:
-                raise KeurError("file.no_rdf_inside", file=self._name, count=page.others)
-            kept.executemany("DELETE FROM records WHERE id = ?", ([each] for each in page.deleted))
-            parts: dict[str, bytes] = {}
-            for each in records:
-                parts[each.identifier] = parts.get(each.identifier, b"") + each.content
-            kept.executemany("REPLACE INTO records VALUES (?, ?)", parts.items())
-        # Otherwise a record may vanish, or leave its set, without a word.
-        if since and (said["deletedRecord"] != ["persistent"] or "set" in self._given):
-            kept.execute("CREATE TEMPORARY TABLE current (id TEXT)")
-            for page, _ in self._pages("ListIdentifiers", metadataPrefix=prefix):
-                current = set(page.texts["identifier"]) - set(page.deleted)
-                kept.executemany("INSERT INTO current VALUES (?)", ([each] for each in current))
-            kept.execute("DELETE FROM records WHERE id NOT IN (SELECT id FROM current)")
-        kept.execute("DELETE FROM harvests")
-        if started := "".join(said["responseDate"][:1]):
-            kept.execute(
-                "INSERT INTO harvests VALUES (?, ?)", [prefix, re.sub(r"\.\d+", "", started)]
+        is_incremental = bool(last and last[0] and not period)
+        since = {}
+        if is_incremental:
+            has_times = "T" in "".join(self._identity["granularity"])
+            since = {"from": last[0] if has_times else last[0][:10]}
+        elif not earlier:
+            kept.executescript("DELETE FROM records; DELETE FROM harvests; DELETE FROM unfinished;")
+        for chosen in self._sets():
+            self._fetch_list({"metadataPrefix": prefix, **period, **since, **chosen}, started)
+        # Otherwise a record may vanish, or join or leave its set, without a word.
+        tells_all = self._identity["deletedRecord"] == ["persistent"] and "set" not in given
+        if self._is_in_doubt or earlier or (is_incremental and not tells_all):
+            self._reconcile({"metadataPrefix": prefix, **period})
+        with kept:
+            kept.execute("DELETE FROM unfinished")
+            kept.execute("DELETE FROM harvests")
+            kept.execute("INSERT INTO harvests VALUES (?, ?)", [prefix, started])
+        return bool(earlier)
+
+    def _fetch_list(self, arguments: dict[str, str], started: str) -> None:
+        name = urlencode(arguments)
+        saved = self._kept.execute("SELECT token FROM unfinished WHERE list = ?", [name]).fetchone()
+
+        def fetch(token: str) -> None:
+            for page in self._pages("ListRecords", arguments, token):
+                with self._kept:
+                    self._keep(page)
+                    row = [arguments["metadataPrefix"], started, name, page.token]
+                    self._kept.execute("REPLACE INTO unfinished VALUES (?, ?, ?, ?)", row)
+
+        try:
+            fetch(saved[0] if saved else "")
+        except KeurError as error:
+            if not saved or error.message.key not in ("file.error_page", "source.no_list"):
+                raise
+            # The repository has forgotten the token.
+            fetch("")
+
+    def _keep(self, page: Page) -> None:
+        page.envelope.require_rdf_in_all()
+        self._kept.executemany(
+            "DELETE FROM records WHERE id = ?", ([each] for each in page.envelope.deleted)
+        )
+        parts: dict[str, bytes] = defaultdict(bytes)
+        for each in page.records:
+            parts[each.identifier] += each.content
+        self._kept.executemany("REPLACE INTO records VALUES (?, ?)", parts.items())
+
+    def _reconcile(self, arguments: dict[str, str]) -> None:
+        """Drops the records that the repository no longer lists, and fetches those that it
+        newly does.
+        """
+        kept = self._kept
+        kept.executescript(
+            "CREATE TEMPORARY TABLE IF NOT EXISTS listed (id TEXT PRIMARY KEY); DELETE FROM listed;"
+        )
+        for chosen in self._sets():
+            for page in self._pages("ListIdentifiers", arguments | chosen):
+                live = set(page.envelope.texts["identifier"]) - set(page.envelope.deleted)
+                kept.executemany("REPLACE INTO listed VALUES (?)", ([each] for each in live))
+        kept.execute("DELETE FROM records WHERE id NOT IN (SELECT id FROM listed)")
+        for (name,) in kept.execute(
+            "SELECT id FROM listed EXCEPT SELECT id FROM records"
+        ).fetchall():
+            page = self._client.page(
+                verb="GetRecord", identifier=name, metadataPrefix=arguments["metadataPrefix"]
             )
+            with kept:
+                self._keep(page)
+            if not (page.records or page.envelope.deleted):
+                raise KeurError(
+                    "file.records_without_rdf", file=self._client.name, count=1, records=name
+                )
+
+    def _pages(self, verb: str, arguments: dict[str, str], token: str = "") -> Iterator[Page]:
+        is_from_start, seen, received, promised = not token, {token}, 0, 0
+        while True:
+            page = self._client.page(
+                verb=verb, **({"resumptionToken": token} if token else arguments)
+            )
+            envelope = page.envelope
+            received, promised = received + envelope.headers, envelope.promised or promised
+            is_empty_list = envelope.texts["error"] and (not token or 0 < promised <= received)
+            if not (envelope.has_list or is_empty_list):
+                raise KeurError("source.no_list", url=self._client.name)
+            self._report(Progress("harvesting", 0, 0, received, promised))
+            is_short = is_from_start and not page.token and received < promised
+            # The last page must say that it is the last, with an empty token.
+            if (is_short and not envelope.texts["resumptionToken"]) or (
+                page.token and page.token in seen
+            ):
+                raise QueryError("source.cut")
+            if is_short and verb == "ListRecords":
+                self._is_in_doubt = True
+                self.notes.append(
+                    message("source.fewer_than_estimated", count=received, estimate=promised)
+                )
+            yield page
+            if not (token := page.token):
+                return
+            seen.add(token)
+
+    def _write(self, target: Path) -> None:
+        mended = []
+        with replacing(target) as file:
+            file.write(b"<OAI-PMH>\n")
+            for name, content in self._kept.execute("SELECT id, content FROM records ORDER BY id"):
+                if MENDED.encode() in content:
+                    mended.append(name)
+                file.write(
+                    b"<metadata>%s</metadata>\n"
+                    % content.replace(MENDED.encode(), "\ufffd".encode())
+                )
+            file.write(b"</OAI-PMH>\n")
+        if mended:
+            self.notes.append(message("source.control_characters", records=some(mended, 10)))
+
+    def _sets(self) -> list[dict[str, str]]:
+        return [{"set": each} for each in self._client.given.get("set", ())] or [{}]
 
     def _prefix(self) -> str:
-        if "metadataPrefix" in self._given:
-            return self._given["metadataPrefix"][0]
-        said = self._page(verb="ListMetadataFormats")[0].texts
+        if "metadataPrefix" in self._client.given:
+            return self._client.given["metadataPrefix"][0]
+        said = self._client.page(verb="ListMetadataFormats").envelope.texts
         formats = zip(said["metadataPrefix"], said["metadataNamespace"], strict=False)
-        fitting = [
-            prefix for prefix, namespace in formats if _RDF_FORMAT.search(f"{prefix} {namespace}")
-        ]
+        fitting = [prefix for prefix, stem in formats if _RDF_FORMAT.search(f"{prefix} {stem}")]
         if len(fitting) != 1:
             raise KeurError(
-                "source.which_format", url=self._name, formats=tuple(said["metadataPrefix"])
+                "source.which_format", url=self._client.name, formats=tuple(said["metadataPrefix"])
             )
         return fitting[0]
-
-    def _pages(self, verb: str, **arguments: str) -> Iterator[tuple[xml.Reader, list[xml.Record]]]:
-        for chosen in self._given.get("set", [""]):
-            asked, seen, received, promised = (
-                {**arguments, **({"set": chosen} if chosen else {})},
-                set(),
-                0,
-                0,
-            )
-            while asked:
-                page, records = self._page(verb=verb, **asked)
-                yield page, records
-                received, promised = received + page.headers, page.promised or promised
-                self._report(Progress("harvesting", 0, 0, received, promised))
-                token = "".join(page.texts["resumptionToken"])
-                if token in seen or (not token and received < promised):
-                    raise QueryError("source.cut")
-                seen.add(token)
-                asked = {"resumptionToken": token} if token else {}
-
-    def _page(self, **arguments: str) -> tuple[xml.Reader, list[xml.Record]]:
-        def request(url: str) -> urllib.request.Request:
-            address = urlsplit(url)
-            own = {k: v for k, v in parse_qs(address.query).items() if k not in _OWN_PARAMETERS}
-            return urllib.request.Request(
-                address._replace(query=urlencode({**own, **arguments}, True)).geturl()
-            )
-
-        def attempt() -> tuple[xml.Reader, list[xml.Record]]:
-            body = bytearray()
-            with self._server.open(request) as response:
-                for chunk in chunks(response):
-                    if not body and b"OAI-PMH" not in chunk[:5000]:
-                        raise QueryError(
-                            "source.no_data", content_type=response.headers.get_content_type()
-                        )
-                    body += chunk
-                    self._bytes += len(chunk)
-                    if len(body) > LARGEST_PAGE or self._bytes > limits.UNPACKED_BYTES:
-                        raise KeurError(
-                            "source.too_large", url=self._name, limit=LARGEST_PAGE // 10**6
-                        )
-            reader = xml.Reader(self._name, is_envelope=True)
-            try:
-                return reader, list(
-                    reader.records(io.BytesIO(body.decode(encoding_of(bytes(body[:200]))).encode()))
-                )
-            except (KeurError, UnicodeError, LookupError) as error:
-                if isinstance(error, KeurError) and error.message.key != "file.syntax":
-                    raise
-                raise TransientError("source.cut") from None
-
-        return self._server.patiently(attempt)

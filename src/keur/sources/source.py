@@ -7,7 +7,8 @@ from pathlib import Path
 
 from keur.errors import KeurError
 from keur.rdf import is_web_address
-from keur.stores.credentials import DEFAULT_VARIABLES, Variables, public_address
+from keur.stores.credentials import DEFAULT_VARIABLES, Variables, public_address, without_user
+from keur.stores.network import ANYWHERE, Network
 
 DEFAULT_TIMEOUT = 300.0
 LONGEST_TIMEOUT = 86_400
@@ -24,6 +25,9 @@ class Source:
     """Local copies of JSON-LD contexts, by their URL."""
     variables: Variables = DEFAULT_VARIABLES
     timeout: float = DEFAULT_TIMEOUT
+    network: Network = ANYWHERE
+    copy: str = ""
+    """The `key` of the whole address, which the public form no longer gives."""
 
     @property
     def is_remote(self) -> bool:
@@ -44,18 +48,25 @@ class Source:
 
     @property
     def key(self) -> str:
-        """Names the folder that a fetched copy is kept in."""
-        return hashlib.sha256(
-            public_address(self.locations[0]).encode(errors="replace")
-        ).hexdigest()[:16]
+        """Names the folder that a fetched copy is kept in. Every parameter counts, secret or
+        not.
+        """
+        address = without_user(self.locations[0])
+        return self.copy or hashlib.sha256(address.encode(errors="replace")).hexdigest()[:16]
 
     @property
     def files(self) -> list[str]:
         return [*([] if self.is_remote else self.locations), *self.contexts.values()]
 
+    @property
+    def context_files(self) -> dict[str, Path]:
+        return {url: Path(file) for url, file in self.contexts.items()}
+
     def public(self) -> "Source":
         if self.is_remote:
-            return replace(self, locations=tuple(map(public_address, self.locations)))
+            return replace(
+                self, locations=tuple(map(public_address, self.locations)), copy=self.key
+            )
         return replace(
             self,
             locations=tuple(str(Path(each).absolute()) for each in self.locations),

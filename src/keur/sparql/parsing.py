@@ -1,62 +1,151 @@
-"""Turns someone's own query into a tree, by way of rdflib's parser, and binds its variables."""
+"""Turns a query that a profile's author wrote into a tree.
+
+This is the only module that reads rdflib's parse tree, which rdflib does not promise to keep.
+`tests/sparql/test_parsing.py` fails if it changes.
+"""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
+from urllib.parse import urljoin
 
-from keur.rdf import Term, iri, is_iri, typed_literal
+from keur.rdf import XSD, Term, iri, is_iri, typed_literal
 from keur.sparql import tree
 from keur.sparql.tree import Bind, Call, Exists, Expression, GraphPattern, Node, Select, Var
 
 THIS, PATH = Var("this"), Var("PATH")
 _OPERATORS = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}
 _SIGNS = {"UnaryNot": "!", "UnaryMinus": "-", "UnaryPlus": "+"}
-_FORBIDDEN = {
-    "MinusGraphPattern": "MINUS",
-    "ServiceGraphPattern": "SERVICE",
-    "InlineData": "VALUES",
-}
+_INVERSE = iri("urn:keur:inverse")
+_TOKEN = re.compile(
+    r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'(?:[^\\]|\\.)*?\'{3,5}|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*\''''
+    r"|<[^<>\s\"{}|^`]*>|#[^\n]*|\s+|\^\^|[+-]?\d*\.\d+(?:[eE][+-]?\d+)?|[+-]\d+"
+    r"|[?$]\w+|(?:[\w:%]|\\.)(?:[\w:%-]|\\.|\.(?=\w))*|.",
+    re.DOTALL,
+)
+
+
+class ParsedQuery(NamedTuple):
+    form: str
+    """`SELECT`, `ASK` or `CONSTRUCT`."""
+    select: Select
+    """An ASK has no columns, and a CONSTRUCT has the variables of its template."""
+    template: tuple[tree.Triple, ...] = ()
 
 
 class ForbiddenError(ValueError):
     """What SHACL does not allow in a query."""
 
 
-def parsed(text: str, prefixes: Mapping[str, str], bound: Sequence[str]) -> Select:
-    """A SELECT, or an ASK as a `Select` without columns. Raises `ValueError` for anything else."""
+def parsed(text: str, prefixes: Mapping[str, str]) -> ParsedQuery:
+    """Raises `ValueError` for a text that is no query, and `ForbiddenError` for one that
+    reaches out.
+    """
     from rdflib.plugins.sparql.parser import parseQuery
 
     try:
-        prologue, query = parseQuery(text)
+        prologue, query = parseQuery(_respelled(text))
     # The parser raises errors of several kinds, its own among them.
     except Exception as error:
         raise ValueError(" ".join(str(error).split())[:200]) from None
-    reader = _Reader(dict(prefixes), bound)
+    reader = _Reader(dict(prefixes))
     for each in prologue:
         if each.name == "PrefixDecl":
-            reader.prefixes[each.prefix or ""] = str(each.iri)
-    if query.name not in ("SelectQuery", "AskQuery") or query.datasetClause:
-        raise ForbiddenError("FROM" if query.datasetClause else query.name[:-5].upper())
-    return reader.select(query)
+            reader.prefixes[each.prefix or ""] = reader.absolute(str(each.iri))
+        else:
+            reader.base = str(each.iri)
+    form = query.name.removesuffix("Query").upper()
+    if query.datasetClause or form == "DESCRIBE":
+        raise ForbiddenError("FROM" if query.datasetClause else form)
+    select = reader.select(query)
+    if form != "CONSTRUCT":
+        return ParsedQuery(form, select)
+    template = reader.triples(query.template or ())
+    used = (
+        each for each in tree.nodes(template) if isinstance(each, Var) and not is_anonymous(each)
+    )
+    return ParsedQuery(
+        form, replace(select, selected=tuple(dict.fromkeys([THIS, *used]))), template
+    )
+
+
+def is_anonymous(variable: Var) -> bool:
+    """Whether the variable stands for a blank node in the query's text."""
+    return variable.name.startswith("_blank")
+
+
+def _respelled(text: str) -> str:
+    """The same query, without the few spellings that rdflib's parser trips over."""
+    tokens: list[str] = []
+    brackets = ["{"]
+    for token in _TOKEN.findall(_with_inverses_marked(text)):
+        if token in ("{", "("):
+            brackets.append(token)
+        elif token in ("}", ")") and brackets[1:]:
+            brackets.pop()
+        elif token in ("+", "*", "?"):
+            # It allows no space between a path and its repetition mark.
+            while tokens and (tokens[-1].isspace() or tokens[-1].startswith("#")):
+                tokens.pop()
+        elif re.fullmatch(r"-\d*\.\d+", token) and brackets[-1] == "{":
+            # It fails on a negative decimal in a triple. In round brackets, it may be a
+            # subtraction.
+            token = f' "{token}"^^<{XSD}decimal>'
+        tokens.append(token)
+    return "".join(tokens)
+
+
+def _with_inverses_marked(text: str) -> str:
+    """rdflib forgets the property after a `^` in a negated set, so a marker replaces the `^`."""
+    name = r"(?:<[^<>\s]*>|[\w.-]*:[\w-]*(?:\.[\w-]+)*|a\b)"
+    member = rf"\s*\^?\s*{name}\s*"
+    negated_set = rf"!\s*(?:\^\s*{name}|\((?:{member}\|)*{member}\))"
+
+    def marked(found: re.Match[str]) -> str:
+        if not found["set"] or "^" not in found[0]:
+            return found[0]
+        members = found[0][1:].strip().removeprefix("(").removesuffix(")")
+        return "!(" + members.replace("^", f"<{_INVERSE.text}>|") + ")"
+
+    return re.sub(rf"(?P<set>{negated_set})|{_TOKEN.pattern}", marked, text, flags=re.DOTALL)
 
 
 class _Reader:
-    def __init__(self, prefixes: dict[str, str], bound: Sequence[str]) -> None:
-        self.prefixes, self._bound = prefixes, bound
+    def __init__(self, prefixes: dict[str, str]) -> None:
+        self.prefixes, self.base = prefixes, ""
+        self._blanks: dict[str, Var] = {}
+
+    def absolute(self, address: str) -> str:
+        return address if is_iri(address) or not self.base else urljoin(self.base, address)
+
+    def triples(self, blocks: Any) -> tuple[tree.Triple, ...]:
+        terms: list[Any] = [self._expression(term) for block in blocks for term in block]
+        return tuple(map(tree.Triple, terms[::3], terms[1::3], terms[2::3]))
+
+    def _table(self, values: Any) -> tree.Table:
+        def cell(value: Any) -> Term | None:
+            term = None if type(value) is str else self._term(value)
+            return term if isinstance(term, Term) else None
+
+        rows = (tuple(map(cell, _listed(row, keeps_nil=True))) for row in values.value or ())
+        return tree.Table(tuple(Var(str(each)) for each in values.var or ()), tuple(rows))
 
     def select(self, query: Any) -> Select:
-        if query.valuesClause:
-            raise ForbiddenError("VALUES")
         where = self._group(query.where)
+        if query.valuesClause:
+            where = tree.join(self._table(query.valuesClause), where)
         selected = [
-            self._bind(each.expr, each.evar) if each.evar else Var(str(each.var))
+            self._bind(each.expr, each.evar) if each.evar else self._variable(each.var)
             for each in query.projection or ()
         ]
         if not selected and query.name != "AskQuery":
-            selected = [*_in_scope(where), *[THIS] * (query.name == "SelectQuery")]
+            selected = [*_in_scope(where)]
+        if not query.projection and query.name == "SelectQuery":
+            selected.append(THIS)
         limits = query.limitoffset
-        result = Select(
+        return Select(
             tuple(dict.fromkeys(selected)),
             where,
             query.modifier == "DISTINCT",
@@ -69,14 +158,12 @@ class _Reader:
             int(limits.limit) if limits and limits.limit is not None else None,
             int(limits.offset or 0) if limits else 0,
         )
-        if query.name != "AskQuery" and THIS not in result.columns:
-            raise ForbiddenError("SELECT without $this")
-        return result
 
     def _bind(self, expression: Any, name: Any) -> Bind:
-        if str(name) in self._bound:
-            raise ForbiddenError(f"AS ${name}")
-        return Bind(self._expression(expression), Var(str(name)))
+        return Bind(self._expression(expression), self._variable(name))
+
+    def _variable(self, name: Any) -> Var:
+        return Var(re.sub(r"\W", "_", name))
 
     def _grouping(self, part: Any) -> Expression | Bind:
         if _name(part) != "GroupAs":
@@ -91,8 +178,7 @@ class _Reader:
     def _pattern(self, part: Any) -> GraphPattern:
         match part.name:
             case "TriplesBlock":
-                terms: list[Any] = [self._expression(t) for block in part.triples for t in block]
-                return tree.join(*map(tree.Triple, terms[::3], terms[1::3], terms[2::3]))
+                return tree.join(*self.triples(part.triples))
             case "GroupOrUnionGraphPattern":
                 return tree.Union(tuple(map(self._group, part.graph)))
             case "OptionalGraphPattern":
@@ -101,15 +187,19 @@ class _Reader:
                 return tree.Graph(self._term(part.term), self._group(part.graph))
             case "Filter":
                 return tree.Filter(self._expression(part.expr))
+            case "MinusGraphPattern":
+                return tree.Minus(self._group(part.graph))
+            case "InlineData":
+                return self._table(part)
             case "Bind":
                 return self._bind(part.expr, part.var)
-        raise ForbiddenError(_FORBIDDEN.get(part.name, part.name))
+        raise ForbiddenError("SERVICE" if part.name == "ServiceGraphPattern" else part.name)
 
     def _expression(self, part: Any) -> Expression:
         name = _name(part)
         if name in ("", "pname", "literal"):
             return self._term(part)
-        if name.startswith("Path") or name == "InversePath":
+        if name.startswith("Path"):
             return self._path(part)
         if name in ("Builtin_EXISTS", "Builtin_NOTEXISTS"):
             exists = Exists(self._group(part.graph))
@@ -140,21 +230,26 @@ class _Reader:
         return result
 
     def _path(self, path: Any) -> Expression:
-        if path.name == "InversePath":
-            raise ValueError("!^")
         steps = tuple(map(self._expression, _listed(path.part, keeps_nil=True)))
         marks = {"PathAlternative": "|", "PathSequence": "/"}
         if path.name in marks:
             return Call(marks[path.name], steps) if len(steps) > 1 else steps[0]
-        mark = {"PathEltOrInverse": "^", "PathNegatedPropertySet": "!"}.get(path.name, path.mod)
+        if path.name == "PathNegatedPropertySet":
+            members = (
+                Call("^", (step,)) if before == _INVERSE else step
+                for before, step in pairwise((None, *steps))
+                if step and step != _INVERSE
+            )
+            return Call("!", tuple(members))
+        mark = "^" if path.name == "PathEltOrInverse" else path.mod
         return Call(mark, steps) if mark else steps[0]
 
     def _term(self, term: Any) -> Var | Term:
         kind = _name(term) or type(term).__name__
-        if kind in ("Variable", "BNode"):
-            return Var(
-                re.sub(r"\W", "_", term) if kind == "Variable" else "_" + re.sub(r"\W", "_", term)
-            )
+        if kind == "Variable":
+            return self._variable(term)
+        if kind == "BNode":
+            return self._blanks.setdefault(term, Var(f"_blank{len(self._blanks)}"))
         if kind == "Literal":
             return typed_literal(str(term), term.language, term.datatype and str(term.datatype))
         if kind == "literal":
@@ -164,8 +259,10 @@ class _Reader:
             )
         if kind == "pname" and (term.prefix or "") not in self.prefixes:
             raise ValueError(f"{term.prefix}:")
-        local = re.sub(r"\\(.)", r"\1", term.localname or "") if kind == "pname" else ""
-        text = self.prefixes[term.prefix or ""] + local if kind == "pname" else str(term)
+        if kind == "pname":
+            text = self.prefixes[term.prefix or ""] + re.sub(r"\\(.)", r"\1", term.localname or "")
+        else:
+            text = self.absolute(str(term))
         if not is_iri(text):
             raise ValueError(f"<{text}>")
         return iri(text)
@@ -188,54 +285,8 @@ def _in_scope(pattern: GraphPattern) -> list[Var]:
     def note(node: Node | Term) -> Node | None:
         if isinstance(node, Var | Select | Bind):
             own = node.columns if isinstance(node, Select) else [getattr(node, "variable", node)]
-            found.extend(each for each in own if isinstance(each, Var) and each.name[0] != "_")
-        return node if isinstance(node, tree.Filter | Select | Bind) else None
+            found.extend(each for each in own if isinstance(each, Var) and not is_anonymous(each))
+        return node if isinstance(node, tree.Filter | tree.Minus | Select | Bind) else None
 
     tree.rewritten(pattern, note)
     return [each for each in found if each != PATH]
-
-
-def with_constants(query: Select, constants: Mapping[str, Term]) -> Select:
-    def change(node: Node | Term) -> object:
-        if isinstance(node, Call) and node.name == "BOUND":
-            return tree.TRUE if getattr(node.arguments[0], "name", "") in constants else node
-        if isinstance(node, Select):
-            kept = tuple(
-                c for c in node.selected if not (isinstance(c, Var) and c.name in constants)
-            )
-            grouping = tuple(
-                c for c in node.group_by if not (isinstance(c, Var) and c.name in constants)
-            )
-            if (kept, grouping) != (node.selected, node.group_by):
-                return tree.rewritten(replace(node, selected=kept, group_by=grouping), change)
-        if isinstance(node, Var) and node.name in constants:
-            value = constants[node.name]
-            return iri(f"urn:keur:shape:{value.text}") if value.kind == "blank" else value
-        return None
-
-    return tree.rewritten(query, change)
-
-
-def prebound(query: Select, values: GraphPattern, variables: Sequence[Var]) -> Select:
-    """Every group that needs the variables starts from their values, as SHACL prescribes."""
-
-    def group(pattern: GraphPattern) -> GraphPattern:
-        inner = tree.rewritten(pattern, change)
-        parts = pattern.parts if isinstance(pattern, tree.Join) else (pattern,)
-        own = [each for each in parts if not isinstance(each, tree.Union | Select)]
-        return tree.join(values, inner) if set(variables) & set(tree.nodes(tuple(own))) else inner
-
-    def change(node: Node | Term) -> Node | None:
-        if isinstance(node, tree.Union):
-            return tree.Union(tuple(map(group, node.options)))
-        if isinstance(node, Select):
-            where = tree.join(values, tree.rewritten(node.where, change))
-            return replace(node, where=where)
-        # An OPTIONAL or EXISTS already sees what stands before it.
-        return None
-
-    return tree.rewritten(query, change)
-
-
-def filled(template: str, texts: Mapping[str, str]) -> str:
-    return re.sub(r"\{[?$](\w+)\}", lambda place: texts.get(place[1], place[0]), template)

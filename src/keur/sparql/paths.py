@@ -101,8 +101,9 @@ def parts(path: Path) -> Iterator[Path]:
 
 def properties(path: Path) -> list[str]:
     """Every property that the path follows, in either direction."""
-    links = (each.properties for each in parts(path) if isinstance(each, Link))
-    return [name for names in links for name in names] + [TYPE] * isinstance(path, Classes)
+    if isinstance(path, Classes):
+        return [TYPE]
+    return [name for each in parts(path) if isinstance(each, Link) for name in each.properties]
 
 
 def direct(path: Path) -> tuple[str, ...] | None:
@@ -138,7 +139,7 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Grap
     assert isinstance(path, Without)
     kept: dict[str, Callable[[], Expression]] = {
         "empty": lambda: call("||", call("!", call("isLiteral", end)), call("!", is_empty(end))),
-        "nil": lambda: call("!", call("sameTerm", end, iri(NIL))),
+        "nil": lambda: call("!", tree.is_the_iri(end, NIL)),
         # Virtuoso can ignore `!sameTerm` here.
         "self": lambda: call("!=", end, start),
     }

@@ -21,6 +21,7 @@ from keur.sparql.tree import (
     call,
     join,
     minus,
+    select_distinct,
 )
 
 STATEMENT = Triple(RECORD, PROPERTY, VALUE)
@@ -79,7 +80,7 @@ def classes(condition: GraphPattern = ANYTHING, named: GraphPattern = ANYTHING) 
 def kinds(with_length: bool) -> Query:
     length = call("STRLEN", call("STR", VALUE))
     measure = call("IF", call("isLiteral", VALUE), length, 0) if with_length else literal(0)
-    columns = (PROPERTY, Var("kind"), Var("length"), TRIPLES)
+    columns = (PROPERTY, Var("kind"), Var("language"), Var("length"), TRIPLES)
     places = {
         "is_empty": is_empty(VALUE),
         "length": call("SUM", measure) if with_length else measure,
@@ -92,6 +93,10 @@ def counts(records: GraphPattern) -> Query:
     statements = join(records, STATEMENT)
     form = _form("counts", PROPERTY, Var("records"), TRIPLES, statements=statements)
     return Query(form, _by(records), 2, statements)
+
+
+def properties() -> Query:
+    return Query(select_distinct(PROPERTY, STATEMENT))
 
 
 def records(found: GraphPattern, among: GraphPattern | None = None) -> Query:

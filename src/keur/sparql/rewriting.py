@@ -15,6 +15,7 @@ from keur.sparql.tree import (
     Select,
     Tree,
     Triple,
+    Union,
     Var,
     call,
     join,
@@ -80,3 +81,19 @@ def counted(pattern: GraphPattern) -> Select:
     """With COUNT(*), Virtuoso counts one row for a subquery that it knows to have none."""
     columns = pattern.columns[:1] if isinstance(pattern, Form | Select) else ()
     return Select((Bind(call("COUNT", *columns), COUNT),), pattern)
+
+
+ENDED = Var("ended")
+
+
+def counted_to_the_end(pattern: GraphPattern) -> Select:
+    """Also counts one statement that comes after the pattern's last match.
+
+    Some stores answer a query that they stop with what they have so far, and no error. Then that
+    statement is missing, so a count of 0 can be told from a query that never ran to its end.
+    """
+    any_statement = Select(
+        (ENDED + "Subject",), Triple(ENDED + "Subject", ENDED + "Link", ENDED + "Value"), limit=1
+    )
+    counts = (Bind(call("COUNT"), COUNT), Bind(call("COUNT", ENDED + "Subject"), ENDED))
+    return Select(counts, Union((pattern, any_statement)))

@@ -1,13 +1,16 @@
 """Targets: which nodes are records. Runs store these, so a new field needs a default."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from msgspec import Struct
 
-from keur.rdf import NIL, Term, iri
+from keur.rdf import NIL, SUBCLASS, Term, iri
 from keur.sparql import paths, tree
+from keur.sparql.footprint import Footprint, of_properties, of_query
+from keur.sparql.parsing import THIS, parsed
 from keur.sparql.paths import NOWHERE, Path, Usage
-from keur.sparql.tree import Filter, GraphPattern, Values, Var, call
+from keur.sparql.tree import Filter, GraphPattern, Select, Values, Var, call
 from keur.sparql.writer import is_writable
 
 
@@ -44,7 +47,15 @@ class Untyped(Struct, frozen=True, tag=True):
     """The subjects themselves, if they are few. Naming them is far quicker than finding them."""
 
 
-Target = InstancesOf | SubjectsOf | ValuesOf | Named | Untyped
+class Selected(Struct, frozen=True, tag=True):
+    """The values of `?this` in an author's query, which is kept as text so that runs can store
+    it.
+    """
+
+    query: str
+
+
+Target = InstancesOf | SubjectsOf | ValuesOf | Named | Untyped | Selected
 Targets = tuple[Target, ...]
 
 
@@ -92,6 +103,9 @@ def _pattern(target: Target, node: Var) -> GraphPattern:
                     Filter(is_node) if only_nodes else tree.ANYTHING,
                 ),
             )
+        case Selected():
+            select = _renamed(query_of(target), node)
+            return tree.select_distinct(node, tree.join(select, Filter(call("BOUND", node))))
         case Named(nodes):
             writable = tuple(filter(is_writable, nodes))
             return Values(node, writable) if writable else tree.NOTHING
@@ -109,5 +123,34 @@ def _pattern(target: Target, node: Var) -> GraphPattern:
     return tree.Union((tree.join(tree.select_distinct(node, tree.union(uses)), without_class),))
 
 
+@lru_cache(maxsize=1000)
+def query_of(target: Selected) -> Select:
+    return tree.authored(parsed(target.query, {}).select)
+
+
+def footprint_of(target: Target) -> Footprint:
+    match target:
+        case InstancesOf(classes):
+            return Footprint(frozenset([SUBCLASS]), frozenset(classes))
+        case SubjectsOf(path) | ValuesOf(path):
+            return of_properties(paths.properties(path))
+        case Selected():
+            return of_query(query_of(target))
+        case Named():
+            return Footprint()
+    return Footprint(is_everything=True)
+
+
+def _renamed(query: Select, node: Var) -> Select:
+    """The author's other variables get names that none of keur's own queries uses."""
+
+    def change(part: object) -> Var | None:
+        if not isinstance(part, Var):
+            return None
+        return node if part == THIS else Var(f"target_{part.name}")
+
+    return tree.rewritten(query, change)
+
+
 def _no_node(node: Var) -> list[tree.Expression]:
-    return [call("isLiteral", node), call("sameTerm", node, iri(NIL))]
+    return [call("isLiteral", node), tree.is_the_iri(node, NIL)]

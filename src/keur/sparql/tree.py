@@ -120,6 +120,30 @@ class Select(GraphPattern):
 
 
 @dataclass(frozen=True)
+class AuthoredSelect(Select):
+    """A query that a profile's author wrote. The embedded store adapts these before it runs
+    them.
+    """
+
+
+@dataclass(frozen=True)
+class Table(GraphPattern):
+    """VALUES with several variables. None stands for UNDEF."""
+
+    variables: tuple[Var, ...]
+    rows: tuple[tuple[Term | None, ...], ...]
+
+
+@dataclass(frozen=True)
+class Lateral(GraphPattern):
+    """Matched once for each solution of what stands before it. Only the embedded store gets
+    this.
+    """
+
+    pattern: GraphPattern
+
+
+@dataclass(frozen=True)
 class Form(GraphPattern):
     """A query from `queries/`, with a tree in each of its places."""
 
@@ -140,8 +164,16 @@ def call(name: str, *arguments: Expression | str | int) -> Call:
 
 
 def join(*parts: GraphPattern) -> GraphPattern:
-    flat = [each for part in parts for each in (part.parts if isinstance(part, Join) else [part])]
+    flat = [each for part in parts for each in parts_of(part)]
     return flat[0] if len(flat) == 1 else Join(tuple(flat))
+
+
+def parts_of(pattern: GraphPattern) -> tuple[GraphPattern, ...]:
+    return pattern.parts if isinstance(pattern, Join) else (pattern,)
+
+
+def authored(query: Select) -> AuthoredSelect:
+    return AuthoredSelect(**vars(query))
 
 
 def union(options: Iterable[GraphPattern]) -> GraphPattern:
@@ -212,6 +244,11 @@ def _chained(operator: str, conditions: Iterable[Expression], neutral: Term) -> 
 def among(expression: Expression, terms: Iterable[Term]) -> Expression:
     listed = tuple(terms)
     return Call("IN", (expression, *listed)) if listed else FALSE
+
+
+def is_the_iri(variable: Var, name: str) -> Expression:
+    """As `sameTerm`, which QLever lacks. Some stores fail on `=` between an IRI and a literal."""
+    return call("&&", call("isIRI", variable), call("=", variable, iri(name)))
 
 
 def starts_with(variable: Var, stems: Iterable[str]) -> Expression:

@@ -81,8 +81,16 @@ class Writer:
                 return "\n".join(filter(None, map(self.pattern, parts)))
             case tree.Union(options):
                 return " UNION ".join(self._group("", each) for each in options)
-            case tree.Minus(inner) | tree.Optional(inner):
-                return self._group(type(pattern).__name__.upper(), inner)
+            case tree.Minus(inner):
+                return self._group("MINUS", inner)
+            case tree.Optional(inner):
+                return self._group("OPTIONAL", inner)
+            case tree.Lateral(inner):
+                return self._group("LATERAL", inner)
+            case tree.Table(variables, rows):
+                lines = (" ".join(self.term(t) if t else "UNDEF" for t in row) for row in rows)
+                keyword = f"VALUES ({' '.join(map(self.expression, variables))})"
+                return block(keyword, "\n".join(f"({line})" for line in lines))
             case tree.Graph(name, inner):
                 return self._group(f"GRAPH {self.expression(name)}", inner)
             case tree.Filter(Exists() | Call("!", (Exists(),)) as condition):

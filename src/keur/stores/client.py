@@ -1,42 +1,35 @@
 """One SELECT over HTTP: a whole answer within the deadline, or an error that says why not."""
 
 import re
-import urllib.request
-from http.client import HTTPResponse, IncompleteRead
+from contextlib import suppress
 from time import monotonic
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from SPARQLWrapper import POST, SPARQLWrapper
+import httpx
 
 from keur.stores import dialects
 from keur.stores.credentials import Credentials
-from keur.stores.http import Server, TransientError, chunks
+from keur.stores.http import Server, TransientError, media_type
+from keur.stores.network import ANYWHERE, Network
 from keur.stores.protocol import QueryError, TooCostlyError
 from keur.stores.results import Rows
+from keur.stores.sparqlwrapper import post_request
 from keur.system.threads import in_background
 
 LONGEST_ADDRESS = 8000
+
+_OPENING = 2000
+"""This many bytes tell whether an answer is SPARQL results."""
 _RESULTS = re.compile(rb'^{\s*("(head|results)"|$)|<sparql\b')
 _ACCEPTED = "application/sparql-results+json, application/sparql-results+xml;q=0.8, */*;q=0.1"
 
 
-class _Select(SPARQLWrapper):
-    def _parseQueryType(self, query: str) -> str:
-        # SPARQLWrapper guesses from keywords, and can take a comment for an update.
-        return "SELECT"
-
-    def request(self, query: str, parameters: dict[str, str]) -> urllib.request.Request:
-        self.setMethod(POST)
-        self.setOnlyConneg(True)
-        self.setQuery(query)
-        for name, value in parameters.items():
-            self.addParameter(name, value)
-        return self._createRequest()
-
-
 class Client:
-    def __init__(self, url: str, credentials: Credentials, timeout: float) -> None:
-        self._server = Server(url, credentials, timeout)
+    def __init__(
+        self, url: str, credentials: Credentials, timeout: float, network: Network = ANYWHERE
+    ) -> None:
+        self._server = Server(url, credentials, timeout, network)
+        self._server.answers_queries = True
         self.dialect = dialects.by_address(url)
         self.uses_get = False
 
@@ -52,45 +45,48 @@ class Client:
         with self._server.open(lambda url: self._request(url, query)) as response:
             return _read(response, deadline)
 
-    def _request(self, url: str, query: str) -> urllib.request.Request:
+    def _request(self, url: str, query: str) -> httpx.Request:
         if self.uses_get:
             # SPARQLWrapper would break an address that has parameters of its own.
             address = urlsplit(url)
             own = dict(parse_qsl(address.query, keep_blank_values=True))
             parameters = urlencode({**own, **self.dialect.parameters, "query": query}, safe=":/,")
-            request = urllib.request.Request(address._replace(query=parameters).geturl())
-            if len(request.full_url) > LONGEST_ADDRESS:
+            whole = address._replace(query=parameters).geturl()
+            if len(whole) > LONGEST_ADDRESS:
                 raise TooCostlyError("answer.too_long", limit=LONGEST_ADDRESS)
+            request = httpx.Request("GET", whole)
         else:
-            request = _Select(url).request(query, self.dialect.parameters)
-        request.add_header("Accept", _ACCEPTED)
+            request = post_request(url, query, self.dialect.parameters)
+        request.headers["Accept"] = _ACCEPTED
         return request
 
 
-def _read(response: HTTPResponse, deadline: float) -> Rows:
-    if response.status == 206 or response.headers["X-SQL-State"]:
+def _read(response: httpx.Response, deadline: float) -> Rows:
+    if response.status_code == 206 or response.headers.get("X-SQL-State"):
         raise TooCostlyError("answer.partial")
-    body = bytearray()
+    body, is_cut = bytearray(), False
     try:
-        for chunk in chunks(response):
-            if not body and not _may_be_results(chunk, response.headers.get_content_type()):
-                raise QueryError(
-                    "answer.not_results", content_type=response.headers.get_content_type()
-                )
+        for chunk in response.iter_bytes():
+            is_start = len(body) < _OPENING <= len(body) + len(chunk)
             body += chunk
+            if is_start:
+                _require_results(body, response)
             if monotonic() > deadline:
                 raise TimeoutError
-        return Rows(body)
-    except (IncompleteRead, QueryError) as error:
-        if isinstance(error, QueryError) and error.message.key != "answer.broken":
-            raise
-        # A store that runs out of time in mid-answer says so after its last row.
-        ending = body[max(body.rfind(b'"value"'), 0) :][:20_000].decode(errors="replace")
-        kind = TooCostlyError if dialects.says_too_costly(200, ending) else TransientError
-        raise kind("answer.broken") from None
+    except httpx.RemoteProtocolError:
+        is_cut = True
+    _require_results(body, response)
+    if not is_cut:
+        with suppress(QueryError):
+            return Rows(body)
+    # A store that runs out of time in mid-answer says so after its last row.
+    ending = body[max(body.rfind(b'"value"'), 0) :][:20_000].decode(errors="replace")
+    kind = TooCostlyError if dialects.says_too_costly(200, ending) else TransientError
+    raise kind("answer.broken")
 
 
-def _may_be_results(start: bytes, content_type: str) -> bool:
+def _require_results(body: bytearray, response: httpx.Response) -> None:
     """Servers label results in many ways, so the content decides."""
-    opening = start.lstrip(b"\xef\xbb\xbf \t\r\n")
-    return "sparql-results" in content_type or not opening or bool(_RESULTS.search(opening[:2000]))
+    opening = body[:_OPENING].lstrip(b"\xef\xbb\xbf \t\r\n")
+    if opening and "sparql-results" not in media_type(response) and not _RESULTS.search(opening):
+        raise QueryError("answer.not_results", content_type=media_type(response))

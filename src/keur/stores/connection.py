@@ -1,10 +1,17 @@
-"""Whole answers from an endpoint: each is held against a count, and paged if it falls short."""
+"""Whole answers from an endpoint.
+
+An endpoint can cut an answer short without saying so: at a cap on its rows, or when its time is up.
+Such an answer would make faulty records look clean. So the number of rows is held against a count,
+and an answer that falls short is fetched again in pages. The pages are ranges of a hash of each
+row, since stores keep no order from one query to the next.
+"""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import ceil
 
 from keur.messages import Message
+from keur.rdf import XSD, Term
 from keur.sparql import rewriting
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import (
@@ -40,7 +47,7 @@ PAGE_ROWS = 400_000
 _HASHES = 16**8
 _PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
 _FINAL = ("answer.certificate", "answer.timeout")
-_NEVER_BLANK = ("property", "kind", "records", "triples", "length", "count")
+_NEVER_BLANK = ("property", "kind", "language", "records", "triples", "length", "count")
 
 
 class Connection:
@@ -51,24 +58,44 @@ class Connection:
         self._stopped: dict[str, Message] = {}
         self._in_named_graphs, self._in_default_graph = False, True
         self._page_rows, self._longest_page = PAGE_ROWS, 0
-        self._has_blanks = self._has_lasting_labels = False
+        self._has_blanks = self._has_lasting_labels = self._has_statements = False
+        self.has_named_graphs = True
 
     def open(self) -> None:
-        """Find out how to ask, which store this is, and what its default graph holds."""
+        """Finds out how to ask, which store this is, and what its default graph holds."""
+        ones = [one for (one,) in self._first_answer().solutions([Var("one")])]
+        # A store that is taken for another may give wrong answers, so this must not fail.
+        self.client.dialect = dialects.by_behaviour(self._matches) or self.client.dialect
+        if ones and ones[0].datatype == XSD + "int":
+            self.client.dialect = dialects.QLEVER
+        if not self._graphs:
+            self._find_graphs()
+        if self.client.dialect.may_stop_silently:
+            self._has_statements = self.count(Select((RECORD,), STATEMENT, limit=1)) > 0
+
+    def _first_answer(self) -> Rows:
         try:
-            self.client.select(_PING)
+            return self.client.select(_PING)
         except QueryError as refusal:
             if refusal.message.key in _FINAL:
                 raise
             self.client.uses_get = True
             try:
-                self.client.select(_PING)
+                return self.client.select(_PING)
             except QueryError:
                 raise refusal from None
-        # A store that is taken for another may give wrong answers, so this must not fail.
-        self.client.dialect = dialects.by_behaviour(self._matches) or self.client.dialect
+
+    def _find_graphs(self) -> None:
         named = Graph(Var("graph"), STATEMENT)
-        if self._graphs or self.client.dialect.has_union_by_default or not self._matches(named):
+        try:
+            self.has_named_graphs = self._matches(named)
+        except QueryError as error:
+            # Blazegraph in triples mode, as at Wikidata, refuses a query that names a graph.
+            is_refused = error.message.parameters.get("status") == "400"
+            if not (is_refused and self.client.dialect is dialects.BLAZEGRAPH):
+                raise
+            self.has_named_graphs = False
+        if self.client.dialect.has_union_by_default or not self.has_named_graphs:
             return
         self._in_default_graph = self._matches(STATEMENT)
         try:
@@ -86,10 +113,21 @@ class Connection:
         return self._counted(query)
 
     def count(self, pattern: GraphPattern, in_scope: bool = True) -> int:
-        found = list(self.select(rewriting.counted(pattern), in_scope).solutions([rewriting.COUNT]))
-        if len(found) != 1:
+        if not (in_scope and self._has_statements):
+            (found,) = self._numbers(rewriting.counted(pattern), in_scope)
+            return found
+        found, ended = self._numbers(rewriting.counted_to_the_end(pattern), in_scope)
+        if ended != 1:
+            raise TooCostlyError("answer.stopped_silently")
+        return found - 1
+
+    def _numbers(self, query: Select, in_scope: bool) -> list[int]:
+        rows = list(self.select(query, in_scope).solutions(query.columns))
+        if not rows:
+            raise TooCostlyError("answer.stopped_silently")
+        if len(rows) > 1:
             raise QueryError("answer.broken")
-        return number(found[0][0])
+        return list(map(number, rows[0]))
 
     def select(self, query: Select | Form, in_scope: bool = True) -> Rows:
         if self.lost:
@@ -209,14 +247,24 @@ class Connection:
         return page
 
     def _solutions(self, page: Rows, query: Query) -> Iterator[Solution]:
-        return page.solutions(query.tree.columns, query.may_be_unbound)
+        rows = page.solutions(query.tree.columns, query.may_be_unbound)
+        if not self.client.dialect.folds_numbers:
+            return rows
+        return (tuple(map(_as_integer, row)) for row in rows)
+
+
+def _as_integer(term: Term) -> Term:
+    return term._replace(datatype=XSD + "integer") if term.datatype == XSD + "int" else term
 
 
 def _ranged(query: Form | Select, low: int, high: int, more: Sequence[Bind] = ()) -> Select:
     """The rows whose hash lies in a range."""
-    digest = Var("hash")
-    texts = (call("COALESCE", call("STR", each), "") for each in query.columns)
-    bounds = [call(">=", digest, f"{low:08x}")] * (low > 0)
-    bounds += [call("<", digest, f"{high:08x}")] * (high < _HASHES)
-    narrowing = [Bind(call("MD5", call("CONCAT", "", *texts)), digest), Filter(all_of(bounds))]
-    return Select((*query.columns, *more), join(query, *narrowing * bool(bounds)))
+    digest, bounds, parts = Var("hash"), [], list[GraphPattern]([query])
+    if low > 0:
+        bounds.append(call(">=", digest, f"{low:08x}"))
+    if high < _HASHES:
+        bounds.append(call("<", digest, f"{high:08x}"))
+    if bounds:
+        texts = (call("COALESCE", call("STR", each), "") for each in query.columns)
+        parts += [Bind(call("MD5", call("CONCAT", "", *texts)), digest), Filter(all_of(bounds))]
+    return Select((*query.columns, *more), join(*parts))

@@ -32,6 +32,7 @@ _TOO_COSTLY = re.compile(
             r"query (was )?(cancell?ed|interrupted)",  # Fuseki in mid-answer, Oxigraph
             r"took too long|QueryInterrupted",  # RDF4J and GraphDB
             r"estimated execution time|S1T00",  # Virtuoso, before it starts
+            r"TimeLimitExceeded|deadline exceeded",  # Neptune
             r"time limit|OutOfMemory|memory ?limit|tried to allocate",
             r"too (large|long|big|expensive|costly|complex|many (rows|results))",
         ]
@@ -57,6 +58,12 @@ class Dialect:
     parameters: dict[str, str] = field(default_factory=dict)
     keeps_durations: bool = True
     has_union_by_default: bool = False
+    has_default_graph: bool = True
+    """Whether an update may leave out the graph."""
+    may_stop_silently: bool = True
+    """Whether it might answer a query that it stopped as if nothing more matched."""
+    folds_numbers: bool = False
+    """Whether it gives every integer as `xsd:int`, and every other number as `xsd:decimal`."""
     change: Callable[[Node | Term], GraphPattern | None] | None = None
     """Gives a part of a query another form with the same meaning."""
 
@@ -80,13 +87,19 @@ STANDARD = Dialect()
 VIRTUOSO = Dialect(
     "".join(f"DEFINE input:default-graph-exclude <{each}>\n" for each in _VIRTUOSO_GRAPHS),
     keeps_durations=False,
+    has_default_graph=False,
+    may_stop_silently=False,
     has_union_by_default=True,
 )
 # It and GraphDB would infer the very classes that a range check tests.
 RDF4J = Dialect(parameters={"infer": "false"}, change=_single_value_as_bind)
 BLAZEGRAPH = Dialect(
-    parameters={"includeInferred": "false"}, has_union_by_default=True, change=_without_shortcuts
+    parameters={"includeInferred": "false"},
+    has_union_by_default=True,
+    may_stop_silently=False,
+    change=_without_shortcuts,
 )
+QLEVER = Dialect(has_union_by_default=True, may_stop_silently=False, folds_numbers=True)
 
 
 def by_address(url: str) -> Dialect:
@@ -94,12 +107,13 @@ def by_address(url: str) -> Dialect:
 
 
 def by_behaviour(matches: Callable[[GraphPattern], bool]) -> Dialect | None:
-    if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
-        return VIRTUOSO
     # Only Blazegraph takes this for a hint, which matches without being in the data.
     hint = Triple(iri(_HINT + "Query"), iri(_HINT + "optimizer"), literal("Static"))
     if matches(join(Bind(TRUE, RECORD), hint)):
         return BLAZEGRAPH
+    # This comes second, because Blazegraph in triples mode refuses any GRAPH.
+    if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
+        return VIRTUOSO
     try:
         matches(select_distinct(RECORD, join(Values(RECORD, (iri(NIL),)), typed(RECORD, [NIL]))))
     except QueryError as error:

@@ -1,7 +1,7 @@
 """A SPARQL endpoint as a store."""
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from urllib.parse import urlsplit
@@ -9,13 +9,15 @@ from urllib.parse import urlsplit
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.rdf import XSD, Term
+from keur.rdf.datatypes import BASE_TYPES
 from keur.sparql import queries
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import ANYTHING, RECORD, VALUE, Bind, Filter, Select, call, join
 from keur.stores.client import Client
 from keur.stores.connection import Connection
 from keur.stores.credentials import Variables, credentials_for, public_address
-from keur.stores.protocol import SOME_GRAPHS, QueryError, Solution
+from keur.stores.network import ANYWHERE, Network
+from keur.stores.protocol import SOME_GRAPHS, QueryError, Solution, UpdateTargets
 from keur.stores.splitting import MOST_KEYS, Splitter
 
 _OUT_OF_REACH = (
@@ -24,6 +26,7 @@ _OUT_OF_REACH = (
     "answer.denied",
     "answer.no_endpoint",
     "answer.redirects",
+    "answer.host_closed",
 )
 _NO_SPARQL = ("answer.no_endpoint", "answer.not_results")
 _BAD_REQUEST = ("400", "403", "406", "411", "415", "422", "501")
@@ -35,12 +38,20 @@ class EndpointStore:
     is_remote = True
 
     def __init__(
-        self, url: str, graphs: Sequence[str], variables: Variables, timeout: float
+        self,
+        url: str,
+        graphs: Sequence[str],
+        variables: Variables,
+        timeout: float,
+        network: Network = ANYWHERE,
     ) -> None:
+        self.unread_pages: list[str] = []
         self.notes: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         require_address(url)
-        self._connection = Connection(Client(url, credentials_for(url, variables), timeout), graphs)
+        self._connection = Connection(
+            Client(url, credentials_for(url, variables), timeout, network), graphs
+        )
         self._splitter = Splitter(self._connection)
         self._splitter.on_batch = lambda done, total: self.on_batch(done, total)
         self._address = public_address(url)
@@ -62,13 +73,26 @@ class EndpointStore:
             raise KeurError("endpoint.unusable", url=self._address, cause=lost)
         return self
 
+    @property
+    def is_lost(self) -> bool:
+        return self._connection.lost is not None
+
     @cached_property
-    def keeps_datatypes(self) -> bool:
+    def stored_datatypes(self) -> Mapping[str, str]:
+        if self._connection.client.dialect.folds_numbers:
+            return BASE_TYPES | dict.fromkeys([XSD + "double", XSD + "float"], XSD + "decimal")
         one = Term("literal", "1", "", XSD + "short")
         with suppress(QueryError):
             answer = self._connection.select(Select((VALUE,), Bind(one, VALUE)), in_scope=False)
-            return list(answer.solutions([VALUE])) == [(one,)]
-        return False
+            if list(answer.solutions([VALUE])) == [(one,)]:
+                return {}
+        return BASE_TYPES
+
+    @property
+    def update_targets(self) -> UpdateTargets:
+        if not self._connection.client.dialect.has_default_graph:
+            return "named"
+        return "both" if self._connection.has_named_graphs else "default"
 
     def select(self, query: Query) -> Iterator[Solution]:
         return self._splitter.rows(query)
@@ -93,6 +117,8 @@ class EndpointStore:
         return list(map(tuple, found))
 
     def some_graphs(self) -> list[str]:
+        if not self._connection.has_named_graphs:
+            return []
         rows = self._connection.select(SOME_GRAPHS, in_scope=False).solutions(SOME_GRAPHS.columns)
         return [graph.text for (graph,) in rows]
 

@@ -1,52 +1,78 @@
-"""Requests to a user's server: credentials, redirects, retries and rate limits."""
+"""Requests to a user's server, by way of httpx: signing in, redirects, and when to try again."""
 
+import logging
 import re
 import ssl
-import urllib.request
+import weakref
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
-from http.client import HTTPException, HTTPResponse, IncompleteRead
 from itertools import count
 from time import monotonic, sleep
-from typing import TypeVar, cast
-from urllib.error import HTTPError, URLError
-from urllib.parse import urljoin, urlsplit
+from typing import TypeVar
+
+import httpx
 
 from keur.errors import reason
 from keur.messages import Parameter
 from keur.stores import dialects
 from keur.stores.credentials import Credentials, without_user
+from keur.stores.network import ANYWHERE, Network
 from keur.stores.protocol import QueryError, TooCostlyError
-from keur.version import __version__
+from keur.system.cache import Cache
 
 PAUSES = (0.5, 1.0, 3.0)
 """Seconds before each retry."""
-LONGEST_PAUSE = 120
+LONGEST_PAUSE, LONGEST_PAUSE_IN_HARVEST = 120, 3600
 TRIES_WHEN_LIMITED = 12
-AGENT = f"keur/{__version__} (linked-data quality checks)"
-_REDIRECTS = (301, 302, 303, 307, 308)
+MOST_REDIRECTS = 8
+
 Result = TypeVar("Result")
+RequestMaker = Callable[[str], httpx.Request]
+"""Makes the request for an address, which a redirect may have changed."""
+
+# httpx logs each address that it asks, and an address may hold a secret.
+logging.getLogger("httpx").setLevel(logging.WARNING)
 
 
 class TransientError(QueryError):
-    """Worth another try."""
+    """A fault that may well be over at the next try."""
 
     retry_after: float | None = None
-    is_rate_limit = False
+    """The pause that the server asked for."""
+
+
+def new_client(is_secure: bool, timeout: float) -> httpx.Client:
+    """It trusts what the system trusts, and `SSL_CERT_FILE`. Plain HTTP is spared loading that."""
+    tls = ssl.create_default_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    return httpx.Client(verify=tls, timeout=timeout)
+
+
+def get(url: str) -> httpx.Request:
+    return httpx.Request("GET", url)
 
 
 class Server:
-    def __init__(self, url: str, credentials: Credentials, timeout: float) -> None:
+    def __init__(
+        self, url: str, credentials: Credentials, timeout: float, network: Network = ANYWHERE
+    ) -> None:
         self.url, self.timeout = without_user(url), timeout
-        self._credentials = credentials
-        self._scheme = "bearer" if credentials.token else "unknown" if credentials.user else ""
-        self._tls = ssl.create_default_context() if self.url.lower().startswith("https") else None
+        self.answers_queries = False
+        """An endpoint's time-out calls for a smaller query. Any other server is just asked
+        again.
+        """
+        self._credentials, self._network = credentials, network
+        self._sign_in = "bearer" if credentials.token else ""
+        self._is_undecided = bool(credentials.user and not credentials.token)
+        self._clients = Cache()
         self._not_before = 0.0
 
     def patiently(self, attempt: Callable[[], Result]) -> Result:
-        """Try again after a passing fault. A pause that the server asks for holds all threads."""
+        """Tries again after a transient fault. A pause that the server asks for holds all
+        threads.
+        """
+        longest = LONGEST_PAUSE if self.answers_queries else LONGEST_PAUSE_IN_HARVEST
         for tries in count():
             if (wait := self._not_before - monotonic()) > 0:
                 sleep(wait)
@@ -54,132 +80,148 @@ class Server:
                 with self._explaining():
                     return attempt()
             except TransientError as error:
-                most = TRIES_WHEN_LIMITED if error.is_rate_limit else len(PAUSES)
-                if tries >= most or (error.retry_after or 0) > LONGEST_PAUSE:
+                most = len(PAUSES) if error.retry_after is None else TRIES_WHEN_LIMITED
+                if tries >= most or (error.retry_after or 0) > longest:
                     raise
                 pause = max(PAUSES[min(tries, len(PAUSES) - 1)], error.retry_after or 0)
                 self._not_before = max(self._not_before, monotonic() + pause)
         raise AssertionError
 
-    def open(self, request: Callable[[str], urllib.request.Request]) -> HTTPResponse:
-        """`request` makes the request for an address, which a redirect may have changed."""
-        url = self.url
-        for _ in range(8):
-            asked = request(url)
-            response = self._send(asked, self._scheme if _is_same_server(self.url, url) else "")
-            status, headers = response.status or 0, response.headers
-            if status in _REDIRECTS and headers["Location"]:
-                url = urljoin(asked.full_url, headers["Location"])
-                # A server may add a slash to the path, and then still be signed in to.
-                if self._scheme != "unknown" or _is_same_server(self.url, url):
-                    response.close()
-                    continue
-            if self._scheme == "unknown":
-                # Basic would give away a password that Digest keeps secret. Without a
-                # challenge it is sent even so: a stranger may be shown part of the data.
-                offered = " ".join(headers.get_all("WWW-Authenticate", [])).lower()
-                self._scheme, url = "digest" if "digest " in offered else "basic", self.url
-                response.close()
-            elif isinstance(response, HTTPError) and status != 304:
-                with response:
+    @contextmanager
+    def open(self, make: RequestMaker = get, url: str = "") -> Iterator[httpx.Response]:
+        """A successful response, with its body still unread.
+
+        Redirects are followed here, because httpx would turn a query's POST into a GET, and because
+        each new host must be one that is allowed.
+        """
+        request = make(url or self.url)
+        for _ in range(MOST_REDIRECTS):
+            with closing(self._send(request)) as response:
+                target = response.next_request if response.has_redirect_location else None
+                stays_here = target is not None and is_same_server(self.url, str(target.url))
+                if self._is_undecided and not stays_here:
+                    self._choose_sign_in(response)
+                    request = make(url or self.url)
+                elif target is not None:
+                    self._require_allowed(str(target.url))
+                    request = (
+                        get(str(target.url))
+                        if response.status_code == 303
+                        else make(str(target.url))
+                    )
+                    request.headers["Accept"] = response.request.headers.get("Accept", "*/*")
+                elif response.is_success or response.status_code == 304:
+                    yield response
+                    return
+                else:
                     raise self._refusal(response)
-            else:
-                return cast(HTTPResponse, response)
         raise QueryError("answer.redirects")
 
-    def guarded(self, content: Iterator[bytes]) -> Iterator[bytes]:
-        """For a reader that writes to disk, and must tell the network's errors from its own."""
-        with self._explaining():
-            yield from content
+    def quoted(self, words: str) -> str:
+        return " ".join(self._credentials.scrubbed(words).split())[:200] or "–"
+
+    def _choose_sign_in(self, response: httpx.Response) -> None:
+        """The first request goes without a password, since Basic gives away what Digest keeps
+        secret.
+
+        Without a challenge the password is sent even so: a stranger may be shown part of the data.
+        """
+        offered = response.headers.get("WWW-Authenticate", "").lower()
+        self._sign_in = "digest" if "digest " in offered else "basic"
+        self._is_undecided = False
+
+    def _require_allowed(self, target: str) -> None:
+        # A host outside the list can only have been named by the installer, whose choice it is.
+        if self._network.allows(self.url):
+            self._network.require(target)
+
+    def _send(self, request: httpx.Request) -> httpx.Response:
+        request.headers["User-Agent"] = self._network.user_agent
+        sign_in = self._sign_in if is_same_server(self.url, str(request.url)) else ""
+        auth = None
+        if sign_in == "digest":
+            auth = httpx.DigestAuth(self._credentials.user, self._credentials.password)
+        elif sign_in == "basic":
+            request.headers["Authorization"] = f"Basic {self._credentials.basic}"
+        elif sign_in == "bearer":
+            request.headers["Authorization"] = f"Bearer {self._credentials.token}"
+        is_secure = request.url.scheme == "https"
+        client = self._clients.cached(is_secure, lambda: self._new_client(is_secure))
+        return client.send(request, stream=True, auth=auth)
+
+    def _new_client(self, is_secure: bool) -> httpx.Client:
+        client = new_client(is_secure, self.timeout)
+        weakref.finalize(self, client.close)
+        return client
 
     @contextmanager
     def _explaining(self) -> Iterator[None]:
         try:
             yield
-        except IncompleteRead:
-            raise TransientError("answer.broken") from None
-        except (OSError, HTTPException, ValueError) as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            if isinstance(cause, TimeoutError):
-                raise TooCostlyError("answer.timeout", seconds=self.timeout) from None
+        except (TimeoutError, httpx.TimeoutException):
+            raise TooCostlyError("answer.timeout", seconds=self.timeout) from None
+        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+            cause = root_cause(error)
             if isinstance(cause, ssl.SSLCertVerificationError):
                 raise QueryError("answer.certificate", cause=cause.verify_message) from None
-            words = reason(cause) if isinstance(cause, BaseException) else str(cause)
-            is_passing = isinstance(cause, ConnectionError | HTTPException | ssl.SSLEOFError)
-            kind = TransientError if is_passing else QueryError
-            raise kind("answer.unreachable", cause=self.quoted(words)) from None
-
-    def _send(self, request: urllib.request.Request, scheme: str) -> HTTPResponse | HTTPError:
-        request.add_header("User-Agent", AGENT)
-        # This opener follows no redirect and opens no file, and no other thread shares it.
-        opener = urllib.request.OpenerDirector()
-        opener.add_handler(urllib.request.ProxyHandler())
-        opener.add_handler(urllib.request.HTTPHandler())
-        if request.type == "https":
-            opener.add_handler(urllib.request.HTTPSHandler(context=self._tls))
-        opener.add_handler(urllib.request.UnknownHandler())
-        opener.add_handler(urllib.request.HTTPErrorProcessor())
-        opener.add_handler(urllib.request.HTTPDefaultErrorHandler())
-        if scheme == "digest":
-            passwords = urllib.request.HTTPPasswordMgrWithDefaultRealm()
-            passwords.add_password(
-                None,
-                request.full_url.partition("?")[0],
-                self._credentials.user,
-                self._credentials.password,
+            if is_cut_off(error):
+                raise TransientError("answer.broken") from None
+            is_lost = isinstance(cause, ConnectionError | ssl.SSLEOFError)
+            kind = (
+                TransientError
+                if is_lost or isinstance(error, httpx.RemoteProtocolError)
+                else QueryError
             )
-            opener.add_handler(urllib.request.HTTPDigestAuthHandler(passwords))
-        elif scheme == "basic":
-            request.add_header("Authorization", f"Basic {self._credentials.basic}")
-        elif scheme == "bearer":
-            request.add_header("Authorization", f"Bearer {self._credentials.token}")
-        try:
-            response: HTTPResponse = opener.open(request, timeout=self.timeout)
-        except HTTPError as error:
-            return error
-        return response
+            raise kind("answer.unreachable", cause=self.quoted(reason(cause))) from None
 
-    def _refusal(self, response: HTTPError) -> QueryError:
-        status = response.code
+    def _refusal(self, response: httpx.Response) -> QueryError:
+        status = response.status_code
         if status in (401, 403):
             return QueryError("answer.denied", status=str(status))
         if status in (404, 405):
             return QueryError("answer.no_endpoint", status=str(status))
-        body = response.read(100_000).decode(errors="replace") if response.fp else ""
+        body = next(response.iter_bytes(100_000), b"").decode(errors="replace")
         words = re.sub(r"<[^>]*>", " ", body)
         details: dict[str, Parameter] = {"status": str(status), "cause": self.quoted(words)}
-        if dialects.says_too_costly(status, f"{response.reason} {words}"):
+        if self.answers_queries and dialects.says_too_costly(
+            status, f"{response.reason_phrase} {words}"
+        ):
             return TooCostlyError("answer.refused", **details)
-        if status not in (429, 502, 503):
+        if status not in (429, 502, 503, 504):
             return QueryError("answer.refused", **details)
         error = TransientError("answer.refused", **details)
-        error.retry_after = _seconds(response.headers["Retry-After"] if response.headers else None)
-        error.is_rate_limit = status == 429 and error.retry_after is not None
+        error.retry_after = retry_after(response)
         return error
 
-    def quoted(self, words: str) -> str:
-        return " ".join(self._credentials.scrubbed(words).split())[:200] or "–"
+
+def root_cause(error: BaseException) -> BaseException:
+    """httpx wraps the system's own error, which has the plainer words."""
+    while (inner := error.__cause__ or error.__context__) and not isinstance(error, OSError):
+        error = inner
+    return error
 
 
-def chunks(response: HTTPResponse) -> Iterator[bytes]:
-    while chunk := response.read1(1 << 20):
-        yield chunk
-    if response.length:
-        raise IncompleteRead(b"")
+def is_cut_off(error: BaseException) -> bool:
+    return isinstance(error, httpx.RemoteProtocolError) and "complete message body" in str(error)
 
 
-def _is_same_server(first: str, second: str) -> bool:
-    one, other = urlsplit(first), urlsplit(second)
+def is_same_server(first: str, second: str) -> bool:
+    one, other = httpx.URL(first), httpx.URL(second)
     is_upgrade = other.scheme == "https" and one.port is None
-    return one.netloc.lower() == other.netloc.lower() and (one.scheme == other.scheme or is_upgrade)
+    return one.netloc == other.netloc and (one.scheme == other.scheme or is_upgrade)
 
 
-def _seconds(retry_after: str | None) -> float | None:
-    if retry_after is None:
-        return None
-    if retry_after.strip().isdecimal():
-        return float(retry_after)
+def retry_after(response: httpx.Response) -> float | None:
+    """The seconds that a server asks to be left alone."""
+    text = response.headers.get("Retry-After", "").strip()
+    if text.isdecimal():
+        return float(text)
     try:
-        return (parsedate_to_datetime(retry_after) - datetime.now(UTC)).total_seconds()
+        return (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
     except (ValueError, TypeError):
         return None
+
+
+def media_type(response: httpx.Response) -> str:
+    declared: str = response.headers.get("Content-Type", "text/plain")
+    return declared.partition(";")[0].strip().lower()

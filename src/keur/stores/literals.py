@@ -13,7 +13,7 @@ from pyoxigraph import Literal, NamedNode, Quad, Store
 from keur.files import text
 from keur.files.gather import Document
 from keur.rdf import XSD, Term
-from keur.sparql.tree import Call, Expression, Node, Tree, Var, call, rewritten
+from keur.sparql.tree import Call, Expression, Node, Tree, Triple, Var, call, rewritten
 from keur.stores.protocol import AS_WRITTEN
 
 _STRING = NamedNode(XSD + "string")
@@ -89,7 +89,10 @@ def unwrapping(tree: Tree) -> Tree:
         plain = call("STRDT", call("STR", term), datatype(term))
         return call("IF", call("COALESCE", is_hidden, False), plain, term)
 
-    def change(node: Node | Term) -> Expression | None:
+    def change(node: Node | Term) -> Node | Term | None:
+        if isinstance(node, Triple):
+            # The operators of a property path are calls too, but no expressions.
+            return node
         if not isinstance(node, Call) or str(node.name).upper() in _SEE_THE_TERM:
             return None
         if node.name == "DATATYPE":

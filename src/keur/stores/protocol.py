@@ -1,7 +1,7 @@
 """What the engine asks of a store."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Literal, Protocol
 
 from keur.errors import KeurError
 from keur.messages import Message
@@ -14,6 +14,10 @@ UNBOUND = Term("blank", "")
 AS_WRITTEN = "urn:keur:written:"
 """Stands before a datatype to keep the embedded store from rewriting a literal."""
 SOME_GRAPHS = Select((Var("graph"),), Graph(Var("graph"), STATEMENT), is_distinct=True, limit=20)
+
+
+UpdateTargets = Literal["named", "default", "both"]
+"""The graphs that an update for a store should address. Some stores refuse the other kind."""
 
 
 class QueryError(KeurError):
@@ -35,9 +39,20 @@ class Store(Protocol):
     on_batch: Callable[[int, int], None]
     """Hears how many of a split query's keys are done, and how many there are."""
 
+    unread_pages: list[str]
+    """The pages that the data points to as its sequel, and that were not read."""
+
     @property
-    def keeps_datatypes(self) -> bool:
-        """False if it keeps an `xsd:int` as an `xsd:integer`, and the like."""
+    def stored_datatypes(self) -> Mapping[str, str]:
+        """The datatypes that it does not keep, each with the one that it keeps them as."""
+        ...
+
+    @property
+    def update_targets(self) -> UpdateTargets: ...
+
+    @property
+    def is_lost(self) -> bool:
+        """Whether the server has stopped answering."""
         ...
 
     def select(self, query: Query) -> Iterator[Solution]:

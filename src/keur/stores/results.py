@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 
 import msgspec
 
-from keur.rdf import RDF, XSD, Kind, Term
+from keur.rdf import TRIPLE_TERM, XSD, Kind, Term
 from keur.sparql.tree import Bind, Expression, Var, call
 from keur.stores.protocol import AS_WRITTEN, UNBOUND, QueryError, Solution
 
@@ -18,15 +18,16 @@ _KINDS: dict[str, Kind] = {
     "typed-literal": "literal",
 }
 _DURATIONS = tuple(XSD + name for name in ("duration", "dayTimeDuration", "yearMonthDuration"))
-_IMPLIED_DATATYPES = (XSD + "string", RDF + "langString")
+
 _XML = "{http://www.w3.org/2005/sparql-results#}"
 
 
 class _Value(msgspec.Struct, gc=False):
     type: str
     value: "str | dict[str, _Value]"
-    language: str = msgspec.field(default="", name="xml:lang")
+    language: str | None = msgspec.field(default=None, name="xml:lang")
     datatype: str = ""
+    direction: str = msgspec.field(default="", name="its:dir")
 
 
 class _Results(msgspec.Struct):
@@ -82,7 +83,7 @@ class Rows:
 
 def _from_xml(body: bytes) -> list[bytes]:
     def cell(term: ElementTree.Element) -> _Value:
-        language = term.get("{http://www.w3.org/XML/1998/namespace}lang", "")
+        language = term.get("{http://www.w3.org/XML/1998/namespace}lang") or None
         return _Value(
             term.tag.removeprefix(_XML), term.text or "", language, term.get("datatype", "")
         )
@@ -105,15 +106,19 @@ def _term(row: dict[str, _Value], name: str) -> Term:
     text = value.value
     if not isinstance(text, str):
         # An RDF 1.2 triple term: like a blank node, it cannot be named in a query.
-        return Term("blank", repr(text))
+        return Term("blank", TRIPLE_TERM + repr(text))
     kind = _KINDS[value.type]
     if kind == "iri":
         return Term(kind, text)
     key = row.get(name + "Key")
     if kind == "blank":
         return Term(kind, str(key.value) if key and key.value else text)
-    if not value.datatype or value.datatype in _IMPLIED_DATATYPES:
-        return Term(kind, text, value.language.lower())
+    if value.language:
+        return Term(kind, text, "--".join(filter(None, [value.language.lower(), value.direction])))
+    if value.datatype in ("", XSD + "string"):
+        # A store that keeps an empty language would not find the text again if a query named it.
+        # With a datatype it is never looked up by name.
+        return Term(kind, text) if value.language is None else Term(kind, text, "", XSD + "string")
     if value.datatype == XSD + "boolean":
         text = {"0": "false", "1": "true"}.get(text, text)
     elif value.datatype in _DURATIONS and key and key.value:
@@ -123,7 +128,7 @@ def _term(row: dict[str, _Value], name: str) -> Term:
 
 def _duration(number: str) -> str:
     """Virtuoso keeps a duration as whole months, or as seconds with a decimal point."""
-    sign, amount = "-" * number.startswith("-"), abs(Decimal(number))
+    sign, amount = "-" if number.startswith("-") else "", abs(Decimal(number))
     if number.lstrip("-").isdecimal():
         days, time = {"Y": amount // 12, "M": amount % 12}, {}
     else:

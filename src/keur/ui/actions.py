@@ -7,7 +7,8 @@ from pathlib import Path, PureWindowsPath
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from keur.engine.execute import Job, execute_when_free
+from keur.engine.execute import execute_when_free
+from keur.engine.job import Job
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.monitor import alerts, editing
@@ -19,6 +20,7 @@ from keur.runs import journal
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
 from keur.runs.workspace import Workspace
+from keur.sources.imports import Imports
 from keur.sources.opening import probe
 from keur.system.disk import writing_to
 from keur.ui import background
@@ -42,7 +44,7 @@ def save(
 def test_connection(config: Config, workspace: Workspace, name: str, wanted: Settings) -> Message:
     require_editor()
     dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
-    load_profile(dataset.profile, dataset.vocabularies)
+    dataset.load_profile(workspace)
     with workspace.scratch() as scratch:
         return probe(dataset.source, scratch)
 
@@ -60,7 +62,9 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
         if name in config.datasets:
             return run_dataset(config, config.dataset(name), workspace).run
         last = workspace.run(name).manifest
-        profile = load_profile(last.profile_sources, last.vocabularies)
+        network = last.source.network
+        imports = Imports(workspace.imports, network) if last.follows_imports else None
+        profile = load_profile(last.profile_sources, last.vocabularies, imports, network)
         return execute_when_free(Job(name, last.source, profile, by=last.by), workspace)
 
     background.start(name, work)

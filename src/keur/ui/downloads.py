@@ -28,5 +28,5 @@ def offer(view: View, wanted: FindingFilter, *prominent: str) -> None:
             button(name)
         with st.popover(view.say("download.more")):
             for name, form in FORMATS.items():
-                if name not in prominent and (run.status == "complete" or not form.needs_verdict):
+                if name not in prominent and form.can_write(run):
                     button(name, type="tertiary")

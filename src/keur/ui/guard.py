@@ -1,6 +1,8 @@
 """Who is asking, and what they may do."""
 
+import math
 import os
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
@@ -13,10 +15,10 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 
 from keur.errors import KeurError
 from keur.messages import say
-from keur.monitor.access import Access, Role, host_of, is_loopback
+from keur.monitor.access import Access, Role, is_loopback
 from keur.monitor.locate import dashboard_config
-
-_LOGIN_COOKIE = "_streamlit_user"
+from keur.stores.network import host_of
+from keur.ui import login
 
 
 class Visitor(NamedTuple):
@@ -25,13 +27,15 @@ class Visitor(NamedTuple):
     proof: str
     """What a later request must show to count as theirs."""
     host: str
+    until: float = math.inf
+    """When their login ends."""
 
     @property
     def role(self) -> Role:
         """By the settings as they are now, so that a role can be taken away."""
         access, editing = current(), os.environ.get("KEUR_EDITING")
         if access.has_login:
-            role = access.role_of(self.name)
+            role = access.role_of(self.name if time.time() < self.until else "")
             return "viewer" if (role, editing) == ("editor", "no") else role
         is_local = _listens_on_loopback() and is_loopback(self.host)
         return "editor" if editing == "yes" or (is_local and not editing) else "viewer"
@@ -57,12 +61,13 @@ def visitor() -> Visitor:
     """The one whose page is being drawn."""
     access, headers = installed(), st.context.headers
     name = headers.get(access.user_header, "") if access.user_header else ""
+    until = math.inf
     if access.login and st.user.get("is_logged_in"):
-        # Anyone can claim an address that the provider has not verified.
-        email = st.user.get("email") if st.user.get("email_verified") is not False else None
-        name = str(email or st.user.get("sub") or "")
+        claims = st.user.to_dict()
+        until = login.end_of(claims)
+        name = login.name_in(claims, access.login.name_claim) if time.time() < until else ""
     host = host_of(f"//{headers.get('Host', 'localhost')}")
-    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host)
+    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host, until)
 
 
 def require_editor() -> str:
@@ -79,8 +84,7 @@ def may_edit() -> bool:
 def proof_in(headers: Mapping[str, str], cookies: Mapping[str, str]) -> str:
     access = installed()
     if access.login:
-        parts = (name for name in sorted(cookies) if name.partition("__")[0] == _LOGIN_COOKIE)
-        return " ".join(cookies[name] for name in parts)
+        return login.cookie_in(cookies)
     return headers.get(access.user_header, "") if access.user_header else ""
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from operator import attrgetter
 
 import streamlit as st
 
@@ -13,7 +14,9 @@ from keur.ui.view import View
 _QUICK_SECONDS = 8
 
 
-@st.cache_resource(max_entries=1, ttl=900, show_spinner=False)
+# Visitors who look at different runs each keep their store, and one that has lost its server is
+# opened anew instead of failing for everyone.
+@st.cache_resource(max_entries=4, ttl=900, show_spinner=False, validate=attrgetter("is_usable"))
 def _opened(run_folder: str, _view: View) -> Lookups:
     return Lookups(_view.run, _view.workspace.fetched)
 

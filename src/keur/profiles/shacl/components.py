@@ -1,115 +1,99 @@
 """Turns a shape's parameters into constraints."""
 
-import re
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 from keur.catalogue.session import Namer
 from keur.constraints.base import Constraint, ValueConstraint
-from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
-from keur.constraints.classes import Class
-from keur.constraints.formats import BOUNDS, Datatype, LanguageIn, Pattern, StringLength, ValueRange
-from keur.constraints.lists import HasValue, In
-from keur.constraints.logic import And, Not, Or, Xone
-from keur.constraints.node_kind import NODE_KINDS, NodeKind
-from keur.constraints.pairs import Disjoint, Equals, LessThan
-from keur.constraints.shapes import Closed, PropertyShape, QualifiedValueShape, ShapeReference
+from keur.constraints.logic import And
+from keur.constraints.parameters import IllFormedError, WithoutEffectError
+from keur.constraints.registry import ONLY_WITH_PATH, READERS, component_of
+from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import Message, translated
-from keur.profiles.shacl.graph import DEEPEST, IllFormedError, ShapesGraph, TooDeepError
-from keur.profiles.shacl.queries import OwnQueries
-from keur.rdf import RDF, SH, Term, closure, iri, local_name, patterns
-from keur.sparql import paths, tree
+from keur.profiles.shacl.authored import AuthoredQueries, Component
+from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
+from keur.rdf import RDF, Term, closure, iri, local_name
+from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
-from keur.sparql.writer import is_writable
 
 _LARGEST_SPELLED_OUT = 300
-_ONLY_WITH_PATH = ("minCount", "maxCount", "uniqueLang", "lessThan", "lessThanOrEquals")
+
 _TO_SHAPES = ("node", "property", "not", "and", "or", "xone", "qualifiedValueShape")
-_COMPANIONS = {"pattern": "flags", "closed": "ignoredProperties"}
-
-
-class Component(NamedTuple):
-    name: str
-    """The IRI of the constraint component."""
-    constraint: Constraint
-    basis: str
-    source: Term | None = None
 
 
 class Components:
     def __init__(self, graph: ShapesGraph, name: Namer) -> None:
-        self._graph, self._name = graph, name
-        self._own = OwnQueries(graph)
+        self.graph, self.name = graph, name
+        self.authored = AuthoredQueries(graph)
         self._compiled: dict[Term, list[Component]] = {}
         self._nested: dict[Term, tuple[ValueConstraint, int, int]] = {}
-        self._deferred: dict[str, ValueConstraint] = {}
+        """Each shape as a test on one node, with its size and its depth."""
+        self._deferred: dict[Term, ValueConstraint] = {}
         self._waiting: list[Term] = []
         self._open: list[Term] = []
         self._depths: list[int] = [0]
-        self._makers = self._core()
 
     def path_of(self, shape: Term) -> Path | None:
         """`SELF` for a node shape, and None for a shape that is not to be checked."""
-        named = self._graph.all(shape, "path")
+        if self.graph.is_deactivated(shape):
+            return None
         try:
-            if len(named) > 1:
-                raise IllFormedError
-            if self._graph.is_set(shape, "deactivated"):
-                return None
-            return self._graph.path(named[0]) if named else SELF
+            named = self.graph.take_one(shape, "path")
+            return self.graph.path(named) if named else SELF
         except IllFormedError:
-            self._graph.report("warning", shape, "bad_path")
+            self.graph.report("unchecked", shape, "bad_path")
+            self.graph.in_use.discard(shape)
             return None
 
     def properties(self, shape: Term) -> Iterator[tuple[Term, Path]]:
-        for each in self._graph.all(shape, "property"):
-            path = self.path_of(each)
-            if path == SELF:
-                self._graph.report("warning", shape, "no_path", shape=self._graph.short(each))
-            elif path:
+        """The property shapes of a shape, each with its path."""
+        for each in self.graph.take(shape, "property"):
+            if not self.graph.all(each, "path") and not self.graph.is_deactivated(each):
+                self.graph.report("warning", shape, "no_path", shape=self.graph.short(each))
+            elif path := self.path_of(each):
                 yield each, path
 
     def of(self, shape: Term, path: Path) -> list[Component]:
-        """Its own constraints, without those of its property shapes."""
+        """A shape's own constraints, without those of its property shapes."""
         if shape not in self._compiled:
-            own = self._own.of(shape, path)
             self._compiled[shape] = [
                 *self._core_of(shape, path),
-                *(Component(*each) for each in own),
+                *self.authored.constraints(shape, path),
             ]
         return self._compiled[shape]
 
     def finish(self) -> None:
+        """Reads the shapes that so far have only been referred to."""
         while self._waiting:
             shape = self._waiting.pop()
-            if repr(shape) not in self._deferred:
-                self._deferred[repr(shape)] = self._whole(shape)
+            if shape not in self._deferred:
+                self._deferred[shape] = self._whole(shape)
 
     def label(self, shape: Term, path: Path) -> str | Message:
-        if labels := self._graph.labels(shape):
+        if labels := self.graph.labels(shape):
             return translated(labels)
         if isinstance(path, paths.Link):
-            return self._name(iri(path.properties[0]))
-        return paths.spelled_out(path, lambda name: self._graph.short(iri(name)))
+            return self.name(iri(path.properties[0]))
+        return paths.spelled_out(path, lambda name: self.graph.short(iri(name)))
 
     def reference(self, shape: Term) -> ShapeReference:
         self._waiting.append(shape)
-        labels = self._graph.labels(shape)
+        labels = self.graph.labels(shape)
         return ShapeReference(
-            repr(shape),
+            shape,
             self._deferred,
-            translated(labels) if labels else local_name(self._graph.short(shape)),
+            translated(labels) if labels else local_name(self.graph.short(shape)),
         )
 
     def nested(self, shape: Term) -> ValueConstraint:
         """The shape as a test on one node."""
         if shape.kind == "literal":
             raise IllFormedError
-        if shape in self._open or (not self._graph.one(shape, "path") and self._leads_back(shape)):
+        if shape in self._open or (not self.graph.one(shape, "path") and self._leads_back(shape)):
             return self.reference(shape)
         if shape not in self._nested:
-            if shape.kind == "iri" and shape not in self._graph.statements:
-                self._graph.report("warning", shape, "undefined")
+            if shape.kind == "iri" and shape not in self.graph.statements:
+                self.graph.report("warning", shape, "undefined")
             self._depths.append(0)
             whole = self._whole(shape)
             self._nested[shape] = whole, sum(1 for _ in whole.with_nested()), self._depths.pop() + 1
@@ -128,153 +112,76 @@ class Components:
         own = [each.constraint for each in self.of(shape, path)]
         own += [self.nested(each) for each, _ in self.properties(shape)]
         self._open.pop()
-        texts = self._graph.texts(shape, "message")
-        words, label = (
-            translated(texts) if texts else None,
-            "" if path == SELF else self.label(shape, path),
-        )
-        parts = (
-            each
-            if path == SELF and isinstance(each, ValueConstraint)
-            else PropertyShape(path, each, label, words)
-            for each in own
-        )
-        return And(tuple(parts), explains=True, message=words)
+        texts = self.graph.texts(shape, "message")
+        words = translated(texts) if texts else None
+        label = "" if path == SELF else self.label(shape, path)
+
+        def as_part(constraint: Constraint) -> ValueConstraint:
+            if path == SELF and isinstance(constraint, ValueConstraint):
+                return constraint
+            return PropertyShape(path, constraint, label, words)
+
+        return And(tuple(map(as_part, own)), explains=True, message=words)
 
     def _leads_back(self, shape: Term) -> bool:
         def next_ones(node: Term) -> list[Term]:
             names = (*_TO_SHAPES, RDF + "first", RDF + "rest")
-            return [value for name in names for value in self._graph.all(node, name)]
+            return [value for name in names for value in self.graph.all(node, name)]
 
         return shape in closure(next_ones(shape), next_ones)
 
     def _core_of(self, shape: Term, path: Path) -> Iterator[Component]:
-        graph = self._graph
-        for parameter, make in self._makers.items():
-            for value in graph.all(shape, parameter):
+        graph = self.graph
+        for name in filter(graph.statements.get(shape, {}).__contains__, READERS):
+            for value in graph.take(shape, name):
+                if path == SELF and name in ONLY_WITH_PATH:
+                    graph.report("warning", shape, "needs_path", term=graph.short(iri(name)))
+                    continue
                 try:
-                    if path == SELF and parameter in _ONLY_WITH_PATH:
-                        graph.report("warning", shape, "needs_path", term=f"sh:{parameter}")
-                    elif constraint := make(value, shape):
-                        beside = [_COMPANIONS.get(parameter, "")]
-                        beside += ["qualifiedValueShape"] * parameter.startswith("qualified")
-                        beside += ["property"] * (parameter == "closed")
-                        parts = [
-                            value,
-                            *(each for name in beside for each in graph.all(shape, name)),
-                        ]
-                        name = f"{SH}{parameter[0].upper()}{parameter[1:]}ConstraintComponent"
-                        yield Component(
-                            name, constraint, " ".join([parameter, *map(graph.digest, parts)])
-                        )
-                except (IllFormedError, ValueError):
-                    graph.report(
-                        "warning",
-                        shape,
-                        "bad_value",
-                        term=f"sh:{parameter}",
-                        text=graph.short(value),
-                    )
+                    constraint = READERS[name](_Parameter(self, shape, name, value))
+                except WithoutEffectError:
+                    graph.release(shape, name)
+                except ValueError:
+                    graph.report_ill_formed(shape, name, value)
+                else:
+                    if constraint:
+                        yield Component(component_of(name), constraint)
+                    elif value.text == "1":
+                        graph.release(shape, name)
 
-    def _core(self) -> dict[str, Callable[[Term, Term], Constraint | None]]:
-        graph = self._graph
 
-        def shapes(head: Term) -> tuple[ValueConstraint, ...]:
-            return tuple(map(self.nested, graph.members(head)))
+@dataclass(frozen=True)
+class _Parameter:
+    """What a constraint sees of its shape. `ShapeParameter` describes the methods."""
 
-        def other(value: Term) -> tuple[Path, str | Message]:
-            return paths.link(_iri(value)), self._name(value)
+    components: Components
+    shape: Term
+    name: str
+    value: Term
 
-        def bound(side: str) -> Callable[[Term, Term], Constraint]:
-            return lambda value, _: ValueRange(side, _literal(value))
+    def members(self, head: Term) -> list[Term]:
+        return self.components.graph.members(head)
 
-        return {
-            "minCount": lambda value, _: MinCount(_count(value)) if _count(value) else None,
-            "maxCount": lambda value, _: MaxCount(_count(value)),
-            "nodeKind": lambda value, _: NodeKind(
-                NODE_KINDS.get(value.text.removeprefix(SH)) or _slip()
-            ),
-            "class": lambda value, _: Class((_iri(value),)),
-            "datatype": lambda value, _: Datatype((_iri(value),)),
-            "in": lambda value, _: In(tuple(graph.members(value))),
-            "hasValue": lambda value, _: HasValue(value),
-            "pattern": self._pattern,
-            "minLength": lambda value, _: StringLength("minLength", _count(value)),
-            "maxLength": lambda value, _: StringLength("maxLength", _count(value)),
-            **{side: bound(side) for side in BOUNDS},
-            "languageIn": lambda value, _: LanguageIn(
-                tuple(_literal(t).text for t in graph.members(value))
-            ),
-            "uniqueLang": lambda value, _: UniqueLang() if _is_true(value) else None,
-            "equals": lambda value, _: Equals(*other(value)),
-            "disjoint": lambda value, _: Disjoint(*other(value)),
-            "lessThan": lambda value, _: LessThan(*other(value)),
-            "lessThanOrEquals": lambda value, _: LessThan(*other(value), "<="),
-            "node": lambda value, _: self.nested(value),
-            "not": lambda value, _: Not(self.nested(value)),
-            "and": lambda value, _: And(shapes(value), explains=True),
-            "or": lambda value, _: Or(shapes(value)),
-            "xone": lambda value, _: Xone(shapes(value)),
-            "qualifiedMinCount": lambda value, shape: self._matching(shape, _count(value), False),
-            "qualifiedMaxCount": lambda value, shape: self._matching(shape, _count(value), True),
-            "closed": lambda value, shape: self._closed(shape) if _is_true(value) else None,
-        }
+    def beside(self, name: str) -> list[Term]:
+        return self.components.graph.take(self.shape, name)
 
-    def _pattern(self, value: Term, shape: Term) -> Pattern:
-        flags = "".join(each.text for each in self._graph.all(shape, "flags"))
-        patterns.compiled(_literal(value).text, flags)
-        return Pattern(value.text, flags)
+    def nested(self, shape: Term) -> ValueConstraint:
+        return self.components.nested(shape)
 
-    def _closed(self, shape: Term) -> Closed:
-        graph = self._graph
-        own = [path for each in graph.all(shape, "property") for path in graph.all(each, "path")]
-        own += [
-            name for head in graph.all(shape, "ignoredProperties") for name in graph.members(head)
-        ]
-        return Closed(
-            tuple(dict.fromkeys(t.text for t in own if t.kind == "iri" and is_writable(t)))
+    def label(self, term: Term) -> str | Message:
+        return self.components.name(term)
+
+    def property_paths(self) -> list[Term]:
+        return self._of_properties(self.shape, "path")
+
+    def sibling_shapes(self) -> list[Term]:
+        graph = self.components.graph
+        parents = (node for node in graph.statements if self.shape in graph.all(node, "property"))
+        found = (
+            each for node in parents for each in self._of_properties(node, "qualifiedValueShape")
         )
+        return list(dict.fromkeys(found))
 
-    def _matching(self, shape: Term, count: int, is_maximum: bool) -> QualifiedValueShape | None:
-        graph = self._graph
-        if not (own := graph.one(shape, "qualifiedValueShape")):
-            return None
-        parents = (node for node in graph.statements if shape in graph.all(node, "property"))
-        siblings = {
-            other: None
-            for parent in (parents if graph.is_set(shape, "qualifiedValueShapesDisjoint") else ())
-            for each in graph.all(parent, "property")
-            for other in graph.all(each, "qualifiedValueShape")
-            if other != own
-        }
-        return QualifiedValueShape(
-            And((self.nested(own), *(Not(self.nested(s)) for s in siblings))), count, is_maximum
-        )
-
-
-def _slip() -> tuple[()]:
-    raise IllFormedError
-
-
-def _iri(value: Term) -> str:
-    if value.kind != "iri" or not is_writable(value):
-        raise IllFormedError
-    return value.text
-
-
-def _literal(value: Term) -> Term:
-    if value.kind != "literal":
-        raise IllFormedError
-    return value
-
-
-def _count(value: Term) -> int:
-    if not re.fullmatch(r"\+?[0-9]{1,18}", _literal(value).text):
-        raise IllFormedError
-    return int(value.text)
-
-
-def _is_true(value: Term) -> bool:
-    if value.datatype != tree.TRUE.datatype:
-        raise IllFormedError
-    return value == tree.TRUE
+    def _of_properties(self, shape: Term, name: str) -> list[Term]:
+        graph = self.components.graph
+        return [value for each in graph.all(shape, "property") for value in graph.all(each, name)]

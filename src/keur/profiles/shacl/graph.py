@@ -1,28 +1,45 @@
-"""A shapes graph: its statements, lists, paths and labels, and where each shape was written."""
+"""A shapes graph: its statements, lists, paths and labels, and where each shape was written.
 
-import hashlib
+The graph keeps track of which statements have been used. `take` gives values and marks them, while
+`all` only looks. Whatever has not been taken when the reading is done is sorted by `accounting.py`.
+"""
+
 import re
-from collections import defaultdict
-from collections.abc import Sequence
-from pathlib import Path as File
+from collections.abc import Iterable, Sequence
+from typing import Literal
 
-from keur.files import load, text
+from keur.constraints.parameters import IllFormedError
+from keur.constraints.sparql import Location
 from keur.messages import Message, Parameter
 from keur.profiles.model import Level, Problem
-from keur.rdf import NIL, RDF, RDFS, SH, SKOS, SUBCLASS, TYPE, Term, abbreviate, closure, iri
+from keur.profiles.shacl.documents import RdfFile
+from keur.rdf import (
+    NIL,
+    RDF,
+    RDFS,
+    SH,
+    SKOS,
+    SUBCLASS,
+    TYPE,
+    Term,
+    Triple,
+    abbreviate,
+    closure,
+    datatypes,
+    iri,
+)
 from keur.sparql import paths, tree
 from keur.sparql.paths import Path
 from keur.sparql.writer import is_writable
 
 DEEPEST = 40
-_PREFIX = re.compile(r"(?im)^\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
-_REPEATS = {"zeroOrMorePath": "*", "oneOrMorePath": "+", "zeroOrOnePath": "?"}
+
+_REPEATS: dict[str, Literal["*", "+", "?"]] = {
+    "zeroOrMorePath": "*",
+    "oneOrMorePath": "+",
+    "zeroOrOnePath": "?",
+}
 _TITLES = (SH + "name", RDFS + "label", SKOS + "prefLabel")
-_WORDS = ("name", "description", "message", "order", "group", "label", "comment")
-
-
-class IllFormedError(Exception):
-    """Something ill-formed in one spot."""
 
 
 class TooDeepError(Exception):
@@ -30,26 +47,57 @@ class TooDeepError(Exception):
 
 
 class ShapesGraph:
-    def __init__(self, files: Sequence[File], prefixes: dict[str, str]) -> None:
-        self.problems: list[Problem] = []
+    def __init__(self, files: Sequence[RdfFile], prefixes: dict[str, str]) -> None:
         self.prefixes = prefixes
-        self.statements: dict[Term, dict[str, list[Term]]] = defaultdict(lambda: defaultdict(list))
-        self.files: dict[Term, str] = {}
+        self.statements: dict[Term, dict[str, dict[Term, None]]] = {}
+        self.taken: set[Triple] = set()
+        self.in_use: set[Term] = set()
+        """The nodes that have been read as part of a rule."""
+        self._files: dict[Term, str] = {}
         self._parents: dict[Term, Term] = {}
-        self._digests: dict[Term, str] = {}
-        for document, found in load.statements(files):
-            for name, stem in _PREFIX.findall(text.opening(document.path, document.name)):
+        self._problems: dict[str, Problem] = {}
+        for file in files:
+            for name, stem in file.prefixes.items():
                 self.prefixes.setdefault(name, stem)
-            for subject, name, value in found:
-                self.files.setdefault(subject, document.name)
+            for subject, name, value in file.triples:
+                self._files.setdefault(subject, file.name)
                 self._parents.setdefault(value, subject)
-                if value not in (own := self.statements[subject][name])[-100:] or not own:
-                    own.append(value)
+                self.statements.setdefault(subject, {}).setdefault(name, {})[value] = None
+
+    @property
+    def problems(self) -> list[Problem]:
+        return list(self._problems.values())
 
     def all(self, node: Term, name: str) -> list[Term]:
-        """A name without a colon is SHACL's."""
-        own = self.statements.get(node, {})
-        return list(dict.fromkeys(own.get(name if ":" in name else SH + name, ())))
+        """A node's values for a property. A name without a colon is one of SHACL's."""
+        return list(self.statements.get(node, {}).get(_full(name), ()))
+
+    def take(self, node: Term, name: str) -> list[Term]:
+        values = self.all(node, name)
+        self.in_use.add(node)
+        self.taken.update((node, _full(name), each) for each in values)
+        return values
+
+    def take_one(self, node: Term, name: str) -> Term | None:
+        """For a property that may have only one value."""
+        values = self.take(node, name)
+        if len(values) > 1:
+            raise IllFormedError
+        return values[0] if values else None
+
+    def release(self, node: Term, name: str) -> None:
+        """Takes back the mark from statements that turned out to have no effect."""
+        self.taken.difference_update((node, _full(name), each) for each in self.all(node, name))
+
+    def is_deactivated(self, node: Term) -> bool:
+        return self.is_set(node, "deactivated")
+
+    def order(self, nodes: Iterable[Term], default: float = 0) -> float:
+        """The lowest `sh:order` of these nodes."""
+        texts = (value.text for each in nodes for value in self.all(each, "order"))
+        return min(
+            (float(each) for each in texts if re.fullmatch(datatypes.NUMBER, each)), default=default
+        )
 
     def one(self, node: Term, name: str) -> Term | None:
         return next(iter(self.all(node, name)), None)
@@ -63,7 +111,7 @@ class ShapesGraph:
     def members(self, head: Term) -> list[Term]:
         found: dict[Term, Term] = {}
         while head != iri(NIL):
-            first, rest = self.one(head, RDF + "first"), self.one(head, RDF + "rest")
+            first, rest = self.take_one(head, RDF + "first"), self.take_one(head, RDF + "rest")
             if first is None or rest is None or head in found:
                 raise IllFormedError
             found[head], head = first, rest
@@ -79,15 +127,15 @@ class ShapesGraph:
         above = (*above, node)
         if self.one(node, RDF + "first"):
             return paths.Sequence(tuple(self.path(each, above) for each in self.members(node)))
-        if (options := self.one(node, "alternativePath")) and self.members(options):
+        if (options := self.take_one(node, "alternativePath")) and self.members(options):
             return paths.Alternative(
                 tuple(self.path(each, above) for each in self.members(options))
             )
-        if inner := self.one(node, "inversePath"):
+        if inner := self.take_one(node, "inversePath"):
             return paths.Inverse(self.path(inner, above))
         for name, mark in _REPEATS.items():
-            if inner := self.one(node, name):
-                return paths.Repeat(self.path(inner, above), mark)  # type: ignore[arg-type]
+            if inner := self.take_one(node, name):
+                return paths.Repeat(self.path(inner, above), mark)
         raise IllFormedError
 
     def texts(self, node: Term, *names: str) -> dict[str, str]:
@@ -104,51 +152,36 @@ class ShapesGraph:
     def labels(self, node: Term) -> dict[str, str]:
         return self.texts(node, *_TITLES)
 
-    def digest(self, node: Term) -> str:
-        """Of all that it leads to but words, so it changes only with a shape's meaning."""
-
-        def parts(each: Term) -> list[tuple[str, Term]]:
-            own = self.statements.get(each, {})
-            names = (n for n in sorted(own) if n.startswith((SH, RDF)) and not n.endswith(_WORDS))
-            return [(name, value) for name in names for value in own[name]]
-
-        if node not in self._digests:
-            reached = closure([node], lambda each: (value for _, value in parts(each)))
-            # Blank nodes are told apart by the order in which they are reached.
-            names = {
-                each: str(at) if each.kind == "blank" else repr(each)
-                for at, each in enumerate(reached)
-            }
-            lines = [
-                names[node],
-                *(f"{names[e]} {n} {names[v]}" for e in reached for n, v in parts(e)),
-            ]
-            self._digests[node] = hashlib.sha256(
-                "\n".join(lines).encode(errors="replace")
-            ).hexdigest()
-        return self._digests[node]
-
     def short(self, term: Term) -> str:
         return "[]" if term.kind == "blank" else abbreviate(term.text, self.prefixes)
 
-    def report(self, level: Level, shape: Term, key: str, /, **parameters: Parameter) -> None:
-        """A shape without a name is known by its path and the nearest named shape that holds it."""
-        chain = closure(
-            [shape], lambda each: [self._parents.get(each, each)] * (each.kind == "blank")
-        )
+    def location(self, shape: Term) -> Location:
+        """A shape without a name is known by its path, and by the nearest named shape above it."""
+
+        def holder(node: Term) -> list[Term]:
+            return [self._parents[node]] if node.kind == "blank" and node in self._parents else []
+
+        chain = closure([shape], holder)
+        steps = [self.short(chain[-1])]
         path = next(filter(None, (self.one(each, "path") for each in chain)), None)
-        steps = [
-            self.short(chain[-1]),
-            *([self.short(path)] if path and shape.kind == "blank" else []),
-        ]
-        file = next(
-            (
-                self.files[each]
-                for each in (shape, self._parents.get(shape, shape))
-                if each in self.files
-            ),
-            "",
+        if path and shape.kind == "blank":
+            steps.append(self.short(path))
+        file = self._files.get(shape) or self._files.get(self._parents.get(shape, shape), "")
+        return Location(file, " › ".join(steps))
+
+    def report(self, level: Level, shape: Term, key: str, /, **parameters: Parameter) -> None:
+        problem = Problem(level, *self.location(shape), Message(f"shapes.{key}", parameters))
+        self._problems.setdefault(repr(problem), problem)
+
+    def report_ill_formed(self, shape: Term, name: str, value: Term) -> None:
+        self.report(
+            "unchecked",
+            shape,
+            "bad_value",
+            term=self.short(iri(_full(name))),
+            text=self.short(value),
         )
-        problem = Problem(level, file, " › ".join(steps), Message(f"shapes.{key}", parameters))
-        if problem not in self.problems:
-            self.problems.append(problem)
+
+
+def _full(name: str) -> str:
+    return name if ":" in name else SH + name

@@ -14,6 +14,7 @@ from keur.profiles.tables.links import Links
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Shape, Template
 from keur.profiles.tables.values import Test, ValueTests
+from keur.rdf import Term, literal
 from keur.sparql import paths
 
 _TEXT = NodeKind(("literal",))
@@ -24,7 +25,7 @@ class Choices:
         self, shapes: Mapping[str, Shape], spelling: Spelling, tests: ValueTests, links: Links
     ) -> None:
         self._shapes, self._spelling, self._tests, self._links = shapes, spelling, tests, links
-        self.nested: dict[str, ValueConstraint] = {}
+        self.nested: dict[Term, ValueConstraint] = {}
         """The shapes without a target, as tests on a value."""
 
     def first_failures(self, options: list[list[Template]]) -> Iterator[Test]:
@@ -92,4 +93,4 @@ class Choices:
         return Class(self._spelling.terms.all_spellings(shape.classes), shown=shape.classes)
 
     def reference(self, shape: Shape) -> ShapeReference:
-        return ShapeReference(shape.name, self.nested, translated(shape.labels))
+        return ShapeReference(literal(shape.name), self.nested, translated(shape.labels))

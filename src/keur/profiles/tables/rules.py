@@ -25,7 +25,7 @@ from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Clause, Shape, Template, alternatives
 from keur.profiles.tables.values import Test, ValueTests
 from keur.profiles.tables.words import Phrasing
-from keur.rdf import NIL, RDF, TYPE, iri
+from keur.rdf import NIL, RDF, TYPE, iri, literal
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path, Without
 from keur.vocabulary.termlists import TermList
@@ -52,7 +52,7 @@ class Rules:
         for shape in self._shapes.values():
             rules = tuple(self._rules(shape))
             if not shape.has_target:
-                self._choices.nested[shape.name] = self._as_constraint(shape, rules)
+                self._choices.nested[literal(shape.name)] = self._as_constraint(shape, rules)
             if targets := self._links.targets(shape):
                 elements = [
                     self._words.element(rows, _counted_over(rows)) for rows in shape.elements
@@ -129,11 +129,11 @@ class Rules:
         )
 
     def _rule(
-        self, check: str, path: Path, constraint: Constraint, row: Template, *basis: object
+        self, check: str, path: Path, constraint: Constraint, row: Template, *settings: object
     ) -> Rule:
         severity, words = row.severity_of(check), Words(details=self._words.details(row))
         return Rule(
-            check, row.key, path, constraint, severity, None, words, repr((severity, *basis))
+            check, row.key, path, constraint, severity, None, words, repr((severity, *settings))
         )
 
     def _of_counts(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
@@ -183,7 +183,7 @@ class Rules:
 
         def rule(test: Test) -> Rule:
             constraint = Unless(test.constraint, _LIST_HEAD) if is_list else test.constraint
-            made = self._rule(test.check, path, constraint, test.row, *test.basis)
+            made = self._rule(test.check, path, constraint, test.row, *test.settings)
             is_about_text = test.check in ("not_in_vocabulary", "bad_format")
             return replace(made, spares_text=is_about_text and "U" in test.row.methods)
 
@@ -256,13 +256,15 @@ class Rules:
                 words = Words(
                     details={"members": either(translated(row.labels) for row in members)}
                 )
-                basis = repr(sorted(row.key for row in members))
-                yield Rule("missing_group", group, present, MinCount(1), words=words, basis=basis)
+                settings = repr(sorted(row.key for row in members))
+                yield Rule(
+                    "missing_group", group, present, MinCount(1), words=words, settings=settings
+                )
         if shape.closed_but_for is not None:
             own = [name for row in shape.templates for name in row.iris]
             allowed = terms.all_spellings([TYPE, *own, *shape.closed_but_for])
             yield Rule(
-                "unexpected_property", "", SELF, Closed(allowed), basis=repr(sorted(allowed))
+                "unexpected_property", "", SELF, Closed(allowed), settings=repr(sorted(allowed))
             )
         if untyped := self._spelling.untyped(shape):
             yield Rule("untyped", TYPE, SELF, Typed(untyped, shape.classes[0]), "warning")
@@ -293,7 +295,7 @@ def _conditional(rule: Rule, condition: Condition | None, clauses: Sequence[Clau
         rule,
         constraint=Conditional(condition, rule.constraint),
         words=words,
-        basis=rule.basis + repr(clauses),
+        settings=rule.settings + repr(clauses),
     )
 
 

@@ -4,7 +4,6 @@ import streamlit as st
 
 from keur.errors import KeurError
 from keur.monitor.thresholds import MEASURES
-from keur.profiles.reading import load_profile
 from keur.runs.wording import Wording
 from keur.ui import parts
 from keur.ui.forms import Edit
@@ -14,9 +13,7 @@ from keur.ui.view import View
 def form(view: View, edit: Edit) -> None:
     say, dataset = view.say, view.config.dataset(edit.place[-1])
     last = next(view.workspace.complete_runs(dataset.name), None)
-    outline = (
-        last.profile if last else load_profile(dataset.profile, dataset.vocabularies).outline()
-    )
+    outline = last.profile if last else dataset.load_profile(view.workspace).outline()
     words, listed = Wording(outline, view.language), edit.listed("thresholds")
     for at, each in enumerate(listed):
         scope = [

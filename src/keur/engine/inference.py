@@ -1,0 +1,101 @@
+"""Runs a profile's `sh:rule`s on files, and on an endpoint finds what cannot do without them."""
+
+from dataclasses import replace
+
+from keur.catalogue.scope import Scope
+from keur.catalogue.survey import ANY_CATALOGUE, Survey
+from keur.constraints.inference import InferenceRule
+from keur.constraints.shapes import whole_footprint
+from keur.engine.surveying import new_session, resolved_targets, subclasses_in
+from keur.messages import Message, message
+from keur.profiles.model import Entity, Profile, Rule
+from keur.rdf import SUBCLASS, TYPE, Term, Triple
+from keur.sparql import paths, targets
+from keur.sparql.footprint import Footprint, combined, of_properties
+from keur.stores.embedded import EmbeddedStore
+from keur.stores.protocol import Store
+
+
+def infer(profile: Profile, store: EmbeddedStore) -> set[Triple]:
+    """Adds the statements that the rules derive to the store, and returns the new ones."""
+    derived: set[Triple] = set()
+    if not profile.inference_rules:
+        return derived
+    survey = _survey_for_rules(profile, store)
+    for rule in _needed_rules(profile, survey):
+        # What a session has learnt may be outdated by the rule before, so each gets its own.
+        session = new_session(profile, store)
+        session.survey = survey
+        with rule.location.named_in_errors():
+            scopes = [
+                Scope.of(session, resolved_targets(session, (each,))) for each in rule.targets
+            ]
+            triples = [triple for scope in scopes for triple in rule.derive(scope)]
+            derived.update(store.add_new(triples))
+        if any(name == SUBCLASS for _, name, _ in triples):
+            survey = _survey_for_rules(profile, store)
+    return derived
+
+
+def without_inference(profile: Profile, store: Store) -> Profile:
+    """The profile for an endpoint: what depends on a rule or a function is marked as unchecked."""
+    if not (profile.inference_rules or profile.functions):
+        return profile
+    survey = _survey_for_rules(profile, store)
+
+    def obstacle(footprint: Footprint) -> Message | None:
+        if footprint.functions:
+            return message("run.needs_function", name=min(footprint.functions))
+        for rule in profile.inference_rules:
+            if _is_seen(rule, footprint, survey):
+                return message("run.needs_rule", shape=rule.location.shape, file=rule.location.file)
+        return None
+
+    def marked(entity: Entity) -> Entity:
+        of_targets = obstacle(combined(map(targets.footprint_of, entity.targets)))
+        rules = (
+            replace(rule, obstacle=of_targets or obstacle(_footprint(rule)))
+            for rule in entity.rules
+        )
+        return replace(entity, rules=tuple(rules), targets=() if of_targets else entity.targets)
+
+    return replace(profile, entities=tuple(map(marked, profile.entities)))
+
+
+def _survey_for_rules(profile: Profile, store: Store) -> Survey:
+    """Rules change what the data uses, so they run without a survey of it."""
+    subclasses = subclasses_in(new_session(profile, store))
+    return replace(ANY_CATALOGUE, subclasses=subclasses, vocabulary=profile.vocabulary)
+
+
+def _needed_rules(profile: Profile, survey: Survey) -> list[InferenceRule]:
+    """The rules whose output a constraint, a target or a later needed rule can see."""
+    seen = combined(
+        footprint
+        for entity in profile.entities
+        for footprint in (
+            *map(targets.footprint_of, entity.targets),
+            *map(_footprint, entity.rules),
+        )
+    ).with_bodies(profile.functions)
+    needed = []
+    for rule in reversed(profile.inference_rules):
+        if _is_seen(rule, seen, survey):
+            needed.append(rule)
+            seen |= rule.footprint().with_bodies(profile.functions)
+    return needed[::-1]
+
+
+def _footprint(rule: Rule) -> Footprint:
+    return of_properties(paths.properties(rule.path)) | whole_footprint(rule.constraint)
+
+
+def _is_seen(rule: InferenceRule, footprint: Footprint, survey: Survey) -> bool:
+    def is_seen(name: Term | None, value: Term | None) -> bool:
+        if name is None:
+            return bool(footprint.all_properties)
+        if name.text == TYPE and value and TYPE not in footprint.properties:
+            return value.text in survey.with_subclasses(sorted(footprint.classes))
+        return name.text in footprint.all_properties
+
+    return footprint.is_everything or any(is_seen(*each) for each in rule.body.outputs())

@@ -1,0 +1,90 @@
+"""Asks an OAI-PMH repository for one page of an answer."""
+
+import io
+import re
+from typing import NamedTuple
+from urllib.parse import parse_qs, urlencode, urlsplit
+
+import httpx
+
+from keur.errors import KeurError
+from keur.files import limits, xml
+from keur.files.text import encoding_of
+from keur.stores.credentials import public_address
+from keur.stores.http import Server, TransientError, get, media_type
+from keur.stores.protocol import QueryError
+
+LARGEST_PAGE = 500 * 10**6
+MENDED = "\ufdd0"
+"""Stands for a control character that XML does not allow. Unicode keeps it free for such use."""
+_CONTROL = re.compile(
+    r"[\x00-\x08\x0b\x0c\x0e-\x1f]|&#(?:0*(?:[0-8]|1[124-9]|2\d|3[01])|x0*(?:[0-8bBcCeEfF]|1[\da-fA-F]));"
+)
+_OWN_PARAMETERS = (
+    "verb",
+    "set",
+    "metadataPrefix",
+    "from",
+    "until",
+    "resumptionToken",
+    "identifier",
+)
+_OPENING = 10_000
+
+
+class Page(NamedTuple):
+    envelope: xml.Reader
+    records: list[xml.Record]
+
+    @property
+    def token(self) -> str:
+        return "".join(self.envelope.texts["resumptionToken"])
+
+
+class OaiClient:
+    def __init__(self, server: Server) -> None:
+        self._server, self._bytes = server, 0
+        self.name = public_address(server.url)
+        self.given = parse_qs(urlsplit(server.url).query)
+        """The parameters in the user's address."""
+
+    def page(self, **arguments: str) -> Page:
+        return self._server.patiently(lambda: self._parsed(self._body(arguments)))
+
+    def _body(self, arguments: dict[str, str]) -> bytes:
+        def request(url: str) -> httpx.Request:
+            address = urlsplit(url)
+            own = {k: v for k, v in parse_qs(address.query).items() if k not in _OWN_PARAMETERS}
+            return get(address._replace(query=urlencode({**own, **arguments}, True)).geturl())
+
+        body = bytearray()
+        with self._server.open(request) as response:
+            for chunk in response.iter_bytes(_OPENING):
+                if not body and b"OAI-PMH" not in chunk.replace(b"\0", b""):
+                    raise QueryError("source.no_data", content_type=media_type(response))
+                body += chunk
+                self._bytes += len(chunk)
+                if len(body) > LARGEST_PAGE or self._bytes > limits.UNPACKED_BYTES:
+                    raise KeurError("source.too_large", url=self.name, limit=LARGEST_PAGE // 10**6)
+        return bytes(body)
+
+    def _parsed(self, body: bytes) -> Page:
+        try:
+            content = _CONTROL.sub(MENDED, body.decode(encoding_of(body[:200]), errors="replace"))
+        except LookupError:
+            raise KeurError(
+                "file.unknown_encoding", file=self.name, encoding=encoding_of(body[:200])
+            ) from None
+        reader = xml.Reader(self.name, is_envelope=True)
+        try:
+            return Page(reader, list(reader.records(io.BytesIO(content.encode()))))
+        except KeurError as error:
+            if error.message.key != "file.syntax":
+                raise
+            if not re.search(r"OAI-PMH>\s*(<!--.*-->\s*)?$", content[-2000:], re.DOTALL):
+                raise TransientError("source.cut") from None
+            record = "".join(reader.texts["identifier"][-1:]) or "?"
+            cause = error.message.parameters["cause"]
+            raise KeurError(
+                "source.bad_record", url=self.name, record=record, cause=cause
+            ) from None
