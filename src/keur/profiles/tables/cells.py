@@ -1,6 +1,7 @@
 """Turns the cells of one profile row into a `Template`, reporting what is wrong with them."""
 
 import re
+from collections.abc import Mapping
 from typing import Any
 
 from keur.profiles.outline import Obligation, Severity
@@ -104,7 +105,7 @@ class Cells(RowReader):
             is_segment=bool(self.flag("segment")),
             holds=next(iter(self.choices("holds", _HOLDS)), next(known, "")),
             applies_if=self._clauses(),
-            unique="ISBN" if is_isbn else "TRUE" * bool(self.flag("unique")),
+            unique="ISBN" if is_isbn else self._unique(),
             differs_from="self" if is_self else "".join(self.terms("differsFrom")[:1]),
             remark=self.row.labels("note"),
         )
@@ -112,6 +113,9 @@ class Cells(RowReader):
     def targets(self) -> list[tuple[str, str]]:
         kind = next(iter(self.choices("targetType", _TARGET_TYPES)), "class")
         return [(kind, each) for each in self.terms("target")]
+
+    def _unique(self) -> str:
+        return "TRUE" if self.flag("unique") else ""
 
     def _names(self, iris: tuple[str, ...]) -> tuple[str, dict[str, str]]:
         terms = [self.draft.element_set.definitions.get(each) for each in iris]
@@ -161,41 +165,49 @@ class Cells(RowReader):
         return next(iter(self.choices(column, _OBLIGATIONS)), None)
 
     def _counts(self, has_maximum: bool) -> dict[str, Any]:
+        """Where the row contradicts itself, the milder reading holds, so no good record is
+        accused.
+        """
         obligation, mandatory = self.obligation("obligation"), self.flag("mandatory")
         least, most, repeatable = (
             self.count("minCount"),
             self.count("maxCount"),
             self.flag("repeatable"),
         )
+        says_mandatory = {"obligation": obligation and obligation == "M", "mandatory": mandatory}
         # "At least one, if applicable" is no contradiction.
-        by_least = None if least is None or (least and obligation == "MA") else least > 0
-        says_mandatory = {
-            "obligation": obligation and obligation == "M",
-            "mandatory": mandatory,
-            "minCount": by_least,
-        }
+        if least is not None and not (least and obligation == "MA"):
+            says_mandatory["minCount"] = least > 0
         says_single = {
             "repeatable": None if repeatable is None else not repeatable,
             "maxCount": most and most == 1,
         }
-        for says in (says_mandatory, says_single):
-            if (
-                len(
-                    readings := {
-                        bool(v): f"{c} {self.row[c]}" for c, v in says.items() if v is not None
-                    }
-                )
-                > 1
-            ):
-                first, second = readings.values()
-                self.draft.report("error", self.row, "contradiction", first=first, second=second)
+        if self._is_contradictory(says_mandatory):
+            obligation = "MA" if obligation == "MA" else "O"
+        if self._is_contradictory(says_single):
+            most = None if most == 1 else most
+        elif repeatable is False:
+            most = 1
         if most == 0 and (least or "M" in self.row["obligation"]):
             self.two_readings("maxCount", "0", ">1")
         return {
             "obligation": obligation or ("M" if mandatory or least else "O"),
             "minimum": least or 1,
-            "maximum": None if not has_maximum else 1 if repeatable is False else most,
+            "maximum": most if has_maximum else None,
         }
+
+    def _is_contradictory(self, is_strict: Mapping[str, object]) -> bool:
+        """`is_strict` has the reading of each column, or None for an empty cell."""
+        readings = {
+            bool(says): f"{column} {self.row[column]}"
+            for column, says in is_strict.items()
+            if says is not None
+        }
+        if len(readings) > 1:
+            self.draft.report(
+                "warning", self.row, "milder_reading", strict=readings[True], mild=readings[False]
+            )
+        return len(readings) > 1
 
     def _scheme(self) -> tuple[str, str]:
         """The name of the row's term list and of its string scheme; at most one is filled."""

@@ -6,7 +6,7 @@ import re
 from keur.profiles.tables.draft import squeezed
 from keur.profiles.tables.row_reader import RowReader
 from keur.profiles.tables.templates import Restriction
-from keur.rdf import patterns
+from keur.rdf import datatypes, patterns
 
 _BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
 _CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
@@ -49,7 +49,10 @@ def restriction_in(cells: RowReader, is_type_row: bool) -> Restriction | None:
         return Restriction("picklist", tuple(map(cells.draft.expanded, words)))
     values = items(text) if kind else [unquoted(text)]
     # Without commas or bars, the cell may be one phrase. Quotation marks may be part of it.
-    values += [unquoted(text) if kind else text] * (not kind or not re.search(r"[|;,\n]", text))
+    if not kind:
+        values.append(text)
+    elif not re.search(r"[|;,\n]", text):
+        values.append(unquoted(text))
     values = values if is_text else [cells.draft.expanded(value) or value for value in values]
     return Restriction("picklist", tuple(dict.fromkeys(values)))
 
@@ -66,19 +69,27 @@ def _pattern(cells: RowReader, text: str) -> Restriction | None:
 
 
 def _bound(cells: RowReader, kind: str, text: str) -> Restriction | None:
+    # A spreadsheet gives a date the time of midnight, and puts a space before a time.
+    moment = text.removesuffix(" 00:00:00").replace(" ", "T")
+    if (
+        "Length" not in kind
+        and not re.fullmatch(datatypes.NUMBER, text)
+        and datatypes.as_moment(moment)
+    ):
+        return Restriction(kind, (moment,))
     number = text.replace(",", ".").removesuffix(".0")
     if re.fullmatch(r"-?[1-9][0-9]{0,2}(\.[0-9]{3})+", number):
         if "Length" not in kind and number.count(".") == 1:
-            cells.two_readings(
-                "valueConstraint",
-                number.replace(".", ""),
-                number.rstrip("0").rstrip(".") + "0" * (number[-1] != "0"),
-            )
+            as_fraction = number.rstrip("0").rstrip(".")
+            if not number.endswith("0"):
+                as_fraction += "0"
+            cells.two_readings("valueConstraint", number.replace(".", ""), as_fraction)
             return None
         number = number.replace(".", "")
     if re.fullmatch(r"[0-9]{1,9}" if "Length" in kind else r"-?[0-9]+(\.[0-9]+)?", number):
         return Restriction(kind, (number,))
-    cells.draft.report("error", cells.row, "bad_number", column="valueConstraint", text=text)
+    key = "bad_number" if "Length" in kind else "bad_bound"
+    cells.draft.report("error", cells.row, key, column="valueConstraint", text=text)
     return None
 
 

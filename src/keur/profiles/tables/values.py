@@ -1,5 +1,6 @@
 """The tests that one row puts to each value."""
 
+import re
 from collections.abc import Iterator, Mapping
 from functools import partial
 from typing import Literal, NamedTuple
@@ -19,7 +20,7 @@ from keur.constraints.logic import And, Not, Or, Unless
 from keur.constraints.node_kind import NodeKind, other_than
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Restriction, Shape, Template
-from keur.rdf import KINDS, RDF, XSD, Term
+from keur.rdf import KINDS, RDF, XSD, Term, datatypes
 from keur.suggestions.concepts import suggest_term
 from keur.vocabulary.termlists import Concept, TermList, folded, same_language
 
@@ -30,7 +31,7 @@ class Test(NamedTuple):
     check: str
     constraint: ValueConstraint
     row: Template
-    basis: tuple[object, ...] = ()
+    settings: tuple[object, ...] = ()
 
 
 class ValueTests:
@@ -58,7 +59,9 @@ class ValueTests:
                 row,
                 (row.flagged,),
             )
-        excuses = (other_than("iri"), *[self._fitting(row)] * bool(row.ranges))
+        excuses: tuple[ValueConstraint, ...] = (other_than("iri"),)
+        if row.ranges:
+            excuses += (self._fitting(row),)
         if row.ranges and {name for each in shapes.values() for name in each.classes} >= set(
             row.ranges
         ):
@@ -155,9 +158,8 @@ class ValueTests:
         kind = row.restriction.kind if row.restriction else ""
         if row.datatypes:
             # DCMI's primer writes xsd:string beside a list of languages.
-            tagged = [RDF + "langString"] * (
-                kind == "languageTag" and XSD + "string" in row.datatypes
-            )
+            is_tagged = kind == "languageTag" and XSD + "string" in row.datatypes
+            tagged = [RDF + "langString"] if is_tagged else []
             tests.append(Unless(Datatype((*row.datatypes, *tagged)), (_NODES,)))
         if row.string_scheme:
             scheme: Literal["date", "duration"] = (
@@ -167,8 +169,8 @@ class ValueTests:
         if row.restriction and kind not in ("picklist", "IRIstem"):
             tests.append(_restricted(row.restriction))
         if tests:
-            basis = (row.string_scheme, row.datatypes, row.restriction, row.methods)
-            yield Test("bad_format", And(tuple(tests)), row, basis)
+            settings = (row.string_scheme, row.datatypes, row.restriction, row.methods)
+            yield Test("bad_format", And(tuple(tests)), row, settings)
 
 
 def _restricted(restriction: Restriction) -> ValueConstraint:
@@ -179,7 +181,7 @@ def _restricted(restriction: Restriction) -> ValueConstraint:
         return Unless(StringLength(kind, int(values[0])), (NodeKind(("blank",)),))
     if kind == "languageTag":
         return Unless(LanguageIn(values), (_NODES,))
-    return Unless(
-        ValueRange(kind, Term("literal", values[0], "", XSD + "decimal"), reads_text=True),
-        (_NODES,),
-    )
+    bound = Term("literal", values[0], "", XSD + "decimal")
+    if not re.fullmatch(datatypes.NUMBER, bound.text):
+        bound = datatypes.as_moment(bound.text) or bound
+    return Unless(ValueRange(kind, bound, reads_text=True), (_NODES,))
