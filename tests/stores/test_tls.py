@@ -14,8 +14,9 @@ from cryptography.hazmat.primitives import serialization
 from cryptography.hazmat.primitives.serialization import pkcs12
 
 from keur.errors import KeurError
-from keur.monitor.channels import Alert, Email, Webhook
+from keur.monitor.channels import Alert, Email, Service, Webhook
 from tests.servers import free_port, is_listening
+from tests.servers.fake import FakeEndpoint
 from tests.servers.fuseki import Fuseki, bulk_load
 from tests.support import books, found, run, wait_for, write
 
@@ -94,3 +95,21 @@ def test_mail_is_sent_with_a_login_over_a_trusted_connection(certificate, monkey
     finally:
         server.stop()
     assert mails == [(True, ["b@example.org"])]
+
+
+def test_a_chat_service_trusts_ssl_cert_file_and_cannot_switch_verification_off(
+    certificate, monkeypatch
+):
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    certificate.configure_cert(context)
+    monkeypatch.delenv("REQUESTS_CA_BUNDLE", raising=False)
+    with FakeEndpoint() as server:
+        server.socket = context.wrap_socket(server.socket, server_side=True)
+        server.respond = lambda request: request.send(body=b"{}")
+        service = Service(f"jsons://localhost:{server.server_port}/?verify=no", "")
+        with pytest.raises(KeurError, match="SSL_CERT_FILE"):
+            service.send(ALERT)
+        assert server.requests == []
+        monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
+        service.send(ALERT)
+    assert len(server.requests) == 1

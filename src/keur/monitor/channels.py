@@ -2,22 +2,23 @@
 
 import json
 import logging
+import os
 import re
-import ssl
-import urllib.request
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from email.utils import parseaddr
 from hashlib import sha256
-from http.client import HTTPException
 from typing import Any
-from urllib.error import URLError
+
+import httpx
 
 from keur.errors import KeurError, reason
 from keur.files.settings import Table
 from keur.messages import message
 from keur.rdf import is_web_address
 from keur.stores.credentials import Credentials, secret
+from keur.stores.http import new_client, root_cause
+from keur.stores.network import ANYWHERE
 
 _TIMEOUT = 30
 SECURITY = {"starttls": (587, "starttls"), "tls": (465, "ssl"), "none": (25, "insecure")}
@@ -41,26 +42,20 @@ class Webhook:
     name = "webhook"
 
     def send(self, alert: Alert) -> None:
+        """It follows no redirect: that would turn the POST into a GET, and lose the alert."""
         url = self.url or secret(self.url_env)
-        body = json.dumps({"text": f"{alert.subject}\n{alert.text}", **alert.details}).encode()
+        body = {"text": f"{alert.subject}\n{alert.text}", **alert.details}
+        headers = {"Content-Type": "application/json", "User-Agent": ANYWHERE.user_agent}
         try:
-            if not is_web_address(url):
-                raise ValueError
-            request = urllib.request.Request(url, body, {"Content-Type": "application/json"})
-            urllib.request.build_opener(_NoRedirects).open(request, timeout=_TIMEOUT).close()
-        except (ValueError, HTTPException) as error:
-            raise _undelivered(self.name, type(error).__name__) from None
-        except OSError as error:
-            cause = error.reason if isinstance(error, URLError) else error
-            words = str(cause) if isinstance(cause, ssl.SSLError) else reason(error)
+            with new_client(url.lower().startswith("https"), _TIMEOUT) as client:
+                response = client.post(url, content=json.dumps(body), headers=headers)
+        except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+            cause = root_cause(error)
+            # Only the system's own words are sure not to quote the address.
+            words = reason(cause) if isinstance(cause, OSError) else type(error).__name__
             raise _undelivered(self.name, words) from None
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """Following one would turn the POST into a GET, and lose the alert unnoticed."""
-
-    def redirect_request(self, *arguments: Any, **options: Any) -> None:
-        return None
+        if not response.is_success:
+            raise _undelivered(self.name, f"HTTP {response.status_code} {response.reason_phrase}")
 
 
 @dataclass(frozen=True)
@@ -121,9 +116,13 @@ class Service:
         service = service_at(self.url or secret(self.url_env))
         if service is None:
             raise _undelivered(self.name, "Apprise URL")
+        # Apprise hands this to requests, which does not read SSL_CERT_FILE by itself. Setting it
+        # also overrules a `verify=no` in the address.
+        service.verify_certificate = os.environ.get("SSL_CERT_FILE") or True
         if (complaints := _deliver(service, alert)) is not None:
             # Its own words may quote the URL.
-            causes = re.findall(r"error=\d+|certificate verify failed|Connection \w+", complaints)
+            causes = re.findall("certificate verify failed", complaints)
+            causes += re.findall(r"error=\d+|Connection \w+", complaints)
             raise _undelivered(self.name, [*causes, str(service.service_name)][0])
 
 
