@@ -29,6 +29,17 @@ _COMPONENTS = {
     "not_in_vocabulary": "In",
     "bad_format": "Pattern",
 }
+_COMPONENTS_BY_REASON = {
+    "datatype": "Datatype",
+    "languageTag": "LanguageIn",
+    "minLength": "MinLength",
+    "maxLength": "MaxLength",
+    "minInclusive": "MinInclusive",
+    "minExclusive": "MinExclusive",
+    "maxInclusive": "MaxInclusive",
+    "maxExclusive": "MaxExclusive",
+    "IRIstem": "Pattern",
+}
 _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
@@ -91,16 +102,13 @@ def _result(finding: Finding, origin: Origin, sentence: Term) -> ShaclShape:
 
 def _origin(run: StoredRun, finding: Finding) -> Origin:
     """For a table, whose rules are named as `keur profile export` names them."""
-    check = finding.check
+    name = _COMPONENTS_BY_REASON.get(finding.reason) or _COMPONENTS.get(finding.check)
+    has_path = is_iri(finding.element) and finding.reason != "class"
     return Origin(
         iri(own_iri("profile", run.manifest.profile, run.rules[finding.rule].id)),
-        f"{SH}{_COMPONENTS[check]}ConstraintComponent"
-        if check in _COMPONENTS
-        else own_iri("check", check),
+        f"{SH}{name}ConstraintComponent" if name else own_iri("check", finding.check),
         SH + _SEVERITIES[finding.severity],
-        paths.link(finding.element)
-        if is_iri(finding.element) and finding.reason != "class"
-        else None,
+        paths.link(finding.element) if has_path else None,
     )
 
 

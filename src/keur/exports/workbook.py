@@ -16,6 +16,8 @@ from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 ROWS_PER_SHEET = 1_048_575
+
+LONGEST_CELL, _CUT = 32_767, " […]"
 _WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45)
 Cell = str | int | None
 
@@ -118,9 +120,9 @@ def _write_rows(sheet: Any, start: int, rows: Iterable[Sequence[Cell]], style: A
                 sheet.write_number(at, column, cell, style)
             elif cell and cell.startswith("<r>") and cell.endswith("</r>"):
                 # XlsxWriter would take this text for its own markup.
-                sheet.write_rich_string(at, column, cell[0], cell[1], cell[2:32_000])
+                sheet.write_rich_string(at, column, cell[0], cell[1], _fitting(cell)[2:])
             elif cell:
-                sheet.write_string(at, column, cell, style)
+                sheet.write_string(at, column, _fitting(cell), style)
 
 
 def _new_sheet(book: Any, title: str) -> Any:
@@ -128,3 +130,11 @@ def _new_sheet(book: Any, title: str) -> Any:
     taken = {"history", *(sheet.name.lower() for sheet in book.worksheets())}
     names = (stem if number == 1 else f"{stem} ({number})" for number in range(1, len(taken) + 2))
     return book.add_worksheet(next(name for name in names if name.lower() not in taken))
+
+
+def _fitting(text: str) -> str:
+    """Excel counts in UTF-16, and would cut a longer text without a mark."""
+    units = text.encode("utf-16-le", "surrogatepass")
+    if len(units) <= 2 * LONGEST_CELL:
+        return text
+    return units[: 2 * (LONGEST_CELL - len(_CUT))].decode("utf-16-le", "ignore") + _CUT
