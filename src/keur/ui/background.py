@@ -1,5 +1,6 @@
 """Checks that were started from the dashboard. They go on when their page is closed."""
 
+import threading
 from collections.abc import Callable
 from concurrent.futures import Future
 
@@ -11,10 +12,15 @@ from keur.system.threads import in_background
 _checks: dict[str, Future[StoredRun]] = {}
 
 
+_lock = threading.Lock()
+"""Two visitors may press the button at the same moment."""
+
+
 def start(dataset: str, work: Callable[[], StoredRun]) -> None:
-    if is_running(dataset):
-        raise KeurError("run.busy", dataset=dataset)
-    _checks[dataset] = in_background(work)
+    with _lock:
+        if is_running(dataset):
+            raise KeurError("run.busy", dataset=dataset)
+        _checks[dataset] = in_background(work)
 
 
 def is_running(dataset: str) -> bool:
@@ -22,16 +28,18 @@ def is_running(dataset: str) -> bool:
 
 
 def running() -> list[str]:
-    return list(filter(is_running, list(_checks)))
+    with _lock:
+        return list(filter(is_running, _checks))
 
 
 def outcome(dataset: str) -> StoredRun | Message | None:
     """The run, or why there is none. None while it is still going."""
-    if dataset not in _checks or is_running(dataset):
+    check = _checks.get(dataset)
+    if check is None or not check.done():
         return None
-    error = _checks[dataset].exception()
+    error = check.exception()
     if error is None:
-        return _checks[dataset].result()
+        return check.result()
     return (
         error.message
         if isinstance(error, KeurError)
