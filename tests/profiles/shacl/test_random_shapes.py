@@ -1,5 +1,6 @@
 """Random shapes on random data, against pySHACL as the plain evaluator."""
 
+import re
 from random import Random
 
 import pyshacl
@@ -12,6 +13,13 @@ from tests.support import EX, exported, found, rows, run, turtle
 NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
 TEXTS = ['"a"', '"ab"@en', '"b"@nl', '"c"@nl', "1", "5", "12", '"2020-01-02"^^xsd:date', '""']
 PROPERTIES, CLASSES = [":p", ":q", ":r"], [":A", ":B", ":C"]
+
+
+# pySHACL leaves $value unbound for an empty text.
+COMPONENT = """:Shorter a sh:ConstraintComponent ; sh:parameter [ sh:path :under ] ; sh:validator [
+  a sh:SPARQLAskValidator ;
+  sh:ask "ASK { FILTER(!BOUND($value) || (isLiteral($value) && STRLEN(STR($value)) < $under)) }"
+] ."""
 
 
 def data(random):
@@ -51,6 +59,7 @@ def constraints(random, depth, has_path):
         lambda: f"sh:{pick(['minInclusive', 'minExclusive'])} 5",
         lambda: f"sh:{pick(['equals', 'disjoint'])} {pick(PROPERTIES)}",
     ]
+    options += [lambda: f":under {pick('123')}"]
     if has_path:
         options += [lambda: f"sh:minCount {pick('12')}", lambda: "sh:uniqueLang true"]
         options += [lambda: f"sh:maxCount {pick('012')}"]
@@ -65,6 +74,13 @@ def constraints(random, depth, has_path):
     if depth and has_path:
         bound = f"sh:qualified{pick(['Min', 'Max'])}Count 1"
         options += [lambda: f"sh:qualifiedValueShape {nested()} ; {bound}"]
+    if depth:
+
+        def disjoint_part():
+            shape = f"sh:qualifiedValueShape {nested()} ; sh:qualifiedValueShapesDisjoint true"
+            return f"[ sh:path :p ; {shape} ; sh:qualified{pick(['Min', 'Max'])}Count 1 ]"
+
+        options += [lambda: f"sh:property {disjoint_part()}, {disjoint_part()}"]
     return " ; ".join(option() for option in random.sample(options, pick([1, 1, 2])))
 
 
@@ -88,7 +104,10 @@ def logic(random, depth):
 def shapes(random):
     targets = ["sh:targetClass :A", "sh:targetClass :B", "sh:targetNode :a, :nowhere, 5"]
     targets += ["sh:targetSubjectsOf :p", "sh:targetObjectsOf :q"]
-    lines = [":Closed sh:targetClass :A ; sh:closed true ; sh:ignoredProperties ( :p :q ) ."]
+    lines = [
+        COMPONENT,
+        ":Closed sh:targetClass :A ; sh:closed true ; sh:ignoredProperties ( :p :q ) .",
+    ]
     for number in range(8):
         own = f"sh:path {path(random)} ; {constraints(random, 2, True)}"
         body = f"sh:property [ {own} ]" if number % 4 else constraints(random, 2, False)
@@ -139,3 +158,42 @@ def test_a_date_is_not_below_a_number():
     shape = ":S sh:targetNode :a ; sh:property [ sh:path :p ; sh:maxExclusive 5 ] ."
     checked = run(turtle(':a :p "2020-01-02"^^xsd:date .'), turtle(shape, "shapes.ttl"))
     assert found(checked) == {(":a", ":p", "bad_format")}
+
+
+def assert_agree_with_a_vocabulary(seed, source_of):
+    """pySHACL gets the data and the vocabulary together, and the data's focus nodes by name."""
+    random = Random(seed)
+    lines = [each for each in data(random).splitlines() if "_:x" not in each]
+    own = [each for each in lines if random.random() < 0.6] + [":a a :A ."]
+    file = turtle("\n".join(own))
+    vocabulary = turtle(
+        "\n".join(each for each in lines if each not in own) + "\n:z :p :a .", "vocabulary.ttl"
+    )
+    query = f"SELECT $this ?value {{ $this <{EX}p>/<{EX}q> ?value }}"
+    body = " , ".join(
+        f"[ sh:path {path(random)} ; {constraints(random, 2, True)} ]" for _ in range(6)
+    )
+    shape = (
+        f"{COMPONENT} :S TARGET ; sh:property {body} ; sh:not [ "
+        f'{logic(random, 2)} ] ; sh:sparql [ sh:select "{query}" ] .'
+    )
+    focus = sorted({line[:2] for line in own if re.fullmatch(r":\w a :[AC] \.", line)})
+    named = turtle(shape.replace("TARGET", f"sh:targetNode {', '.join(focus)}"), "named.ttl")
+    together = rdflib.Graph().parse(file).parse(vocabulary)
+    _, theirs, _ = pyshacl.validate(together, shacl_graph=rdflib.Graph().parse(named))
+    profile = turtle(shape.replace("TARGET", "sh:targetClass :A"), "shapes.ttl")
+    checked = run(source_of(file), profile, vocabularies=[str(vocabulary)])
+    assert [each.text() for each in checked.manifest.problems] == []
+    ours = in_short(report(exported(checked, "shacl")))
+    expected = in_short(report(theirs.serialize(format="turtle")))
+    assert (ours - expected, expected - ours) == ({}, {})
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_vocabulary_counts_everywhere_on_a_file(seed):
+    assert_agree_with_a_vocabulary(seed, lambda file: file)
+
+
+@pytest.mark.parametrize("seed", range(100, 105))
+def test_a_vocabulary_counts_everywhere_on_fuseki(fuseki, seed):
+    assert_agree_with_a_vocabulary(seed, lambda file: fuseki.hold(file) or fuseki.url)
