@@ -1,5 +1,7 @@
 """Harvesting from oai-repo, an OAI-PMH server by Michigan State University Libraries."""
 
+import re
+import time
 from datetime import UTC, datetime
 
 import oai_repo
@@ -112,4 +114,98 @@ def test_a_cut_harvest_is_no_verdict_and_costs_the_next_nothing(repository):
     with pytest.raises(KeurError, match=repository.url):
         run(repository.url, "books.csv")
     repository.respond = answer
+    assert_same_as_file(repository)
+
+
+def edit_answers(repository, change):
+    """`change` gets each request with the true answer as text, and returns the one to send."""
+    oai = oai_repo.OAIRepository(repository.catalogue)
+
+    def respond(request):
+        answer = bytes(oai.process(dict(request.parameters))).decode()
+        request.send(
+            body=change(request.parameters, answer).encode(), headers={"Content-Type": "text/xml"}
+        )
+
+    repository.respond = respond
+
+
+def test_a_record_that_turns_up_with_an_old_datestamp_is_fetched(repository):
+    assert_same_as_file(repository)
+    repository.catalogue.records["oai:b11"] = ("", LONG_AGO)
+    assert_same_as_file(repository)
+
+
+def test_a_token_that_gets_no_list_gives_no_verdict(repository):
+    edit_answers(
+        repository,
+        lambda asked, text: (
+            re.sub("(?s)<ListRecords.*</ListRecords>", "", text)
+            if "resumptionToken" in asked
+            else text
+        ),
+    )
+    with pytest.raises(KeurError, match="without a list"):
+        run(repository.url, "books.csv")
+
+
+def test_a_live_record_without_metadata_is_named(repository):
+    edit_answers(
+        repository, lambda _, text: re.sub("(?s)(oai:b4<.*?)<metadata>.*?</metadata>", r"\1", text)
+    )
+    with pytest.raises(KeurError, match="oai:b4"):
+        run(repository.url, "books.csv")
+
+
+def test_the_size_of_the_list_is_an_estimate(repository):
+    edit_answers(
+        repository, lambda _, text: text.replace('completeListSize="10"', 'completeListSize="12"')
+    )
+    checked = run(repository.url, "books.csv")
+    assert checked.entity("Book").records == 10
+    assert "about 12 records and gave 10" in checked.manifest.notes[0].text()
+
+
+@pytest.mark.parametrize("character", ["\x0b", "&#x1B;"])
+def test_a_control_character_names_its_record(repository, character):
+    edit_answers(
+        repository, lambda _, text: re.sub("(?s)(oai:b4<.*?<name>)", rf"\1{character}", text)
+    )
+    assert "oai:b4" in run(repository.url, "books.csv").manifest.notes[0].text()
+
+
+def test_flow_control_and_a_gateway_time_out_are_waited_for(repository, monkeypatch):
+    pauses, answer = [], repository.respond
+    monkeypatch.setattr("keur.stores.http.sleep", pauses.append)
+    faults = [(503, b"", {"Retry-After": "300"})] * 5 + [(504, b"")]
+    repository.respond = lambda r: (
+        r.send(*faults.pop()) if faults and "resumptionToken" in r.parameters else answer(r)
+    )
+    assert_same_as_file(repository)
+    assert (faults, round(max(pauses))) == ([], 300)
+
+
+def test_an_interrupted_harvest_goes_on_from_its_last_page(repository):
+    answer = repository.respond
+    repository.respond = lambda r: r.reset() if "resumptionToken" in r.parameters else answer(r)
+    with pytest.raises(KeurError):
+        run(repository.url, "books.csv")
+    repository.respond = answer
+    repository.requests.clear()
+    repository.catalogue.records["oai:b0"] = ("Titled meanwhile", datetime.now(UTC))
+    assert_same_as_file(repository)
+    asked = [r.parameters for r in repository.requests if r.parameters.get("verb") == "ListRecords"]
+    assert all("resumptionToken" in each or "from" in each for each in asked)
+
+
+def test_an_answer_that_starts_with_only_the_declaration(repository):
+    oai = oai_repo.OAIRepository(repository.catalogue)
+
+    def respond(request):
+        declaration, mark, rest = bytes(oai.process(dict(request.parameters))).partition(b"?>")
+        request.send(body=declaration + mark, headers={"Content-Type": "text/xml"})
+        time.sleep(0.02)
+        request.wfile.write(rest)
+
+    repository.respond = respond
     assert_same_as_file(repository)
