@@ -3,7 +3,7 @@
 import json
 
 from keur.profiles.reading import load_profile
-from keur.rdf import TYPE, Term
+from keur.rdf import RDF, TYPE, Term, namespace
 from tests.support import EX, expanded, write
 
 
@@ -42,6 +42,8 @@ VALUES = [
     *NODES,
     *(Term("literal", text) for text in TEXTS),
     Term("literal", "A", "nl"),
+    Term("literal", "nl", "en-gb"),
+    Term("literal", "A", "nederlandse"),
     *(Term("iri", iri) for iri in _expanded("rdact:1049 rdami:1003 rdaep:1001 :nowhere")),
     Term("iri", "http://data.bibliotheken.nl/id/thes/p1"),
 ]
@@ -80,3 +82,40 @@ def saved(triples, random=None):
         )
         lines += [f"{graph} {{ {written(s)} <{p}> {written(o)} . }}\n" for graph in graphs]
     return write("generated.trig", "".join(lines))
+
+
+def saved_as_xml(triples):
+    """Plain text says `xml:lang=""`, as it must inside an element that has a language."""
+
+    def node(term, attribute):
+        return (
+            f'rdf:nodeID="{term.text}"'
+            if term.kind == "blank"
+            else f'rdf:{attribute}=" {term.text} "'
+        )
+
+    lines = []
+    for s, p, o in sorted(triples):
+        stem = namespace(p)
+        value = (
+            f'xml:lang="{o.language}">{o.text}'
+            if o.kind == "literal"
+            else node(o, "resource") + ">"
+        )
+        statement = f'<p:{p[len(stem) :]} xmlns:p="{stem}" {value}</p:{p[len(stem) :]}>'
+        lines.append(f"<rdf:Description {node(s, 'about')}>{statement}</rdf:Description>\n")
+    return write(
+        "generated.rdf", f'<rdf:RDF xmlns:rdf="{RDF}" xml:lang="fy">{"".join(lines)}</rdf:RDF>'
+    )
+
+
+def saved_as_json_ld(triples):
+    def node(term):
+        if term.kind == "literal":
+            return {"@value": term.text, "@language": term.language}
+        return {"@id": f"_:{term.text}" if term.kind == "blank" else term.text}
+
+    return write(
+        "generated.jsonld",
+        json.dumps({"@graph": [{**node(s), p: node(o)} for s, p, o in sorted(triples)]}),
+    )

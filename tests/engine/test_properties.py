@@ -64,6 +64,13 @@ def test_files_agree_with_the_plain_evaluator(random):
     workspace().prune("test", 1)
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("saved", [generated.saved_as_xml, generated.saved_as_json_ld])
+def test_odd_terms_in_other_syntaxes_agree_with_the_plain_evaluator(saved, seed):
+    triples = generated.catalogue(Random(seed), size=150)
+    assert_agrees(run(saved(triples)), triples)
+
+
 def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
     monkeypatch.setattr("keur.engine.surveying.NAMED_UNTYPED", 0)
     triples = generated.catalogue(Random(313), size=90)
