@@ -42,10 +42,10 @@ class Run:
         """One row per finding, with the columns of the CSV."""
         from pandas import DataFrame
 
-        from keur.exports.tables import FINDING_COLUMNS, finding_rows
+        from keur.exports.tables import finding_columns, finding_rows
 
         rows = finding_rows(self._stored, self._wording, self._stored.findings())
-        return DataFrame(rows, columns=FINDING_COLUMNS)
+        return DataFrame(rows, columns=finding_columns(self._stored))
 
     @property
     def entities(self) -> "DataFrame":
@@ -89,6 +89,7 @@ def check(
     language: str = "en",
     by: Sequence[str] = (),
     imports: bool = False,
+    record_url: str | None = None,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 
@@ -99,6 +100,7 @@ def check(
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+    from keur.runs.record_url import RecordUrl
     from keur.sources.imports import Imports
     from keur.sources.source import DEFAULT_TIMEOUT, Source
 
@@ -112,7 +114,14 @@ def check(
     place = find_workspace(Path(workspace) if workspace else None)
     fetching = Imports(place.imports) if imports else None
     rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies), fetching)
-    job = Job(dataset or where.name, where, rules, max(workers or DEFAULT_WORKERS, 1), _texts(by))
+    job = Job(
+        dataset or where.name,
+        where,
+        rules,
+        max(workers or DEFAULT_WORKERS, 1),
+        _texts(by),
+        RecordUrl(record_url) if record_url else None,
+    )
     return Run(execute_when_free(job, place), language)
 
 

@@ -14,6 +14,13 @@ from tests.oracle import Oracle
 from tests.support import EX, run, workspace
 
 
+def stored_value(finding):
+    """The plain evaluator lists no values, and knows no labels of blank nodes."""
+    if finding.check == "too_many":
+        return ""
+    return "[]" if finding.value_kind == "blank" else finding.value
+
+
 def assert_agrees(checked, triples):
     assert [each.text() for each in checked.manifest.problems if checked.status != "empty"] == []
     profile = load_profile("rdanl")
@@ -38,7 +45,7 @@ def assert_agrees(checked, triples):
                 each.element,
                 each.check,
                 each.severity,
-                "" if each.check == "too_many" else each.value,
+                stored_value(each),
             ),
         )
         for each in checked.findings()

@@ -1,11 +1,13 @@
 """The repair file, run as a user would run it."""
 
+from itertools import product
 from pathlib import Path
 from random import Random
 
 import pyoxigraph
 import pytest
 
+from tests.profiles.shacl.test_published import SETS
 from tests.support import EX, HOSTILE, exported, found, run, short, turtle
 
 SLIPS = f"""
@@ -133,3 +135,80 @@ def test_a_repair_harms_nothing_and_leaves_nothing_to_repair(seed):
     after = run(Path("repaired.trig"))
     assert found(after) <= found(before)
     assert repaired(Path("repaired.trig"), exported(after, "repair").decode()) == (set(), set())
+
+
+SHAPES = """:S sh:targetClass :A ; sh:property
+  [ sh:path :pages ; sh:datatype xsd:nonNegativeInteger ; sh:maxInclusive 5000 ; sh:maxCount 2 ],
+  [ sh:path :issued ; sh:datatype xsd:date ],
+  [ sh:path :licence ; sh:nodeKind sh:IRI ; sh:in ( <https://example.org/open> :closed ) ],
+  [ sh:path :access ; sh:in ( "open" "gesloten"@nl ) ],
+  [ sh:path :access ; sh:pattern "^o" ; sh:severity sh:Warning ],
+  [ sh:path sdo:name ; sh:minCount 1 ; sh:maxCount 1 ; sh:datatype xsd:string ] ."""
+SLIPS_IN_SHAPES = {
+    ":pages": ['"12"', '"9999"', "12", "17.5", '"12"@nl', '" 7"', '"12"^^:kilo'],
+    ":issued": [
+        '"2018-03-25"',
+        '"25 March 2018"',
+        '"1-2-2018"',
+        '"2018-03-25T10:00:00"',
+        '"[2018-03-25]"',
+    ],
+    ":licence": [":open", '"https://example.org/open"', '"https://example.org/other"', ":Closed"],
+    ":access": ['"Open"', '"open"@en', '"gesloten"', '"opne"'],
+    "<http://schema.org/name>": ['"A"', '"B"', '"C"@nl'],
+    "sdo:nmae": ['"D"'],
+    "sdo:name": ['"E"'],
+}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_repair_for_shapes_removes_findings_and_adds_none(seed):
+    random, shapes = Random(seed), turtle(SHAPES, "shapes.ttl")
+    lines = [f":r{number} a :A ." for number in range(40)]
+    for number, name in product(range(40), SLIPS_IN_SHAPES):
+        lines += [f":r{number} {name} {each} ." for each in SLIPS_IN_SHAPES[name] if random.random() < 0.15]
+    file = turtle("\n".join(lines))
+    before = run(file, shapes)
+    repaired(file, exported(before, "repair").decode())
+    after = run(Path("repaired.trig"), shapes)
+    assert after.count() < before.count()
+    for severity in ("violation", "warning"):
+        assert found(after, severity) <= found(before, severity)
+
+
+def test_which_fixes_for_shapes_are_certain():
+    pairs = [(name, value) for name, values in SLIPS_IN_SHAPES.items() for value in values]
+    lines = (f":r{at} a :A ; {name} {value} ." for at, (name, value) in enumerate(pairs))
+    checked = run(turtle("\n".join(lines)), turtle(SHAPES, "shapes.ttl"))
+    certain = {
+        pairs[int(short(each.record)[2:])][1]: each.suggestion
+        for each in checked.findings()
+        if each.certain
+    }
+    assert certain == {
+        '"12"': "12",
+        "12": "12",
+        '" 7"': "7",
+        '"2018-03-25"': "2018-03-25",
+        '"25 March 2018"': "2018-03-25",
+        ":open": "https://example.org/open",
+        '"https://example.org/open"': "https://example.org/open",
+        ":Closed": EX + "closed",
+        '"Open"': "open",
+        '"A"': "https://schema.org/name",
+        '"B"': "https://schema.org/name",
+    }
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SETS)
+def test_a_repair_adds_no_finding_to_a_published_set(reference, name):
+    folder, totals = reference / "shacl" / name, [0, 0]
+    for file in sorted(each for each in (folder / "data").rglob("*") if each.is_file()):
+        before = after = run(file, folder / "shapes")
+        if any(each.certain for each in before.findings()):
+            repaired(file, exported(before, "repair").decode())
+            after = run(Path("repaired.trig"), folder / "shapes")
+        assert found(after) <= found(before)
+        totals = [totals[0] + before.count(), totals[1] + after.count()]
+    assert totals[1] <= totals[0] > 0

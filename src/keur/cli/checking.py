@@ -13,8 +13,7 @@ from keur.files.inputs import require_apart
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
-from keur.runs.findings import EVERYTHING
-from keur.runs.priorities import Priorities
+from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.sources.imports import Imports
@@ -75,6 +74,12 @@ def check(
     ] = None,
     separator: options.Separator = ",",
     imports: options.FollowsImports = False,
+    record_url: Annotated[
+        str,
+        typer.Option(
+            metavar="TEMPLATE", help="Where a record is edited, with {iri}, {id} or an {element}."
+        ),
+    ] = "",
 ) -> None:
     """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
@@ -97,7 +102,13 @@ def check(
         return read
 
     job = Job(
-        dataset or source.name, source, rules, workers, tuple(by or ()), _kept_until_exit.append
+        dataset or source.name,
+        source,
+        rules,
+        workers,
+        tuple(by or ()),
+        record_url=RecordUrl(record_url) if record_url else None,
+        on_open=_kept_until_exit.append,
     )
     with terminal.progress_bar() as report:
         checked = execute_when_free(job, place, report)
@@ -163,7 +174,9 @@ def _report(result: "Result", language: str, is_shown: bool) -> dict[str, object
         lines = [
             wording.say(f"threshold.{'met' if met else 'unmet'}", text=text) for met, text in judged
         ]
-        terminal.show(*_summary(result.run, wording), *[""] * bool(lines), *lines, "")
+        terminal.show(*_summary(result.run, wording), "")
+        if lines:
+            terminal.show(*lines, "")
     thresholds = [{"met": met, "text": text} for met, text in judged]
     return summary.brief(result.run, language) | {"thresholds": thresholds}
 
@@ -179,29 +192,9 @@ def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
     if checked.status in ("empty", "failed"):
         return lines
-    heading = [wording.say(f"column.{name}") for name in ("entity", "conforming", "score")]
-    rows = [
-        [
-            wording.entity(each.name),
-            summary.conformance(checked, each, wording),
-            summary.score(checked, each, wording),
-        ]
-        for each in checked.manifest.entities
-        if each.records != 0
-    ]
-    coverage = summary.coverage(checked, wording)
-    lines += ["", *terminal.table([heading, *rows]), *[""] * bool(coverage), *coverage]
-    steps = [summary.step(checked, fix, wording) for fix in Priorities(checked).plan()[:8]]
-    sections = {
-        "violation": steps or summary.fix_first(checked, wording, "violation", 8),
-        "warning": summary.fix_first(checked, wording, "warning", 4),
-        "waived": summary.fix_first(checked, wording, "waived", 4),
-        "causes": [
-            summary.cause(checked, each, wording)
-            for each in checked.causes(EVERYTHING, 4, only_fixable=True)
-        ],
-    }
-    for name, sentences in sections.items():
-        if sentences:
-            lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
+    lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
+    if coverage := summary.coverage(checked, wording):
+        lines += ["", *coverage]
+    for name, sentences in summary.sections(checked, wording, 8).items():
+        lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
     return lines

@@ -111,7 +111,9 @@ def export(
     language: options.Language = "en",
     separator: options.Separator = ",",
 ) -> None:
-    """Write a run as CSV, an Excel workbook, an HTML report, a repair file or RDF."""
+    """Write a run as CSV, an Excel workbook, an HTML report, a repair file, RDF, JUnit or
+    Markdown.
+    """
     require_choice("--format", format, list(FORMATS))
     place = find_workspace(workspace, config)
     try:

@@ -19,7 +19,7 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import REMEMBERED_ROWS, Namer
 from keur.catalogue.survey import KNOWN_KINDS, Survey, term_kind_of
 from keur.catalogue.values import PathValues, is_found_by_name
-from keur.messages import Message, message
+from keur.messages import Message, message, translated
 from keur.rdf import Term
 from keur.sparql import paths, queries, tree
 from keur.sparql.footprint import Footprint, of_properties
@@ -68,6 +68,8 @@ class ValidationResult(NamedTuple):
     """Several values as one text."""
     focus: Term | None = None
     """The node that the result is about, if it is one that the record links to."""
+    found: Message | None = None
+    """What the value is, where that is not plain to see: its datatype, language or class."""
 
 
 FocusResult = tuple[Term, ValidationResult]
@@ -139,6 +141,17 @@ class Constraint:
         """What would meet the constraint, in words that follow its `verb`."""
         return message("wanted.unnamed")
 
+    def requirement(self, name: Namer) -> Message:
+        """The constraint as the end of a sentence, such as "must be an IRI"."""
+        return message(f"wanted.{self.verb}", wanted=self.expectation(name))
+
+    def description(self, name: Namer) -> Message:
+        """The same as a statement of fact, such as "is an IRI"."""
+        key = {"must_be": "wanted.is", "must_have": "wanted.has", "must_meet": "wanted.meets"}[
+            self.verb
+        ]
+        return message(key, wanted=self.expectation(name))
+
     @property
     def is_decisive(self) -> bool:
         """Whether its words leave nothing to say about the other constraints on its path."""
@@ -200,7 +213,11 @@ class ValueConstraint(Constraint):
 
     def value_results(self, value: Term, scope: Scope) -> list[ValidationResult]:
         result = self.validate_value(value, scope)
-        return [result] if result else []
+        return [result._replace(found=self.describe(value, scope))] if result else []
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        """What a failing value is instead. It is asked only for results, so it may cost a query."""
+        return None
 
     def is_met_by(self, value: Term, scope: Scope) -> bool:
         """Remembers recent answers, since many records share a value."""
@@ -299,6 +316,20 @@ KIND_TESTS = {"iri": "isIRI", "blank": "isBlank", "literal": "isLiteral"}
 
 
 @lru_cache(maxsize=2000)
-def requirement(constraint: Constraint, name: Namer) -> Message:
-    """A constraint as the end of a sentence, such as "must be an IRI"."""
-    return message(f"wanted.{constraint.verb}", wanted=constraint.expectation(name))
+def complaint(constraint: Constraint, name: Namer) -> Message:
+    """A constraint's requirement. It is remembered, since each of its results needs it."""
+    return constraint.requirement(name)
+
+
+def problem_with(constraint: Constraint, result: ValidationResult, name: Namer) -> Message:
+    """What is wrong as the end of a sentence, such as "is plain text, but must be an IRI"."""
+    wish = complaint(constraint, name)
+    return message("detail.but", found=result.found, demand=wish) if result.found else wish
+
+
+def with_author(problem: Message, words: Message) -> Message:
+    """keur's own account of a problem, followed by the author's message in quotation marks."""
+    bare = translated(
+        {language: str(text).rstrip(". ") for language, text in words.parameters.items()}
+    )
+    return message("detail.with_author", problem=problem, words=bare)

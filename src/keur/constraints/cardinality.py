@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from keur.catalogue.labels import blank_node_text
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
@@ -86,7 +87,7 @@ class MaxCount(Constraint):
         self, record: Term, values: Collection[Term], at: PathValues
     ) -> Iterator[ValidationResult]:
         if len(values) > self.count:
-            yield ValidationResult(listing=_listing(values))
+            yield ValidationResult(listing=_listing(values, at))
 
     def can_fail(self, at: PathValues) -> bool:
         return at.may_exceed(self.count)
@@ -125,7 +126,7 @@ class UniqueLang(Constraint):
             same = [each for each in values if each.language == language]
             if len(same) > 1:
                 yield ValidationResult(
-                    listing=_listing(same), detail=message("detail.language", tag=language)
+                    listing=_listing(same, at), detail=message("detail.language", tag=language)
                 )
 
     def can_fail(self, at: PathValues) -> bool:
@@ -155,13 +156,13 @@ def _validate_crowded(constraint: Constraint, at: PathValues, most: int) -> Iter
             yield record, result
 
 
-def _listing(values: Collection[Term]) -> str:
+def _listing(values: Collection[Term], at: PathValues) -> str:
     """The values as one text. Where two look the same, each shows its language or datatype."""
     has_twins = len({each.text for each in values}) < len(values)
 
     def shown(value: Term) -> str:
         if value.kind == "blank":
-            return "[]"
+            return blank_node_text(value, at.session)
         if has_twins and value.language:
             return f"{value.text}@{value.language}"
         if has_twins and value.datatype:

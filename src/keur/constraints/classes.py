@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from keur.catalogue.labels import classes_of, is_undescribed, kind_in_words
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
@@ -14,6 +15,7 @@ from keur.sparql import paths, tree
 from keur.sparql.footprint import Footprint
 from keur.sparql.paths import Path
 from keur.sparql.tree import Exists, Expression, Filter, Triple, Var, call
+from keur.suggestions.elements import suggest_slip
 from keur.suggestions.links import suggest_link
 
 
@@ -42,6 +44,24 @@ class Class(ValueConstraint):
             return True
         stated = survey.vocabulary.values(value, [TYPE])
         return any(each.text in survey.with_subclasses(self.classes) for each in stated)
+
+    def value_results(self, value: Term, scope: Scope) -> list[ValidationResult]:
+        results = super().value_results(value, scope)
+        if results and value.kind != "literal":
+            slips = (suggest_slip(each, self.classes) for each in classes_of(value, scope))
+            if slip := next(filter(None, slips), None):
+                return [results[0]._replace(suggestion=slip._replace(certain=False))]
+        return results
+
+    def describe(self, value: Term, scope: Scope) -> Message:
+        name = scope.session.name
+        if value.kind == "literal":
+            return kind_in_words(value, name)
+        if classes := classes_of(value, scope):
+            return message(
+                "found.class", classes=either((name(iri(each)) for each in classes[:4]), "and")
+            )
+        return message("found.undescribed" if is_undescribed(value, scope) else "found.classless")
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
         is_possible = survey.vocabulary or self.passing_classes(survey)

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Literal, Self
 
+from keur.catalogue.labels import kind_in_words
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
@@ -16,6 +17,7 @@ from keur.sparql.paths import Path
 from keur.sparql.tree import Call, Expression, Var, call
 from keur.stores.protocol import QueryError
 from keur.suggestions import Suggestion
+from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.dates import suggest_date, suggest_duration
 
 PATTERN_SECONDS = 5
@@ -52,8 +54,13 @@ class LexicalConstraint(ValueConstraint):
             value, self.reason, self.suggestion(value) if value.kind == "literal" else None
         )
 
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        is_wrong_kind = self.kind_conforms(value.kind, scope.session.survey) is False
+        return kind_in_words(value, scope.session.name) if is_wrong_kind else None
+
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        return None if term_kind_of(kind) in ("literal", self.takes_iris and "iri") else False
+        taken = ("literal", "iri") if self.takes_iris else ("literal",)
+        return None if term_kind_of(kind) in taken else False
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         is_taken = (
@@ -83,6 +90,15 @@ class Datatype(LexicalConstraint):
             and datatypes.is_well_formed(value, each)
             for each in self.datatypes
         )
+
+    def suggestion(self, value: Term) -> Suggestion | None:
+        return suggest_datatype(value, self.datatypes)
+
+    def describe(self, value: Term, scope: Scope) -> Message:
+        name = scope.session.name
+        if value.kind == "literal" and value.datatype in self.datatypes:
+            return message("found.ill_formed", datatype=name(iri(value.datatype)))
+        return kind_in_words(value, name)
 
     def condition(self, value: Var) -> Expression:
         return tree.any_of(
@@ -141,9 +157,16 @@ class Pattern(LexicalConstraint):
     def shacl(self, path: Path, survey: Survey) -> ShaclShape:
         return {"pattern": self.pattern} | ({"flags": self.flags} if self.flags else {})
 
-    def expectation(self, name: Namer) -> Message:
+    @property
+    def quoted(self) -> str:
         is_long = len(self.pattern) > _LONGEST_QUOTED
-        return message("wanted.pattern", pattern=self.pattern[:_LONGEST_QUOTED] + "…" * is_long)
+        return self.pattern[:_LONGEST_QUOTED] + "…" if is_long else self.pattern
+
+    def expectation(self, name: Namer) -> Message:
+        return message("wanted.pattern", pattern=self.quoted)
+
+    def requirement(self, name: Namer) -> Message:
+        return message("wanted.must_match", pattern=self.quoted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,6 +225,16 @@ class ValueRange(LexicalConstraint):
             value = Term("literal", value.text, "", XSD + kind)
         return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
 
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        if self.reads_text or datatypes.order(value, self.bound) is not None:
+            return None
+        name = scope.session.name
+        return message(
+            "found.incomparable",
+            value=kind_in_words(value, name),
+            bound=kind_in_words(self.bound, name),
+        )
+
     @property
     def _is_number(self) -> bool:
         return bool(re.fullmatch(datatypes.NUMBER, self.bound.text))
@@ -239,6 +272,9 @@ class LanguageIn(LexicalConstraint):
     def fits(self, value: Term, survey: Survey) -> bool:
         stems = tuple("" if tag == "*" else f"{tag.lower()}-" for tag in self.tags)
         return bool(value.language) and f"{value.language}-".startswith(stems)
+
+    def describe(self, value: Term, scope: Scope) -> Message:
+        return kind_in_words(value, scope.session.name)
 
     def condition(self, value: Var) -> Expression:
         return tree.any_of(call("LANGMATCHES", call("LANG", value), tag) for tag in self.tags)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
+from keur.catalogue.labels import kind_in_words
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
@@ -25,7 +26,7 @@ from keur.sparql.paths import Path
 from keur.sparql.queries import SPACE
 from keur.sparql.tree import VALUE, Exists, Expression, Filter, GraphPattern, Var, call, negated
 from keur.sparql.writer import is_writable
-from keur.suggestions.concepts import suggest_choice, suggest_term
+from keur.suggestions.concepts import suggest_choice, suggest_listed, suggest_term
 from keur.suggestions.links import suggest_link
 from keur.vocabulary.termlists import Concept, TermList, folded
 
@@ -50,8 +51,14 @@ class In(ValueConstraint):
             return None
         if (link := suggest_link(value)) and iri(link.text) in self._members:
             return ValidationResult(value, "link", link)
-        alike = [each.text for each in self.terms if each._replace(text="") == Term(value.kind, "")]
-        return ValidationResult(value, "picklist", suggest_choice(value, alike))
+        return ValidationResult(value, "picklist", suggest_listed(value, self.terms))
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        """Only a value whose tag, datatype or kind is unlike that of every listed one needs it."""
+        forms = {each._replace(text="") for each in self.terms}
+        is_lookalike = any(each.text == value.text for each in self.terms)
+        is_unlike = value._replace(text="") not in forms
+        return kind_in_words(value, scope.session.name) if is_unlike or is_lookalike else None
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
         return None if any(each.kind == term_kind_of(kind) for each in self.terms) else False

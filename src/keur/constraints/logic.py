@@ -1,13 +1,21 @@
 """Constraints that are made of others: all, any, exactly one, not, and unless."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
-from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint, requirement
+from keur.constraints.base import (
+    ShaclShape,
+    ValidationResult,
+    ValueConstraint,
+    complaint,
+    with_author,
+)
+from keur.constraints.classes import Class
+from keur.constraints.formats import Pattern
 from keur.constraints.parameters import ShapeParameter, nested_shapes
 from keur.messages import Message, distinct, either, message
 from keur.rdf import Term
@@ -34,37 +42,47 @@ class And(ValueConstraint):
         return cls(nested_shapes(parameter), explains=True)
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        results = (
+        failures = (
             (part, result) for part in self.parts if (result := part.validate_value(value, scope))
         )
         if not self.explains:
-            return next((result for _, result in results), None)
-        found = list(results)
+            return next((result for _, result in failures), None)
+        found = list(failures)
         if not found:
             return None
-        problems = [
-            result.detail
-            or self.message
-            or message("detail.it", demand=requirement(part, scope.session.name))
-            for part, result in [each for each in found if each[0].is_decisive] or found
-        ]
-        told = distinct(problems)
-        detail = message("detail.all", problems=tuple(told[:_MOST_EXPLAINED]))
+        telling = [each for each in found if each[0].is_decisive] or found
+        problems = distinct(self._problem(part, result, scope) for part, result in telling)
+        detail = problems[0]
+        if len(problems) > 1:
+            detail = message("detail.all", problems=tuple(problems[:_MOST_EXPLAINED]))
         suggestion = next((result.suggestion for _, result in found if result.suggestion), None)
-        return ValidationResult(value, "inside", suggestion, detail=detail if told[1:] else told[0])
+        return ValidationResult(value, "inside", suggestion, detail=detail)
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        failing = (part for part in self.parts if part.validate_value(value, scope))
+        return next(filter(None, (part.describe(value, scope) for part in failing)), None)
+
+    def _problem(self, part: ValueConstraint, result: ValidationResult, scope: Scope) -> Message:
+        problem = result.detail or message("detail.it", demand=complaint(part, scope.session.name))
+        # A property shape has given the author's words already.
+        is_told = getattr(part, "message", None) == self.message
+        if self.message and not is_told:
+            return with_author(problem, self.message)
+        return problem
 
     def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
         narrowings = [part.value_narrowing(scope, meets) for part in self.parts]
         return _all(narrowings) if meets else _any(narrowings)
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        verdicts = {part.kind_conforms(kind, survey) for part in self.parts}
-        return False if False in verdicts else None if None in verdicts else True
+        answers = {part.kind_conforms(kind, survey) for part in self.parts}
+        if False in answers:
+            return False
+        return None if None in answers else True
 
     def passing_classes(self, survey: Survey) -> set[str]:
-        return set.intersection(
-            *(part.passing_classes(survey) for part in self.parts or [Not(self)])
-        )
+        classes = [part.passing_classes(survey) for part in self.parts]
+        return set.intersection(*classes) if classes else set()
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.all_of(part.sparql_test(value, survey) for part in self.parts)
@@ -93,21 +111,20 @@ class Or(ValueConstraint):
             if not (result := option.validate_value(value, scope)):
                 return None
             results.append(result)
-        best = next(
-            (each for each in results if each.suggestion),
-            results[0] if results else ValidationResult(),
-        )
-        return ValidationResult(
-            value, "" if best.reason == "inside" else best.reason, best.suggestion
-        )
+        return _none_fits(value, self.options, results)
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        return next(filter(None, (each.describe(value, scope) for each in self.options)), None)
 
     def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
         narrowings = [option.value_narrowing(scope, meets) for option in self.options]
         return _any(narrowings) if meets else _all(narrowings)
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        verdicts = {option.kind_conforms(kind, survey) for option in self.options}
-        return True if True in verdicts else None if None in verdicts else False
+        answers = {option.kind_conforms(kind, survey) for option in self.options}
+        if True in answers:
+            return True
+        return None if None in answers else False
 
     def passing_classes(self, survey: Survey) -> set[str]:
         return {name for option in self.options for name in option.passing_classes(survey)}
@@ -119,7 +136,16 @@ class Or(ValueConstraint):
         return _listed("or", self.options, survey)
 
     def expectation(self, name: Namer) -> str | Message:
-        return either(option.expectation(name) for option in self.options)
+        options = list(map(_only_part, self.options))
+        classes = [
+            each
+            for option in options
+            if isinstance(option, Class)
+            for each in option.shown or option.classes
+        ]
+        if options and all(isinstance(each, Class) for each in options):
+            return Class(tuple(classes)).expectation(name)
+        return either(option.expectation(name) for option in options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,8 +158,18 @@ class Xone(ValueConstraint):
         return cls(nested_shapes(parameter))
 
     def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        met = sum(option.validate_value(value, scope) is None for option in self.options)
-        return None if met == 1 else ValidationResult(value)
+        results = [option.validate_value(value, scope) for option in self.options]
+        fitting = [
+            option for option, result in zip(self.options, results, strict=True) if not result
+        ]
+        if len(fitting) == 1:
+            return None
+        if not fitting:
+            return _none_fits(value, self.options, list(filter(None, results)), says_so=True)
+        forms = either((each.expectation(scope.session.name) for each in fitting), "and")
+        return ValidationResult(
+            value, "several", detail=message("detail.several", count=len(fitting), forms=forms)
+        )
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         met = (call("IF", option.sparql_test(value, survey), 1, 0) for option in self.options)
@@ -182,6 +218,17 @@ class Not(ValueConstraint):
     def expectation(self, name: Namer) -> Message:
         return message("wanted.not", wanted=self.forbidden.expectation(name))
 
+    def requirement(self, name: Namer) -> Message:
+        if isinstance(only := _only_part(self.forbidden), Pattern):
+            return message("wanted.must_not_match", pattern=only.quoted)
+        return message("wanted.must_not_be", wanted=self.forbidden.expectation(name))
+
+    def description(self, name: Namer) -> Message:
+        return message("wanted.is_not", wanted=self.forbidden.expectation(name))
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        return self.forbidden.describe(value, scope) if isinstance(self.forbidden, Class) else None
+
 
 @dataclass(frozen=True, eq=False)
 class Unless(ValueConstraint):
@@ -208,6 +255,9 @@ class Unless(ValueConstraint):
             else result
         )
 
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        return self.test.describe(value, scope)
+
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
         return self._exact.kind_conforms(kind, survey)
 
@@ -222,6 +272,39 @@ class Unless(ValueConstraint):
 
     def expectation(self, name: Namer) -> str | Message:
         return self.test.expectation(name)
+
+
+def _none_fits(
+    value: Term,
+    options: Sequence[ValueConstraint],
+    results: list[ValidationResult],
+    says_so: bool = False,
+) -> ValidationResult:
+    """Simple alternatives are listed in the rule's sentence. Others each say what they lack."""
+    best = next(
+        (each for each in results if each.suggestion), results[0] if results else ValidationResult()
+    )
+    details = distinct(each.detail for each in results if each.detail)
+    if details and (says_so or not all(map(_is_simple, options))):
+        numbered = (
+            message("detail.alternative", number=at, problem=each)
+            for at, each in enumerate(details, 1)
+        )
+        detail = message("detail.alternatives", problems=tuple(numbered))
+        return ValidationResult(value, "alternatives", best.suggestion, detail=detail)
+    return ValidationResult(
+        value, "" if best.reason in ("inside", "alternatives") else best.reason, best.suggestion
+    )
+
+
+def _is_simple(option: ValueConstraint) -> bool:
+    """Whether it is one test on the value itself, without words of the author's."""
+    only = _only_part(option)
+    return not getattr(option, "message", None) and sum(1 for _ in only.with_nested()) == 1
+
+
+def _only_part(option: ValueConstraint) -> ValueConstraint:
+    return option.parts[0] if isinstance(option, And) and len(option.parts) == 1 else option
 
 
 def _all(narrowings: list[GraphPattern]) -> GraphPattern:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Self
 
+from keur.catalogue.labels import kind_in_words
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
@@ -47,6 +48,9 @@ class NodeKind(ValueConstraint):
             return None
         link = suggest_link(value) if "iri" in self.kinds else None
         return ValidationResult(value, "link" if link else value.kind, self.suggest(value) or link)
+
+    def describe(self, value: Term, scope: Scope) -> Message:
+        return kind_in_words(value, scope.session.name)
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool:
         return term_kind_of(kind) in self.kinds

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Self
 
+from keur.catalogue.labels import is_undescribed, kind_in_words
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
@@ -14,8 +15,10 @@ from keur.constraints.base import (
     ShaclShape,
     ValidationResult,
     ValueConstraint,
-    requirement,
+    problem_with,
+    with_author,
 )
+from keur.constraints.cardinality import MinCount
 from keur.constraints.logic import And, Not
 from keur.constraints.parameters import (
     IllFormedError,
@@ -65,20 +68,30 @@ class PropertyShape(ValueConstraint):
         inner = next(iter(self.inner_results(value, scope)), None)
         if inner is None:
             return None
-        if inner.reason == "inside" and inner.detail and _depth(inner.detail) >= _DEEPEST_EXPLAINED:
-            problem = inner.detail
-        elif inner.reason == "inside" and inner.detail:
-            problem = message("detail.within", element=self.label, problem=inner.detail)
-        elif words := self.message or (inner.detail if inner.reason == "own" else None):
-            problem = (
-                message("detail.within", element=self.label, problem=words) if self.label else words
-            )
-        else:
-            wish = requirement(self.constraint, scope.session.name)
-            problem = message(
-                "detail.its" if self.label else "detail.it", element=self.label, demand=wish
-            )
+        problem = self._problem(inner, scope.session.name)
+        if self.message and inner.reason != "own":
+            problem = with_author(problem, self.message)
         return ValidationResult(value, "inside", detail=problem)
+
+    def describe(self, value: Term, scope: Scope) -> Message | None:
+        """Text has no properties, nor has a link to something that the data says nothing about."""
+        if self.path == SELF:
+            return None
+        if value.kind == "literal":
+            return kind_in_words(value, scope.session.name)
+        return message("found.undescribed") if is_undescribed(value, scope) else None
+
+    def _problem(self, inner: ValidationResult, name: Namer) -> Message:
+        if inner.detail and inner.reason in ("inside", "own", "alternatives", "several"):
+            if not self.label or _depth(inner.detail) >= _DEEPEST_EXPLAINED:
+                return inner.detail
+            return message("detail.within", element=self.label, problem=inner.detail)
+        if isinstance(self.constraint, MinCount) and self.constraint.count == 1:
+            return message("detail.lacks", element=self.label)
+        problem = problem_with(self.constraint, inner, name)
+        return message(
+            "detail.its" if self.label else "detail.it", element=self.label, demand=problem
+        )
 
     def inner_results(self, node: Term, scope: Scope) -> list[ValidationResult]:
         """The results of the node's own values. They are found for all nodes of a scope at once."""
@@ -110,9 +123,11 @@ class PropertyShape(ValueConstraint):
         return inner if inner is None or own == SELF else {"property": {"path": own, **inner}}
 
     def expectation(self, name: Namer) -> Message:
-        wish = requirement(self.constraint, name)
+        if isinstance(self.constraint, MinCount) and self.constraint.count == 1:
+            return message("wanted.having", element=self.label)
+        fact = self.constraint.description(name)
         return message(
-            "wanted.whose" if self.label else "wanted.that", element=self.label, demand=wish
+            "wanted.whose" if self.label else "wanted.that", element=self.label, demand=fact
         )
 
     @property
@@ -135,6 +150,7 @@ class NestedPropertyShape(PropertyShape):
             each._replace(
                 reason="inside",
                 suggestion=None,
+                found=None,
                 focus=each.focus or value,
                 detail=message(
                     "detail.numbered",

@@ -8,6 +8,7 @@ from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.constraints.formats import Datatype
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.engine.plan import QueryPlan
+from keur.engine.slips import slipped_classes
 from keur.messages import Message, message, some
 from keur.profiles import builtin
 from keur.profiles.model import Profile, once_per_kind
@@ -94,6 +95,11 @@ def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]
     if readings := sum(problem.level == "note" for problem in profile.problems):
         yield message("run.profile_notes", count=readings)
     yield from _stray_terms(profile, survey, totals)
+    if profile.is_standard and (slips := slipped_classes(profile, survey.classes)):
+        yield message(
+            "run.slipped_classes",
+            classes=some(f"{name} → {meant.text}" for name, meant in slips.items()),
+        )
     yield from _odd_values(profile, survey)
     yield from _better_profile(profile, survey)
     yield from _lost_datatypes(profile, survey)

@@ -66,6 +66,9 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         )
         profile = job.profile if isinstance(job.profile, Profile) else job.profile()
         job = replace(job, by=tuple(segments.resolved(profile, job.by)))
+        for name in job.record_url.elements if job.record_url else ():
+            if not profile.elements_called(name):
+                raise KeurError("settings.unknown_element", name=name)
         blank = _blank_manifest(job.dataset, job.source, profile.name)
         store, draft = opening.result(), _made(scratch / "run")
         job.on_open(store)
@@ -118,7 +121,7 @@ class Execution:
             runner.run(splits, checkpoint, self._job.workers, self._report)
             self._name_records(runner, plan, staging)
             content = self._store_findings(blank, plan, splits, staging, draft)
-        self._store_words_and_queries(plan, standalone.result(), draft)
+        self._store_words_and_queries(content, plan, standalone.result(), draft)
         return self._concluded(content, plan, runner, checkpoint)
 
     def _survey_and_count(self) -> list[EntityRecords]:
@@ -146,6 +149,8 @@ class Execution:
         with runner.noting("run.labels_failed", "names"):
             naming = Naming(self._session, self._profile, plan, staging, self._job.workers)
             naming.name(self._workspace.readable_baseline(self._job.dataset))
+            if self._job.record_url:
+                naming.add_urls(self._job.record_url)
 
     def _store_findings(
         self,
@@ -165,13 +170,22 @@ class Execution:
         )
 
     def _store_words_and_queries(
-        self, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
+        self, content: Manifest, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
     ) -> None:
         survey, profile = self._session.survey, self._profile
         asked = manifest.Queries(
             standalone, tuple(self._log()), entity_paths(profile, plan, self._session)
         )
-        _write_json(draft, profile.outline([*survey.properties, *survey.classes]), asked)
+        outline = profile.outline(
+            [*survey.properties, *survey.classes, *(each.value for each in content.segments)]
+        )
+        # Without these labels, a segment goes by its code.
+        with suppress(QueryError):
+            outline = replace(
+                outline,
+                labels=segments.labels_in_data(self._session, content.segments) | outline.labels,
+            )
+        _write_json(draft, outline, asked)
 
     def _concluded(
         self, content: Manifest, plan: QueryPlan, runner: PlanRunner, checkpoint: Checkpoint
@@ -206,6 +220,7 @@ class Execution:
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
             by=self._job.by,
+            record_url=self._job.record_url.template if self._job.record_url else "",
         )
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:

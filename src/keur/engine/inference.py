@@ -5,13 +5,12 @@ from dataclasses import replace
 from keur.catalogue.scope import Scope
 from keur.catalogue.survey import ANY_CATALOGUE, Survey
 from keur.constraints.inference import InferenceRule
-from keur.constraints.shapes import whole_footprint
 from keur.engine.surveying import new_session, resolved_targets, subclasses_in
 from keur.messages import Message, message
-from keur.profiles.model import Entity, Profile, Rule
+from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, TYPE, Term, Triple
-from keur.sparql import paths, targets
-from keur.sparql.footprint import Footprint, combined, of_properties
+from keur.sparql import targets
+from keur.sparql.footprint import Footprint, combined
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store
 
@@ -54,8 +53,7 @@ def without_inference(profile: Profile, store: Store) -> Profile:
     def marked(entity: Entity) -> Entity:
         of_targets = obstacle(combined(map(targets.footprint_of, entity.targets)))
         rules = (
-            replace(rule, obstacle=of_targets or obstacle(_footprint(rule)))
-            for rule in entity.rules
+            replace(rule, obstacle=of_targets or obstacle(rule.footprint)) for rule in entity.rules
         )
         return replace(entity, rules=tuple(rules), targets=() if of_targets else entity.targets)
 
@@ -70,24 +68,13 @@ def _survey_for_rules(profile: Profile, store: Store) -> Survey:
 
 def _needed_rules(profile: Profile, survey: Survey) -> list[InferenceRule]:
     """The rules whose output a constraint, a target or a later needed rule can see."""
-    seen = combined(
-        footprint
-        for entity in profile.entities
-        for footprint in (
-            *map(targets.footprint_of, entity.targets),
-            *map(_footprint, entity.rules),
-        )
-    ).with_bodies(profile.functions)
+    seen = profile.footprint
     needed = []
     for rule in reversed(profile.inference_rules):
         if _is_seen(rule, seen, survey):
             needed.append(rule)
             seen |= rule.footprint().with_bodies(profile.functions)
     return needed[::-1]
-
-
-def _footprint(rule: Rule) -> Footprint:
-    return of_properties(paths.properties(rule.path)) | whole_footprint(rule.constraint)
 
 
 def _is_seen(rule: InferenceRule, footprint: Footprint, survey: Survey) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from keur.profiles.model import Profile
+from keur.runs.record_url import RecordUrl
 from keur.sources.source import Source
 from keur.stores.protocol import Store
 
@@ -20,4 +21,5 @@ class Job:
     workers: int = DEFAULT_WORKERS
     by: tuple[str, ...] = ()
     """The elements to split the results by, or `graph` or `file`."""
+    record_url: RecordUrl | None = None
     on_open: Callable[[Store], object] = lambda _: None

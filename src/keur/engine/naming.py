@@ -2,13 +2,14 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 from itertools import islice
 from pathlib import Path as File
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
+from keur.catalogue.values import PathValues
 from keur.engine.owners import Owners
 from keur.engine.plan import QueryPlan
 from keur.engine.staging import StagingArea, key_of
@@ -16,6 +17,7 @@ from keur.profiles.model import Entity, Profile
 from keur.rdf import Term, iri, is_iri
 from keur.runs import manifest, sql
 from keur.runs.findings import BY_CONTENT, BY_LABEL
+from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
@@ -78,6 +80,46 @@ class Naming:
             tree.described(RECORD),
             None,
         )
+
+    def add_urls(self, template: RecordUrl) -> None:
+        """Gives each record with a finding the address at which it can be edited."""
+        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
+            offenders = (
+                f"SELECT DISTINCT entity, record FROM found WHERE entity = {sql.text(entity.name)}"
+            )
+            # A blank record is edited as part of its owner.
+            owners = dict(
+                self._staging.query_rows(
+                    f"""SELECT record, if({_IS_BLANK}, coalesce(owner, ''), record)
+                FROM ({offenders}) LEFT JOIN names USING (entity, record)"""
+                )
+            )
+            scope = Scope.of(self._session, members.targets)
+            values = {
+                name: self._first_values(name, scope, owners)
+                for name in template.elements
+                if owners
+            }
+            urls = (
+                (
+                    entity.name,
+                    record,
+                    template.filled(
+                        owner, {name: own.get(record, "") for name, own in values.items()}
+                    ),
+                )
+                for record, owner in owners.items()
+            )
+            self._staging.take("urls", [self._staging.write(urls)])
+
+    def _first_values(self, element: str, scope: Scope, records: Collection[str]) -> dict[str, str]:
+        names = self._profile.element_set.spellings(self._profile.elements_called(element))
+        path = self._session.narrowed(paths.link(*names))
+        found: dict[str, str] = {}
+        for record, value in PathValues.of(scope, path).rows() if path != NOWHERE else ():
+            if (key := key_of(record)) in records and value.kind != "blank":
+                found[key] = min(found.get(key, value.text), value.text)
+        return found
 
     def _name(self, entity: Entity, scope: Scope, count: int) -> None:
         own = f"entity = {sql.text(entity.name)}"

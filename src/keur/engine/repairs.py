@@ -13,16 +13,20 @@ from keur.catalogue.session import Session
 from keur.catalogue.survey import ANY_CATALOGUE
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ValidationResult, ValueConstraint
-from keur.constraints.cardinality import MaxCount, MinCount
+from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.conditions import Conditional
 from keur.constraints.implied import ImpliedValue
-from keur.constraints.shapes import with_referenced
+from keur.constraints.shapes import Closed, with_referenced
+from keur.constraints.sparql import SparqlConstraint
 from keur.engine.plan import QueryPlan, Step
+from keur.engine.slips import slipped_properties
 from keur.profiles.model import Profile, Rule
 from keur.rdf import TYPE, Term, Triple
-from keur.sparql import paths, queries, tree
+from keur.runs.findings import SLIP
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.footprint import Footprint, combined
 from keur.sparql.paths import Path
-from keur.sparql.targets import Named, SubjectsOf, ValuesOf
+from keur.sparql.targets import Named, Selected, SubjectsOf, ValuesOf
 from keur.sparql.writer import is_writable
 from keur.suggestions.elements import suggest_element
 
@@ -73,12 +77,15 @@ class RepairGuard:
         properties: frozenset[str],
     ) -> bool:
         assert result.suggestion
-        rule, new = step.rule, Term(result.suggestion.kind, result.suggestion.text)
+        rule, new = step.rule, result.suggestion.term
         if self._is_not_in_source(record, result, properties):
             return False
         if rule.check == "unknown_term":
             may = self._may_retype if result.reason == "class" else self._may_rename
             return may(step, at, record, result.element, new.text)
+        if result.reason == SLIP:
+            is_allowed = all(new.text in each.allowed for each in self._closed_shapes)
+            return is_allowed and self._may_rename(step, at, record, result.listing, new.text)
         if rule.severity != "violation" or not properties:
             return False
         if not result.value:
@@ -104,14 +111,47 @@ class RepairGuard:
 
     @cached_property
     def _readers(self) -> list[_Reader]:
+        """A table's warnings are keur's own hints, while those of shapes are the author's rules."""
         rules = (rule for entity in self._profile.entities for rule in entity.rules)
-        return [_reader(rule) for rule in rules if rule.severity == "violation"]
+        return [
+            _reader(rule)
+            for rule in rules
+            if rule.severity == "violation" or self._profile.is_standard
+        ]
+
+    @cached_property
+    def _closed_shapes(self) -> list[Closed]:
+        parts = (part for each in self._readers for part in with_referenced(each.rule.constraint))
+        return [part for part in parts if isinstance(part, Closed)]
+
+    @cached_property
+    def _seen_by_queries(self) -> Footprint:
+        """keur cannot foresee what an author's query or rule makes of a changed statement."""
+        profile = self._profile
+        parts = (part for each in self._readers for part in with_referenced(each.rule.constraint))
+        selections = (
+            each
+            for entity in profile.entities
+            for each in entity.targets
+            if isinstance(each, Selected)
+        )
+        return combined(
+            [
+                *(part.footprint() for part in parts if isinstance(part, SparqlConstraint)),
+                *map(targets.footprint_of, selections),
+                *(rule.footprint() for rule in profile.inference_rules),
+            ]
+        ).with_bodies(profile.functions)
 
     def _breaks_nothing(self, properties: frozenset[str], value: Term) -> bool:
         is_node, scope = value.kind != "literal", Scope.of(self._session, (Named((value,)),))
         if not is_writable(value) or (
-            is_node and not properties.isdisjoint(self._targeting(ValuesOf))
+            (is_node or self._profile.is_standard)
+            and not properties.isdisjoint(self._targeting(ValuesOf))
         ):
+            return False
+        seen = self._seen_by_queries
+        if seen.is_everything or not properties.isdisjoint(seen.all_properties):
             return False
         for rule, constraint, own, backward, others in self._readers:
             if _is_presence(rule.constraint):
@@ -125,6 +165,8 @@ class RepairGuard:
                 or isinstance(constraint, MaxCount)
                 or _is_presence(constraint)
             ):
+                continue
+            if isinstance(constraint, UniqueLang) and not value.language:
                 continue
             if not isinstance(constraint, ValueConstraint):
                 return False
@@ -161,13 +203,16 @@ class RepairGuard:
             return found
 
         links = self._session.cached(("referrers", old), referrers).get(record, set())
-        return not any(
-            TYPE in own and not _is_presence(constraint)
-            if links.isdisjoint(own) or TYPE not in others
-            else not isinstance(constraint, ValueConstraint)
-            or new not in constraint.passing_classes(ANY_CATALOGUE)
-            for _, constraint, own, _, others in self._readers
-        )
+
+        def objects(reader: _Reader) -> bool:
+            constraint = reader.constraint
+            if links.isdisjoint(reader.own) or TYPE not in reader.others:
+                return TYPE in reader.own and not _is_presence(constraint)
+            return not isinstance(
+                constraint, ValueConstraint
+            ) or new not in constraint.passing_classes(ANY_CATALOGUE)
+
+        return not any(map(objects, self._readers))
 
     def _meant(self, step: Step, at: PathValues) -> dict[str, list[str]]:
         """For each element, the mistyped properties that these records have for it."""
@@ -176,6 +221,9 @@ class RepairGuard:
             terms, found = self._profile.element_set, defaultdict(list)
             for name in filter(terms.is_unknown, at.properties):
                 if meant := suggest_element(name, False, terms.classes, terms):
+                    found[meant.text].append(name)
+            if self._profile.is_standard:
+                for name, meant in slipped_properties(self._profile, at.properties).items():
                     found[meant.text].append(name)
             return found
 
@@ -213,9 +261,13 @@ def _reader(rule: Rule) -> _Reader:
     others = {name for each in with_referenced(rule.constraint) for name in each.other_properties()}
     own, backward = set[str](), set[str]()
     for option in _options(rule.path):
-        inner = option.path if isinstance(option, paths.Inverse) else option
-        kind = others if not isinstance(inner, paths.Link) else own if inner is option else backward
-        kind.update(paths.properties(option))
+        match option:
+            case paths.Link(names):
+                own.update(names)
+            case paths.Inverse(paths.Link(names)):
+                backward.update(names)
+            case _:
+                others.update(paths.properties(option))
     return _Reader(rule, _bare(rule), frozenset(own), frozenset(backward), frozenset(others))
 
 

@@ -15,6 +15,7 @@ from keur.engine.plan import Completeness, EntityRecords, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
 from keur.engine.segments import Segmenting
+from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
@@ -177,10 +178,8 @@ class PlanRunner:
 
         def find() -> Path | None:
             place = self._plan.path_values(self._session, step.entity, step.path)
-            found = self._repair_guard.vetted(step, place, step.rule.constraint.find(place))
-            return self._staging.write_findings(
-                at, entity, step.rule, found, self._session.store.as_written
-            )
+            found = self._repair_guard.vetted(step, place, with_slips(self._profile, step, place))
+            return self._staging.write_findings(at, entity, step.rule, found, self._session)
 
         try:
             with self._session.step(step.id):

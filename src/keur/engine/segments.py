@@ -1,16 +1,19 @@
 """Finds out which segments each record is in: by an element's values, by graph or by file."""
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path as File
 
+from keur.catalogue.labels import LABEL_PROPERTIES
+from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
 from keur.engine.plan import QueryPlan
 from keur.engine.staging import key_of
 from keur.errors import KeurError
 from keur.profiles.model import Profile
-from keur.profiles.outline import Outline
-from keur.rdf import is_iri, is_web_address
+from keur.rdf import iri, is_iri
+from keur.runs import manifest
 from keur.runs.segments import BY_FILE, BY_GRAPH
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
@@ -47,24 +50,29 @@ def by_origin(text: str) -> str:
 
 
 def resolved(profile: Profile, wanted: Sequence[str]) -> list[str]:
-    """The elements that a person means, in any spelling. Any property will do."""
-    outline = Outline(
-        profile.name, tuple(each.section for each in profile.entities), dict(profile.prefixes), {}
-    )
+    """What to split the results by: the elements that a person means, `graph` or `file`."""
     found = []
     for text in wanted:
-        prefix, _, name = (bare := text.strip("<> ")).partition(":")
-        full = profile.prefixes[prefix] + name if name and prefix in profile.prefixes else bare
-        is_property = is_iri(full) and (is_web_address(full) or full.startswith("urn:"))
-        named = (
-            [profile.element_set.canonical(full)] if is_property else outline.elements_called(bare)
-        )
-        if origin := by_origin(text):
-            named = [origin]
-        if not named or profile.element_set.is_unknown(named[0]):
+        named = [by_origin(text)] if by_origin(text) else profile.elements_called(text)
+        if not named:
             raise KeurError("command.unknown_segment", name=text)
         found += named
     return list(dict.fromkeys(found or profile.segments))
+
+
+def labels_in_data(
+    session: Session, segments: Iterable[manifest.Segment]
+) -> dict[str, dict[str, str]]:
+    """The labels that the data itself gives to the links that segments are named after."""
+    link = session.narrowed(paths.Link(LABEL_PROPERTIES[:2]))
+    nodes = sorted({iri(each.value) for each in segments if is_iri(each.value)})
+    labels: dict[str, dict[str, str]] = defaultdict(dict)
+    for batch in session.store.batches(nodes) if link != NOWHERE else ():
+        for node, label in sorted(
+            session.select(queries.labels(tree.Values(tree.RECORD, batch), paths.pattern(link)))
+        ):
+            labels[node.text].setdefault(label.language[:2] or "en", label.text)
+    return dict(labels)
 
 
 def segmentings(profile: Profile, plan: QueryPlan, wanted: Sequence[str]) -> Iterator[Segmenting]:

@@ -8,11 +8,14 @@ from typing import Any, TypeVar
 import duckdb
 import msgspec
 
+from keur.catalogue.labels import blank_node_text
+from keur.catalogue.session import Session
 from keur.constraints.base import FocusResult, ValidationResult
+from keur.messages import message
 from keur.profiles.model import Rule
 from keur.rdf import Term
 from keur.runs import manifest, sql
-from keur.runs.findings import totals_of
+from keur.runs.findings import FOUND, totals_of
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
 
 _FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 128, 8192, 2
@@ -25,25 +28,49 @@ _TABLES = {
         **dict.fromkeys(["value_kind", "value", "language", "datatype"], _TEXT),
         **dict.fromkeys(["suggestion", "suggestion_kind"], _TEXT),
         "certain": "BOOLEAN",
+        **dict.fromkeys(["suggestion_datatype", "suggestion_language"], _TEXT),
         **dict.fromkeys(["detail", "exact"], _TEXT),
     },
     "labels": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
     "candidates": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
     "names": {"entity": _TEXT, "record": _TEXT, "name": _TEXT, "owner": _TEXT, "way": _TEXT},
     "members": {"entity": _TEXT, "element": _TEXT, "value": _TEXT, "record": _TEXT},
+    "urls": {"entity": _TEXT, "record": _TEXT, "record_url": _TEXT},
     "traced": {"entity": _TEXT, "record": _TEXT},
 }
-_NO_VALUE, _NO_SUGGESTION = ("", "", "", ""), ("", "", None)
+_NO_VALUE, _NO_SUGGESTION = ("", "", "", ""), ("", "", None, "", "")
 
 
 def key_of(record: Term) -> str:
-    if record.kind == "literal":
-        return (
-            f'"{record.text}"'
-            + (record.language and f"@{record.language}")
-            + (record.datatype and f"^^<{record.datatype}>")
-        )
-    return f"_:{record.text}" if record.kind == "blank" else record.text
+    """A record as a run names it. A text is a record only where a shape targets values."""
+    if record.kind != "literal":
+        return f"_:{record.text}" if record.kind == "blank" else record.text
+    if record.language:
+        return f'"{record.text}"@{record.language}'
+    return f'"{record.text}"^^<{record.datatype}>' if record.datatype else f'"{record.text}"'
+
+
+def _shown(result: ValidationResult, session: Session) -> tuple[str, ...]:
+    """The kind, text, language and datatype of a result's value, as a reader should see it."""
+    value = result.value
+    if result.listing:
+        return "list", result.listing, "", ""
+    if value and value.kind == "blank":
+        return "blank", blank_node_text(value, session), "", ""
+    if (
+        value
+        and value.kind == "iri"
+        and (written := session.store.as_written(value.text)) is not None
+    ):
+        return "relative", written or "<>", "", ""
+    return value or _NO_VALUE
+
+
+def _detail(result: ValidationResult) -> str:
+    detail = result.detail
+    if result.found:
+        detail = message(FOUND, found=result.found, detail=detail or "")
+    return msgspec.json.encode(detail).decode() if detail else ""
 
 
 class StagingArea:
@@ -71,20 +98,12 @@ class StagingArea:
             return path if file.tell() else None
 
     def write_findings(
-        self,
-        index: int,
-        entity: str,
-        rule: Rule,
-        found: Iterable[FocusResult],
-        as_written: Callable[[str], str | None],
+        self, index: int, entity: str, rule: Rule, found: Iterable[FocusResult], session: Session
     ) -> Path | None:
         def row(record: Term, result: ValidationResult) -> tuple[object, ...]:
-            value, exact = result.value, ""
-            shown = ("list", result.listing, "", "") if result.listing else value or _NO_VALUE
-            if value and value.kind == "iri" and (written := as_written(value.text)) is not None:
-                shown = ("relative", written or "<>", "", "")
+            shown, exact = _shown(result, session), ""
             if record.kind != "iri" or result.focus or shown[0] in ("blank", "relative"):
-                exact = msgspec.json.encode((result.focus or record, value)).decode()
+                exact = msgspec.json.encode((result.focus or record, result.value)).decode()
             severity = "warning" if rule.spares_text and shown[0] == "literal" else rule.severity
             start = (
                 index,
@@ -94,13 +113,12 @@ class StagingArea:
                 key_of(record),
                 severity,
             )
-            detail = msgspec.json.encode(result.detail).decode() if result.detail else ""
             return (
                 *start,
                 result.reason,
                 *shown,
                 *(result.suggestion or _NO_SUGGESTION),
-                detail,
+                _detail(result),
                 exact,
             )
 
@@ -124,11 +142,13 @@ class StagingArea:
         findings = """
             SELECT rule, entity, coalesce(name, record) AS record,
                 coalesce(label, '') AS record_label, element, "check", severity,
-                if(value_kind = 'blank', '[]', value) AS value, value_kind, language, datatype,
+                value, value_kind, language, datatype,
                 reason, suggestion, suggestion_kind, certain, detail, exact,
-                coalesce(owner, '') AS owner, coalesce(way, '') AS way
+                coalesce(owner, '') AS owner, coalesce(way, '') AS way,
+                suggestion_datatype, suggestion_language, coalesce(record_url, '') AS record_url
             FROM (SELECT DISTINCT * FROM found)
             LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
+            LEFT JOIN urls USING (entity, record)
             ORDER BY 1, 3, 5, 8, 9, 10, 11, 12, 16"""
         self._copy(findings, draft / manifest.FINDINGS)
         self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)

@@ -72,5 +72,7 @@ FORMATS = {
     "dqv": ExportFormat(
         "dqv.write", "dqv.ttl", "text/turtle", takes_filter=False, needs_verdict=True
     ),
+    "junit": ExportFormat("junit.write", "junit.xml", "application/xml", takes_filter=False),
+    "markdown": ExportFormat("markdown.write", "summary.md", "text/markdown", takes_filter=False),
     "json": ExportFormat("summary.write", "summary.json", "application/json", takes_filter=False),
 }

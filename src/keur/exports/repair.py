@@ -7,7 +7,7 @@ from typing import BinaryIO, NamedTuple, cast
 
 from keur.rdf import Kind, Term, iri, is_iri
 from keur.runs import format_1
-from keur.runs.findings import COLUMNS, Finding, FindingFilter
+from keur.runs.findings import COLUMNS, SLIP, Finding, FindingFilter
 from keur.runs.manifest import Manifest, RuleResult
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -37,7 +37,8 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
     query = f"""
         SELECT {COLUMNS} FROM {run.table}
         WHERE certain AND severity != 'waived' AND {run.where(wanted)}
-        ORDER BY "check" = 'unknown_term', rule, element, reason, value, record"""
+        ORDER BY "check" = 'unknown_term' OR reason = '{SLIP}',
+            rule, element, reason, value, record"""
     fixes: Iterator[Finding] = map(Finding._make, run.query_rows(query))
     if manifest.format_version == 1:
         remark("repair.old_run")
@@ -52,7 +53,9 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
                 continue
             file.write(b";\n\n" if written else b"\n")
             written += len(rows)
-            changes = Counter((fix.element, fix.value, fix.suggestion) for fix in rows)
+            changes = Counter(
+                (fix.element, fix.value, fix.suggestion, fix.suggestion_datatype) for fix in rows
+            )
             for change, count in changes.most_common():
                 entity = wording.entity(rule.entity)
                 remark(
@@ -74,16 +77,18 @@ def _row(fix: Finding) -> str | None:
     """None for what an update cannot name: a blank node, a malformed IRI, control characters."""
     if fix.check == "unknown_term":
         old = _constant(Term("iri", fix.element))
+    elif fix.reason == SLIP:
+        old = _constant(Term("iri", fix.value))
     elif fix.check == "missing":
         old = "UNDEF"
     else:
         old = _constant(Term(cast(Kind, fix.value_kind), fix.value, fix.language, fix.datatype))
-    new = _constant(Term(cast(Kind, fix.suggestion_kind), fix.suggestion))
+    new = _constant(fix.suggested)
     return f"(<{fix.record}> {old} {new})" if old and new and is_iri(fix.record) else None
 
 
 def _edit(rule: RuleResult, fix: Finding) -> Edit:
-    if fix.check == "unknown_term":
+    if fix.check == "unknown_term" or fix.reason == SLIP:
         triple = "?record a {} ." if fix.reason == "class" else "?record {} ?value ."
         return Edit(triple.format("?old"), triple.format("?old"), triple.format("?new"))
     spelled = _among("?property", rule.properties)

@@ -4,15 +4,17 @@ import json
 from collections import Counter
 from typing import Any, BinaryIO
 
-from keur.messages import some
+from keur.messages import either, message, some
 from keur.runs import priorities
-from keur.runs.findings import SEVERITIES, Cause, FindingFilter
+from keur.runs.findings import EVERYTHING, SEVERITIES, Cause, FindingFilter
 from keur.runs.manifest import EntityResult
 from keur.runs.priorities import Fix, Priorities
 from keur.runs.segments import NO_VALUE
 from keur.runs.segments import segments as segment_figures
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
+
+_MOST_PARTNERS = 4
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
@@ -140,14 +142,49 @@ def score(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
 
 def step(run: StoredRun, fix: Fix, wording: Wording) -> str:
     """A step of the plan, with what it leads to."""
+    sentences = [
+        wording.affected(fix.rule, fix.element, fix.records),
+        outcome(run, fix, wording),
+        repaired(fix, wording),
+    ]
+    return " ".join(filter(None, sentences))
+
+
+def outcome(run: StoredRun, fix: Fix, wording: Wording) -> str:
+    """How many records conform after a fix, or else which other fixes it needs for that."""
     entity = run.entity(fix.rule.entity)
-    after = wording.say("plan.after", part=fix.conforming, whole=(entity and entity.records) or 0)
-    return " ".join(
-        filter(
-            None,
-            [wording.affected(fix.rule, fix.element, fix.records), after, repaired(fix, wording)],
-        )
+    whole = (entity and entity.records) or 0
+    if not fix.partners:
+        return wording.say("plan.after", part=fix.conforming, whole=whole)
+    names = dict.fromkeys(wording.element(element, name) for name, element, _ in fix.partners)
+    quoted = [message("word.quoted", text=name) for name in names]
+    if len(quoted) > _MOST_PARTNERS:
+        quoted[_MOST_PARTNERS - 1 :] = [
+            message("plan.more", count=len(quoted) - _MOST_PARTNERS + 1)
+        ]
+    return wording.say(
+        "plan.together", fixes=either(quoted, "and"), part=fix.conforming_together, whole=whole
     )
+
+
+def worst_first(run: StoredRun) -> list[EntityResult]:
+    """The entities that have records, those with the lowest share conforming first."""
+
+    def standing(entity: EntityResult) -> tuple[float, float]:
+        sound, pairs = priorities.score(run, entity) or (1, 1)
+        return -run.totals.offenders.get(entity.name, 0) / (entity.records or 1), sound / pairs
+
+    return sorted((each for each in run.manifest.entities if each.records != 0), key=standing)
+
+
+def entity_rows(run: StoredRun, wording: Wording) -> list[list[str]]:
+    """A heading, and each entity's conformance and score."""
+    heading = [wording.say(f"column.{name}") for name in ("entity", "conforming", "score")]
+    rows = (
+        [wording.entity(each.name), conformance(run, each, wording), score(run, each, wording)]
+        for each in worst_first(run)
+    )
+    return [heading, *rows]
 
 
 def repaired(fix: Fix, wording: Wording) -> str:
@@ -179,10 +216,31 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
 def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
     return wording.say(
         "change.fixes",
-        change=wording.change(run.rules[found.rule], found.element, found.value, found.suggestion),
+        change=wording.change(
+            run.rules[found.rule], found.element, found.value, found.suggestion, found.datatype
+        ),
         count=found.records,
         certainty=wording.certainty(found.certain),
     )
+
+
+def remarks(run: StoredRun, wording: Wording) -> list[str]:
+    """What stands beside a verdict: what it does not cover, and the run's notes."""
+    return [*coverage(run, wording), *(each.text(wording.language) for each in run.manifest.notes)]
+
+
+def sections(run: StoredRun, wording: Wording, steps: int) -> dict[str, list[str]]:
+    """The lists of a short summary, by the key of their heading."""
+    plan = [step(run, fix, wording) for fix in Priorities(run).plan()[:steps]]
+    found = {
+        "violation": plan or fix_first(run, wording, "violation", steps),
+        "warning": fix_first(run, wording, "warning", 4),
+        "waived": fix_first(run, wording, "waived", 4),
+        "causes": [
+            cause(run, each, wording) for each in run.causes(EVERYTHING, 4, only_fixable=True)
+        ],
+    }
+    return {name: sentences for name, sentences in found.items() if sentences}
 
 
 def fix_first(run: StoredRun, wording: Wording, severity: str, limit: int) -> list[str]:

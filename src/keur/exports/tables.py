@@ -9,7 +9,7 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from keur.runs.diff import Change, Diff
-from keur.runs.findings import Finding, FindingFilter
+from keur.runs.findings import Finding, FindingFilter, Offender
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -38,6 +38,10 @@ _MAY_BE_FORMULA = re.compile(
 )
 
 
+def finding_columns(run: StoredRun) -> list[str]:
+    return [*FINDING_COLUMNS, "record_url"] if run.manifest.record_url else FINDING_COLUMNS
+
+
 def finding_rows(
     run: StoredRun, wording: Wording, findings: Iterable[Finding]
 ) -> Iterator[tuple[str, ...]]:
@@ -48,7 +52,7 @@ def finding_rows(
         return wording.finding(run.rules[rule], element, reason, detail, certain)
 
     for each in findings:
-        yield (
+        row = (
             each.entity,
             each.record,
             each.record_label,
@@ -58,38 +62,44 @@ def finding_rows(
             each.severity,
             each.value,
             sentence(each.rule, each.element, each.reason, each.detail, each.certain),
-            each.suggestion,
+            each.suggestion and wording.suggestion(each.suggested),
             each.owner,
             each.way and wording.way(each.way),
         )
+        yield (*row, each.record_url) if run.manifest.record_url else row
 
 
 def write_findings(
     run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
 ) -> None:
-    write_csv(file, FINDING_COLUMNS, finding_rows(run, wording, run.findings(wanted)), separator)
+    write_csv(
+        file, finding_columns(run), finding_rows(run, wording, run.findings(wanted)), separator
+    )
 
 
 def write_records(
     run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
 ) -> None:
     label = cache(wording.element)
-    rows = (
-        (
-            entity,
-            record,
-            name,
-            str(violations),
-            str(warnings),
-            "; ".join(label(element, entity) for element in elements),
-            owner,
-            way and wording.way(way),
+    columns = [*RECORD_COLUMNS, "record_url"] if run.manifest.record_url else RECORD_COLUMNS
+
+    def cells(each: Offender) -> Sequence[str]:
+        elements = "; ".join(label(element, each.entity) for element in each.elements)
+        counts = str(each.violations), str(each.warnings)
+        way = each.way and wording.way(each.way)
+        row = (
+            each.entity,
+            each.record,
+            each.record_label,
+            *counts,
+            elements,
+            each.owner,
+            way,
+            each.record_url,
         )
-        for entity, record, name, violations, warnings, elements, owner, way in run.offenders(
-            wanted
-        )
-    )
-    write_csv(file, RECORD_COLUMNS, rows, separator)
+        return row[: len(columns)]
+
+    write_csv(file, columns, map(cells, run.offenders(wanted)), separator)
 
 
 def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
@@ -102,13 +112,15 @@ def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Finding
 def write_changes(
     diff: Diff, changes: Sequence[Change], language: str, file: BinaryIO, separator: str
 ) -> None:
+    at, columns = FINDING_COLUMNS.index("owner"), finding_columns(diff.after)
+    # The earlier run may have had no `record_url`, or the later one may no longer.
     rows = (
-        (*row[:-2], change, *row[-2:])
+        (*row[:at], change, *row[at:], "")[: len(columns) + 1]
         for change in changes
         for run in [diff.run_of(change)]
         for row in finding_rows(run, Wording(run.profile, language), diff.findings(change))
     )
-    write_csv(file, [*FINDING_COLUMNS[:-2], "change", *FINDING_COLUMNS[-2:]], rows, separator)
+    write_csv(file, [*columns[:at], "change", *columns[at:]], rows, separator)
 
 
 def write_csv(

@@ -9,7 +9,7 @@ from typing import Any, BinaryIO
 import xlsxwriter
 
 from keur.exports import summary
-from keur.exports.tables import FINDING_COLUMNS, finding_rows
+from keur.exports.tables import finding_columns, finding_rows
 from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.priorities import Priorities
 from keur.runs.stored import StoredRun
@@ -18,13 +18,14 @@ from keur.runs.wording import Wording
 ROWS_PER_SHEET = 1_048_575
 
 LONGEST_CELL, _CUT = 32_767, " […]"
-_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45)
+_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45, 45)
+_LONGEST_LINK, _MOST_LINKS = 2000, 65_000
 Cell = str | int | None
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
-        bold = book.add_format({"bold": True})
+        bold, columns = book.add_format({"bold": True}), finding_columns(run)
         _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
         for entity in run.manifest.entities:
             if wanted.entity not in ("", entity.name):
@@ -36,9 +37,17 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
                 for column, width in enumerate(_WIDTHS):
                     sheet.set_column(column, column, width)
                 sheet.freeze_panes(1, 0)
-                sheet.autofilter(0, 0, min(count - start, ROWS_PER_SHEET), len(_WIDTHS) - 1)
-                _write_rows(sheet, 0, [FINDING_COLUMNS], bold)
-                _write_rows(sheet, 1, islice(rows, ROWS_PER_SHEET))
+                sheet.autofilter(0, 0, min(count - start, ROWS_PER_SHEET), len(columns) - 1)
+                _write_rows(sheet, 0, [columns], bold)
+                for at, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
+                    _write_rows(sheet, at, [row])
+                    # Past Excel's limits on links, the address stays as text.
+                    if (
+                        run.manifest.record_url
+                        and 0 < len(row[-1]) <= _LONGEST_LINK
+                        and at <= _MOST_LINKS
+                    ):
+                        sheet.write_url(at, len(row) - 1, row[-1])
 
 
 def _write_summary(
@@ -47,7 +56,8 @@ def _write_summary(
     manifest, say = run.manifest, wording.say
     remarks = [each.text(wording.language) for each in (*manifest.problems, *manifest.notes)]
     remarks += summary.coverage(run, wording)
-    remarks += [say("report.filtered")] * (wanted != EVERYTHING)
+    if wanted != EVERYTHING:
+        remarks.append(say("report.filtered"))
     about = say("report.about", profile=manifest.profile, time=wording.moment(manifest.started))
     entities = [
         [

@@ -25,7 +25,7 @@ class Message:
 
 
 Parameter = str | int | float | Message | tuple[str | Message, ...]
-"""A tuple is worded as a list: with commas, or one to a line for `{name:lines}`."""
+"""A tuple is worded as a list with commas, unless it is `{name:lines}` or `{name:clauses}`."""
 Text = TypeVar("Text")
 
 
@@ -45,7 +45,7 @@ def either(options: Iterable[str | Message], word: str = "or") -> str | Message:
 
 def some(names: Iterable[str | Message], most: int = 8) -> tuple[str | Message, ...]:
     listed = list(names) or [message("word.none")]
-    return (*listed[:most], *["…"] * (len(listed) > most))
+    return (*listed[:most], "…") if len(listed) > most else tuple(listed)
 
 
 @cache
@@ -105,7 +105,7 @@ def flattened(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str,
 
 class _List(list[object]):
     def __format__(self, style: str) -> str:
-        return ("\n" if style == "lines" else ", ").join(map(str, self))
+        return {"lines": "\n", "clauses": "; "}.get(style, ", ").join(map(str, self))
 
 
 def _worded(value: Parameter, language: str) -> object:

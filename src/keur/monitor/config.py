@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS
+from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
 from keur.messages import LANGUAGES, message
@@ -16,6 +16,7 @@ from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
 from keur.rdf import is_iri, is_web_address
+from keur.runs.record_url import RecordUrl
 from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace, folder_name
 from keur.sources.imports import Imports
 from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
@@ -26,6 +27,7 @@ _DATASET_KEYS = (
     *("source", "profile", "vocabularies", "graphs", "contexts", "by", "workers", "timeout"),
     *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
     "imports",
+    "record_url",
 )
 
 
@@ -41,11 +43,15 @@ class Dataset:
     keep: int | None
     thresholds: tuple[Threshold, ...]
     follows_imports: bool
+    record_url: RecordUrl | None
 
     def load_profile(self, workspace: Workspace) -> Profile:
         network = self.source.network
         imports = Imports(workspace.imports, network) if self.follows_imports else None
         return load_profile(self.profile, self.vocabularies, imports, network)
+
+    def job(self, profile: Profile) -> Job:
+        return Job(self.name, self.source, profile, self.workers, self.by, self.record_url)
 
     @property
     def has_built_in_profile(self) -> bool:
@@ -126,6 +132,7 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
         table.within("keep", int, 1, 1_000_000),
         read_thresholds(table),
         bool(table.get("imports", bool)),
+        _record_url(table),
     )
 
 
@@ -144,6 +151,13 @@ def _source(table: Table) -> Source:
         Variables(*map(table.variable, ("user_env", "password_env", "token_env"))),
         table.within("timeout", float, 1, LONGEST_TIMEOUT) or DEFAULT_TIMEOUT,
     )
+
+
+def _record_url(table: Table) -> RecordUrl | None:
+    try:
+        return RecordUrl(table.text("record_url")) if table.text("record_url") else None
+    except KeurError as error:
+        raise table.mistake("record_url", error.message) from None
 
 
 def _beside(config: Path, location: str) -> str:

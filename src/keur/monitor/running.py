@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from keur.engine.execute import execute, record_failure
-from keur.engine.job import Job
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds
@@ -41,8 +40,7 @@ def run_dataset(
             outline = profile.outline()
             for threshold in dataset.thresholds:
                 threshold.scope(outline)
-            job = Job(dataset.name, dataset.source, profile, dataset.workers, dataset.by)
-            run = execute(job, workspace, report_to_all)
+            run = execute(dataset.job(profile), workspace, report_to_all)
         except KeurError as error:
             run = _failure(dataset, workspace, error.message)
         return _follow_up(config, dataset, workspace, run)

@@ -10,10 +10,12 @@ from typing import Literal
 from keur.constraints.base import Constraint
 from keur.constraints.conditions import Condition
 from keur.constraints.inference import InferenceRule
+from keur.constraints.shapes import whole_footprint
 from keur.messages import Message, message, some, translated
 from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
-from keur.rdf import Term, abbreviate
-from keur.sparql.footprint import Functions
+from keur.rdf import Term, abbreviate, is_iri, is_web_address
+from keur.sparql import paths, targets
+from keur.sparql.footprint import Footprint, Functions, combined, of_properties
 from keur.sparql.paths import Path
 from keur.sparql.targets import InstancesOf, Targets
 from keur.vocabulary.elementset import ElementSet
@@ -47,6 +49,10 @@ class Rule:
     origins: tuple[Origin, ...] = ()
     obstacle: Message | None = None
     """Why it cannot be checked on this source."""
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        return of_properties(paths.properties(self.path)) | whole_footprint(self.constraint)
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,6 +157,16 @@ class Profile:
         term = self.element_set.by_spelling.get(iri)
         return term.labels if term and term.labels else self.labels.get(iri, {})
 
+    def elements_called(self, text: str) -> list[str]:
+        """The elements that a person means, in any spelling. Any property's IRI will do."""
+        bare = text.strip("<> ")
+        prefix, _, name = bare.partition(":")
+        full = self.prefixes[prefix] + name if name and prefix in self.prefixes else bare
+        if is_iri(full) and (is_web_address(full) or full.startswith("urn:")):
+            return [] if self.element_set.is_unknown(full) else [self.element_set.canonical(full)]
+        sections = tuple(each.section for each in self.entities)
+        return Outline(self.name, sections, dict(self.prefixes), {}).elements_called(bare)
+
     def outline(self, used: Iterable[str] = ()) -> Outline:
         """`used` names further properties and classes whose labels are worth keeping."""
         spelled = {name: None for each in used for name in (each, self.element_set.canonical(each))}
@@ -174,6 +190,18 @@ class Profile:
             tuple(rule.words for rule in rules),
             origins,
         )
+
+    @cached_property
+    def footprint(self) -> Footprint:
+        """All that its targets and rules can see."""
+        return combined(
+            each
+            for entity in self.entities
+            for each in (
+                *map(targets.footprint_of, entity.targets),
+                *(rule.footprint for rule in entity.rules),
+            )
+        ).with_bodies(self.functions)
 
     @cached_property
     def namer(self) -> Callable[[Term], str | Message]:

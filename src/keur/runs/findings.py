@@ -2,12 +2,18 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
+from keur.rdf import Kind, Term
 from keur.runs import sql
 from keur.runs.manifest import Tally, Totals
 
 SEVERITIES = ("violation", "warning", "waived")
+
+FOUND = "detail.found"
+"""The key of a detail that says what a value is, and that may hold another detail."""
+SLIP = "slip"
+"""The reason of a missing element that the record has under a misspelt property."""
 BY_LABEL, BY_CONTENT = "_:t", "_:c"
 """How a blank record's name starts, by what it was made from."""
 
@@ -36,6 +42,15 @@ class Finding(NamedTuple):
     """The focus node and the value as JSON, where the other columns do not give them."""
     owner: str
     way: str
+    suggestion_datatype: str
+    suggestion_language: str
+    record_url: str
+    """Where the record can be edited, if the dataset has a template for that."""
+
+    @property
+    def suggested(self) -> Term:
+        kind = cast(Kind, self.suggestion_kind)
+        return Term(kind, self.suggestion, self.suggestion_language, self.suggestion_datatype)
 
 
 COLUMNS = ", ".join(f'"{name}"' for name in Finding._fields)
@@ -50,6 +65,7 @@ class Offender(NamedTuple):
     elements: list[str]
     owner: str
     way: str
+    record_url: str
 
 
 class Cause(NamedTuple):
@@ -62,6 +78,8 @@ class Cause(NamedTuple):
     suggestion: str
     certain: bool | None
     records: int
+    datatype: str
+    """The suggestion's. Values that need nothing but this datatype make one cause together."""
 
 
 @dataclass(frozen=True)
@@ -75,13 +93,15 @@ class FindingFilter:
     record: str = ""
     value: str = ""
     suggestion: str = ""
+    suggestion_datatype: str = ""
     text: str = ""
     by: str = ""
     segment: str = ""
 
     @property
     def is_by_rule(self) -> bool:
-        return not (self.text or self.record or self.value or self.suggestion or self.segment)
+        narrower = (self.text, self.record, self.value, self.suggestion, self.suggestion_datatype)
+        return not (any(narrower) or self.segment)
 
     def condition(self) -> str:
         exact = {

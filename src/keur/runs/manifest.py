@@ -134,6 +134,7 @@ class Manifest:
     profile_files: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     segments: tuple[Segment, ...] = ()
+    record_url: str = ""
     follows_imports: bool = False
     update_targets: UpdateTargets = "both"
     unread_pages: tuple[str, ...] = ()

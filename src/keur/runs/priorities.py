@@ -23,6 +23,11 @@ class Fix(NamedTuple):
     """The entity's records that conform after this fix and those before it."""
     repaired: int
     """The records for which the repair file makes it."""
+    sound_pairs: int = 0
+    """The numerator of the entity's score after this fix and those before it."""
+    partners: tuple[Key, ...] = ()
+    """If it makes no record conform yet: the next fixes, up to the first that does."""
+    conforming_together: int = 0
 
     @property
     def key(self) -> Key:
@@ -37,7 +42,8 @@ def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
     absent: Counter[str] = Counter()
     for rule, tally in run.tallies(FindingFilter(entity.name, severity="violation")):
         bad[tally.element] += tally.first or 0
-        absent[tally.element] += tally.records * (rule.check == "missing")
+        if rule.check == "missing":
+            absent[tally.element] += tally.records
     pairs: dict[str, int] = {}
     for row, present, applicable in run.presence(entity):
         own = (
@@ -91,14 +97,36 @@ class Priorities:
 
     def plan(self) -> list[Fix]:
         totals = self.conforming_after(())
+        order = _greedily(self._combinations)
+        mended = self._mended_pairs([at for at, _, _ in order])
+        pairs = {
+            each.name: (score(self._run, each) or (0, 0))[0] for each in self._run.manifest.entities
+        }
         fixes = []
-        for at, records, gain in _greedily(self._combinations):
+        for at, records, gain in order:
             entity, element, _ = key = self._keys[at]
             totals[entity] += gain
+            pairs[entity] += mended[at]
             fixes.append(
-                Fix(self._rules[key], element, records, totals[entity], self._repaired.get(at, 0))
+                Fix(
+                    self._rules[key],
+                    element,
+                    records,
+                    totals[entity],
+                    self._repaired.get(at, 0),
+                    pairs[entity],
+                )
             )
-        return fixes
+        return _with_partners(fixes, [gain for _, _, gain in order])
+
+    def _mended_pairs(self, order: list[int]) -> Counter[int]:
+        """A pair of a record and an element is mended by the last fix that it needs."""
+        position = {fix: at for at, fix in enumerate(order)}
+        mended: Counter[int] = Counter()
+        for fixes, records in self._combinations:
+            last = {self._keys[fix][1]: fix for fix in sorted(fixes, key=position.__getitem__)}
+            mended.update(dict.fromkeys(last.values(), records))
+        return mended
 
     def conforming_after(self, chosen: Collection[Key]) -> dict[str, int]:
         totals = {
@@ -111,6 +139,19 @@ class Priorities:
         return totals
 
 
+def _with_partners(fixes: list[Fix], gains: list[int]) -> list[Fix]:
+    following: dict[str, Fix] = {}
+    for at in reversed(range(len(fixes))):
+        fix, entity = fixes[at], fixes[at].rule.entity
+        if not gains[at] and (later := following.get(entity)):
+            together = later.conforming_together or later.conforming
+            fixes[at] = fix._replace(
+                partners=(later.key, *later.partners), conforming_together=together
+            )
+        following[entity] = fixes[at]
+    return fixes
+
+
 @lru_cache(maxsize=20)
 def _greedily(combinations: Combinations) -> list[tuple[int, int, int]]:
     """Each fix with its records and its gain. Where none gains anything, the widest comes first."""
@@ -118,7 +159,8 @@ def _greedily(combinations: Combinations) -> list[tuple[int, int, int]]:
     records, gains = Counter[int](), Counter[int]()
     having = defaultdict(list)
     for at, (fixes, count) in enumerate(combinations):
-        gains[fixes[0]] += count * (len(fixes) == 1)
+        if len(fixes) == 1:
+            gains[fixes[0]] += count
         for fix in fixes:
             records[fix] += count
             having[fix].append(at)

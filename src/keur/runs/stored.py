@@ -29,6 +29,11 @@ from keur.runs.waivers import Waiver, covering
 
 Content = TypeVar("Content")
 
+_ADDED_COLUMNS = {
+    2: ("detail", "exact", "owner", "way"),
+    3: ("suggestion_datatype", "suggestion_language", "record_url"),
+}
+
 
 class PrunedError(KeurError):
     """The run was removed after it was opened. Listing the runs again gets past it."""
@@ -74,10 +79,15 @@ class StoredRun:
 
     @cached_property
     def stored(self) -> str:
-        """The findings as SQL, as they were found."""
+        """The findings as SQL, as they were found. Columns from later formats are empty."""
         file = sql.parquet(self.folder / manifest.FINDINGS)
-        added = "'' AS detail, '' AS exact, '' AS owner, '' AS way"
-        return f"(SELECT *, {added} FROM {file})" if self.manifest.format_version == 1 else file
+        later = (
+            names
+            for version, names in _ADDED_COLUMNS.items()
+            if version > self.manifest.format_version
+        )
+        added = ", ".join(f"'' AS {name}" for names in later for name in names)
+        return f"(SELECT *, {added} FROM {file})" if added else file
 
     @cached_property
     def table(self) -> str:
@@ -157,26 +167,34 @@ class StoredRun:
                 count_if(severity = 'violation'), count_if(severity = 'warning'),
                 list_sort(list_distinct(
                     list(element) FILTER (severity = {sql.text(wanted.severity or "violation")})
-                )) AS elements, any_value(owner), any_value(way)
+                )) AS elements, any_value(owner), any_value(way), any_value(record_url)
             FROM {self.table} WHERE {self.where(wanted)}
             GROUP BY entity, record HAVING len(elements) > 0
             ORDER BY min(min(rule)) OVER (PARTITION BY entity), record"""
         return map(Offender._make, self.query_rows(query))
 
     def causes(self, wanted: FindingFilter, limit: int, only_fixable: bool = False) -> list[Cause]:
+        is_retyped = "suggestion_datatype != '' AND suggestion = value"
         has_cause = "suggestion != ''" if only_fixable else "(value != '' OR suggestion != '')"
         query = f"""
-            SELECT rule, element, severity, value, suggestion, certain, count(DISTINCT record) AS n
+            SELECT rule, element, severity, if({is_retyped}, '', value),
+                if({is_retyped}, '', suggestion), certain, count(DISTINCT record) AS n,
+                suggestion_datatype
             FROM {self.table} WHERE {self.where(wanted)} AND {has_cause}
                 AND (severity != 'waived' OR {wanted.severity == "waived"})
-            GROUP BY ALL ORDER BY n DESC, severity, rule, element, value, suggestion
+            GROUP BY ALL ORDER BY n DESC, severity, rule, element, 4, 5, 6
             LIMIT {limit}"""
         return list(map(Cause._make, self.remember(query)))
 
     def filter_for(self, cause: Cause) -> FindingFilter:
         rule = self.rules[cause.rule]
         wanted = FindingFilter(rule.entity, cause.element, rule.check, cause.severity)
-        return replace(wanted, value=cause.value, suggestion=cause.suggestion)
+        return replace(
+            wanted,
+            value=cause.value,
+            suggestion=cause.suggestion,
+            suggestion_datatype=cause.datatype,
+        )
 
     def query_rows(self, query: str) -> Iterator[tuple[Any, ...]]:
         return query_rows((self.folder,), query)

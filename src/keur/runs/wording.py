@@ -7,12 +7,12 @@ import msgspec
 
 from keur.messages import Message, Parameter, catalogue, in_language, number, say, share
 from keur.profiles.outline import Outline, Words
-from keur.rdf import TYPE
+from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
+from keur.runs.findings import FOUND
 from keur.runs.manifest import RuleResult
 from keur.runs.segments import BY_FILE, BY_GRAPH, NO_VALUE, OTHERS
 
 _DETAIL = msgspec.json.Decoder(Message)
-_WITH_CHOICES = ("wrong_shape", "no_alternative")
 
 
 class Wording:
@@ -78,7 +78,9 @@ class Wording:
     def rule(self, rule: RuleResult) -> str:
         """What a rule asks, as a sentence."""
         words = self.profile.words[rule.number]
-        text = self._first(words, rule, rule.element, f"rule.{words.key}", f"rule.{rule.check}")
+        text = self._filled(
+            self._first_key(f"rule.{words.key}", f"rule.{rule.check}"), rule, rule.element
+        )
         return self._conditional(text, words)
 
     def affected(self, rule: RuleResult, element: str, records: int) -> str:
@@ -92,49 +94,85 @@ class Wording:
     def finding(
         self, rule: RuleResult, element: str, reason: str, detail: str, certain: bool | None
     ) -> str:
-        """What is wrong. `certain` is None without a suggestion."""
-        words, stem = self.profile.words[rule.number], "finding."
-        told = self.detail(detail)
+        """The author's message, what was found, what is wanted, and how sure the suggestion is.
+
+        `certain` is None without a suggestion.
+        """
+        words = self.profile.words[rule.number]
+        found, told = self._found_and_detail(detail)
+        sentences = (
+            [told] if reason == "own" else self._own_sentences(rule, element, reason, found, told)
+        )
+        if words.own and reason != "own":
+            authors = words.own.text(self.language).strip()
+            if authors.rstrip(".") not in " ".join(sentences):
+                sentences.insert(0, authors if authors.endswith((".", "!", "?")) else f"{authors}.")
+        text = self._conditional(" ".join(sentences), words)
+        if certain is None:
+            return text
+        return f"{text} {self.say('finding.certain' if certain else 'finding.guess')}"
+
+    def _own_sentences(
+        self, rule: RuleResult, element: str, reason: str, found: str, told: str
+    ) -> list[str]:
+        words = self.profile.words[rule.number]
         own = words.key or rule.check
         keys = (
-            f"{stem}{own}_{reason}",
-            f"{stem}any_{reason}",
-            f"{stem}{own}",
+            f"finding.{own}_{reason}",
+            f"finding.any_{reason}",
+            f"finding.{own}",
             f"rule.{own}",
-            f"{stem}{rule.check}_{reason}",
-            f"{stem}{rule.check}",
+            f"finding.{rule.check}_{reason}",
+            f"finding.{rule.check}",
         )
-        text = told if reason == "own" else self._first(words, rule, element, *keys, detail=told)
-        if told and told not in text:
-            text = f"{text} {told}"
-        if words.own and reason != "own":
-            first = words.own.text(self.language)
-            if not (told or reason == "link" or rule.check in _WITH_CHOICES):
-                text = first
-            elif first.rstrip(".") not in text:
-                text = f"{first.rstrip('.')}. {text}"
-        text = self._conditional(text, words)
-        return (
-            text
-            if certain is None
-            else f"{text} {self.say('finding.certain' if certain else 'finding.guess')}"
-        )
+        key = self._first_key(*keys)
+        sentences = []
+        # Some sentences have a twin with room for what was found.
+        if found and f"{key}_found" in catalogue(self.language):
+            key = f"{key}_found"
+        elif found and reason != "link" and rule.check != "wrong_method":
+            sentences.append(self.say("finding.found", found=found))
+        sentences.append(self._filled(key, rule, element, detail=told, found=found))
+        if told and told not in sentences[-1]:
+            sentences.append(told)
+        return sentences
 
-    def detail(self, stored: str) -> str:
-        return _DETAIL.decode(stored).text(self.language) if stored else ""
+    def _found_and_detail(self, stored: str) -> tuple[str, str]:
+        if not stored:
+            return "", ""
+        detail = _DETAIL.decode(stored)
+        if detail.key != FOUND:
+            return "", detail.text(self.language)
+        return self.text(detail.parameters["found"]), self.text(detail.parameters["detail"])
 
-    def change(self, rule: RuleResult, element: str, value: str, suggestion: str) -> str:
+    def suggestion(self, term: Term) -> str:
+        """A suggested value, with its datatype or language if it has one."""
+        if term.datatype:
+            return f'"{term.text}"^^{self.profile.short(term.datatype)}'
+        return f'"{term.text}"@{term.language}' if term.language else term.text
+
+    def change(
+        self, rule: RuleResult, element: str, value: str, suggestion: str, datatype: str = ""
+    ) -> str:
         """The change that a suggestion stands for, as a short order."""
         name = self.element(element, rule.entity)
+        if datatype and value == suggestion:
+            key = "change.retype" if value else "change.retype_all"
+            return self.say(key, old=value, datatype=self.profile.short(datatype), element=name)
         new = self.say("word.quoted", text=suggestion)
         if suggestion in self._labels:
             label = self.say("word.quoted", text=self.element(suggestion))
             new = f"{label} ({self.profile.short(suggestion)})"
+        elif datatype:
+            new = f"{new} ({self.profile.short(datatype)})"
+        if rule.check == "unknown_term" or (rule.check == "missing" and value):
+            return self.say("change.rename", old=value or element, new=new)
         if rule.check in ("missing", "untyped"):
             return self.say("change.add", new=new, element=name)
-        if rule.check == "unknown_term":
-            return self.say("change.rename", old=element, new=new)
-        key = "change.link" if value.strip() == suggestion and ":" in value else "change.replace"
+        if value.strip() == suggestion:
+            key = "change.link" if ":" in value else "change.plain"
+        else:
+            key = "change.reclass" if rule.check == "wrong_range" else "change.replace"
         return self.say(key, old=value, new=new, element=name)
 
     def value(self, text: str) -> str:
@@ -155,7 +193,15 @@ class Wording:
     def segment(self, value: str) -> str:
         if value in (NO_VALUE, OTHERS):
             return self.say("word.no_value" if value == NO_VALUE else "word.other_values")
-        return self.element(value) if value in self._labels else self.profile.short(value)
+        if value in self._labels:
+            return self.element(value)
+        short = self.profile.short(value)
+        # Without a prefix, the last two steps of an address say most, as in `carriers:nc`.
+        return (
+            f"{local_name(namespace(value.rstrip('/#')))}:{local_name(value)}"
+            if is_web_address(short)
+            else short
+        )
 
     def moment(self, when: datetime) -> str:
         return when.astimezone().strftime("%Y-%m-%d %H:%M:%S")
@@ -167,14 +213,14 @@ class Wording:
             else sentence
         )
 
-    def _first(
-        self, words: Words, rule: RuleResult, element: str, *keys: str, detail: str = ""
-    ) -> str:
-        """The first of these sentences that exists. What a rule does not say is blank."""
-        template = next(
-            catalogue(self.language)[key] for key in keys if key in catalogue(self.language)
-        )
-        details = {name: self.text(value) for name, value in words.details.items()}
-        return template.format_map(
-            defaultdict(str, details, element=self.element(element, rule.entity), detail=detail)
-        )
+    def _first_key(self, *keys: str) -> str:
+        return next(key for key in keys if key in catalogue(self.language))
+
+    def _filled(self, key: str, rule: RuleResult, element: str, **more: str) -> str:
+        """A sentence about a rule. What the rule does not say stays blank."""
+        details = {
+            name: self.text(value)
+            for name, value in self.profile.words[rule.number].details.items()
+        }
+        places = defaultdict(str, details, element=self.element(element, rule.entity), **more)
+        return catalogue(self.language)[key].format_map(places)

@@ -1,5 +1,6 @@
 """The term of a list that a wrong value stands for."""
 
+import re
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
@@ -54,6 +55,39 @@ def suggest_choice(value: Term, choices: Sequence[str]) -> Suggestion | None:
     # The choice would lose a language tag, a datatype or a "(Deprecated)" mark.
     loses_nothing = not (value.language or value.datatype or "(deprecated)" in value.text.lower())
     return Suggestion(by_folded[near], value.kind, is_only and loses_nothing)
+
+
+def suggest_listed(value: Term, listed: Sequence[Term]) -> Suggestion | None:
+    """The term of an `sh:in` list that a value differs from only in its case, tag, type or
+    scheme.
+    """
+
+    def bare(term: Term) -> str:
+        return re.sub(r"^https?://", "", term.text) if term.kind == "iri" else folded(term.text)
+
+    alike = [each for each in listed if each.kind == value.kind != "blank"]
+    same = [each for each in alike if bare(each) == bare(value)]
+    if not same:
+        near = nearest(folded(value.text), {folded(each.text) for each in alike})
+        same = [each for each in alike if folded(each.text) == near]
+    if not same:
+        return None
+    meant = same[0]
+    loses_nothing = value.language in ("", meant.language) and value.datatype in (
+        "",
+        meant.datatype,
+    )
+    is_same_text = (
+        bare(meant).casefold() == bare(value).casefold()
+        and "(deprecated)" not in value.text.lower()
+    )
+    return Suggestion(
+        meant.text,
+        meant.kind,
+        len(same) == 1 and loses_nothing and is_same_text,
+        meant.datatype,
+        meant.language,
+    )
 
 
 def nearest(text: str, options: Collection[str]) -> str:

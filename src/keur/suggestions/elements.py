@@ -1,10 +1,10 @@
 """The element or class that an undefined IRI was meant to be."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
-from keur.rdf import local_name, loosely
+from keur.rdf import local_name, loosely, namespace
 from keur.suggestions import Suggestion
 from keur.vocabulary.elementset import Definition, ElementSet
 
@@ -37,6 +37,34 @@ def suggest_element(
         by_name = {term.name.lower(): term for term in reversed(fitting)}
         found = [by_name[name] for name in get_close_matches(ending, by_name, n=1, cutoff=0.85)]
     return Suggestion(found[0].iri, "iri", certain=False) if found else None
+
+
+def suggest_slip(used: str, known: Iterable[str]) -> Suggestion | None:
+    """The profile's term that a term in the data is one slip from, where there is no element
+    set.
+    """
+    options = sorted(known)
+    if same := [each for each in options if loosely(each) == loosely(used)]:
+        # Case tells a class from a property, as in dcat:Dataset and dcat:dataset.
+        keeps_case = local_name(same[0])[:1] == local_name(used)[:1]
+        return Suggestion(same[0], "iri", certain=len(same) == 1 and keeps_case)
+    stem, name = loosely(namespace(used)), local_name(used)
+    siblings = (each for each in options if loosely(namespace(each)) == stem)
+    near = [each for each in siblings if _is_one_slip(local_name(each), name)]
+    return Suggestion(near[0], "iri", certain=False) if near else None
+
+
+def _is_one_slip(one: str, other: str) -> bool:
+    """Whether a letter is added, dropped, changed, or swapped with the next. Codes do not count."""
+    if min(len(one), len(other)) < 4 or not (one + other).isalpha():
+        return False
+    start = next(
+        (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b),
+        min(len(one), len(other)),
+    )
+    left, right = one[start:], other[start:]
+    is_swap = left[:2] == right[1::-1] and left[2:] == right[2:]
+    return is_swap or left[1:] in (right, right[1:]) or left == right[1:]
 
 
 def _reduced(iri: str) -> str:

@@ -17,6 +17,7 @@ from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
 from keur.profiles.reading import load_profile
 from keur.runs import journal
+from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
 from keur.runs.workspace import Workspace
@@ -65,7 +66,9 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
         network = last.source.network
         imports = Imports(workspace.imports, network) if last.follows_imports else None
         profile = load_profile(last.profile_sources, last.vocabularies, imports, network)
-        return execute_when_free(Job(name, last.source, profile, by=last.by), workspace)
+        record_url = RecordUrl(last.record_url) if last.record_url else None
+        job = Job(name, last.source, profile, by=last.by, record_url=record_url)
+        return execute_when_free(job, workspace)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))

@@ -20,7 +20,11 @@ def show(view: View, wanted: FindingFilter, title: str, only_fixable: bool) -> N
             if wanted.element
             else words.element(cause.element, rule.entity),
             cause.value or words.check(rule.check),
-            words.short_value(cause.suggestion),
+            " ".join(
+                filter(
+                    None, [words.short_value(cause.suggestion), run.profile.short(cause.datatype)]
+                )
+            ),
             words.certainty(cause.certain),
         )
         for cause in causes

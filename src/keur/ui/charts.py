@@ -35,6 +35,9 @@ Row = tuple[str, str]
 """An entity and an element."""
 Tallies = Sequence[tuple[RuleResult, Tally]]
 
+Point = tuple[float, str] | None
+"""A value with its text, or a gap in a line."""
+
 
 def show(figure: go.Figure, key: str) -> list[str] | None:
     """Returns the `customdata` of the bar that was clicked."""
@@ -73,7 +76,7 @@ def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
         figure.add_annotation(x=count, y=at, text=text, xanchor="left", xshift=4, showarrow=False)
         if at and entity != rows[at - 1][0]:
             figure.add_hline(at - 0.5, line={"color": "rgba(128,128,128,.4)", "width": 1})
-        name = f"<b>{_label(words.entity(entity))}</b> · " * (len(sizes) > 1)
+        name = f"<b>{_label(words.entity(entity))}</b> · " if len(sizes) > 1 else ""
         labels.append(name + _label(words.element(element, entity)))
     widest = max(totals.values())
     figure.update_xaxes(range=[0, widest * 1.3], **_counting(widest))
@@ -127,9 +130,10 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
 
 def trend(
     moments: Sequence[str],
-    lines: Mapping[str, Sequence[tuple[float, str] | None]],
+    lines: Mapping[str, Sequence[Point]],
     words: Wording,
     is_share: bool,
+    most_ticks: int = 4,
 ) -> go.Figure:
     """One step per run. Each point is a value with its text."""
     figure = go.Figure()
@@ -148,7 +152,7 @@ def trend(
             marker={"symbol": _SYMBOLS[at % len(_SYMBOLS)], "size": 8},
             cliponaxis=False,
         )
-    ticks = range(len(moments) - 1, -1, -ceil(len(moments) / 4))
+    ticks = range(len(moments) - 1, -1, -ceil(len(moments) / most_ticks))
     figure.update_xaxes(
         tickvals=list(ticks), ticktext=[moments[at].replace(" ", "<br>") for at in ticks]
     )

@@ -1,6 +1,9 @@
 """A table of findings."""
 
 from collections.abc import Sequence
+from typing import Any
+
+import streamlit as st
 
 from keur.runs.findings import EVERYTHING, Finding, FindingFilter
 from keur.runs.stored import StoredRun
@@ -20,8 +23,9 @@ def table(
 ) -> int | None:
     """A column that the filter fixes, or that is empty, is left out to make room."""
     words = Wording(run.profile, view.language)
-    cells = {
+    cells: dict[str, Sequence[str | None]] = {
         "record": [name_of(each, words) for each in findings],
+        "record_url": [each.record_url or None for each in findings],
         "entity": [words.entity(each.entity) for each in findings],
         "element": [words.element(each.element, each.entity) for each in findings],
         "check": [words.check(each.check) for each in findings],
@@ -29,13 +33,9 @@ def table(
             parts.ending(each.value) if each.value_kind == "iri" else each.value
             for each in findings
         ],
-        "message": [words.detail(each.detail) for each in findings],
+        "message": [_message(run, each, words) for each in findings],
         "severity": [words.severity(each.severity) for each in findings],
-        "suggestion": [
-            each.suggestion
-            and f"{words.short_value(each.suggestion)} ({words.certainty(each.certain)})"
-            for each in findings
-        ],
+        "suggestion": [_suggestion(each, words) for each in findings],
         "iri": [each.owner or each.record for each in findings],
     }
     fixed = [name for name in ("entity", "element", "check", "severity") if getattr(wanted, name)]
@@ -43,9 +43,24 @@ def table(
     widths = _WIDTHS | ({"record": 330} if any(each.way for each in findings) else {})
     if is_wordy := "message" in shown:
         widths = {name: min(width, 150) for name, width in widths.items()} | {"message": 360}
-    settings = {name: {"width": width} for name, width in widths.items()}
+    settings: dict[str, Any] = {name: {"width": width} for name, width in widths.items()}
+    settings["record_url"] = st.column_config.LinkColumn(display_text=":material/edit:", width=70)
     rows = list(zip(*shown.values(), strict=True))
     return parts.table(view, list(shown), rows, key, 8 if is_wordy else 14, settings, is_wordy)
+
+
+def _message(run: StoredRun, finding: Finding, words: Wording) -> str:
+    """For a table, the check's name says enough unless there is a detail."""
+    if not finding.detail and run.profile.origins is None:
+        return ""
+    return words.finding(
+        run.rules[finding.rule], finding.element, finding.reason, finding.detail, None
+    )
+
+
+def _suggestion(finding: Finding, words: Wording) -> str:
+    text = words.short_value(words.suggestion(finding.suggested))
+    return text and f"{text} ({words.certainty(finding.certain)})"
 
 
 def name_of(finding: Finding, words: Wording) -> str:

@@ -21,18 +21,20 @@ def show(view: View, record: str) -> None:
     is_named = findings and (findings[0].record_label or owner)
     parts.heading(name_of(findings[0], words) if is_named else record)
     parts.address(owner or record)
+    if findings and findings[0].record_url:
+        st.link_button(view.say("ui.edit_record"), findings[0].record_url, icon=":material/edit:")
     if not findings:
         parts.notice("info", view.say("ui.no_findings_here"))
     with st.container(gap="small"):
         for each in findings:
             rule = run.rules[each.rule]
             what = [words.severity(each.severity).capitalize(), words.entity(each.entity)]
+            suggested = words.value(words.suggestion(each.suggested))
             lines = [
                 " · ".join([*what, words.element_with_code(each.element, each.entity)]),
                 words.finding(rule, each.element, each.reason, each.detail, each.certain),
                 each.value and f"{view.say('column.value')}: {each.value}",
-                each.suggestion
-                and f"{view.say('column.suggestion')}: {words.value(each.suggestion)}",
+                suggested and f"{view.say('column.suggestion')}: {suggested}",
             ]
             tone = {"violation": "problem", "warning": "warning"}.get(each.severity, "info")
             parts.notice(tone, *filter(None, lines))
@@ -69,7 +71,7 @@ def _from_source(view: View, record: str) -> None:
     parts.aside(view.say("ui.as_it_is_now" if statements else "ui.not_in_source"))
     rows = [
         (
-            "← " * is_inverse + words.element(name),
+            f"← {words.element(name)}" if is_inverse else words.element(name),
             "[]" if value.kind == "blank" else words.value(value.text),
             view.run.profile.short(name),
         )

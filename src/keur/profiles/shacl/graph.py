@@ -27,6 +27,8 @@ from keur.rdf import (
     closure,
     datatypes,
     iri,
+    is_web_address,
+    local_name,
 )
 from keur.sparql import paths, tree
 from keur.sparql.paths import Path
@@ -155,6 +157,13 @@ class ShapesGraph:
     def short(self, term: Term) -> str:
         return "[]" if term.kind == "blank" else abbreviate(term.text, self.prefixes)
 
+    def shape_name(self, shape: Term) -> str:
+        """Without a prefix, the end of a shape's IRI is what its author knows it by."""
+        short = self.short(shape)
+        if not is_web_address(short):
+            return short
+        return short.partition("#")[2] or local_name(short)
+
     def location(self, shape: Term) -> Location:
         """A shape without a name is known by its path, and by the nearest named shape above it."""
 
@@ -162,7 +171,7 @@ class ShapesGraph:
             return [self._parents[node]] if node.kind == "blank" and node in self._parents else []
 
         chain = closure([shape], holder)
-        steps = [self.short(chain[-1])]
+        steps = [self.shape_name(chain[-1])]
         path = next(filter(None, (self.one(each, "path") for each in chain)), None)
         if path and shape.kind == "blank":
             steps.append(self.short(path))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from keur.constraints.base import Constraint, ValueConstraint, requirement
+from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount
 from keur.constraints.identity import definition
 from keur.constraints.shapes import Closed, NestedPropertyShape
@@ -111,9 +111,11 @@ def _words(components: Components, constraint: Constraint, path: Path, severity:
         if constraint.count > 1:
             return Words("too_few", {"minimum": constraint.count})
         return Words("" if severity == "violation" else "wanted", {"minimum": 1})
+    if isinstance(constraint, MaxCount) and constraint.count == 0:
+        return Words("not_allowed")
     if isinstance(constraint, MaxCount | Closed):
         return Words("", {"maximum": getattr(constraint, "count", 0)})
-    details: dict[str, Parameter] = {"demand": requirement(constraint, components.name)}
+    details: dict[str, Parameter] = {"demand": constraint.requirement(components.name)}
     if path == SELF:
         return Words("record", details)
     return Words("value" if isinstance(constraint, ValueConstraint) else "values", details)

@@ -13,9 +13,9 @@ from keur.runs.priorities import score
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.ui import charts, findings, parts
+from keur.ui.charts import Point
 from keur.ui.view import View
 
-Point = tuple[float, str] | None
 _LINES = 7
 
 

@@ -17,15 +17,17 @@ _BARS = 16
 def show(view: View) -> None:
     run = view.run
     entities = [each for each in run.manifest.entities if each.records != 0]
+    perfect = []
     if len(entities) > _CARDS_PER_ROW + 1:
         # The chart must stay on the first screen, so it comes after the worst few.
-        entities.sort(
-            key=lambda each: (-run.totals.offenders.get(each.name, 0), -(each.records or 0))
-        )
+        perfect = [
+            each for each in entities if each.records and run.conforming(each) == each.records
+        ]
+        entities = [each for each in summary.worst_first(run) if each not in perfect]
     first = entities[: _CARDS_PER_ROW + (len(entities) == _CARDS_PER_ROW + 1)]
     with st.container(gap="xxsmall"):
         _cards(view, first)
-        if run.status == "complete":
+        if run.status == "complete" and first:
             key = "".join(
                 f'<span class="spread-{at}"></span>{name}'
                 for at, name in enumerate(["0", "1", "2", view.say("ui.more")])
@@ -33,10 +35,14 @@ def show(view: View) -> None:
             st.html(f'<p class="keur aside keur-key">{view.say("ui.spread")}{key}</p>')
     _chart(view)
     _cards(view, entities[len(first) :])
-    if run.status == "complete":
-        notes = [each.text(view.language) for each in run.manifest.notes]
-        if notes := summary.coverage(run, view.words) + notes:
-            parts.notice("warning", *notes)
+    if perfect:
+        names = tuple(
+            f"{view.words.entity(each.name)} ({view.words.number(each.records or 0)})"
+            for each in perfect
+        )
+        parts.text(view.say("ui.all_conform", entities=names), "up")
+    if run.status == "complete" and (remarks := summary.remarks(run, view.words)):
+        parts.notice("warning", *remarks)
     if fixes := Priorities(run).plan():
         _plan(view, fixes)
     else:
@@ -77,10 +83,8 @@ def _card(view: View, entity: EntityResult) -> None:
             conforming / records - (view.baseline.conforming(earlier) or 0) / earlier.records
         )
         points = round(abs(change), 1) or f"< {words.number(0.1)}"
-        line = view.say(
-            "ui.up" if change > 0 else "ui.down" if change else "ui.level", count=points
-        )
         trend = (change > 0) - (change < 0)
+        line = view.say({1: "ui.up", 0: "ui.level", -1: "ui.down"}[trend], count=points)
     parts.card(title, figures, line, trend, spread)
 
 

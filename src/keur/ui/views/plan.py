@@ -4,8 +4,8 @@ import streamlit as st
 
 from keur.exports import summary
 from keur.runs.findings import FindingFilter
-from keur.runs.priorities import Priorities
-from keur.ui import parts
+from keur.runs.priorities import Fix, Priorities, score
+from keur.ui import charts, parts
 from keur.ui.view import View
 
 _STEPS = 25
@@ -38,6 +38,8 @@ def show(view: View) -> None:
             words.entity(entity), figures, spread=[(then, ""), (0, ""), (records - then, "")]
         )
 
+    _chart(view, fixes, now)
+
     def tick(at: int) -> None:
         view.set(fix=",".join(str(each + 1) for each in sorted(ticked ^ {at})))
 
@@ -49,7 +51,8 @@ def show(view: View) -> None:
             box.checkbox(str(at + 1), key=f"fix-{at}", on_change=tick, args=(at,))
             with sentence, st.container(gap=None):
                 parts.text(words.affected(fix.rule, fix.element, fix.records))
-                parts.aside(view.say("plan.so_far", amount=words.part_of(fix.conforming, records)))
+                so_far = view.say("plan.so_far", amount=words.part_of(fix.conforming, records))
+                parts.aside(summary.outcome(run, fix, words) if fix.partners else so_far)
                 if repaired := summary.repaired(fix, words):
                     parts.text(f"✓ {repaired}", "aside up")
             with link:
@@ -57,3 +60,24 @@ def show(view: View) -> None:
                 view.link(
                     "records", view.say("ui.show_records"), ":material/arrow_forward:", **wanted
                 )
+
+
+def _chart(view: View, fixes: list[Fix], conforming: int) -> None:
+    """Conformance and score now, and after each step."""
+    words, entity = view.words, view.run.entity(fixes[0].rule.entity)
+    assert entity and entity.records
+    sound, pairs = score(view.run, entity) or (0, 1)
+
+    def line(parts: list[int], whole: int) -> list[charts.Point]:
+        return [(100 * part / whole, words.share(part, whole)) for part in parts]
+
+    lines = {
+        view.say("heading.conformance"): line(
+            [conforming, *(each.conforming for each in fixes)], entity.records
+        ),
+        view.say("column.score"): line([sound, *(each.sound_pairs for each in fixes)], pairs),
+    }
+    steps = [view.say("plan.now"), *(str(at) for at in range(1, len(fixes) + 1))]
+    figure = charts.trend(steps, lines, words, is_share=True, most_ticks=25)
+    figure.update_xaxes(title_text=view.say("plan.after_step"))
+    charts.show(figure.update_layout(height=260), "plan")

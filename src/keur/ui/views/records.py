@@ -10,7 +10,7 @@ from keur.ui import causes, downloads, findings, parts, record, waivers
 from keur.ui.view import View
 
 PAGE_ROWS = 50
-_NARROWER = ("value", "suggestion", "record", "segment", "page")
+_NARROWER = ("value", "suggestion", "suggestion_datatype", "record", "segment", "page")
 
 
 def show(view: View) -> None:
@@ -64,7 +64,7 @@ def _filters(view: View, wanted: FindingFilter) -> None:
                 view.say(f"column.{name}"),
                 every,
                 shown,
-                [*_NARROWER, *["element"] * (name == "entity")],
+                [*_NARROWER, "element"] if name == "entity" else _NARROWER,
             )
     st.session_state["search"] = wanted.text
     st.text_input(

@@ -5,7 +5,6 @@ from html import escape
 
 import streamlit as st
 
-from keur.rdf import is_iri
 from keur.runs.segments import Figures, segments
 from keur.ui import parts
 from keur.ui.view import View
@@ -44,7 +43,7 @@ def show(view: View) -> None:
 def _row(view: View, segment: Figures, elements: list[str]) -> str:
     size = view.say("word.records", count=segment.records)
     label = view.words.segment(segment.value)
-    name = f"{escape(parts.ending(label) if is_iri(label) else label[:200])}<small>{size}</small>"
+    name = f"{escape(label[:200])}<small>{size}</small>"
     violating = None if segment.conforming is None else segment.records - segment.conforming
     cells = [_cell(view, segment, "", violating)]
     cells += [_cell(view, segment, each, segment.elements.get(each, 0)) for each in elements]

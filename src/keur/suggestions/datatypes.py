@@ -1,0 +1,55 @@
+"""The literal of a wanted datatype that a value was meant to be."""
+
+import re
+from collections.abc import Iterator, Sequence
+
+from keur.rdf import XSD, Term, datatypes
+from keur.rdf.datatypes import BASE_TYPES
+from keur.suggestions import Suggestion
+from keur.suggestions.dates import suggest_date, suggest_duration
+
+_NUMBERS = frozenset(
+    [*BASE_TYPES, *(XSD + name for name in ("integer", "decimal", "double", "float"))]
+) - {XSD + "dateTimeStamp"}
+_TEXTS = frozenset(["", XSD + "anyURI", XSD + "token", XSD + "normalizedString"])
+_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
+
+
+def suggest_datatype(value: Term, wanted: Sequence[str]) -> Suggestion | None:
+    """The same text with the right datatype if there is one, and else the same date or duration."""
+    known = [each for each in wanted if each.startswith(XSD) and each in datatypes.KNOWN]
+    for text, is_same in _spellings(value):
+        if fitting := [each for each in known if datatypes.is_value(text, each)]:
+            is_certain = is_same and len(fitting) == 1 and _loses_nothing(value, fitting[0])
+            return Suggestion(
+                text, "literal", is_certain, "" if fitting[0] == XSD + "string" else fitting[0]
+            )
+    return None
+
+
+def _spellings(value: Term) -> Iterator[tuple[str, bool]]:
+    """Texts that the value may stand for, each with whether it surely means the same."""
+    text = value.text.strip()
+    yield value.text, True
+    yield text, True
+    if re.fullmatch(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d", text):
+        yield text.replace(" ", "T"), True
+    if re.match(r"\d{4}-\d\d-\d\d[T ]", text):
+        yield text[:10], False
+    for found in (suggest_date(text, is_copyright_date=False), suggest_duration(text)):
+        if found:
+            yield found.text, found.certain
+
+
+def _loses_nothing(value: Term, datatype: str) -> bool:
+    if value.language or not value.text.strip():
+        return False
+    if value.datatype in _TEXTS:
+        # In much of Europe, 1.000 is a thousand.
+        return not (datatype in _NUMBERS and _THOUSANDS.fullmatch(value.text.strip()))
+    if value.datatype in _NUMBERS:
+        return datatype in _NUMBERS or datatype == XSD + "gYear"
+    # Any other datatype may carry a meaning of its own, such as a unit.
+    return value.datatype == datatype or datatypes.as_moment(value.text) == value._replace(
+        datatype=datatype
+    )
