@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+    from keur.links.authority import Authority
     from keur.runs.stored import StoredRun
 
 Location = str | PathLike[str]
@@ -89,6 +90,7 @@ def check(
     language: str = "en",
     by: Sequence[str] = (),
     imports: bool = False,
+    links: Sequence[str] | Mapping[str, Location | None] = (),
     record_url: str | None = None,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
@@ -121,8 +123,17 @@ def check(
         max(workers or DEFAULT_WORKERS, 1),
         _texts(by),
         RecordUrl(record_url) if record_url else None,
+        _authorities(links),
     )
     return Run(execute_when_free(job, place), language)
+
+
+def _authorities(links: Sequence[str] | Mapping[str, Location | None]) -> "tuple[Authority, ...]":
+    from keur.links.authority import Authority
+
+    if isinstance(links, Mapping):
+        return tuple(Authority(prefix, fspath(source or "")) for prefix, source in links.items())
+    return tuple(map(Authority.read, _texts(links)))
 
 
 def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from tests.support import EX, exported, rows, run, turtle
 
 DATA = """
 :good a :A ; :p :x ; :q :x ; :n 1 ; :m 2 ; :t "ab"@nl .
-:bad a :A ; :p :y, "text" ; :q :z ; 
+:bad a :A ; :p :y, "text" ; :q :z ;
   :n "3"^^xsd:gYear, 3 ; :m 3 ;
   :t "b"@en, "long\\ntext"@en ;
   :u [ rdfs:label "Unnamed" ] .

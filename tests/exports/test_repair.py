@@ -166,7 +166,11 @@ def test_a_repair_for_shapes_removes_findings_and_adds_none(seed):
     random, shapes = Random(seed), turtle(SHAPES, "shapes.ttl")
     lines = [f":r{number} a :A ." for number in range(40)]
     for number, name in product(range(40), SLIPS_IN_SHAPES):
-        lines += [f":r{number} {name} {each} ." for each in SLIPS_IN_SHAPES[name] if random.random() < 0.15]
+        lines += [
+            f":r{number} {name} {each} ."
+            for each in SLIPS_IN_SHAPES[name]
+            if random.random() < 0.15
+        ]
     file = turtle("\n".join(lines))
     before = run(file, shapes)
     repaired(file, exported(before, "repair").decode())

@@ -156,7 +156,7 @@ def test_failures_never_push_out_the_last_complete_runs():
 
 
 def newer(folder):
-    (folder / "manifest.json").write_text('{"format_version": 3}')
+    (folder / "manifest.json").write_text('{"format_version": 99}')
 
 
 def overwritten(folder):

@@ -10,6 +10,7 @@ from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
 from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
+from keur.links.authority import Authority
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile
@@ -74,6 +75,13 @@ def check(
     ] = None,
     separator: options.Separator = ",",
     imports: options.FollowsImports = False,
+    links: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PREFIX[=SOURCE]",
+            help=("Check links that start with PREFIX, in SOURCE or on the web. Repeatable."),
+        ),
+    ] = None,
     record_url: Annotated[
         str,
         typer.Option(
@@ -89,7 +97,10 @@ def check(
         profile += [each for each in sources if each.endswith(".md")]
         sources = [each for each in sources if not each.endswith(".md")]
     source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
-    require_apart(csv or "-", [*source.files, *settings_files()])
+    authorities = tuple(map(Authority.read, links or ()))
+    require_apart(
+        csv or "-", [*source.files, *(each.source for each in authorities), *settings_files()]
+    )
     place = find_workspace(workspace)
 
     def rules() -> Profile:
@@ -108,6 +119,7 @@ def check(
         workers,
         tuple(by or ()),
         record_url=RecordUrl(record_url) if record_url else None,
+        links=authorities,
         on_open=_kept_until_exit.append,
     )
     with terminal.progress_bar() as report:
@@ -193,7 +205,7 @@ def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     if checked.status in ("empty", "failed"):
         return lines
     lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
-    if coverage := summary.coverage(checked, wording):
+    if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
         lines += ["", *coverage]
     for name, sentences in summary.sections(checked, wording, 8).items():
         lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]

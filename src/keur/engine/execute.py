@@ -14,6 +14,7 @@ import msgspec
 from keur.engine import coverage, segments
 from keur.engine.inference import infer, without_inference
 from keur.engine.job import Job
+from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
 from keur.engine.plan import EntityRecords, QueryPlan, make_plan
@@ -106,6 +107,7 @@ class Execution:
     ) -> None:
         self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
         self._store, self._session = store, new_session(profile, store)
+        self._links = LinkCheck(job, workspace, self._session, report)
         self._derived: set[Triple] = set()
         self._survey_failure: Message | None = None
 
@@ -133,7 +135,9 @@ class Execution:
                 self._derived = infer(self._profile, store)
             else:
                 self._profile = without_inference(self._profile, store)
-            return take_survey(self._session, self._profile, self._job.workers)
+            records = take_survey(self._session, self._profile, self._job.workers)
+            self._profile = self._links.with_link_rules(self._profile, records)
+            return records
         except QueryError as error:
             self._survey_failure = error.message
             return [EntityRecords((), 0)] * len(self._profile.entities)
@@ -199,6 +203,7 @@ class Execution:
             *coverage.notes(profile, survey, content.totals),
             *self._changes_in_store(),
             *checkpoint.notes(),
+            *self._links.notes,
         ]
         # Only a run that was cut short may be gone on from: the data may be edited before the next.
         if not self._store.is_lost:
@@ -220,6 +225,8 @@ class Execution:
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
             by=self._job.by,
+            authorities=tuple(each.public() for each in self._job.links),
+            links=tuple(self._links.counts),
             record_url=self._job.record_url.template if self._job.record_url else "",
         )
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from keur.links.authority import Authority
 from keur.profiles.model import Profile
 from keur.runs.record_url import RecordUrl
 from keur.sources.source import Source
@@ -22,4 +23,5 @@ class Job:
     by: tuple[str, ...] = ()
     """The elements to split the results by, or `graph` or `file`."""
     record_url: RecordUrl | None = None
+    links: tuple[Authority, ...] = ()
     on_open: Callable[[Store], object] = lambda _: None

@@ -103,6 +103,16 @@ class Lookups:
         )
 
     @cached_property
+    def linked_sites(self) -> list[tuple[str, int]]:
+        """The sites that the data links to and does not describe itself, with their distinct
+        links.
+        """
+        rows = (
+            (site.text, number(links)) for site, links in self._store.select(queries.linked_sites())
+        )
+        return sorted(rows, key=lambda each: (-each[1], each[0]))
+
+    @cached_property
     def _ways(self) -> dict[str, EntityPaths]:
         """The first release stored these as text, so for its runs they are worked out again."""
         if ways := self._run.queries.entities:

@@ -61,14 +61,14 @@ class QueryPlan:
         return "\n".join(f"{step.action:10} {step.id}" for step in self.steps)
 
     def path_values(self, session: Session, entity: int, path: Path) -> PathValues:
-        return _values(session, self.members[entity], path)
+        return path_values(session, self.members[entity], path)
 
 
 def make_plan(profile: Profile, survey: Survey, members: Sequence[EntityRecords]) -> QueryPlan:
     session = Session(survey)
     steps = []
     for name, at, rule in identified(profile):
-        values = _values(session, members[at], rule.path)
+        values = path_values(session, members[at], rule.path)
         steps.append(Step(name, at, rule, values.path, _action(rule, values, members[at])))
     completeness = (
         each
@@ -90,7 +90,7 @@ def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
             yield wanted if taken[wanted] == 1 else f"{wanted}~{taken[wanted]}", at, rule
 
 
-def _values(session: Session, members: EntityRecords, path: Path) -> PathValues:
+def path_values(session: Session, members: EntityRecords, path: Path) -> PathValues:
     used = session.narrowed(path)
     return PathValues(
         Scope.of(session, members.targets),
@@ -114,7 +114,7 @@ def _completeness(
 ) -> Iterator[Completeness]:
     own_steps = [(index, step) for index, step in enumerate(steps) if step.entity == at]
     for row, presence in enumerate(entity.presence):
-        values = _values(session, members, presence.path)
+        values = path_values(session, members, presence.path)
         finders = (
             index
             for index, step in own_steps

@@ -86,7 +86,9 @@ class RepairGuard:
         if result.reason == SLIP:
             is_allowed = all(new.text in each.allowed for each in self._closed_shapes)
             return is_allowed and self._may_rename(step, at, record, result.listing, new.text)
-        if rule.severity != "violation" or not properties:
+        # A link that its authority has replaced is only a warning, but no longer right as it
+        # stands.
+        if (rule.severity != "violation" and rule.check != "moved_link") or not properties:
             return False
         if not result.value:
             is_mistyped = any(

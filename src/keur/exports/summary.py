@@ -2,8 +2,9 @@
 
 import json
 from collections import Counter
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, get_args
 
+from keur.links.authority import LinkCounts, State
 from keur.messages import either, message, some
 from keur.runs import priorities
 from keur.runs.findings import EVERYTHING, SEVERITIES, Cause, FindingFilter
@@ -42,6 +43,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         },
         "problems": [each.text(language) for each in manifest.problems],
         "notes": [each.text(language) for each in manifest.notes],
+        "links": {each.prefix: _link_states(each) for each in manifest.links},
         "coverage": {
             "entities_without_records": _without_records(run),
             "unchecked_classes": manifest.unchecked_classes,
@@ -118,6 +120,8 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
     sentences = []
+    if unknown := sum(each.unknown for each in run.manifest.links):
+        sentences.append(wording.say("coverage.links", count=unknown))
     if pages := run.manifest.unread_pages:
         sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
     if run.status != "empty" and (idle := _without_records(run)):
@@ -224,9 +228,24 @@ def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
     )
 
 
+def links(run: StoredRun, wording: Wording) -> list[str]:
+    return [
+        wording.say("links.counts", prefix=each.prefix, **_link_states(each))
+        for each in run.manifest.links
+    ]
+
+
+def _link_states(counts: LinkCounts) -> dict[str, int]:
+    return {state: getattr(counts, state) for state in get_args(State)}
+
+
 def remarks(run: StoredRun, wording: Wording) -> list[str]:
     """What stands beside a verdict: what it does not cover, and the run's notes."""
-    return [*coverage(run, wording), *(each.text(wording.language) for each in run.manifest.notes)]
+    return [
+        *links(run, wording),
+        *coverage(run, wording),
+        *(each.text(wording.language) for each in run.manifest.notes),
+    ]
 
 
 def sections(run: StoredRun, wording: Wording, steps: int) -> dict[str, list[str]]:

@@ -49,15 +49,15 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     report = iri(own_iri("run", run.manifest.dataset, run.id))
-    yield from shape_triples(
-        report, {TYPE: iri(SH + "ValidationReport"), "conforms": run.count() == 0}
-    )
+    origins = run.profile.origins
+    # With shapes, the findings on links are no results of the standard.
+    conforms = not any(origins is None or origins[each.rule] for each in run.totals.tallies)
+    yield from shape_triples(report, {TYPE: iri(SH + "ValidationReport"), "conforms": conforms})
 
     @cache
     def sentence(rule: int, element: str, reason: str, detail: str) -> str:
         return wording.finding(run.rules[rule], element, reason, detail, None)
 
-    origins = run.profile.origins
     uses = Counter(origin.key for own in origins or () for origin in own)
     shared = {key for key, count in uses.items() if count > 1}
     reported: dict[tuple[str, str], int] = {}

@@ -54,8 +54,8 @@ def _write_summary(
     sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: FindingFilter
 ) -> None:
     manifest, say = run.manifest, wording.say
-    remarks = [each.text(wording.language) for each in (*manifest.problems, *manifest.notes)]
-    remarks += summary.coverage(run, wording)
+    remarks = [each.text(wording.language) for each in manifest.problems]
+    remarks += summary.remarks(run, wording)
     if wanted != EVERYTHING:
         remarks.append(say("report.filtered"))
     about = say("report.about", profile=manifest.profile, time=wording.moment(manifest.started))

@@ -7,6 +7,7 @@ from typing import Any
 from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
+from keur.links.authority import Authority
 from keur.messages import LANGUAGES, message
 from keur.monitor.access import Access, read_access
 from keur.monitor.channels import Channel, read_channels
@@ -26,8 +27,7 @@ from keur.stores.network import Network
 _DATASET_KEYS = (
     *("source", "profile", "vocabularies", "graphs", "contexts", "by", "workers", "timeout"),
     *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
-    "imports",
-    "record_url",
+    *("imports", "record_url", "links"),
 )
 
 
@@ -44,6 +44,7 @@ class Dataset:
     thresholds: tuple[Threshold, ...]
     follows_imports: bool
     record_url: RecordUrl | None
+    links: tuple[Authority, ...]
 
     def load_profile(self, workspace: Workspace) -> Profile:
         network = self.source.network
@@ -51,7 +52,9 @@ class Dataset:
         return load_profile(self.profile, self.vocabularies, imports, network)
 
     def job(self, profile: Profile) -> Job:
-        return Job(self.name, self.source, profile, self.workers, self.by, self.record_url)
+        return Job(
+            self.name, self.source, profile, self.workers, self.by, self.record_url, self.links
+        )
 
     @property
     def has_built_in_profile(self) -> bool:
@@ -133,6 +136,7 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
         read_thresholds(table),
         bool(table.get("imports", bool)),
         _record_url(table),
+        _links(table),
     )
 
 
@@ -158,6 +162,17 @@ def _record_url(table: Table) -> RecordUrl | None:
         return RecordUrl(table.text("record_url")) if table.text("record_url") else None
     except KeurError as error:
         raise table.mistake("record_url", error.message) from None
+
+
+def _links(table: Table) -> tuple[Authority, ...]:
+    texts = table.texts("links")
+    try:
+        found = list(map(Authority.read, texts))
+    except KeurError as error:
+        raise table.mistake("links", error.message) from None
+    return tuple(
+        replace(each, source=each.source and _beside(table.path, each.source)) for each in found
+    )
 
 
 def _beside(config: Path, location: str) -> str:

@@ -85,7 +85,14 @@ def _named(dataset: Dataset | None) -> set[str]:
     if dataset is None:
         return set()
     profiles = () if dataset.has_built_in_profile else dataset.profile
-    return {*dataset.source.locations, *dataset.source.files, *profiles, *dataset.vocabularies}
+    authorities = (each.source or each.prefix for each in dataset.links)
+    return {
+        *dataset.source.locations,
+        *dataset.source.files,
+        *profiles,
+        *dataset.vocabularies,
+        *authorities,
+    }
 
 
 def _with(content: Settings, place: TablePath, table: Settings) -> Settings:

@@ -41,6 +41,7 @@ def inputs_of(workspace: Workspace, config: Path | None) -> Iterator[str | Path]
     for run in (run for name in workspace.datasets() for run in workspace.runs(name)):
         manifest = run.manifest
         yield from (*manifest.source.files, *manifest.profile_files, *manifest.vocabularies)
+        yield from (each.source for each in manifest.authorities)
         # The first release kept only the folder of a profile.
         for each in map(Path, manifest.profile_sources if not manifest.profile_files else ()):
             yield from each.iterdir() if each.is_dir() else [each]

@@ -6,6 +6,7 @@ from typing import Literal
 
 import msgspec
 
+from keur.links.authority import Authority, LinkCounts
 from keur.messages import Message
 from keur.sources.source import Source
 from keur.sparql.paths import Path
@@ -134,6 +135,8 @@ class Manifest:
     profile_files: tuple[str, ...] = ()
     by: tuple[str, ...] = ()
     segments: tuple[Segment, ...] = ()
+    authorities: tuple[Authority, ...] = ()
+    links: tuple[LinkCounts, ...] = ()
     record_url: str = ""
     follows_imports: bool = False
     update_targets: UpdateTargets = "both"

@@ -37,7 +37,7 @@ class Workspace:
         self.path = path
         self.waivers = WaiverFile(path / "waivers.toml")
         self.fetched, self.uploads = path / "fetched", path / "uploads"
-        self.imports = path / "imports"
+        self.imports, self.link_answers = path / "imports", path / "links.sqlite"
         self.skipped: dict[Path, Message] = {}
         """The runs met so far that are damaged or too new to read."""
 
@@ -165,6 +165,9 @@ class Workspace:
             for run in islice(self.runs(name), _RUNS_WITH_DATA)
         ]
         sources = [*wanted, *(each.source for each in latest)]
+        sources += [
+            Source((each.source,)) for run in latest for each in run.authorities if each.source
+        ]
         used = [
             *files,
             *(file for each in latest for file in each.profile_sources),

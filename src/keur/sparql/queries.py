@@ -19,6 +19,7 @@ from keur.sparql.tree import (
     Triple,
     Var,
     call,
+    described,
     join,
     minus,
     select_distinct,
@@ -135,6 +136,11 @@ def statements(stated: GraphPattern, found: GraphPattern) -> Query:
 def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:
     places = {"values": stated, "records": found}
     return Query(_form("commonest", VALUE, Var("records"), most=literal(most), **places))
+
+
+def linked_sites() -> Query:
+    places = {"statements": STATEMENT, "undescribed": minus(described(VALUE))}
+    return Query(_form("linked_sites", Var("site"), Var("records"), **places))
 
 
 def malformed_iris() -> Query:

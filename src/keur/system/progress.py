@@ -23,7 +23,9 @@ class Progress(NamedTuple):
             stage = message("stage.about", stage=stage, subject=self.subject)
         if not self.part:
             return stage
-        key = "stage.kilobytes" if self.stage == "fetching" else "stage.part"
+        key = {"fetching": "stage.kilobytes", "linking": "stage.links"}.get(
+            self.stage, "stage.part"
+        )
         return message(key, stage=stage, part=self.part, whole=self.whole or "?")
 
 

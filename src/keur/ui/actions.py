@@ -67,7 +67,9 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
         imports = Imports(workspace.imports, network) if last.follows_imports else None
         profile = load_profile(last.profile_sources, last.vocabularies, imports, network)
         record_url = RecordUrl(last.record_url) if last.record_url else None
-        job = Job(name, last.source, profile, by=last.by, record_url=record_url)
+        job = Job(
+            name, last.source, profile, by=last.by, record_url=record_url, links=last.authorities
+        )
         return execute_when_free(job, workspace)
 
     background.start(name, work)

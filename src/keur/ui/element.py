@@ -66,7 +66,7 @@ def _rules(view: View, rules: list[RuleResult]) -> None:
                 for t in tallies
             )
             outcome = ", ".join(found) or view.say("outcome." + rule.outcome.replace(" ", "_"))
-            mark = "✗" if tallies else "✓" if rule.outcome == "passed" else "–"
+            mark = {"violated": "✗", "passed": "✓"}.get(rule.outcome, "–")
             sentence = f"{mark}  {view.words.rule(rule)} — {outcome}"
             if tallies:
                 parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))

@@ -16,7 +16,7 @@ PLAIN = BOOKS.replace("title", "titél")
 
 def meaning(profile):
     return [
-        (each.section, each.targets, [(r.check, r.path, r.basis, r.words) for r in each.rules])
+        (each.section, each.targets, [(r.check, r.path, r.settings, r.words) for r in each.rules])
         for each in profile.entities
     ]
 
@@ -117,7 +117,7 @@ HEADER = (
         (",,rdaw:P99999", "error", "unknown_element"),
         (",,nope:name", "error", "unknown_prefix"),
         (",,rdaw:P10086,,maybe", "error", "bad_choice"),
-        (",,rdaw:P10086,,FALSE,M", "error", "contradiction"),
+        (",,rdaw:P10086,,FALSE,M", "warning", "milder_reading"),
         (",,rdaw:P10086,,,,,(,pattern", "error", "bad_pattern"),
         (",,rdaw:P10086,,,,,many,minLength", "error", "bad_number"),
         (',,"http://x/a> ?v } DROP ALL #"', "error", "bad_iri"),

@@ -7,7 +7,7 @@ import streamlit as st
 from keur.messages import in_language
 from keur.profiles.outline import Element, Section
 from keur.rdf import is_web_address
-from keur.ui import parts
+from keur.ui import live, parts
 from keur.ui.view import View
 
 _MOST_AT_ONCE = 5
@@ -36,13 +36,14 @@ def show(view: View) -> None:
         parts.heading(words.entity(entity.name))
         for group in dict.fromkeys(row.group for row in entity.elements):
             if group:
-                is_mandatory = group in entity.mandatory_groups
-                parts.text(
-                    words.group(group) + f" · {view.say('obligation.M')}" * is_mandatory, "strong"
-                )
+                title = words.group(group)
+                if group in entity.mandatory_groups:
+                    title += f" · {view.say('obligation.M')}"
+                parts.text(title, "strong")
             rows = [_cells(view, entity, row) for row in entity.elements if row.group == group]
             parts.table(view, [*_WIDTHS, "definition"], rows, None, 200, settings, wraps=is_wordy)
     _remarks(view, entities)
+    _linked_sites(view)
     if unchecked := run.manifest.unchecked_classes:
         st.subheader(view.say("ui.unchecked_classes"), anchor=False)
         classes = [(count, words.element_with_code(name)) for name, count in unchecked.items()]
@@ -55,6 +56,31 @@ def show(view: View) -> None:
             for iri in run.manifest.uncovered
         )
         parts.table(view, ["element", "code", "definition"], others, settings={"definition": link})
+
+
+def _linked_sites(view: View) -> None:
+    st.subheader(view.say("ui.linked_sites"), anchor=False)
+    parts.aside(view.say("ui.linked_sites_explained"))
+    if not (live.is_quick(view) or st.toggle(view.say("ui.load_source"))):
+        return
+    prefixes = [each.prefix for each in view.run.manifest.authorities]
+    with live.asking(view):
+        rows = [
+            (
+                links,
+                site,
+                ", ".join(
+                    each for each in prefixes if each.startswith(site) or site.startswith(each)
+                ),
+            )
+            for site, links in live.lookups(view).linked_sites
+        ]
+        if rows:
+            parts.table(
+                view, ["links", "site", "checked_prefix"], rows, settings={"links": {"width": 70}}
+            )
+        else:
+            parts.text(view.say("word.none").capitalize())
 
 
 def _remarks(view: View, entities: Sequence[Section]) -> None:

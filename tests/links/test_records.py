@@ -1,0 +1,137 @@
+"""Links held against an authority's records: in a file, in a dump on the web, and in Fuseki."""
+
+import json
+from pathlib import Path
+
+import pytest
+from rdflib import SH
+
+import keur
+from keur.engine.lookups import Lookups
+from tests.servers import free_port
+from tests.servers.fake import FakeEndpoint
+from tests.servers.site import Site
+from tests.support import EX, command, exported, turtle, workspace, write
+
+ID = "http://authority.example.org/id/"
+AUTHORITY = f"""@prefix id: <{ID}> . @prefix dnb: <https://d-nb.info/standards/elementset/dnb#> .
+id:sound skos:prefLabel "Sound" ; owl:deprecated false ; owl:sameAs id:twin .
+id:twin skos:prefLabel "Twin" ; dnb:deprecatedUri "{ID}dropped"^^xsd:anyURI .
+id:withdrawn owl:deprecated true .
+id:lc a madsrdf:DeprecatedAuthority ; madsrdf:useInstead id:sound .
+id:first dct:isReplacedBy id:second . id:second schema:supersededBy id:sound .
+id:split dct:isReplacedBy id:sound, id:twin . id:merged owl:sameAs id:sound .
+id:loop dct:isReplacedBy id:pool . id:pool dct:isReplacedBy id:loop .
+id:gnd dnb:canonicalUri "{ID}sound" . id:orphan dct:isReplacedBy id:absent ."""
+EXPECTED = {
+    "dead": ("dead_link", "", None),
+    "withdrawn": ("moved_link", "", None),
+    "loop": ("moved_link", "", None),
+    "split": ("moved_link", "sound", False),
+    "orphan": ("moved_link", "absent", False),
+    "dropped": ("moved_link", "twin", True),
+    **dict.fromkeys(["lc", "first", "merged", "gnd"], ("moved_link", "sound", True)),
+}
+PROFILES = {
+    "table.csv": "shapeID,target,propertyID\nBook,sdo:Book,sdo:author\n",
+    "shapes.ttl": (
+        f"<{EX}S> <{SH}targetClass> <https://schema.org/Book> ; <{SH}property> "
+        f"[ <{SH}path> <https://schema.org/author> ; <{SH}minCount> 1 ] ."
+    ),
+}
+
+
+def linking(names, prefix=ID):
+    """A catalogue in which each book has one of these links, and two books share the first."""
+    for name, text in PROFILES.items():
+        write(name, text)
+    return turtle(
+        "".join(
+            f":b{at} a sdo:Book ; sdo:author <{prefix}{name}> .\n"
+            for at, name in enumerate([*names, names[0]])
+        )
+    )
+
+
+def findings(prefix=ID):
+    return {
+        each.value.removeprefix(prefix): (
+            each.check,
+            each.suggestion.removeprefix(prefix),
+            each.certain,
+        )
+        for each in workspace().run("data").findings()
+    }
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_against_a_file(profile):
+    linking([*EXPECTED, "sound"])
+    done = command(
+        "check",
+        "data.ttl",
+        f"--profile={profile}",
+        f"--links={ID}={turtle(AUTHORITY, 'a.ttl')}",
+        "--json",
+    )
+    assert (done.returncode, findings()) == (1, EXPECTED)
+    assert json.loads(done.stdout)["links"] == {
+        ID: {"sound": 1, "dead": 1, "moved": 9, "unknown": 0}
+    }
+    checked = workspace().run("data")
+    repair = exported(checked, "repair").decode()
+    assert (f"<{ID}first> <{ID}sound>" in repair, "split" in repair) == (True, False)
+    assert (b"sh:conforms true" in exported(checked, "shacl")) == (profile == "shapes.ttl")
+
+
+def test_against_fuseki_and_a_dump(fuseki):
+    fuseki.hold(turtle(AUTHORITY, "a.ttl"))
+    with Site({"/a.ttl": Path("a.ttl").read_text()}) as site:
+        for source in (fuseki.url, f"{site.base}/a.ttl"):
+            keur.check(linking([*EXPECTED, "sound"]), "table.csv", links={ID: source})
+            assert findings() == EXPECTED
+
+
+def test_an_authority_that_knows_none_of_many_links_gives_no_verdict():
+    prefix = ID.replace("http:", "https:")
+    checked = keur.check(
+        linking(range(20), prefix), "table.csv", links=[f"{prefix}={turtle(AUTHORITY, 'a.ttl')}"]
+    )
+    assert (checked.status, findings()) == ("incomplete", {})
+    assert f"The data has {prefix}0, and the authority has {ID}" in checked.problems[0]
+
+
+def test_an_authority_out_of_reach_gives_no_verdict():
+    checked = keur.check(
+        linking(["dead"]), "table.csv", links={ID: f"http://127.0.0.1:{free_port()}/sparql"}
+    )
+    assert (checked.status, findings()) == ("incomplete", {})
+
+
+def test_an_authority_gets_no_credentials_and_each_link_once(monkeypatch):
+    monkeypatch.setenv("KEUR_TOKEN", "secret")
+    with FakeEndpoint(turtle(AUTHORITY, "a.ttl")) as authority:
+        keur.check(linking(["sound", "twin"]), "table.csv", links={ID: authority.url})
+    assert {each.headers["Authorization"] for each in authority.requests} == {None}
+    assert max(each.query.count(f"<{ID}sound>") for each in authority.requests) == 1
+
+
+def test_settings_thresholds_and_history():
+    turtle(AUTHORITY, "a.ttl")
+    write(
+        "keur.toml",
+        '[datasets.data]\nsource = "data.ttl"\nprofile = "table.csv"\nlinks = '
+        f'["{ID}=a.ttl"]\nthresholds = [{{check = "moved_link", max_violations = 0}}]\n',
+    )
+    linking(["dead"])
+    assert "0 sound, 1 dead" in command("run").stdout
+    linking(["first"])
+    assert command("run").returncode == 1
+    assert json.loads(command("diff", "--json").stdout)["fixed"] == 2
+
+
+def test_the_sites_that_the_data_links_to():
+    keur.check(linking(["a", "b"]), "table.csv")
+    assert Lookups(workspace().run("data"), Path()).linked_sites == [
+        ("http://authority.example.org/", 2)
+    ]
