@@ -110,7 +110,11 @@ def test_export_takes_filters_by_name():
 def test_the_demo_has_a_history():
     assert command("demo", "--no-serve").returncode == 0
     assert "Generated sample data" in Path(".keur-demo/sample.ttl").read_text(encoding="utf-8")[:30]
-    changes = json.loads(command("diff", "--config=.keur-demo/keur.toml", "--json").stdout)
+    asked = ("--config=.keur-demo/keur.toml", "--json", "--dataset")
+    changes = json.loads(command("diff", *asked, "generated-sample").stdout)
+    assert len(json.loads(command("diff", *asked, "generated-supplier").stdout)["loss"]) == 4
+    (links,) = json.loads(command("runs", *asked, "generated-sample").stdout)[0]["links"].values()
+    assert min(links["sound"], links["dead"], links["moved"]) > 0
     assert min(changes["new"], changes["fixed"], changes["unchanged"]) > 0
 
 

@@ -24,6 +24,8 @@ UNCHECKED_SHAPES = {
     "a rule that adds statements": SOUND_SHAPE + ":S sh:rule [ a sh:TripleRule ] .",
     "a broken query": SOUND_SHAPE + ':S sh:sparql [ sh:select "SELECT $this {" ] .',
     "no shapes at all": GOOD,
+    "only a deactivated shape": SOUND_SHAPE + ":S sh:deactivated true .",
+    "a pattern with a typo": SOUND_SHAPE + ':S sh:property [ sh:path sdo:name ; sh:pattern "(" ] .',
 }
 
 
@@ -44,8 +46,6 @@ def test_shapes_that_were_not_all_run(name):
 @pytest.mark.parametrize(
     ("slip", "words"),
     [
-        ("sh:deactivated true", "pass unchecked"),
-        ('sh:property [ sh:path sdo:name ; sh:pattern "(" ]', "sh:pattern"),
         ("sh:property [ sh:path sdo:author ; sh:mincount 1 ]", "sh:mincount"),
     ],
 )

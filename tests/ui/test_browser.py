@@ -10,6 +10,7 @@ import pytest
 from playwright.sync_api import expect
 
 from keur.sample.catalogue import Sample
+from tests.drafting.test_drafting import catalogue
 from tests.servers.dashboard import press, serving, settle
 from tests.servers.fake import FakeEndpoint
 from tests.support import (
@@ -99,6 +100,28 @@ def test_uploading_data_and_a_profile(page):
     visit(page, "elements", element="https://schema.org/author")
     press(page.get_by_text("List the 2 records without"))
     assert [row["record_label"] for row in rows(downloaded(page, "All 2 records"))] == ["A", ""]
+
+
+@pytest.mark.slow
+def test_from_an_upload_without_a_profile_to_a_chart(page):
+    visit(page, "data")
+    choose(page, "Profile", "Draft one from the data")
+    upload(page, 0, catalogue())
+    push(page, "Add and check")
+    sees(page, "6 of 130 records have a violation.")
+    expect(page.locator(".barlayer .point").first).to_be_visible()
+    visit(page, "profile")
+    assert len(rows(downloaded(page, "Download the profile"))) == 7
+
+
+@pytest.mark.slow
+def test_a_run_without_records_offers_a_draft(page):
+    visit(page, "data")
+    upload(page, 0, catalogue())
+    push(page, "Add and check")
+    sees(page, "Classes seen: sdo:Book (100), sdo:Person (30)")
+    push(page, "Draft one from the data")
+    sees(page, "6 of 130 records have a violation.")
 
 
 @pytest.mark.slow

@@ -18,7 +18,7 @@ from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.sources.imports import Imports
-from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
+from keur.sources.source import DEFAULT_TIMEOUT
 
 if TYPE_CHECKING:
     from keur.monitor.running import Result
@@ -28,13 +28,7 @@ _kept_until_exit: list[object] = []
 
 
 def check(
-    sources: Annotated[
-        list[str],
-        typer.Argument(
-            metavar="SOURCE...",
-            help="Files and folders, or the URL of an endpoint, a dump or an OAI-PMH repository.",
-        ),
-    ],
+    sources: options.Sources,
     profile: Annotated[
         list[str] | None,
         typer.Option(
@@ -45,26 +39,18 @@ def check(
     dataset: Annotated[
         str | None, typer.Option(metavar="NAME", help="The name to keep the run under.")
     ] = None,
-    graph: Annotated[
-        list[str] | None, typer.Option(metavar="IRI", help="Check only this graph. Repeatable.")
-    ] = None,
+    graph: options.Graphs = None,
     workspace: options.WorkspacePath = None,
     csv: Annotated[
         str | None, typer.Option(metavar="FILE|-", help="Write the findings as CSV.")
     ] = None,
     as_json: options.AsJson = False,
     vocabulary: options.Vocabularies = None,
-    context: Annotated[
-        list[str] | None,
-        typer.Option(metavar="URL=FILE", help="A local copy of a JSON-LD context. Repeatable."),
-    ] = None,
+    context: options.Contexts = None,
     workers: Annotated[
         int, typer.Option(min=1, max=MOST_WORKERS, help="How many queries run at once.")
     ] = DEFAULT_WORKERS,
-    timeout: Annotated[
-        float,
-        typer.Option(min=0.1, max=LONGEST_TIMEOUT, help="Seconds for one query on an endpoint."),
-    ] = DEFAULT_TIMEOUT,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
     language: options.Language = "en",
     by: Annotated[
         list[str] | None,
@@ -79,7 +65,7 @@ def check(
         list[str] | None,
         typer.Option(
             metavar="PREFIX[=SOURCE]",
-            help=("Check links that start with PREFIX, in SOURCE or on the web. Repeatable."),
+            help="Check links that start with PREFIX, in SOURCE or on the web. Repeatable.",
         ),
     ] = None,
     record_url: Annotated[
@@ -96,7 +82,7 @@ def check(
         # The shell expands `--profile *.md` into one option and further arguments.
         profile += [each for each in sources if each.endswith(".md")]
         sources = [each for each in sources if not each.endswith(".md")]
-    source = Source(tuple(sources), tuple(graph or ()), _contexts(context or []), timeout=timeout)
+    source = options.source_of(sources, graph, context, timeout)
     authorities = tuple(map(Authority.read, links or ()))
     require_apart(
         csv or "-", [*source.files, *(each.source for each in authorities), *settings_files()]
@@ -193,17 +179,11 @@ def _report(result: "Result", language: str, is_shown: bool) -> dict[str, object
     return summary.brief(result.run, language) | {"thresholds": thresholds}
 
 
-def _contexts(pairs: list[str]) -> dict[str, str]:
-    for pair in pairs:
-        if "=" not in pair:
-            raise KeurError("command.bad_context", text=pair)
-    return {url: file for url, _, file in (pair.rpartition("=") for pair in pairs)}
-
-
 def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
     if checked.status in ("empty", "failed"):
         return lines
+    lines += summary.losses(checked.manifest.declines, wording)
     lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
     if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
         lines += ["", *coverage]

@@ -81,7 +81,11 @@ def diff(
     if as_json:
         compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
         with terminal.output("-") as file:
-            file.write(summary.as_json(compared | changes.counts))
+            file.write(
+                summary.as_json(
+                    compared | changes.counts | {"loss": summary.loss_figures(changes.declines)}
+                )
+            )
     elif csv != "-":
         words = Wording(changes.after.profile, language)
         first, second = (
@@ -89,7 +93,9 @@ def diff(
         )
         rows = [[words.say(f"diff.{each}"), words.number(changes.counts[each])] for each in CHANGES]
         terminal.show(
-            words.say("diff.title", dataset=name, first=first, second=second), *terminal.table(rows)
+            words.say("diff.title", dataset=name, first=first, second=second),
+            *terminal.table(rows),
+            *summary.losses(changes.declines, words),
         )
 
 

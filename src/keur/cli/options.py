@@ -8,6 +8,7 @@ import typer
 from keur.cli import terminal
 from keur.errors import KeurError
 from keur.exports.tables import SEPARATORS
+from keur.sources.source import LONGEST_TIMEOUT, Source
 
 Language = Annotated[
     Literal["en", "nl"],
@@ -81,3 +82,32 @@ Separator = Annotated[
     ),
 ]
 RunId = Annotated[str | None, typer.Option("--run", metavar="RUN", help="By default the latest.")]
+
+
+Sources = Annotated[
+    list[str],
+    typer.Argument(
+        metavar="SOURCE...",
+        help="Files and folders, or the URL of an endpoint, a dump or an OAI-PMH repository.",
+    ),
+]
+Graphs = Annotated[
+    list[str] | None, typer.Option(metavar="IRI", help="Read only this graph. Repeatable.")
+]
+Contexts = Annotated[
+    list[str] | None,
+    typer.Option(metavar="URL=FILE", help="A local copy of a JSON-LD context. Repeatable."),
+]
+Timeout = Annotated[
+    float, typer.Option(min=0.1, max=LONGEST_TIMEOUT, help="Seconds for one query on an endpoint.")
+]
+
+
+def source_of(
+    locations: list[str], graphs: list[str] | None, contexts: list[str] | None, timeout: float
+) -> Source:
+    for pair in contexts or ():
+        if "=" not in pair:
+            raise KeurError("command.bad_context", text=pair)
+    copies = {url: file for url, _, file in (pair.rpartition("=") for pair in contexts or ())}
+    return Source(tuple(locations), tuple(graphs or ()), copies, timeout=timeout)

@@ -15,9 +15,10 @@ from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.reading import DEFAULT_PROFILE, load_profile, read_profile
 from keur.sources.imports import Imports
+from keur.sources.source import DEFAULT_TIMEOUT
 from keur.system.disk import replacing
 
-app = typer.Typer(no_args_is_help=True, help="Look at, convert and export a profile.")
+app = typer.Typer(no_args_is_help=True, help="Draft, look at, convert and export a profile.")
 
 Named = Annotated[
     list[str] | None,
@@ -34,6 +35,33 @@ def show(language: options.Language = "en") -> None:
     terminal.show(
         *terminal.table([[name, say(language, f"builtin.{name}")] for name in builtin.names()])
     )
+
+
+@app.command()
+def draft(
+    sources: options.Sources,
+    output: options.Output = "-",
+    graph: options.Graphs = None,
+    context: options.Contexts = None,
+    timeout: options.Timeout = DEFAULT_TIMEOUT,
+    workspace: options.WorkspacePath = None,
+    language: options.Language = "en",
+    separator: options.Separator = ",",
+) -> None:
+    """Draft a DCTAP table from the data: CSV, or a workbook if the output ends in .xlsx."""
+    from keur.drafting import draft_profile, table
+
+    source, place = options.source_of(sources, graph, context, timeout), find_workspace(workspace)
+    require_apart(output, [*source.files, *settings_files()], place.path)
+    with terminal.progress_bar() as report:
+        rows, notes = draft_profile(source, place, language, report)
+    with terminal.output(output) as file:
+        if output.lower().endswith(".xlsx"):
+            table.as_workbook(rows, file)
+        else:
+            table.as_csv(rows, file, separator)
+    shapes = len({row["shapeID"] for row in rows})
+    terminal.note(*notes, say(language, "draft.done", shapes=shapes, rows=len(rows)))
 
 
 @app.command()

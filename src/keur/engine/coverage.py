@@ -10,7 +10,7 @@ from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.engine.plan import QueryPlan
 from keur.engine.slips import slipped_classes
 from keur.messages import Message, message, some
-from keur.profiles import builtin
+from keur.profiles import builtin, prefixes
 from keur.profiles.model import Profile, once_per_kind
 from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
@@ -101,7 +101,8 @@ def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]
             classes=some(f"{name} → {meant.text}" for name, meant in slips.items()),
         )
     yield from _odd_values(profile, survey)
-    yield from _better_profile(profile, survey)
+    if fitting := fitting_profile(profile, survey):
+        yield message("run.fits_other", name=fitting)
     yield from _lost_datatypes(profile, survey)
 
 
@@ -155,8 +156,8 @@ def _stray_terms(profile: Profile, survey: Survey, totals: Totals) -> Iterator[M
         )
 
 
-def _better_profile(profile: Profile, survey: Survey) -> Iterator[Message]:
-    """Name the built-in profile that knows more of the data's terms than the chosen one."""
+def fitting_profile(profile: Profile, survey: Survey) -> str:
+    """The built-in profile that knows far more of the data's terms than the chosen one, if any."""
     used = {*survey.properties, *survey.classes}
     rows = {row.iri for entity in profile.entities for row in entity.elements} - {TYPE}
     known = len(used & rows | used & profile.element_set.by_spelling.keys())
@@ -165,17 +166,21 @@ def _better_profile(profile: Profile, survey: Survey) -> Iterator[Message]:
         for name, index in zip(builtin.names(), builtin.indexes(), strict=True)
     }
     best = max(fits, key=lambda name: fits[name])
-    if fits[best] > 2 * known:
-        yield message("run.fits_other", name=best)
+    return best if fits[best] > 2 * known else ""
 
 
-def seen_instead(profile: Profile, session: Session) -> Message:
-    stems = Counter(map(namespace, session.survey.properties))
-    classes = sorted(session.survey.classes.items(), key=lambda each: (-each[1], each[0]))
-    return message(
-        "run.empty",
-        profile=profile.name,
-        classes=some((f"{name} ({count})" for name, count in classes), 20),
-        namespaces=some(stem for stem, _ in stems.most_common()),
-        graphs=some(sorted(session.store.some_graphs())),
-    )
+def seen_instead(profile: Profile, session: Session) -> Iterator[Message]:
+    """Why a run has no records, in a few lines."""
+    survey, known = session.survey, {**prefixes.well_known(), **profile.prefixes}
+    yield message("run.no_records", profile=profile.name)
+    if survey.classes:
+        classes = sorted(survey.classes.items(), key=lambda each: (-each[1], each[0]))
+        named = (f"{abbreviate(name, known)} ({count})" for name, count in classes)
+        yield message("run.classes_seen", classes=some(named, 8))
+    elif survey.properties:
+        stems = Counter(map(namespace, survey.properties)).most_common()
+        yield message("run.namespaces_seen", namespaces=some((stem for stem, _ in stems), 5))
+    elif graphs := session.store.some_graphs():
+        yield message("run.graphs_seen", graphs=some(sorted(graphs)))
+    if survey.classes and not fitting_profile(profile, survey):
+        yield message("run.offer_draft")

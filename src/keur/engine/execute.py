@@ -31,6 +31,7 @@ from keur.profiles.outline import Outline
 from keur.rdf import Triple
 from keur.runs import manifest
 from keur.runs.locking import dataset_lock
+from keur.runs.loss import declines_since
 from keur.runs.manifest import Manifest, Status
 from keur.runs.segments import BY_FILE
 from keur.runs.stored import StoredRun
@@ -123,8 +124,8 @@ class Execution:
             runner.run(splits, checkpoint, self._job.workers, self._report)
             self._name_records(runner, plan, staging)
             content = self._store_findings(blank, plan, splits, staging, draft)
-        self._store_words_and_queries(content, plan, standalone.result(), draft)
-        return self._concluded(content, plan, runner, checkpoint)
+        outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
+        return self._with_declines(self._concluded(content, plan, runner, checkpoint), outline)
 
     def _survey_and_count(self) -> list[EntityRecords]:
         store, report = self._store, self._report
@@ -175,7 +176,7 @@ class Execution:
 
     def _store_words_and_queries(
         self, content: Manifest, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
-    ) -> None:
+    ) -> Outline:
         survey, profile = self._session.survey, self._profile
         asked = manifest.Queries(
             standalone, tuple(self._log()), entity_paths(profile, plan, self._session)
@@ -190,6 +191,7 @@ class Execution:
                 labels=segments.labels_in_data(self._session, content.segments) | outline.labels,
             )
         _write_json(draft, outline, asked)
+        return outline
 
     def _concluded(
         self, content: Manifest, plan: QueryPlan, runner: PlanRunner, checkpoint: Checkpoint
@@ -224,11 +226,18 @@ class Execution:
             unchecked_classes=runner.unchecked_classes,
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
+            fitting_profile=coverage.fitting_profile(profile, survey),
             by=self._job.by,
             authorities=tuple(each.public() for each in self._job.links),
             links=tuple(self._links.counts),
             record_url=self._job.record_url.template if self._job.record_url else "",
         )
+
+    def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:
+        earlier = self._workspace.readable_baseline(self._job.dataset)
+        if content.status != "complete" or not earlier:
+            return content
+        return replace(content, declines=declines_since(earlier, content, outline))
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
         profile = self._profile
@@ -240,7 +249,7 @@ class Execution:
             members.records for members, entity in pairs if entity.is_start
         ):
             try:
-                return "empty", [coverage.seen_instead(profile, self._session), *not_run]
+                return "empty", [*coverage.seen_instead(profile, self._session), *not_run]
             except QueryError as error:
                 failures = [error.message]
         return "incomplete" if failures or not_run else "complete", failures + not_run

@@ -23,6 +23,7 @@ from keur.rdf import Triple
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
+from keur.sparql.targets import Untyped
 from keur.stores.protocol import QueryError
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_parallel
@@ -107,7 +108,7 @@ class PlanRunner:
                 outcome=outcome(at, step),
                 seconds=round(self._seconds.get(at, 0), 4),
                 cause=self.causes.get(at),
-                digest=hashlib.sha256(rule.settings.encode()).hexdigest()[:12],
+                digest=_digest(rule.settings),
                 properties=self._repair_guard.properties(step),
                 caveat=next(
                     (each.caveat for each in rule.constraint.with_nested() if each.caveat), ""
@@ -136,7 +137,23 @@ class PlanRunner:
             if not all(0 <= amount <= members.records for amount in amounts):
                 self.problems.append(message("run.data_changed"))
             spellings = tuple(self._spellings(members, each.path) for each in entity.presence)
-            yield EntityResult(entity.name, members.records, present, applicable, spellings)
+            # Which untyped records count follows from the rows, so it is no part of the definition.
+            definition = _digest(
+                repr([each for each in entity.targets if not isinstance(each, Untyped)])
+            )
+            row_definitions = tuple(
+                _digest(repr((each.path, each.condition and each.condition.words)))
+                for each in entity.presence
+            )
+            yield EntityResult(
+                entity.name,
+                members.records,
+                present,
+                applicable,
+                spellings,
+                definition,
+                row_definitions,
+            )
 
     def _applicable_records(self, row: Completeness) -> int | None:
         records = self._plan.members[row.entity].records
@@ -217,3 +234,7 @@ class PlanRunner:
         with self.noting("run.count_failed", f"{name}/segments"):
             at = self._plan.path_values(self._session, segmenting.entity, segmenting.path)
             segmenting.file = self._staging.write(segmenting.rows(name, at))
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]

@@ -14,7 +14,7 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
 from keur.engine.plan import EntityRecords
-from keur.profiles.model import Entity, Profile
+from keur.profiles.model import Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.targets import InstancesOf, Named, Selected, Target, Targets, Untyped
@@ -62,15 +62,19 @@ def _selected_nodes(session: Session, target: Selected) -> Named:
 
 def take_survey(session: Session, profile: Profile, workers: int) -> list[EntityRecords]:
     """Sets the session's survey, and returns each entity's records."""
-    _survey_classes(session)
+    survey_classes(session)
     # The records of a class can be scanned while the properties are still being surveyed.
-    tasks: list[Callable[[], object]] = [partial(_survey_properties, session)]
+    tasks: list[Callable[[], object]] = [partial(survey_properties, session)]
     for entity in profile.entities:
         if all(isinstance(each, InstancesOf | Untyped) for each in entity.targets):
-            tasks.append(partial(_count_typed, session, entity))
+            tasks.append(partial(_count_typed, session, entity.name, entity.targets))
     for _ in in_parallel(lambda task: task(), tasks, workers):
         pass
-    members = dict(in_parallel(partial(_members, session), profile.entities, workers))
+    members = dict(
+        in_parallel(
+            lambda each: entity_records(session, each.name, each.targets), profile.entities, workers
+        )
+    )
     return [members[entity] for entity in profile.entities]
 
 
@@ -86,7 +90,7 @@ def subclasses_in(session: Session) -> dict[str, set[str]]:
     return dict(found)
 
 
-def _survey_classes(session: Session) -> None:
+def survey_classes(session: Session) -> None:
     with session.step("survey"):
         rows = list(session.select(queries.classes()))
         session.survey = replace(
@@ -98,7 +102,7 @@ def _survey_classes(session: Session) -> None:
         )
 
 
-def _survey_properties(session: Session) -> None:
+def survey_properties(session: Session) -> None:
     properties: dict[str, Counter[str]] = defaultdict(Counter)
     languages: Counter[str] = Counter()
     total_length = unnamed = 0
@@ -125,23 +129,21 @@ def _is_usable(term: Term) -> bool:
     return term.kind == "iri" and is_iri(term.text)
 
 
-def _count_typed(session: Session, entity: Entity) -> Counts | None:
-    with session.step(f"{entity.name}/counts"):
-        return _counts(session, _typed(session, entity))
+def _count_typed(session: Session, name: str, given: Targets) -> Counts | None:
+    with session.step(f"{name}/counts"):
+        return _counts(session, _typed(session, given))
 
 
-def _typed(session: Session, entity: Entity) -> Targets:
-    return resolved_targets(
-        session, (each for each in entity.targets if not isinstance(each, Untyped))
-    )
+def _typed(session: Session, given: Targets) -> Targets:
+    return resolved_targets(session, (each for each in given if not isinstance(each, Untyped)))
 
 
-def _members(session: Session, entity: Entity) -> EntityRecords:
-    with session.step(f"{entity.name}/counts"):
-        found = _typed(session, entity)
-        for each in targets.narrowed(entity.targets, session.survey):
+def entity_records(session: Session, name: str, given: Targets) -> EntityRecords:
+    with session.step(f"{name}/counts"):
+        found = _typed(session, given)
+        for each in targets.narrowed(given, session.survey):
             if isinstance(each, Untyped):
-                found += _untyped(session, each, _counts(session, _typed(session, entity)))
+                found += _untyped(session, each, _counts(session, _typed(session, given)))
         return EntityRecords(found, _records(session, found), _counts(session, found))
 
 
@@ -163,7 +165,7 @@ def _untyped(session: Session, target: Untyped, typed: Counts | None) -> Targets
     return (target,)
 
 
-def _only_class(found: Targets) -> str:
+def only_class(found: Targets) -> str:
     """The class, if the targets come down to the instances of just one."""
     match found:
         case (InstancesOf((name,)),):
@@ -175,7 +177,7 @@ def _records(session: Session, found: Targets) -> int:
     scope = Scope.of(session, found)
     if scope.named is not None or not found:
         return len(scope.named or ())
-    if name := _only_class(found):
+    if name := only_class(found):
         return session.survey.classes[name]
     return scope.size()
 
@@ -188,7 +190,7 @@ def _counts(session: Session, found: Targets) -> Counts | None:
         records = 0 if scope.is_walked else _records(session, found)
         if not records or _is_in_vocabulary(scope, records):
             return None
-        is_once = _only_class(found) and not session.survey.has_repeats
+        is_once = only_class(found) and not session.survey.has_repeats
         query = queries.counts(
             scope.pattern if is_once else tree.select_distinct(tree.RECORD, scope.pattern)
         )

@@ -2,13 +2,15 @@
 
 import json
 from collections import Counter
+from collections.abc import Iterable
 from typing import Any, BinaryIO, get_args
 
 from keur.links.authority import LinkCounts, State
 from keur.messages import either, message, some
 from keur.runs import priorities
 from keur.runs.findings import EVERYTHING, SEVERITIES, Cause, FindingFilter
-from keur.runs.manifest import EntityResult
+from keur.runs.loss import losses_among
+from keur.runs.manifest import Decline, EntityResult
 from keur.runs.priorities import Fix, Priorities
 from keur.runs.segments import NO_VALUE
 from keur.runs.segments import segments as segment_figures
@@ -16,6 +18,7 @@ from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 _MOST_PARTNERS = 4
+_MOST_LOSSES = 6
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
@@ -43,6 +46,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         },
         "problems": [each.text(language) for each in manifest.problems],
         "notes": [each.text(language) for each in manifest.notes],
+        "loss": loss_figures(manifest.declines),
         "links": {each.prefix: _link_states(each) for each in manifest.links},
         "coverage": {
             "entities_without_records": _without_records(run),
@@ -126,7 +130,7 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
         sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
     if run.status != "empty" and (idle := _without_records(run)):
         sentences.append(wording.say("coverage.idle", entities=some(map(wording.entity, idle), 30)))
-    if unchecked := run.manifest.unchecked_classes:
+    if run.status != "empty" and (unchecked := run.manifest.unchecked_classes):
         classes = (
             f"{wording.element_with_code(name)}: {wording.number(count)}"
             for name, count in unchecked.items()
@@ -228,6 +232,44 @@ def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
     )
 
 
+def loss_figures(declines: Iterable[Decline]) -> list[dict[str, Any]]:
+    """`before` and `after` count records: all of an entity's, or those that have the element."""
+    return [
+        {
+            "entity": each.entity,
+            "element": each.element or None,
+            "before": each.before[0],
+            "after": each.after[0],
+            "points": round(float(each.points), 1),
+        }
+        for each in losses_among(declines)
+    ]
+
+
+def losses(declines: Iterable[Decline], wording: Wording) -> list[str]:
+    found = losses_among(declines)
+    sentences = [
+        wording.say(
+            "loss.element",
+            entity=wording.entity(each.entity),
+            element=wording.element(each.element, each.entity),
+            before=wording.part_of(*each.before),
+            after=wording.part_of(*each.after),
+        )
+        if each.element
+        else wording.say(
+            "loss.records",
+            entity=wording.entity(each.entity),
+            before=each.before[0],
+            after=each.after[0],
+        )
+        for each in found[:_MOST_LOSSES]
+    ]
+    if len(found) > _MOST_LOSSES:
+        sentences.append(wording.say("loss.more", count=len(found) - _MOST_LOSSES))
+    return sentences
+
+
 def links(run: StoredRun, wording: Wording) -> list[str]:
     return [
         wording.say("links.counts", prefix=each.prefix, **_link_states(each))
@@ -240,7 +282,12 @@ def _link_states(counts: LinkCounts) -> dict[str, int]:
 
 
 def remarks(run: StoredRun, wording: Wording) -> list[str]:
-    """What stands beside a verdict: what it does not cover, and the run's notes."""
+    """What stands beside a verdict: lost data, and the `caveats`."""
+    return [*losses(run.manifest.declines, wording), *caveats(run, wording)]
+
+
+def caveats(run: StoredRun, wording: Wording) -> list[str]:
+    """What a verdict does not cover, and the run's notes."""
     return [
         *links(run, wording),
         *coverage(run, wording),

@@ -107,6 +107,9 @@ def _events(
         if each.is_met == (each.threshold.key in known.unmet):
             kind = "threshold_recovered" if each.is_met else "threshold_crossed"
             yield kind, wording.say(f"alert.{kind}", threshold=each.text(wording))
+    declines = Diff(baseline, run).declines if baseline else run.manifest.declines
+    if lost := summary.losses(declines, wording):
+        yield "data_lost", "\n".join(lost)
     if baseline and (new := Diff(baseline, run).counts["new"]):
         since = wording.moment(baseline.manifest.started)
         yield "new_violations", wording.say("alert.new_violations", count=new, time=since)

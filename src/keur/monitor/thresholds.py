@@ -13,7 +13,7 @@ from keur.runs.findings import FindingFilter
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
-MEASURES = ("min_conforming", "max_violations", "min_present")
+MEASURES = ("min_conforming", "max_violations", "min_present", "max_loss")
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,8 @@ def read_thresholds(dataset: Table) -> tuple[Threshold, ...]:
             raise table.mistake("", "needs_measure", choices=", ".join(MEASURES))
         if "min_present" in table.content:
             table.text("element", required=True)
+        if check and "max_loss" in table.content:
+            raise table.mistake("check", "loss_has_no_check")
         for measure in MEASURES:
             limit = table.within(measure, float, 0, 10**12 if measure == "max_violations" else 100)
             if limit is not None:
@@ -101,6 +103,8 @@ def exit_status(run: StoredRun, judgements: list[Judgement]) -> int:
 
 def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     names, elements = threshold.scope(run.profile)
+    if threshold.measure == "max_loss":
+        return _judge_loss(run, threshold, names, elements)
     entities = [each for each in run.manifest.entities if each.name in names]
     records = sum(entity.records or 0 for entity in entities)
     conditions = [
@@ -129,3 +133,17 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     # Without records there is no share, and so none that is high enough.
     is_met = records > 0 and Fraction(100 * part, records) >= Fraction(str(threshold.limit))
     return Judgement(threshold, is_met, part, records)
+
+
+def _judge_loss(
+    run: StoredRun, threshold: Threshold, entities: list[str], elements: list[str]
+) -> Judgement:
+    declines = (
+        each.points
+        for each in run.manifest.declines
+        if each.entity in entities and (not elements or each.element in elements)
+    )
+    worst = max(declines, default=Fraction(0))
+    return Judgement(
+        threshold, worst <= Fraction(str(threshold.limit)), worst.numerator, 100 * worst.denominator
+    )

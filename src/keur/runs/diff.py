@@ -7,7 +7,8 @@ from typing import Any, Literal, get_args
 from keur.errors import KeurError
 from keur.runs import manifest, sql
 from keur.runs.findings import BY_CONTENT, COLUMNS, Finding
-from keur.runs.manifest import RuleResult
+from keur.runs.loss import declines_since
+from keur.runs.manifest import Decline, RuleResult
 from keur.runs.stored import StoredRun, query_rows, remember
 from keur.runs.workspace import Workspace
 
@@ -45,6 +46,10 @@ class Diff:
         found = {change: count for change, count, _ in self._outline}
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
+
+    @cached_property
+    def declines(self) -> tuple[Decline, ...]:
+        return declines_since(self.before, self.after.manifest, self.after.profile)
 
     def run_of(self, change: Change) -> StoredRun:
         """The run that holds the findings of this kind of change."""

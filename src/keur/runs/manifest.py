@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from fractions import Fraction
 from typing import Literal
 
 import msgspec
@@ -52,6 +53,26 @@ class EntityResult:
     """For each row, the records that it applies to."""
     spellings: tuple[dict[str, int], ...] = ()
     """For each row, the records by the spelling or sub-element that they use."""
+    definition: str = ""
+    """A digest of what makes a record one of this entity, to tell a changed profile from a loss."""
+    row_definitions: tuple[str, ...] = ()
+    """For each row, a digest of what makes a record have the element."""
+
+
+@dataclass(frozen=True)
+class Decline:
+    """Fewer records than in an earlier run, or a smaller share of them with an element."""
+
+    entity: str
+    element: str
+    """Empty for the entity's records themselves."""
+    before: tuple[int, int]
+    """A part and its whole. For records, the whole is the earlier number, here and in `after`."""
+    after: tuple[int, int]
+
+    @property
+    def points(self) -> Fraction:
+        return 100 * (Fraction(*self.before) - Fraction(*self.after))
 
 
 @dataclass(frozen=True)
@@ -142,5 +163,9 @@ class Manifest:
     update_targets: UpdateTargets = "both"
     unread_pages: tuple[str, ...] = ()
     """The pages that the data points to as its sequel, and that were not read."""
+    declines: tuple[Decline, ...] = ()
+    """Since the complete run before it. They are kept here, since that run may be pruned."""
+    fitting_profile: str = ""
+    """The built-in profile that knows more of the data's terms, if one does."""
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""

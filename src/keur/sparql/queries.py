@@ -138,6 +138,24 @@ def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:
     return Query(_form("commonest", VALUE, Var("records"), most=literal(most), **places))
 
 
+def value_kinds(records: GraphPattern, stated: GraphPattern, stem: str) -> Query:
+    statements = join(stated, records)
+    columns = (Var("kind"), Var("datatype"), Var("inStem"), TRIPLES)
+    form = _form("value_kinds", *columns, statements=statements, stem=literal(stem))
+    return Query(form, _by(records), 1, statements)
+
+
+def value_classes(records: GraphPattern, stated: GraphPattern) -> Query:
+    statements = join(stated, records, Triple(VALUE, iri(TYPE), CLASS))
+    return Query(
+        _form("value_classes", CLASS, TRIPLES, statements=statements), _by(records), 1, statements
+    )
+
+
+def repeating(records: GraphPattern, counted: GraphPattern) -> Query:
+    return Query(_form("repeating", RECORD, values=join(counted, records)), _by(records))
+
+
 def linked_sites() -> Query:
     places = {"statements": STATEMENT, "undescribed": minus(described(VALUE))}
     return Query(_form("linked_sites", Var("site"), Var("records"), **places))

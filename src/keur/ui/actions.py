@@ -7,6 +7,8 @@ from pathlib import Path, PureWindowsPath
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from keur.drafting import draft_profile
+from keur.drafting.table import as_csv
 from keur.engine.execute import execute_when_free
 from keur.engine.job import Job
 from keur.errors import KeurError
@@ -23,7 +25,7 @@ from keur.runs.waivers import Waiver
 from keur.runs.workspace import Workspace
 from keur.sources.imports import Imports
 from keur.sources.opening import probe
-from keur.system.disk import writing_to
+from keur.system.disk import replacing, writing_to
 from keur.ui import background
 from keur.ui.guard import require_editor
 
@@ -48,6 +50,18 @@ def test_connection(config: Config, workspace: Workspace, name: str, wanted: Set
     dataset.load_profile(workspace)
     with workspace.scratch() as scratch:
         return probe(dataset.source, scratch)
+
+
+def draft(config: Config, workspace: Workspace, name: str, wanted: Settings, language: str) -> str:
+    """Drafts a profile from a dataset's source, and keeps it as if it had been uploaded."""
+    by = require_editor()
+    dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
+    rows, _ = draft_profile(dataset.source, workspace, language)
+    path = _upload_folder(workspace) / "draft.csv"
+    with replacing(path) as file:
+        as_csv(rows, file, ";" if language == "nl" else ",")
+    journal.record(workspace.path, by, message("journal.drafted", name=name))
+    return str(path)
 
 
 def test_alerts(config: Config) -> list[Message]:
@@ -93,7 +107,7 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
     require_editor()
     if not uploads:
         raise KeurError("ui.form_incomplete")
-    folder, paths = (workspace.uploads / secrets.token_hex(4)).absolute(), list[Path]()
+    folder, paths = _upload_folder(workspace), list[Path]()
     with writing_to(folder):
         folder.mkdir(parents=True)
         for number, upload in enumerate(uploads):
@@ -102,3 +116,7 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
             paths.append(path.with_name(f"{number}-{path.name}") if path.exists() else path)
             paths[-1].write_bytes(upload.getbuffer())
     return list(map(str, paths))
+
+
+def _upload_folder(workspace: Workspace) -> Path:
+    return (workspace.uploads / secrets.token_hex(4)).absolute()

@@ -7,10 +7,11 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.exports import summary
 from keur.messages import LANGUAGES, say
-from keur.ui import guard, parts
+from keur.ui import drafts, guard, parts
 from keur.ui.view import CARRIED, SEPARATORS, View, language
 
 _ICONS = {
+    "datasets": "view_list",
     "overview": "dashboard",
     "plan": "format_list_numbered",
     "segments": "grid_view",
@@ -49,7 +50,7 @@ def main() -> None:
             return _login(view)
         _sidebar(view)
         st.title(current.title, anchor=False)
-        if name in ("data", "settings") or _has_run(view, name):
+        if name in ("datasets", "data", "settings") or _has_run(view, name):
             import_module(f"keur.ui.views.{name}").show(view)
     except KeurError as error:
         parts.notice("problem", parts.explained(error))
@@ -59,8 +60,9 @@ def _sidebar(view: View) -> None:
     with st.sidebar:
         st.header("keur", anchor=False)
         with st.container(gap="xxsmall"):
+            is_offered = {"datasets": len(view.datasets) > 1, "settings": guard.may_edit()}
             for name, page in view.pages.items():
-                if name != "settings" or guard.may_edit():
+                if is_offered.get(name, True):
                     view.link(name, page.title)
         if view.datasets:
             others = [name for name in st.query_params if name not in CARRIED or name == "run"]
@@ -123,6 +125,8 @@ def _has_run(view: View, page: str) -> bool:
             each.text(view.language) for each in (*run.manifest.problems, *run.manifest.notes)
         ] + summary.coverage(run, view.words)
         parts.notice("problem", view.say(f"verdict.{run.status}"), *causes)
+    if run.status == "empty":
+        drafts.offer_profiles(view)
     return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
 
 

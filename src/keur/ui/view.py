@@ -1,6 +1,7 @@
 """What a page is looking at. The URL holds all of it, so that a view can be sent on."""
 
 import os
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -103,7 +104,10 @@ class View:
         default: str | None = None,
     ) -> str:
         """A list to choose from, kept in the URL parameter `name`. The empty option is "all"."""
-        key, wanted = f"choice-{name}-{self.language}", self.parameter(name)
+        # A list with other options is another widget. Or else the browser's old choice would count
+        # as a change.
+        offered = zlib.crc32(ascii(options).encode())
+        key, wanted = f"choice-{name}-{self.language}-{offered}", self.parameter(name)
         labels = {each: shown(each) if each else self.say("ui.all") for each in options}
         st.session_state[key] = wanted if wanted in options else default or options[0]
 

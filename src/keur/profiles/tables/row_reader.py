@@ -23,7 +23,8 @@ class RowReader:
 
     def iris(self, column: str) -> tuple[str, ...]:
         found = []
-        for text in re.split(r"[\s;|]+|,\s*(?=<?[\w-]*:)", self.row[column]):
+        # Between angle brackets, a comma or a semicolon is part of the IRI.
+        for text in re.split(r"(?:[\s;|]+|,\s*(?=<?[\w-]*:))(?![^<>\s]*>)", self.row[column]):
             text = text.rstrip(",")
             if iri := self.draft.expanded(text):
                 found.append(iri)

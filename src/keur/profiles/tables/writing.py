@@ -11,7 +11,7 @@ from keur.profiles.tables.templates import Shape, Template
 from keur.rdf import abbreviate
 from keur.vocabulary.elementset import ElementSet
 
-_NODE_TYPES = {"iri": "IRI", "blank": "bnode", "literal": "literal"}
+NODE_TYPES = {"iri": "IRI", "blank": "bnode", "literal": "literal"}
 
 
 def as_dctap(shapes: Sequence[Shape], terms: ElementSet, separator: str) -> str:
@@ -73,7 +73,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "minCount": str(row.minimum) if row.minimum > 1 else "",
         "maxCount": "" if row.maximum in (None, 1) else str(row.maximum),
         "recordingMethod": " / ".join(row.methods),
-        "valueNodeType": " ".join(_NODE_TYPES[kind] for kind in row.node_kinds),
+        "valueNodeType": " ".join(NODE_TYPES[kind] for kind in row.node_kinds),
         "valueDataType": _short(row.datatypes),
         "range": _short(row.ranges),
         "valueShape": "; ".join(row.shapes),

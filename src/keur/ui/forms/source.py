@@ -15,6 +15,7 @@ from keur.ui import actions, parts
 from keur.ui.forms import Edit
 from keur.ui.view import View
 
+_DRAFT = "draft"
 Answer = Callable[[], list[str]]
 """Asked when a button is pressed, since uploads are stored only then."""
 
@@ -61,14 +62,21 @@ def form(view: View, edit: Edit | None) -> tuple[Config, str] | None:
     }
     changes |= extras
     name = name or Source(tuple(answers["source"][:1])).name
+    if not (is_tested or edit) and name in view.config.datasets:
+        raise KeurError("ui.name_taken", name=name)
+    if changes.get("profile") == _DRAFT:
+        changes["profile"] = DEFAULT_PROFILE
+        if is_saved:
+            with st.spinner(say("ui.drafting")):
+                changes["profile"] = actions.draft(
+                    view.config, view.workspace, name, own.wanted(changes), view.language
+                )
     if is_tested:
         with st.spinner(say("ui.asking")):
             told = actions.test_connection(view.config, view.workspace, name, own.wanted(changes))
         parts.notice("good", told.text(view.language))
     elif edit:
         edit.save(changes)
-    elif name in view.config.datasets:
-        raise KeurError("ui.name_taken", name=name)
     else:
         return Edit(view, ("datasets", name)).store(changes), name
     return None
@@ -100,16 +108,18 @@ def _extras(view: View, edit: Edit) -> Settings:
 def _profile(view: View, edit: Edit) -> Answer:
     names = sorted(builtin.names(), key=lambda each: each != DEFAULT_PROFILE)
     titles = {each: f"{each}: {view.say(f'builtin.{each}')}" for each in names}
-    titles |= {"upload": view.say("ui.own_profile"), "address": view.say("form.profile_elsewhere")}
+    titles |= {
+        _DRAFT: view.say("ui.draft_profile"),
+        "upload": view.say("ui.own_profile"),
+        "address": view.say("form.profile_elsewhere"),
+    }
     now = " ".join(edit.texts("profile")).lower() or DEFAULT_PROFILE
     at = list(titles).index(now if now in names else "address")
     label = view.say("page.profile")
     choice = st.selectbox(label, list(titles), at, titles.__getitem__, edit.key("profile-kind"))
-    return (
-        (lambda: [choice])
-        if choice in names
-        else _locations(view, edit, "profile", choice == "upload")
-    )
+    if choice in (*names, _DRAFT):
+        return lambda: [choice]
+    return _locations(view, edit, "profile", choice == "upload")
 
 
 def _locations(view: View, edit: Edit, key: str, is_uploaded: bool) -> Answer:

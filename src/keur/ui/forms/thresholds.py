@@ -9,6 +9,8 @@ from keur.ui import parts
 from keur.ui.forms import Edit
 from keur.ui.view import View
 
+_USUAL_LIMITS = {"min_conforming": 95, "max_violations": 0, "min_present": 95, "max_loss": 10}
+
 
 def form(view: View, edit: Edit) -> None:
     say, dataset = view.say, view.config.dataset(edit.place[-1])
@@ -34,8 +36,8 @@ def form(view: View, edit: Edit) -> None:
     elements = {"": say("ui.all")} | {row.iri: words.element(row.iri, entity) for row in rows}
     element = second.selectbox(say("column.element"), list(elements), 0, elements.__getitem__)
     measure = third.selectbox(say("form.measure"), MEASURES, 0, lambda each: say(f"form.{each}"))
-    is_share = measure != "max_violations"
-    limit = fourth.number_input(say("form.limit"), 0, 100 if is_share else None, 95 * is_share)
+    highest = None if measure == "max_violations" else 100
+    limit = fourth.number_input(say("form.limit"), 0, highest, _USUAL_LIMITS[measure])
     if st.button(say("form.add_threshold")):
         if measure == "min_present" and not element:
             raise KeurError("form.needs_element")

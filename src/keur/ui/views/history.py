@@ -9,6 +9,7 @@ from keur.exports import summary
 from keur.exports.tables import write_changes
 from keur.runs.diff import CHANGES, LISTED, PREVIEW, Change, Diff
 from keur.runs.findings import FindingFilter
+from keur.runs.loss import losses_among
 from keur.runs.priorities import score
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -17,6 +18,7 @@ from keur.ui.charts import Point
 from keur.ui.view import View
 
 _LINES = 7
+_CHARTS_PER_ROW = 3
 
 
 def show(view: View) -> None:
@@ -29,10 +31,15 @@ def show(view: View) -> None:
         _comparison(view, complete)
     st.subheader(view.say("ui.all_runs"), anchor=False)
     rows = [
-        (parts.run_name(view, run), summary.verdict(run, view.words), run.manifest.profile)
+        (
+            parts.run_name(view, run),
+            summary.verdict(run, view.words),
+            view.say("loss.mark") if losses_among(run.manifest.declines) else "",
+            run.manifest.profile,
+        )
         for run in view.runs
     ]
-    parts.table(view, ["run", "result", "profile"], rows)
+    parts.table(view, ["run", "result", "loss", "profile"], rows)
     for run in [run for run in view.runs if run.status != "complete"][:10]:
         causes = (each.text(view.language) for each in run.manifest.problems)
         parts.notice("problem", parts.run_name(view, run), *causes)
@@ -52,18 +59,24 @@ def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
     shown = [entity] if entity else [name for name in names if name in largest]
     moments = [words.moment(run.manifest.started) for run in runs]
     measures = {
-        "heading.completeness" if element else "heading.conformance": _share,
-        **({} if element else {"column.score": _score}),
+        "heading.completeness": _completeness,
         "ui.violations": _count,
+        "column.records": _records,
     }
-    for column, (title, measure) in zip(st.columns(len(measures)), measures.items(), strict=True):
-        lines = {
-            words.entity(name): [measure(run, name, element, words) for run in runs]
-            for name in shown
-        }
-        column.subheader(view.say(title), anchor=False)
-        with column:
-            charts.show(charts.trend(moments, lines, words, is_share=measure is not _count), title)
+    if not element:
+        measures = {"heading.conformance": _conformance, "column.score": _score, **measures}
+    for start in range(0, len(measures), _CHARTS_PER_ROW):
+        titles = list(measures)[start:]
+        for column, title in zip(st.columns(_CHARTS_PER_ROW), titles, strict=False):
+            measure = measures[title]
+            lines = {
+                words.entity(name): [measure(run, name, element, words) for run in runs]
+                for name in shown
+            }
+            column.subheader(view.say(title), anchor=False)
+            with column:
+                is_share = measure not in (_count, _records)
+                charts.show(charts.trend(moments, lines, words, is_share), title)
 
 
 def _score(run: StoredRun, name: str, element: str, words: Wording) -> Point:
@@ -71,19 +84,35 @@ def _score(run: StoredRun, name: str, element: str, words: Wording) -> Point:
     return (100 * found[0] / found[1], words.share(*found)) if found else None
 
 
-def _share(run: StoredRun, name: str, element: str, words: Wording) -> Point:
+def _conformance(run: StoredRun, name: str, element: str, words: Wording) -> Point:
     entity = run.entity(name)
     if not entity or not entity.records:
         return None
-    part, whole = run.conforming(entity), entity.records
-    if element:
-        rows = ((n, among or 0) for row, n, among in run.presence(entity) if row.iri == element)
-        part, whole = next(rows, (None, 0))
-    return (100 * part / whole, words.part_of(part, whole)) if part is not None and whole else None
+    part = run.conforming(entity) or 0
+    return 100 * part / entity.records, words.part_of(part, entity.records)
+
+
+def _completeness(run: StoredRun, name: str, element: str, words: Wording) -> Point:
+    """Of one element, or else of all the entity's elements together."""
+    entity = run.entity(name)
+    rows = (
+        [(n or 0, among or 0) for row, n, among in run.presence(entity) if element in ("", row.iri)]
+        if entity
+        else []
+    )
+    part, whole = sum(n for n, _ in rows), sum(among for _, among in rows)
+    if not whole:
+        return None
+    return 100 * part / whole, words.part_of(part, whole) if element else words.share(part, whole)
+
+
+def _records(run: StoredRun, name: str, element: str, words: Wording) -> Point:
+    entity = run.entity(name)
+    return (entity.records or 0, words.number(entity.records or 0)) if entity else None
 
 
 def _count(run: StoredRun, name: str, element: str, words: Wording) -> Point:
-    if _share(run, name, element, words) is None:
+    if (_completeness if element else _conformance)(run, name, element, words) is None:
         return None
     count = run.count(FindingFilter(name, element, severity="violation"))
     return count, words.number(count)
@@ -106,6 +135,8 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
                 )
             )
     diff = Diff(by_id[chosen[0]], by_id[chosen[1]])
+    if lost := summary.losses(diff.declines, Wording(diff.after.profile, view.language)):
+        parts.notice("problem", *lost)
     for column, change in zip(st.columns(len(CHANGES)), CHANGES, strict=True):
         with column:
             parts.card(view.say(f"diff.{change}"), {"": view.words.number(diff.counts[change])})

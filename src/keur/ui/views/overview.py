@@ -16,6 +16,8 @@ _BARS = 16
 
 def show(view: View) -> None:
     run = view.run
+    if lost := summary.losses(run.manifest.declines, view.words):
+        parts.notice("problem", *lost)
     entities = [each for each in run.manifest.entities if each.records != 0]
     perfect = []
     if len(entities) > _CARDS_PER_ROW + 1:
@@ -41,7 +43,7 @@ def show(view: View) -> None:
             for each in perfect
         )
         parts.text(view.say("ui.all_conform", entities=names), "up")
-    if run.status == "complete" and (remarks := summary.remarks(run, view.words)):
+    if run.status == "complete" and (remarks := summary.caveats(run, view.words)):
         parts.notice("warning", *remarks)
     if fixes := Priorities(run).plan():
         _plan(view, fixes)

@@ -7,7 +7,7 @@ import streamlit as st
 from keur.messages import in_language
 from keur.profiles.outline import Element, Section
 from keur.rdf import is_web_address
-from keur.ui import live, parts
+from keur.ui import drafts, live, parts
 from keur.ui.view import View
 
 _MOST_AT_ONCE = 5
@@ -26,6 +26,7 @@ def show(view: View) -> None:
     run, words = view.run, view.words
     link = st.column_config.LinkColumn(display_text=":material/open_in_new:", width=80)
     settings = {name: {"width": width} for name, width in _WIDTHS.items()} | {"definition": link}
+    drafts.offer_table(view)
     parts.aside(view.say("ui.profile_key"))
     entities = run.profile.entities
     if len(entities) > _MOST_AT_ONCE:

@@ -1,0 +1,32 @@
+"""Drafts a profile from the data: `usage` counts, `rules` decides, and `table` writes it down."""
+
+from collections.abc import Sequence
+
+from keur.drafting.rules import drafted_rows
+from keur.drafting.table import Row
+from keur.drafting.usage import usage_of
+from keur.engine.job import DEFAULT_WORKERS
+from keur.errors import KeurError
+from keur.messages import Message
+from keur.runs.workspace import Workspace
+from keur.sources.opening import copy_of, open_store
+from keur.sources.source import Source
+from keur.stores.protocol import UnstableBlankLabelsError
+from keur.system.progress import Progress, Report
+
+
+def draft_profile(
+    source: Source, workspace: Workspace, language: str, report: Report = lambda _: None
+) -> tuple[Sequence[Row], Sequence[Message]]:
+    """Returns the rows of a DCTAP table, and what the reader should know about the source."""
+    with workspace.scratch() as scratch:
+        report(Progress("loading"))
+        store = open_store(source, scratch, workspace.fetched, report)
+        report(Progress("surveying"))
+        try:
+            classes, notes = usage_of(store, DEFAULT_WORKERS)
+        except UnstableBlankLabelsError:
+            classes, notes = usage_of(copy_of(store, source, scratch), DEFAULT_WORKERS)
+    if not classes:
+        raise KeurError("draft.no_classes", source=source.name)
+    return list(drafted_rows(classes, language)), [*store.notes, *notes]

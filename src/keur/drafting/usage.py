@@ -1,0 +1,169 @@
+"""Counts how each class of a catalogue uses its properties."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+from keur.catalogue.counts import Counts
+from keur.catalogue.session import Session
+from keur.catalogue.survey import Survey
+from keur.engine.surveying import entity_records, only_class, survey_classes, survey_properties
+from keur.messages import Message, message, some
+from keur.profiles import builtin
+from keur.profiles.tables.spelling import Spelling
+from keur.profiles.tables.templates import Shape
+from keur.rdf import RDF, TYPE, Term, abbreviate, is_iri, namespace
+from keur.sparql import paths, queries, targets, tree
+from keur.sparql.targets import InstancesOf, Targets
+from keur.sparql.tree import GraphPattern
+from keur.stores.protocol import AS_WRITTEN, QueryError, Store, TooCostlyError, number
+from keur.system.threads import in_parallel
+
+MOST_CLASSES = 200
+_COMMONEST = 25
+
+
+@dataclass(frozen=True)
+class PropertyUse:
+    iri: str
+    having: int
+    repeating: int
+    """The records with more than one value."""
+    kinds: Counter[str]
+    datatypes: Counter[str]
+    classes: Counter[str]
+    """The values by their class."""
+    commonest: Mapping[Term, int]
+    stem: str
+    """The namespace that most of the commonest IRIs are in."""
+    in_stem: int
+
+
+@dataclass(frozen=True)
+class ClassUse:
+    iri: str
+    records: int
+    properties: Sequence[PropertyUse]
+
+
+def usage_of(store: Store, workers: int) -> tuple[list[ClassUse], list[Message]]:
+    """The classes, the largest first. All spellings of a known term count as that term."""
+    session, terms = Session(Survey(), store), builtin.all_terms()
+    survey_classes(session)
+    survey_properties(session)
+    sizes: Counter[str] = Counter()
+    for name, records in sorted(session.survey.classes.items()):
+        sizes[terms.canonical(name)] += records
+    # RDA records are often left untyped. The domain of their elements then tells their class.
+    for name in sorted(session.survey.properties):
+        if (term := terms.by_spelling.get(name)) and term.domain:
+            sizes[term.domain] += 0
+    census = _Census(session, Spelling(terms, ()), workers)
+    found = [use for name, _ in sizes.most_common(MOST_CLASSES) if (use := census.of_class(name))]
+    notes = []
+    if len(sizes) > MOST_CLASSES:
+        notes.append(message("draft.many_classes", count=len(sizes), most=MOST_CLASSES))
+    if left_out := sorted(abbreviate(each, terms.prefixes) for each in census.left_out):
+        notes.append(message("draft.left_out", elements=some(left_out)))
+    return found, notes
+
+
+class _Census:
+    """It follows the paths that a check will follow, so that both count alike."""
+
+    def __init__(self, session: Session, spelling: Spelling, workers: int) -> None:
+        self._session, self._spelling, self._workers = session, spelling, workers
+        self._terms = spelling.terms
+        self.left_out: set[str] = set()
+
+    def of_class(self, name: str) -> ClassUse | None:
+        untyped = self._spelling.untyped(Shape(name, {}, (), (name,)))
+        given: Targets = (InstancesOf(self._terms.all_spellings([name])),)
+        if untyped:
+            given += (untyped,)
+        members = entity_records(self._session, name, given)
+        if not members.records:
+            return None
+        if (counts := members.counts) is None:
+            raise QueryError("draft.not_counted", name=name)
+        records = targets.pattern(members.targets)
+        if not only_class(members.targets):
+            # A record that fits in two ways must not count its values twice.
+            records = tree.select_distinct(tree.RECORD, records)
+        used = {self._terms.canonical(each) for each in counts.properties if is_iri(each)} - {TYPE}
+        names = {each for each in used if self._belongs(each, name)}
+        self.left_out |= used - names
+        found = dict(
+            in_parallel(partial(self._of_property, records, counts), sorted(names), self._workers)
+        )
+        ordered = sorted(found.values(), key=lambda use: (-use.having, use.iri))
+        return ClassUse(name, counts.records, ordered)
+
+    def _belongs(self, element: str, name: str) -> bool:
+        """A profile should not ask for an element that is deprecated, or is another entity's."""
+        term = self._terms.definitions.get(element)
+        return not term or (
+            not term.deprecated and term.domain in ("", *self._terms.with_ancestors([name]))
+        )
+
+    def _of_property(self, records: GraphPattern, counts: Counts, name: str) -> PropertyUse:
+        session = self._session
+        stated = paths.pattern(counts.narrowed(self._spelling.link([name])))
+        commonest = self._commonest(records, stated)
+        stem = _commonest_stem(commonest)
+        kinds: Counter[str] = Counter()
+        datatypes: Counter[str] = Counter()
+        in_stem = 0
+        for kind, datatype, is_in_stem, count in sorted(
+            session.select(queries.value_kinds(records, stated, stem))
+        ):
+            kinds[kind.text] += number(count)
+            if datatype.text:
+                is_tagged = datatype.text == "tagged"
+                datatypes[
+                    RDF + "langString" if is_tagged else datatype.text.removeprefix(AS_WRITTEN)
+                ] += number(count)
+            if is_in_stem.text:
+                in_stem += number(count)
+        classes: Counter[str] = Counter()
+        if kinds.keys() != {"literal"}:
+            for each, count in sorted(session.select(queries.value_classes(records, stated))):
+                classes[self._terms.canonical(each.text)] += number(count)
+        having, repeating = (
+            self._having(records, counts, name),
+            self._repeating(records, counts, name),
+        )
+        return PropertyUse(
+            name, having, repeating, kinds, datatypes, classes, commonest, stem, in_stem
+        )
+
+    def _commonest(self, records: GraphPattern, stated: GraphPattern) -> dict[Term, int]:
+        """This query cannot be split. Where it is too much, no list of values is drafted."""
+        try:
+            rows = self._session.select(queries.commonest(stated, records, _COMMONEST))
+            return {value: number(count) for value, count in sorted(rows)}
+        except TooCostlyError:
+            return {}
+
+    def _having(self, records: GraphPattern, counts: Counts, name: str) -> int:
+        path = counts.narrowed(self._session.narrowed(self._spelling.present([name])))
+        if (known := counts.having(path)) is not None:
+            return known
+        return self._session.count(
+            queries.records(tree.join(paths.pattern(path), records), records)
+        )
+
+    def _repeating(self, records: GraphPattern, counts: Counts, name: str) -> int:
+        path = counts.narrowed(self._session.narrowed(self._spelling.counted([name])))
+        if not counts.may_exceed(path, 1):
+            return 0
+        return self._session.count(queries.repeating(records, paths.pattern(path)))
+
+
+def _commonest_stem(values: Mapping[Term, int]) -> str:
+    stems: Counter[str] = Counter()
+    for value, count in values.items():
+        if value.kind == "iri":
+            stems[namespace(value.text)] += count
+    return max(stems, key=stems.__getitem__, default="")
