@@ -98,7 +98,7 @@ def check(
     Raises `KeurError` for bad input or a source out of reach.
     """
     from keur.engine.execute import execute_when_free
-    from keur.engine.job import DEFAULT_WORKERS, Job
+    from keur.engine.job import Job
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.reading import DEFAULT_PROFILE, load_profile
@@ -120,7 +120,7 @@ def check(
         dataset or where.name,
         where,
         rules,
-        max(workers or DEFAULT_WORKERS, 1),
+        max(workers, 1) if workers else None,
         _texts(by),
         RecordUrl(record_url) if record_url else None,
         _authorities(links),

@@ -84,7 +84,7 @@ def test_a_folder_of_one_record_files_keeps_their_blank_nodes_apart():
 
 def test_a_large_file_goes_to_disk_with_the_same_result(clean, monkeypatch):
     expected = exported(run(clean, "books.csv"))
-    monkeypatch.setattr("keur.stores.embedded.TRIPLES_IN_MEMORY", 1)
+    monkeypatch.setattr("keur.system.machine.free_memory", lambda: 0)
     folders, store = [], pyoxigraph.Store
     monkeypatch.setattr(
         "pyoxigraph.Store", lambda folder=None: folders.append(folder) or store(folder)

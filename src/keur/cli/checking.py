@@ -6,7 +6,7 @@ import typer
 
 from keur.cli import options, terminal
 from keur.engine.execute import execute_when_free
-from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
+from keur.engine.job import MOST_WORKERS, Job
 from keur.errors import NO_VERDICT, KeurError
 from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
@@ -48,8 +48,13 @@ def check(
     vocabulary: options.Vocabularies = None,
     context: options.Contexts = None,
     workers: Annotated[
-        int, typer.Option(min=1, max=MOST_WORKERS, help="How many queries run at once.")
-    ] = DEFAULT_WORKERS,
+        int | None,
+        typer.Option(
+            min=1,
+            max=MOST_WORKERS,
+            help="Queries at once. By default 2 on an endpoint, and one a core for files.",
+        ),
+    ] = None,
     timeout: options.Timeout = DEFAULT_TIMEOUT,
     language: options.Language = "en",
     by: Annotated[

@@ -42,6 +42,13 @@ def isbn_13(value: Term, holds_only_isbns: bool) -> str:
     return digits
 
 
+def rough_isbn(value: Var) -> Expression:
+    """In SPARQL, the nine digits that the long and the short form of an ISBN have in common."""
+    unmarked = call("REPLACE", call("STR", value), "[iI][sS][bB][nN][- ]?1[03][:) ]", "")
+    short = call("REPLACE", unmarked, "^[^0-9]*97[89](([- ]?[0-9]){10})", "$1")
+    return call("SUBSTR", call("REPLACE", short, "[^0-9]+", ""), 1, 9)
+
+
 def _digits(value: Term, holds_only_isbns: bool) -> tuple[str, int]:
     """With the position where they end. Ten bare digits may be any identifier."""
     found = _ISBN.match(value.text) if value.kind != "blank" else None

@@ -3,18 +3,20 @@
 import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 
-from keur.catalogue.session import Namer
+from keur.catalogue.session import REMEMBERED_ROWS, Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
-from keur.constraints.isbn import isbn_13
+from keur.constraints.isbn import isbn_13, rough_isbn
 from keur.messages import Message, message
 from keur.rdf import SH, Term, iri
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import InstancesOf, Targets
-from keur.sparql.tree import RECORD, VALUE, Form, GraphPattern, Select, call
+from keur.sparql.tree import RECORD, VALUE, Expression, Form, GraphPattern, Select, Var, call
+from keur.stores.protocol import Solution, TooCostlyError
 from keur.system.grouping import grouped
 
 
@@ -33,13 +35,39 @@ class Unique(Constraint):
     def find(self, at: PathValues) -> Iterator[FocusResult]:
         if not self.can_fail(at):
             return
-        keyed = ((key, row) for row in at.rows() if (key := self._key(row[1])))
+        keyed = ((key, row) for row in self._possible_duplicates(at) if (key := self._key(row[1])))
         for rows in grouped(keyed, smallest=2):
             if (others := len({record for record, _ in rows}) - 1) > 0:
                 detail = message("detail.shared", count=others)
                 yield from (
                     (record, ValidationResult(value, detail=detail)) for record, value in rows
                 )
+
+    def _possible_duplicates(self, at: PathValues) -> Iterator[Solution]:
+        """The rows that may hold a duplicate. The store finds them by a key that is coarser
+        than `_key`.
+        """
+        if at.is_walked:
+            return at.rows()
+        key = rough_isbn(VALUE) if self.holds or self.only_isbns else _rough_text(VALUE)
+        key = call("COALESCE", call("IF", call("isBlank", VALUE), "", key), "")
+        try:
+            shared = [
+                each
+                for (each,) in islice(
+                    at.session.select(queries.shared_keys(at.stated, at.records, key)),
+                    REMEMBERED_ROWS,
+                )
+            ]
+        except TooCostlyError:
+            return at.rows()
+        if not shared:
+            return iter(())
+        if len(shared) == REMEMBERED_ROWS or len(at.session.store.batches(shared)) > 1:
+            return at.rows()
+        return at.session.select(
+            queries.values(at.stated, at.records, tree.Filter(tree.among(key, shared)))
+        )
 
     def _key(self, value: Term) -> str:
         isbn = isbn_13(value, self.holds != "identifier") if self.holds or self.only_isbns else ""
@@ -71,3 +99,9 @@ class Unique(Constraint):
 
     def expectation(self, name: Namer) -> Message:
         return message("wanted.unique")
+
+
+def _rough_text(value: Var) -> Expression:
+    """SPARQL cannot compare Unicode normal forms, so all text beyond ASCII gets one key."""
+    text = call("STR", value)
+    return call("IF", call("=", call("REPLACE", text, "[ -~]+", ""), ""), text, "")

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from keur.drafting.rules import drafted_rows
 from keur.drafting.table import Row
 from keur.drafting.usage import usage_of
-from keur.engine.job import DEFAULT_WORKERS
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.runs.workspace import Workspace
@@ -24,9 +23,9 @@ def draft_profile(
         store = open_store(source, scratch, workspace.fetched, report)
         report(Progress("surveying"))
         try:
-            classes, notes = usage_of(store, DEFAULT_WORKERS)
+            classes, notes = usage_of(store)
         except UnstableBlankLabelsError:
-            classes, notes = usage_of(copy_of(store, source, scratch), DEFAULT_WORKERS)
+            classes, notes = usage_of(copy_of(store, source, scratch))
     if not classes:
         raise KeurError("draft.no_classes", source=source.name)
     return list(drafted_rows(classes, language)), [*store.notes, *notes]

@@ -8,6 +8,7 @@ from functools import partial
 from keur.catalogue.counts import Counts
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
+from keur.engine.job import usual_workers
 from keur.engine.surveying import entity_records, only_class, survey_classes, survey_properties
 from keur.messages import Message, message, some
 from keur.profiles import builtin
@@ -47,7 +48,7 @@ class ClassUse:
     properties: Sequence[PropertyUse]
 
 
-def usage_of(store: Store, workers: int) -> tuple[list[ClassUse], list[Message]]:
+def usage_of(store: Store) -> tuple[list[ClassUse], list[Message]]:
     """The classes, the largest first. All spellings of a known term count as that term."""
     session, terms = Session(Survey(), store), builtin.all_terms()
     survey_classes(session)
@@ -59,7 +60,7 @@ def usage_of(store: Store, workers: int) -> tuple[list[ClassUse], list[Message]]
     for name in sorted(session.survey.properties):
         if (term := terms.by_spelling.get(name)) and term.domain:
             sizes[term.domain] += 0
-    census = _Census(session, Spelling(terms, ()), workers)
+    census = _Census(session, Spelling(terms, ()), usual_workers(store))
     found = [use for name, _ in sizes.most_common(MOST_CLASSES) if (use := census.of_class(name))]
     notes = []
     if len(sizes) > MOST_CLASSES:

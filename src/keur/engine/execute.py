@@ -13,7 +13,7 @@ import msgspec
 
 from keur.engine import coverage, segments
 from keur.engine.inference import infer, without_inference
-from keur.engine.job import Job
+from keur.engine.job import Job, usual_workers
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
@@ -108,6 +108,7 @@ class Execution:
     ) -> None:
         self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
         self._store, self._session = store, new_session(profile, store)
+        self._workers = job.workers or usual_workers(store)
         self._links = LinkCheck(job, workspace, self._session, report)
         self._derived: set[Triple] = set()
         self._survey_failure: Message | None = None
@@ -121,7 +122,8 @@ class Execution:
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
         with closing(StagingArea(scratch)) as staging:
             runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
-            runner.run(splits, checkpoint, self._job.workers, self._report)
+            runner.run(checkpoint, self._workers, self._report)
+            runner.split(splits, self._workers)
             self._name_records(runner, plan, staging)
             content = self._store_findings(blank, plan, splits, staging, draft)
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
@@ -136,7 +138,7 @@ class Execution:
                 self._derived = infer(self._profile, store)
             else:
                 self._profile = without_inference(self._profile, store)
-            records = take_survey(self._session, self._profile, self._job.workers)
+            records = take_survey(self._session, self._profile, self._workers)
             self._profile = self._links.with_link_rules(self._profile, records)
             return records
         except QueryError as error:
@@ -152,7 +154,7 @@ class Execution:
     def _name_records(self, runner: PlanRunner, plan: QueryPlan, staging: StagingArea) -> None:
         self._report(Progress("saving"))
         with runner.noting("run.labels_failed", "names"):
-            naming = Naming(self._session, self._profile, plan, staging, self._job.workers)
+            naming = Naming(self._session, self._profile, plan, staging, self._workers)
             naming.name(self._workspace.readable_baseline(self._job.dataset))
             if self._job.record_url:
                 naming.add_urls(self._job.record_url)

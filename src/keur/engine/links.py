@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from keur.catalogue.session import Session
 from keur.constraints.links import CHECKS, LiveLink, is_link_under
-from keur.engine.job import Job
+from keur.engine.job import Job, usual_workers
 from keur.engine.plan import EntityRecords, path_values
 from keur.errors import KeurError
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
@@ -118,7 +118,9 @@ class LinkCheck:
             store = open_store(source, scratch, self._workspace.fetched, lambda _: None)
             if store.unread_pages:
                 raise KeurError("coverage.pages", pages=some(store.unread_pages, 3))
-            records = AuthorityRecords(store, authority.prefix, on_progress, self._job.workers)
+            records = AuthorityRecords(
+                store, authority.prefix, on_progress, self._job.workers or usual_workers(store)
+            )
             answers = records.answers(links)
             if _knows_none(answers):
                 raise KeurError(

@@ -14,7 +14,7 @@ from keur.engine import coverage
 from keur.engine.plan import Completeness, EntityRecords, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
-from keur.engine.segments import Segmenting
+from keur.engine.segments import MOST_NAMED_OFFENDERS, Segmenting
 from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
 from keur.messages import Message, distinct, message
@@ -59,12 +59,9 @@ class PlanRunner:
         if not self.causes:
             self.problems.append(cause)
 
-    def run(
-        self, segments: Sequence[Segmenting], checkpoint: Checkpoint, workers: int, report: Report
-    ) -> None:
+    def run(self, checkpoint: Checkpoint, workers: int, report: Report) -> None:
         plan = self._plan
         tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover)]
-        tasks += [(e.entity, partial(self._segment, e)) for e in segments]
         tasks += [
             (s.entity, partial(self._find, at, checkpoint))
             for at, s in enumerate(plan.steps)
@@ -86,7 +83,11 @@ class PlanRunner:
         for done, _ in enumerate(in_parallel(lambda task: task[1](), tasks, workers), 1):
             report(Progress("checking", done, len(tasks)))
         self._staging.take("found", self._files)
-        self._staging.take("members", [each.file for each in segments])
+
+    def split(self, segmentings: Sequence[Segmenting], workers: int) -> None:
+        """This follows `run`, since it asks which segments the offenders are in."""
+        files = in_parallel(self._segment, segmentings, workers)
+        self._staging.take("members", [file for _, file in files])
 
     def rule_results(self, totals: Totals) -> tuple[RuleResult, ...]:
         violated = {tally.rule for tally in totals.tallies}
@@ -229,11 +230,16 @@ class PlanRunner:
         with self.noting("run.count_failed", "coverage"):
             self.unchecked_classes = coverage.unchecked_classes(self._session, self._plan)
 
-    def _segment(self, segmenting: Segmenting) -> None:
+    def _segment(self, segmenting: Segmenting) -> Path | None:
         name = self._profile.entities[segmenting.entity].name
+        # Where many records offend, it is quicker to list them all than to name those.
+        most = min(self._plan.members[segmenting.entity].records // 4, MOST_NAMED_OFFENDERS)
         with self.noting("run.count_failed", f"{name}/segments"):
             at = self._plan.path_values(self._session, segmenting.entity, segmenting.path)
-            segmenting.file = self._staging.write(segmenting.rows(name, at))
+            return self._staging.write(
+                segmenting.rows(name, at, self._staging.offenders(name, most))
+            )
+        return None
 
 
 def _digest(text: str) -> str:

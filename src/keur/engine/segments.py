@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path as File
+from itertools import chain
+from typing import NamedTuple
 
 from keur.catalogue.labels import LABEL_PROPERTIES
 from keur.catalogue.session import Session
@@ -12,11 +13,27 @@ from keur.engine.plan import QueryPlan
 from keur.engine.staging import key_of
 from keur.errors import KeurError
 from keur.profiles.model import Profile
-from keur.rdf import iri, is_iri
+from keur.rdf import Term, iri, is_iri, literal
 from keur.runs import manifest
 from keur.runs.segments import BY_FILE, BY_GRAPH
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.writer import is_writable
+from keur.stores.protocol import Solution, number
+
+MOST_NAMED_OFFENDERS = 200_000
+
+
+class Member(NamedTuple):
+    """A record in a segment, or the store's count of a segment's records."""
+
+    entity: str
+    by: str
+    segment: str
+    record: str | None = None
+    term: str | None = None
+    """The value in full. The same text in two languages is one segment, but counts twice."""
+    counted: int = 0
 
 
 @dataclass
@@ -24,23 +41,54 @@ class Segmenting:
     entity: int
     by: str
     path: Path = NOWHERE
-    file: File | None = None
 
-    def rows(self, entity: str, at: PathValues) -> Iterator[tuple[str, str, str, str]]:
+    def rows(
+        self, entity: str, at: PathValues, offenders: Sequence[str] | None
+    ) -> Iterator[Member]:
+        """The store counts the segments, where it can. Then only some records are listed: the
+        offenders, and those in several segments, which must not be counted twice.
+        """
+        named = [iri(each) for each in offenders or ()]
+        can_name = offenders is not None and all(
+            is_iri(each.text) and is_writable(each) for each in named
+        )
+        if at.path == NOWHERE or at.is_walked or not can_name:
+            pairs = self._all_pairs(at)
+        else:
+            for value, records, _ in at.session.select(queries.value_counts(at.stated, at.records)):
+                yield Member(entity, self.by, _segment_of(value), counted=number(records))
+            pairs = chain(_pairs_of(named, at), _pairs_in_several(at))
+        for record, value in pairs:
+            yield Member(entity, self.by, _segment_of(value), key_of(record), key_of(value))
+
+    def _all_pairs(self, at: PathValues) -> Iterable[Solution]:
         scope = at.scope
         if self.by == BY_FILE:
             files = getattr(scope.session.store, "subjects_by_file", {})
             records = set(scope.nodes())
-            pairs = ((record, name) for name, own in files.items() for record in own & records)
-        else:
-            rows = at.rows() if at.path != NOWHERE else iter(())
-            if self.by == BY_GRAPH:
-                described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
-                rows = scope.session.select(queries.values(described, scope.focus(tree.RECORD)))
-            pairs = (
-                (record, "[]" if value.kind == "blank" else value.text) for record, value in rows
+            return (
+                (record, literal(name)) for name, own in files.items() for record in own & records
             )
-        return ((entity, self.by, value, key_of(record)) for record, value in pairs)
+        if self.by == BY_GRAPH:
+            described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
+            return scope.session.select(queries.values(described, scope.focus(tree.RECORD)))
+        return at.rows() if at.path != NOWHERE else ()
+
+
+def _pairs_of(records: Sequence[Term], at: PathValues) -> Iterator[Solution]:
+    for batch in at.session.store.batches(records):
+        yield from at.session.select(
+            queries.labels(tree.Values(tree.RECORD, batch), at.stated, any_kind=True)
+        )
+
+
+def _pairs_in_several(at: PathValues) -> Iterator[Solution]:
+    for record, values in at.crowded(1) if at.may_exceed(1) else ():
+        yield from ((record, value) for value in values)
+
+
+def _segment_of(value: Term) -> str:
+    return "[]" if value.kind == "blank" else value.text
 
 
 def by_origin(text: str) -> str:

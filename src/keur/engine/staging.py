@@ -34,7 +34,10 @@ _TABLES = {
     "labels": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
     "candidates": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
     "names": {"entity": _TEXT, "record": _TEXT, "name": _TEXT, "owner": _TEXT, "way": _TEXT},
-    "members": {"entity": _TEXT, "element": _TEXT, "value": _TEXT, "record": _TEXT},
+    "members": {
+        **dict.fromkeys(["entity", "element", "value", "record", "term"], _TEXT),
+        "counted": "BIGINT",
+    },
     "urls": {"entity": _TEXT, "record": _TEXT, "record_url": _TEXT},
     "traced": {"entity": _TEXT, "record": _TEXT},
 }
@@ -74,7 +77,7 @@ def _detail(result: ValidationResult) -> str:
 
 
 class StagingArea:
-    """Any thread may `write`. The rest is for the thread that made the spool."""
+    """Any thread may `write` and ask. The rest is for the thread that made the staging area."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
@@ -138,6 +141,14 @@ class StagingArea:
     def execute(self, statement: str) -> None:
         self._with_room(lambda: sql.execute(self._database, statement))
 
+    def offenders(self, entity: str, most: int) -> list[str] | None:
+        """The entity's records that have a finding, or None if there are more than so many."""
+        query = (
+            f"SELECT DISTINCT record FROM found WHERE entity = {sql.text(entity)} LIMIT {most + 1}"
+        )
+        found = sorted(record for (record,) in self.query_rows(query))
+        return found if len(found) <= most else None
+
     def save(self, draft: Path) -> manifest.Totals:
         findings = """
             SELECT rule, entity, coalesce(name, record) AS record,
@@ -164,18 +175,25 @@ class StagingArea:
         listed = ", ".join(
             f"({sql.text(entity)}, {sql.text(by)}, {size})" for entity, by, size in splits
         )
+        # In `weighed`, a row without a record stands for all that were counted and not listed.
         self.execute(f"""
             CREATE OR REPLACE TABLE splits AS
                 FROM (VALUES {listed}) AS given(entity, element, size);
-            CREATE TABLE kept AS SELECT DISTINCT entity, element, record,
-                coalesce(top, '{OTHERS}') AS value
-            FROM members LEFT JOIN (
-                SELECT entity, element, value, value AS top FROM members
+            CREATE OR REPLACE TABLE weighed AS
+                SELECT DISTINCT entity, element, value, record, 1 AS weight
+                FROM members WHERE record IS NOT NULL
+                UNION ALL SELECT entity, element, value, NULL,
+                    sum(counted) - count(DISTINCT (record, term)) FILTER (counted = 0) AS rest
+                FROM members GROUP BY entity, element, value HAVING rest > 0;
+            CREATE OR REPLACE TABLE kept AS SELECT entity, element, record,
+                coalesce(top, '{OTHERS}') AS value, if(record IS NULL, sum(weight), 1) AS weight
+            FROM weighed LEFT JOIN (
+                SELECT entity, element, value, value AS top FROM weighed
                     GROUP BY entity, element, value
                 QUALIFY row_number() OVER (
-                    PARTITION BY entity, element ORDER BY count(DISTINCT record) DESC, value
+                    PARTITION BY entity, element ORDER BY sum(weight) DESC, value
                 ) <= {MOST_SEGMENTS}
-            ) USING (entity, element, value)""")
+            ) USING (entity, element, value) GROUP BY 1, 2, 3, 4""")
         offenders = f"""
             SELECT entity, element, coalesce(value, '{NO_VALUE}') AS value,
                 coalesce(name, record) AS record
@@ -184,9 +202,10 @@ class StagingArea:
         self._copy(offenders, draft / manifest.SEGMENTS)
         sizes = f"""
             FROM (
-                SELECT entity, element, value, count(*) AS records FROM kept GROUP BY ALL
+                SELECT entity, element, value, sum(weight) AS records FROM kept GROUP BY ALL
                 UNION ALL SELECT entity, element, '{NO_VALUE}',
                     any_value(size) - count(DISTINCT record)
+                        - coalesce(sum(weight) FILTER (record IS NULL), 0)
                 FROM splits LEFT JOIN kept USING (entity, element) GROUP BY entity, element
             ) WHERE records > 0 ORDER BY entity, element, value = '{OTHERS}', records DESC, value"""
         return self._with_room(

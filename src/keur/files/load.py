@@ -4,7 +4,7 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -53,16 +53,45 @@ def load(
     contexts: Contexts,
     in_bulk: bool,
     change: Callable[[Iterable[Quad]], Iterable[Quad]] | None,
+    watch: Callable[[], None] | None,
 ) -> None:
-    """Without a `change` to make on the way, no statement passes through Python."""
+    """Without a `change` to make on the way, no statement passes through Python.
+
+    `watch` is called every so often, and may stop the load by raising an error.
+    """
     if change or document.syntax == "cordata" or _may_have_empty_language(document):
-        (store.bulk_extend if in_bulk else store.extend)(
-            (change or iter)(quads(document, contexts))
-        )
+        found = (change or iter)(quads(document, contexts))
+        (store.bulk_extend if in_bulk else store.extend)(_watched(found, watch) if watch else found)
         return
     for piece in _pieces(document, contexts):
-        with _explaining(document, piece):
-            (store.bulk_load if in_bulk else store.load)(**piece.arguments(document))
+        arguments = piece.arguments(document)
+        with _explaining(document, piece), ExitStack() as opened:
+            if watch:
+                watch()
+                if path := arguments.pop("path", None):
+                    arguments["input"] = opened.enter_context(_WatchedFile(path, watch))
+            (store.bulk_load if in_bulk else store.load)(**arguments)
+
+
+def _watched(found: Iterable[Quad], watch: Callable[[], None]) -> Iterator[Quad]:
+    for number, quad in enumerate(found):
+        if number % 10_000 == 0:
+            watch()
+        yield quad
+
+
+class _WatchedFile(io.BufferedReader):
+    def __init__(self, path: Path, watch: Callable[[], None]) -> None:
+        super().__init__(io.FileIO(path), text.CHUNK)
+        self._watch, self._unwatched = watch, 0
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        content = super().read(size)
+        self._unwatched += len(content)
+        if self._unwatched > 200_000:
+            self._unwatched = 0
+            self._watch()
+        return content
 
 
 def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from keur.engine.job import DEFAULT_WORKERS, MOST_WORKERS, Job
+from keur.engine.job import MOST_WORKERS, Job
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
 from keur.links.authority import Authority
@@ -38,7 +38,7 @@ class Dataset:
     profile: tuple[str, ...]
     vocabularies: tuple[str, ...]
     by: tuple[str, ...]
-    workers: int
+    workers: int | None
     timetable: Timetable | None
     keep: int | None
     thresholds: tuple[Threshold, ...]
@@ -130,7 +130,7 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
         ),
         tuple(_beside(table.path, each) for each in table.texts("vocabularies")),
         table.texts("by"),
-        table.within("workers", int, 1, MOST_WORKERS) or DEFAULT_WORKERS,
+        table.within("workers", int, 1, MOST_WORKERS),
         read_timetable(table),
         table.within("keep", int, 1, 1_000_000),
         read_thresholds(table),

@@ -54,8 +54,12 @@ class Query:
 
 
 def is_empty(value: Var) -> Expression:
+    """The first character nearly always tells, which spares a regular expression."""
+    text = call("STR", value)
     # Virtuoso's REGEX misses these characters in a STR(); its REPLACE does not.
-    return call("=", call("REPLACE", call("STR", value), f"^{SPACE}+", ""), "")
+    is_all_space = call("=", call("REPLACE", text, f"^{SPACE}+", ""), "")
+    may_be_space = call("||", call("<", text, "!"), call(">=", text, "~"))
+    return call("IF", may_be_space, is_all_space, False)
 
 
 def is_blank_text(value: Term) -> bool:
@@ -131,6 +135,17 @@ def values(
 def statements(stated: GraphPattern, found: GraphPattern) -> Query:
     form = _form("statements", RECORD, PROPERTY, VALUE, statements=stated, records=found)
     return Query(form, _by(found or stated))
+
+
+def value_counts(stated: GraphPattern, found: GraphPattern) -> Query:
+    statements = join(stated, found)
+    form = _form("value_counts", VALUE, Var("records"), TRIPLES, statements=statements)
+    return Query(form, _by(found), 2, statements)
+
+
+def shared_keys(stated: GraphPattern, found: GraphPattern, key: Expression) -> Query:
+    """It cannot be split, since the records that share a key may be in different parts."""
+    return Query(_form("shared_keys", Var("key"), statements=join(stated, found), key=key))
 
 
 def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:

@@ -31,7 +31,7 @@ class Client:
         self._server = Server(url, credentials, timeout, network)
         self._server.answers_queries = True
         self.dialect = dialects.by_address(url)
-        self.uses_get = False
+        self.uses_get = self.is_fuseki = False
 
     def select(self, query: str) -> Rows:
         def within_deadline() -> Rows:
@@ -43,6 +43,7 @@ class Client:
 
     def _exchange(self, query: str, deadline: float) -> Rows:
         with self._server.open(lambda url: self._request(url, query)) as response:
+            self.is_fuseki = "Fuseki-Request-Id" in response.headers
             return _read(response, deadline)
 
     def _request(self, url: str, query: str) -> httpx.Request:

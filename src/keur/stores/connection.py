@@ -4,14 +4,19 @@ An endpoint can cut an answer short without saying so: at a cap on its rows, or 
 Such an answer would make faulty records look clean. So the number of rows is held against a count,
 and an answer that falls short is fetched again in pages. The pages are ranges of a hash of each
 row, since stores keep no order from one query to the next.
+
+The count is spared where it would prove nothing new: a store that always reports a stop can only
+cut an answer at a cap, and an answer that is shorter than one that came whole has met no cap.
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from math import ceil
 
 from keur.messages import Message
-from keur.rdf import XSD, Term
+from keur.rdf import XSD, Term, literal
 from keur.sparql import rewriting
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import (
@@ -44,6 +49,7 @@ from keur.stores.protocol import (
 from keur.stores.results import Rows, key_column
 
 PAGE_ROWS = 400_000
+_PROBE_ROWS = 10_000
 _HASHES = 16**8
 _PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
 _FINAL = ("answer.certificate", "answer.timeout")
@@ -59,6 +65,8 @@ class Connection:
         self._in_named_graphs, self._in_default_graph = False, True
         self._page_rows, self._longest_page = PAGE_ROWS, 0
         self._has_blanks = self._has_lasting_labels = self._has_statements = False
+        self._below_any_cap = 0
+        """So many rows have come in one answer, from a store that reports when it stops."""
         self.has_named_graphs = True
 
     def open(self) -> None:
@@ -66,12 +74,18 @@ class Connection:
         ones = [one for (one,) in self._first_answer().solutions([Var("one")])]
         # A store that is taken for another may give wrong answers, so this must not fail.
         self.client.dialect = dialects.by_behaviour(self._matches) or self.client.dialect
+        if self.client.is_fuseki:
+            self.client.dialect = dialects.FUSEKI
         if ones and ones[0].datatype == XSD + "int":
             self.client.dialect = dialects.QLEVER
         if not self._graphs:
             self._find_graphs()
         if self.client.dialect.may_stop_silently:
             self._has_statements = self.count(Select((RECORD,), STATEMENT, limit=1)) > 0
+        else:
+            with suppress(TooCostlyError):
+                probe = Select((Bind(literal(1), Var("one")),), STATEMENT, limit=_PROBE_ROWS)
+                self._below_any_cap = len(self.select(probe))
 
     def _first_answer(self) -> Rows:
         try:
@@ -106,10 +120,14 @@ class Connection:
 
     def rows(self, query: Query) -> Iterator[Solution]:
         """Raises `TooCostlyError` only before its first row."""
+        if query.total is None and isinstance(query.tree, Select) and query.tree.limit is not None:
+            return self._solutions(self._page(query, 0, _HASHES), query)
+        if self._below_any_cap and query.rows is None:
+            page = self._page(query, 0, _HASHES, self._below_any_cap)
+            if len(page) < self._below_any_cap:
+                return self._solutions(page, query)
         if query.total is not None:
             return iter(self._proven(query, query.total))
-        if isinstance(query.tree, Select) and query.tree.limit is not None:
-            return self._solutions(self._page(query, 0, _HASHES), query)
         return self._counted(query)
 
     def count(self, pattern: GraphPattern, in_scope: bool = True) -> int:
@@ -223,7 +241,7 @@ class Connection:
             else:
                 return
 
-    def _page(self, query: Query, low: int, high: int) -> Rows:
+    def _page(self, query: Query, low: int, high: int, limit: int | None = None) -> Rows:
         is_keyed, keeps_durations = self._has_blanks, self.client.dialect.keeps_durations
         keys = [
             key_column(each, keeps_durations or each != VALUE)
@@ -231,14 +249,14 @@ class Connection:
             if each.name not in _NEVER_BLANK
             and (is_keyed or (each == VALUE and not keeps_durations))
         ]
-        asked = _ranged(query.tree, low, high, keys)
+        asked = replace(_ranged(query.tree, low, high, keys), limit=limit)
         page = self.select(asked)
         if not page.may_have_blanks:
             return page
         # Key columns make an answer half as large again, so they wait for the first blank node.
         if not is_keyed:
             self._has_blanks = True
-            return self._page(query, low, high)
+            return self._page(query, low, high, limit)
         if not self._has_lasting_labels and (labels := page.blank_labels()):
             is_fleeting = all(map(dialects.is_label_of_one_answer, labels))
             if is_fleeting or labels.isdisjoint(self.select(asked).blank_labels()):

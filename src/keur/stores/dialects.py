@@ -83,6 +83,7 @@ def _without_shortcuts(node: Node | Term) -> GraphPattern | None:
 
 
 STANDARD = Dialect()
+FUSEKI = Dialect(may_stop_silently=False)
 # It keeps its own settings among the data, and durations as numbers.
 VIRTUOSO = Dialect(
     "".join(f"DEFINE input:default-graph-exclude <{each}>\n" for each in _VIRTUOSO_GRAPHS),

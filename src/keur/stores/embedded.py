@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import islice
@@ -29,9 +30,9 @@ from keur.stores.join_order import in_join_order
 from keur.stores.nodes import ANY_TERM, Nodes, bound_to, decoded_term
 from keur.stores.protocol import SOME_GRAPHS, UNBOUND, QueryError, Solution, UpdateTargets, number
 from keur.stores.results import Rows
+from keur.stores.room import OutOfRoomError, Room
 from keur.system.threads import in_background
 
-TRIPLES_IN_MEMORY = 4_000_000
 _NAMED = 5000
 
 
@@ -194,10 +195,27 @@ class EmbeddedStore:
     def _load(
         self, careful: set[Document], contexts: Mapping[str, Path], by_file: bool
     ) -> dict[Document, Message]:
-        is_on_disk = sum(map(_estimated_triples, self._documents)) > TRIPLES_IN_MEMORY
-        self._store = pyoxigraph.Store(
-            self._scratch / f"store-{len(careful)}" if is_on_disk else None
-        )
+        self._store = pyoxigraph.Store(None)
+        room = Room(self._documents)
+        if room.is_likely_enough:
+            with suppress(OutOfRoomError):
+                watch = None if room.is_surely_enough else room.require_more
+                return self._fill(careful, contexts, by_file, False, watch)
+        self._store = pyoxigraph.Store(self._scratch / f"store-{len(careful)}")
+        faults = self._fill(careful, contexts, by_file, True, None)
+        if not faults:
+            # Or else the store compacts its files during the queries, which halves their speed.
+            self._store.optimize()
+        return faults
+
+    def _fill(
+        self,
+        careful: set[Document],
+        contexts: Mapping[str, Path],
+        by_file: bool,
+        is_on_disk: bool,
+        watch: Callable[[], None] | None,
+    ) -> dict[Document, Message]:
         self._has_wrapped_literals = bool(careful)
         faults = {}
         for document in self._documents:
@@ -214,12 +232,9 @@ class EmbeddedStore:
             try:
                 # In memory, the bulk loader is no quicker and takes half as much room again.
                 change = on_the_way if document in careful else None
-                load(self._store, document, contexts, is_on_disk, change)
+                load(self._store, document, contexts, is_on_disk, change, watch)
             except KeurError as error:
                 faults[document] = error.message
-        if is_on_disk and not faults:
-            # Or else the store compacts its files during the queries, which halves their speed.
-            self._store.optimize()
         return faults
 
     def _select(self, query: Select | Form) -> Rows:
@@ -270,10 +285,3 @@ class EmbeddedStore:
             where = suspects[0].name if len(suspects) == 1 else some(map(str, files), 5)
             note = message("file.bad_iris", file=where, count=len(iris), iris=some(iris, 5))
             self.notes.append(note)
-
-
-def _estimated_triples(document: Document) -> int:
-    with document.path.open("rb") as file:
-        head = file.read(text.CHUNK)
-    bytes_per_triple = min(max(len(head) // (head.count(b"\n") + 1), 30), 120)
-    return document.path.stat().st_size // bytes_per_triple
