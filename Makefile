@@ -2,16 +2,18 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
+# The tests use Fuseki wherever it can be fetched and run.
+FUSEKI := $(shell command -v java >/dev/null && command -v mvn >/dev/null && echo jars)
 
 .PHONY: demo test test-slow test-stores lint wheel-check jars stores fuseki benchmark
 
 demo: .venv/installed
 	$(BIN)/keur demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev $(FUSEKI)
 	$(PYTEST) -m "not slow"
 
-test-slow: .venv/installed-dev
+test-slow: .venv/installed-dev $(FUSEKI)
 	$(PYTEST) -m slow
 
 test-stores: .venv/installed-dev stores

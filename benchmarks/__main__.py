@@ -2,20 +2,20 @@ import shutil
 import sys
 
 from benchmarks import bench, endpoints, files, pages
+from benchmarks.many_shapes import many_shapes
 
-_MEASUREMENTS = {
-    each.__name__: each
-    for each in (
-        *(files.rust, files.pyshacl, endpoints.jena, endpoints.scale),
-        *(endpoints.scale_with_cache, endpoints.memory, files.large_file, pages.dashboard),
-    )
-}
+_USUAL = (
+    *(files.rust, many_shapes, files.pyshacl, files.draft, files.large_file, files.little_memory),
+    *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
+    *(pages.dashboard, pages.datasets),
+)
+_MEASUREMENTS = {each.__name__: each for each in (*_USUAL, endpoints.at_size)}
 
 try:
     if unknown := set(sys.argv[1:]) - _MEASUREMENTS.keys():
         sys.exit(f"There is no {unknown.pop()}. Choose from: {', '.join(_MEASUREMENTS)}.")
     print("| Measure | Result | Target |\n|---|---|---|")
-    for name in sys.argv[1:] or _MEASUREMENTS:
+    for name in sys.argv[1:] or [each.__name__ for each in _USUAL]:
         _MEASUREMENTS[name]()
 finally:
     shutil.rmtree(bench.FOLDER)

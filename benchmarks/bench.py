@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -17,6 +18,7 @@ from keur.sample.catalogue import Sample, Violation
 from keur.sample.publications import iri
 
 Item = TypeVar("Item")
+ROUNDS = int(os.environ.get("ROUNDS", 3))
 FOLDER = Path(tempfile.mkdtemp(prefix="keur-benchmarks-"))
 KEUR = [sys.executable, "-m", "keur"]
 _RDA = "http://rdaregistry.info/Elements/"
@@ -72,9 +74,9 @@ def shapes() -> Path:
     return file
 
 
-def measure(command: Sequence[object]) -> tuple[Cost, str]:
+def measure(command: Sequence[object], allowed_bytes: int = 0) -> tuple[Cost, str]:
     """Time and peak memory of a process, and its output."""
-    launcher = [sys.executable, "-S", Path(__file__).with_name("launcher.py")]
+    launcher = [sys.executable, "-S", Path(__file__).with_name("launcher.py"), allowed_bytes]
     done = subprocess.run(
         [*map(str, [*launcher, *command])], capture_output=True, text=True, check=True
     )
@@ -84,11 +86,14 @@ def measure(command: Sequence[object]) -> tuple[Cost, str]:
     return Cost(seconds, megabytes), done.stdout
 
 
-def keur(source: object, expected: set[Violation], *options: object) -> Cost:
+def keur(
+    source: object, expected: set[Violation], *options: object, allowed_bytes: int = 0
+) -> Cost:
     workspace = Path(tempfile.mkdtemp(dir=FOLDER))
     output = workspace / "findings.csv"
     cost, _ = measure(
-        [*KEUR, "check", source, f"--workspace={workspace}", f"--csv={output}", *options]
+        [*KEUR, "check", source, f"--workspace={workspace}", f"--csv={output}", *options],
+        allowed_bytes,
     )
     with output.open(encoding="utf-8-sig", newline="") as file:
         rows = (row for row in csv.DictReader(file) if row["severity"] == "violation")

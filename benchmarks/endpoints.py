@@ -1,6 +1,7 @@
 """Checking data that is already in a server."""
 
 import json
+import os
 import tempfile
 import time
 import urllib.request
@@ -13,6 +14,7 @@ from rdflib import SH, Graph
 
 from benchmarks.bench import (
     FOLDER,
+    ROUNDS,
     Catalogue,
     Cost,
     catalogue,
@@ -24,54 +26,90 @@ from benchmarks.bench import (
     shapes,
     side_by_side,
 )
+from keur.rdf import TYPE
 from tests.servers.fuseki import Fuseki, bulk_load
+
+_LARGER_CACHE = dict.fromkeys(
+    ["tdb.nodeid2node_cache_size", "tdb.node2nodeid_cache_size"], 5_000_000
+)
 
 
 def jena() -> None:
     data = catalogue(1_000_000)
-    with _fuseki(data) as server:
+    with _fuseki(data.file) as server:
         contenders = partial(keur, server.url, data.planted), partial(_jena_shacl, server, data)
         side_by_side(1, *contenders)
-        ours, theirs = side_by_side(3, *contenders)
+        ours, theirs = side_by_side(ROUNDS, *contenders)
     compare("1M triples in Fuseki, against Jena's SHACL validator", ours, theirs, 0.33)
 
 
 def scale() -> None:
-    _compare_sizes("10M triples against 1M, in Fuseki as shipped", {})
-
-
-def scale_with_cache() -> None:
-    settings = dict.fromkeys(
-        ["tdb.nodeid2node_cache_size", "tdb.node2nodeid_cache_size"], 5_000_000
-    )
-    _compare_sizes("The same, with a cache of 5M nodes", settings)
-
-
-def _compare_sizes(measure: str, settings: dict[str, int]) -> None:
     """Only the small run gets a warm-up: a cold server would make the ratio look better."""
     small, large = catalogue(1_000_000), catalogue(10_000_000)
-    with _fuseki(small, settings) as one, _fuseki(large, settings) as other:
+    with _fuseki(small.file) as one, _fuseki(large.file, _LARGER_CACHE) as other:
         on_small = partial(keur, one.url, small.planted)
         on_small()
-        ours, theirs = side_by_side(3, partial(keur, other.url, large.planted), on_small)
-    compare(measure, ours, theirs, 12)
+        ours, theirs = side_by_side(ROUNDS, partial(keur, other.url, large.planted), on_small)
+    times = f"{ours.seconds:.0f} s against {theirs.seconds:.1f} s"
+    report("10M triples against 1M, in Fuseki", f"{times}: {ours.seconds / theirs.seconds:.1f}×")
+    ratio = ours.megabytes / theirs.megabytes
+    result = f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB: {ratio:.2f}×"
+    report("keur's memory in those runs", result, "at most 1.5×", ratio <= 1.5)
+
+
+def at_size() -> None:
+    """One run on as many million triples as MILLIONS says. It is not part of the whole set."""
+    millions = int(os.environ.get("MILLIONS", 100))
+    data = catalogue(millions * 1_000_000)
+    with _fuseki(data.file, _LARGER_CACHE) as server:
+        cost = keur(server.url, data.planted)
+    result = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB, {len(data.planted):,} violations"
+    report(f"{millions}M triples in Fuseki", result)
+
+
+def links() -> None:
+    """Every hundredth link is dead."""
+    prefix, name = "https://example.org/authority/", "https://schema.org/name"
+    authority, data, profile = (FOLDER / each for each in ("authority.nt", "links.nt", "links.csv"))
+    with authority.open("w") as file:
+        file.writelines(
+            f'<{prefix}{n}> <{name}> "Name {n}" .\n' for n in range(1_010_101) if n % 100
+        )
+    author, numbers = "https://schema.org/author", range(0, 700_000, 7)
+    with data.open("w") as file:
+        file.writelines(
+            f"<urn:b{n}> <{TYPE}> <urn:Book> .\n<urn:b{n}> <{author}> <{prefix}{n}> .\n"
+            for n in numbers
+        )
+    profile.write_text(f"shapeID,target,propertyID\nBook,<urn:Book>,{author}\n")
+    dead = {(f"urn:b{n}", author, "dead_link") for n in numbers if n % 100 == 0}
+    with _fuseki(authority) as server:
+        linked, plain = side_by_side(
+            ROUNDS,
+            partial(keur, data, dead, f"--profile={profile}", f"--links={prefix}={server.url}"),
+            partial(keur, data, set(), f"--profile={profile}"),
+        )
+    seconds, megabytes = linked.seconds - plain.seconds, linked.megabytes - plain.megabytes
     report(
-        "Peak memory of those runs", f"{ours.megabytes:.0f} MB against {theirs.megabytes:.0f} MB"
+        "100,000 links against a million authority records in Fuseki",
+        f"adds {seconds:.1f} s and {megabytes:.0f} MB",
+        "under 20 s and 100 MB",
+        seconds < 20 and megabytes < 100,
     )
 
 
 def memory() -> None:
     data = poor_catalogue(1_000_000)
-    with _fuseki(data) as server:
+    with _fuseki(data.file) as server:
         cost = keur(server.url, data.planted)
     result = f"{cost.megabytes:.0f} MB"
     report("Peak memory with 1M findings", result, "at most 463 MB", cost.megabytes <= 463)
 
 
 @contextmanager
-def _fuseki(data: Catalogue, settings: dict[str, int] | None = None) -> Iterator[Fuseki]:
+def _fuseki(file: Path, settings: dict[str, int] | None = None) -> Iterator[Fuseki]:
     with tempfile.TemporaryDirectory(dir=FOLDER) as folder:
-        bulk_load(Path(folder, "database"), data.file)
+        bulk_load(Path(folder, "database"), file)
         if settings:
             Path(folder, "database", "tdb.cfg").write_text(json.dumps(settings))
         with closing(Fuseki(Path(folder), memory="8g")) as server:

@@ -1,14 +1,17 @@
 """The dashboard in Chromium: from a click or a key until the page last changes."""
 
+import os
+import shutil
 import tempfile
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page
 
-from benchmarks.bench import FOLDER, KEUR, measure, poor_catalogue, report
+from benchmarks.bench import FOLDER, KEUR, ROUNDS, Cost, compare, measure, poor_catalogue, report
 from tests.servers.dashboard import chromium, serving, settle
 
 _WATCH = """() => {
@@ -36,6 +39,40 @@ def dashboard() -> None:
         demo, large = (median(visits[at][action] for visits in rounds) for at in (0, 1))
         result = f"{large:.2f} s against {demo:.2f} s: {large / demo:.1f}×"
         report(f"{action}, 1M findings against the demo", result, "at most 2×", large <= 2 * demo)
+
+
+def datasets() -> None:
+    """Fifty datasets of a hundred runs each, which are copies of the demo's."""
+    folder = Path(tempfile.mkdtemp(dir=FOLDER))
+    measure([*KEUR, "demo", "--no-serve", f"--folder={folder}"])
+    runs = folder / ".keur/runs"
+    originals = sorted((runs / "generated-sample").iterdir())
+    for dataset, number in product(range(50), range(100)):
+        copy = runs / f"supplier-{dataset}" / f"20200101-000000-{number:06}"
+        shutil.copytree(originals[number % len(originals)], copy, copy_function=os.link)
+    rounds = [_opening_times(folder / ".keur") for _ in range(ROUNDS)]
+    overview, listing = map(median, zip(*rounds, strict=True))
+    compare(
+        "Datasets page with 50 datasets of 100 runs, against Overview",
+        Cost(listing, 0),
+        Cost(overview, 0),
+        2,
+    )
+
+
+def _opening_times(workspace: Path) -> list[float]:
+    with serving(FOLDER, f"--workspace={workspace}") as url, chromium() as browser:
+        page = browser.new_page(viewport={"width": 1280, "height": 900})
+        page.goto(f"{url}/?dataset=generated-supplier")
+        settle(page)
+        page.goto(f"{url}/profile?dataset=supplier-0")
+        settle(page)
+        page.evaluate(_WATCH)
+        times = []
+        for name in ("Overview", "Datasets"):
+            page.get_by_test_id("stSidebar").get_by_role("link", name=name).click()
+            times.append(page.wait_for_function(_TIME_TAKEN).json_value() / 1000)
+        return times
 
 
 def _visit(workspace: Path, measured: str) -> dict[str, float]:

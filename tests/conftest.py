@@ -1,4 +1,5 @@
 import os
+from collections import Counter
 from contextlib import ExitStack, closing
 from functools import cache
 
@@ -31,7 +32,7 @@ def in_own_folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def reference():
-    require(REFERENCE.is_dir(), "the reference data; see docs/development.md")
+    require(REFERENCE.is_dir(), "the reference data")
     return REFERENCE
 
 
@@ -39,6 +40,15 @@ def pytest_addoption(parser):
     parser.addoption(
         "--all-stores", action="store_true", help="run every store test on every store"
     )
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Says in one line what was skipped, and why."""
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(each.longrepr[2].removeprefix("Skipped: ") for each in skipped)
+    if reasons:
+        listed = "; ".join(f"{count} × {reason}" for reason, count in reasons.items())
+        terminalreporter.write_line(f"Skipped: {listed}. See docs/development.md.", yellow=True)
 
 
 def pytest_generate_tests(metafunc):
@@ -59,7 +69,12 @@ def started(tmp_path_factory):
         def start(kind):
             if kind is CurrentVirtuoso and not kind.program.exists():
                 pytest.skip("needs micromamba, and make stores")
-            require(kind.program.exists(), f"{kind.__name__}; see docs/development.md")
+            require(
+                kind.program.exists(),
+                f"{kind.__name__} (Java, Maven and make stores fetch it)"
+                if kind is not Virtuoso
+                else "Debian's Virtuoso",
+            )
             return stack.enter_context(closing(kind(tmp_path_factory.mktemp(kind.__name__))))
 
         yield start

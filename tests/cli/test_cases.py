@@ -1,6 +1,6 @@
 """Small inputs with what `keur check` must make of them.
 
-A case has `files`, the arguments for `check` and the allowed `exit` statuses. It may name the
+A case has `files`, the arguments for `check` and the `exit` status. It may name the
 `violating` and `warned` records, the number of `findings`, and what the output `says` or `never`
 says. With `then`, that is the output of a second command.
 """
@@ -20,14 +20,15 @@ CASES = sorted(Path(__file__).with_name("cases").glob("*.toml"))
 def test_case(path):
     case, table = tomllib.loads(path.read_text(encoding="utf-8")), Path("findings.csv")
     files = {write(name, text): text for name, text in case["files"].items()}
-    done = command("check", *case["check"], *["--csv", table] * ("--csv" not in case["check"]))
+    output = [] if "--csv" in case["check"] else ["--csv", table]
+    done = command("check", *case["check"], *output)
     content = table.read_text(encoding="utf-8") if table.exists() else ""
 
     def records(severity):
         named = (row["record"] for row in rows(content) if row["severity"] == severity)
         return {re.split("[/#]", each)[-1] for each in named}
 
-    assert done.returncode in case["exit"], done.stderr
+    assert done.returncode == case["exit"], done.stderr
     if done.returncode != 2 and "violating" in case:
         assert records("violation") == set(case["violating"])
     assert records("warning") >= set(case.get("warned", []))

@@ -3,7 +3,9 @@
 import json
 import os
 import pty
+import re
 import subprocess
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -142,3 +144,31 @@ def test_every_command_and_option_is_documented():
 
     page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
     assert [name for name in names(typer.main.get_command(app), "keur") if name not in page] == []
+
+
+def test_help_names_no_python_type_for_a_flag():
+    assert all(
+        "bool" not in command(*name, "--help").stdout
+        for name in (["check"], ["profile", "lint"], ["waive", "list"])
+    )
+
+
+def test_the_tutorial_does_what_it_says():
+    """Its files are written, its commands are run, and each output is held against the page."""
+    page = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    outputs = 0
+    for name, kind, content in re.findall(
+        r"(?s)(?:`([\w.]+)`[^`]*?:\n\n)?```(\w+)\n(.*?)```", page
+    ):
+        if kind == "sh":
+            done = subprocess.run(
+                content, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+            )
+            assert done.returncode < 2, done.stderr
+        elif kind == "text":
+            outputs += 1
+            assert " ".join(content.split()) in " ".join(done.stdout.split())
+        else:
+            write(name, content)
+    assert outputs == 4

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.cases import NAMES, Case
+from tests.engine.cases import NAMES, Case
 from tests.support import exported, run, turtle
 
 # What a store changes when it loads a case, so that no query can see it.

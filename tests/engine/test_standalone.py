@@ -12,7 +12,7 @@ from keur.profiles.reading import load_profile
 from keur.sparql.tree import RECORD
 from keur.stores.client import Client
 from keur.stores.credentials import Credentials
-from tests.cases import NAMES, Case
+from tests.engine.cases import NAMES, Case
 from tests.support import EX, command, run, short, turtle
 
 # What a query's comment says that it cannot judge.

@@ -9,7 +9,7 @@ from rdflib import RDF, SH, Graph, Literal, Namespace, URIRef
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.runs.findings import FindingFilter
-from tests.cases import NAMES, Case
+from tests.engine.cases import NAMES, Case
 from tests.servers.fake import FakeEndpoint
 from tests.support import EX, HOSTILE, books, exported, rows, run
 

@@ -10,7 +10,7 @@ from rdflib import SH, BNode, Graph
 from keur.exports.shapes import as_shacl
 from keur.profiles.reading import load_profile
 from keur.sample.catalogue import Sample
-from tests.cases import Case
+from tests.engine.cases import Case
 from tests.support import command, found, run, turtle, write
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from keur.engine.lookups import Lookups
 from keur.errors import KeurError
-from tests.cases import Case
+from tests.engine.cases import Case
 from tests.servers.fake import FakeEndpoint
 from tests.servers.fuseki import Fuseki
 from tests.support import EX, books, command, exported, found, run, turtle, write

@@ -7,7 +7,13 @@ import typer
 from keur.cli import checking, history, profiles, serving, terminal, waiving
 from keur.version import __version__
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+# Typer's help with Rich puts <bool> after every flag. Its plain help does not.
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (
     *(checking.check, serving.dashboard, serving.demo, checking.run, serving.schedule),
     *(history.runs, history.diff, history.export, history.explain),

@@ -219,11 +219,9 @@ class InTermList(NamesConcept):
             return None
         suggestion = suggest_term(value, self.terms, self.kinds)
         is_link = suggestion and suggestion.kind == "iri" and suggest_link(value)
-        return ValidationResult(
-            value,
-            "code" if self.terms.codes_only else "link" if is_link else value.kind,
-            suggestion,
-        )
+        if self.terms.codes_only:
+            return ValidationResult(value, "code", suggestion)
+        return ValidationResult(value, "link" if is_link else value.kind, suggestion)
 
     def expectation(self, name: Namer) -> Message:
         return message("wanted.term_list", name=self.terms.name)

@@ -236,12 +236,9 @@ class QualifiedValueShape(Constraint):
         return Filter(negated(enough)) if self.count else tree.NOTHING
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
-        inner, side = self.shape.shacl(SELF, survey), "Max" if self.is_maximum else "Min"
-        return (
-            None
-            if inner is None
-            else {"qualifiedValueShape": inner, f"qualified{side}Count": self.count}
-        )
+        inner = self.shape.shacl(SELF, survey)
+        parameter = "qualifiedMaxCount" if self.is_maximum else "qualifiedMinCount"
+        return None if inner is None else {"qualifiedValueShape": inner, parameter: self.count}
 
     def expectation(self, name: Namer) -> Message:
         amount = message(

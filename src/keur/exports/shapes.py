@@ -36,7 +36,9 @@ _SEVERITIES = {"violation": iri(SH + "Violation"), "warning": iri(SH + "Warning"
 def as_shacl(profile: Profile, language: str, own_elements_only: bool = False) -> str:
     """With `own_elements_only`, paths leave out sub-elements and inverses."""
     wording, file = Wording(profile.outline(), language), io.BytesIO()
-    remarks = ["shapes.header", "shapes.leaves_out", *["shapes.plain"] * own_elements_only]
+    remarks = ["shapes.header", "shapes.leaves_out"]
+    if own_elements_only:
+        remarks.append("shapes.plain")
     triples = _Shapes(profile, wording, own_elements_only).triples()
     write_turtle(file, "\n".join(map(wording.say, remarks)), triples, profile.prefixes)
     return file.getvalue().decode()

@@ -62,9 +62,9 @@ def shape_triples(subject: Term | BlankNode, shape: ShaclShape) -> Iterator[Trip
     assert not isinstance(start, Literal)
     nested = []
     for key, content in shape.items():
-        for each in (
-            sorted(content) if isinstance(content, set) else [content] * (content is not None)
-        ):
+        if content is None:
+            continue
+        for each in sorted(content) if isinstance(content, set) else [content]:
             value = _plain(each)
             end = _node(value) if isinstance(value, Term) else BlankNode()
             yield Triple(start, NamedNode(key if ":" in key else SH + key), end)

@@ -35,7 +35,7 @@ def outline(content: bytes, manifest: Manifest) -> Outline:
         row = rows[rule.entity][rule.row]
         keys = {
             "deprecated_term": "deprecated_value",
-            "missing": "missing_class" * bool(row.required_classes),
+            "missing": "missing_class" if row.required_classes else "",
         }
         return Words(keys.get(rule.check, ""), phrasing.details(row))
 

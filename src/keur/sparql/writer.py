@@ -124,9 +124,11 @@ class Writer:
                 return f"{gap}{operator} ".join(texts).replace("\n", "\n  ")
             case Call(name, arguments, is_distinct):
                 gap = "; SEPARATOR=" if name == "GROUP_CONCAT" else ", "
-                inside = gap.join(map(self.expression, arguments)) or "*" * (name == "COUNT")
+                inside = gap.join(map(self.expression, arguments))
+                if name == "COUNT" and not arguments:
+                    inside = "*"
                 function = name if isinstance(name, str) else self.term(name)
-                return f"{function}({'DISTINCT ' * is_distinct}{inside})"
+                return f"{function}(DISTINCT {inside})" if is_distinct else f"{function}({inside})"
         if expression.kind == "literal" and not is_writable(expression):
             # Some parsers expand `\u` even after a backslash.
             pieces = re.split(r"(?<=\\)(?=[uU])", expression.text)
@@ -182,7 +184,8 @@ class Writer:
 
     def _select(self, query: Select, sources: str = "") -> str:
         columns = " ".join(map(self._column, query.selected)) or "*"
-        head = f"SELECT {'DISTINCT ' * query.is_distinct}{columns}{sources} WHERE"
+        keyword = "SELECT DISTINCT" if query.is_distinct else "SELECT"
+        head = f"{keyword} {columns}{sources} WHERE"
         clauses = {
             "GROUP BY": " ".join(map(self._column, query.group_by)),
             "HAVING": " ".join(f"({self.expression(each)})" for each in query.having),

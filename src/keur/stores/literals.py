@@ -1,6 +1,9 @@
-"""Keeps literals as they were written. Oxigraph would store "01"^^xsd:int as the integer 1.
+"""Keeps literals as they were written.
 
-A literal that it would change gets a datatype of keur's own, which `results` takes off again.
+Oxigraph stores a typed literal by its value, so that "01"^^xsd:int comes back as the integer 1. A
+check on the datatype or on the text would then judge something that is not in the file. So a
+literal that Oxigraph would change is wrapped in a datatype of keur's own, which it leaves alone.
+`results` takes the wrapping off again, and `unwrapping` does so inside an author's query.
 """
 
 import re
@@ -75,7 +78,7 @@ def may_be_rewritten(document: Document, most_chunks: int | None = None) -> bool
 
 
 def unwrapping(tree: Tree) -> Tree:
-    """Makes the expressions of someone's own query see the value behind a disguise."""
+    """Makes the expressions of someone's own query see the value of a wrapped literal."""
 
     def datatype(term: Expression) -> Expression:
         return call(

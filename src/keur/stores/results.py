@@ -93,7 +93,9 @@ def _from_xml(body: bytes) -> list[bytes]:
 
 
 def key_column(column: Var, keeps_durations: bool) -> Bind:
-    """Asks an endpoint for what its answer hides: a blank node's label, or a number in disguise."""
+    """Asks an endpoint for what its answer hides: a blank node's label, or a duration kept as a
+    number.
+    """
     other: Expression | str = ""
     if not keeps_durations:
         is_duration = call("STRENDS", call("STR", call("DATATYPE", column)), "uration")

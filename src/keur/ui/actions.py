@@ -39,7 +39,9 @@ def save(
     now = editing.settings_at(new, place)
     keys = tuple(key for key in seen | now if seen.get(key) != now.get(key))
     if keys:
-        kind = "removed" if not wanted else "changed" if seen else "added"
+        kind = "changed" if seen else "added"
+        if not wanted:
+            kind = "removed"
         journal.record(workspace.path, by, message(f"journal.{kind}", name=place[-1], keys=keys))
     return new
 

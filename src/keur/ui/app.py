@@ -87,7 +87,9 @@ def _sidebar(view: View) -> None:
 def _login(view: View) -> None:
     st.title("keur", anchor=False)
     name, can_log_in = guard.visitor().name, bool(guard.installed().login)
-    key = "no_role" if name else "welcome" if can_log_in else "no_header"
+    key = "welcome" if can_log_in else "no_header"
+    if name:
+        key = "no_role"
     parts.notice("info", view.say(f"access.{key}", name=name))
     if can_log_in and name:
         st.button(view.say("access.log_out"), on_click=st.logout)

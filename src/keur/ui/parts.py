@@ -83,12 +83,13 @@ def card(
         for at, (size, words) in enumerate(spread)
         if size
     )
-    colour = "up" if trend > 0 else "down" if trend < 0 else ""
+    if bar:
+        bar = f'<div class="bar">{bar}</div>'
+    colour = {1: "up", 0: "", -1: "down"}[trend]
     st.html(
         f'<div class="keur-card"><p class="keur strong">{escape(title)}</p>'
-        f'<div class="figures">{shown}</div>'
-        + f'<div class="bar">{bar}</div>' * bool(bar)
-        + f'<p class="keur aside {colour}">{escape(line)}</p></div>'
+        f'<div class="figures">{shown}</div>{bar}'
+        f'<p class="keur aside {colour}">{escape(line)}</p></div>'
     )
 
 
@@ -116,7 +117,7 @@ def table(
         name: {**(settings or {}).get(name, {}), "label": label} for name, label in headings.items()
     }
     on_select: Any = "rerun" if key else "ignore"
-    row_pixels = _ROW_PIXELS * (1 + wraps)
+    row_pixels = 2 * _ROW_PIXELS if wraps else _ROW_PIXELS
     shown: Any = st.dataframe(
         pd.DataFrame(rows, columns=list(columns)),
         height=min(len(rows), most_rows) * row_pixels + _ROW_PIXELS + 3,

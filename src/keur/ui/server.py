@@ -32,7 +32,7 @@ def prepare(
     workspace: Path | None, config: Path | None, editing: bool | None
 ) -> Callable[[str, int], None]:
     """Returns what serves on a host and port until it is stopped."""
-    may_edit = None if editing is None else "yes" if editing else "no"
+    may_edit = {True: "yes", False: "no", None: None}[editing]
     for name, value in {"WORKSPACE": workspace, "CONFIG": config, "EDITING": may_edit}.items():
         if value:
             os.environ[f"KEUR_{name}"] = str(value)

@@ -37,7 +37,8 @@ def listing(view: View) -> None:
         scope = [_scope(view, waiver.entity, waiver.element, waiver.check), waiver.record]
         key = "ui.ended_on" if waiver.has_ended else "ui.holds_until"
         end = view.say(key, day=str(waiver.until)) if waiver.until else ""
-        label, sentence = view.say("ui.remove") * may_edit(), " · ".join(filter(None, scope))
+        label = view.say("ui.remove") if may_edit() else ""
+        sentence = " · ".join(filter(None, scope))
         key = f"unwaive-{at}-{waiver.id}"
         if parts.row_with_button(label, key, sentence, waiver.reason, end, waiver.by):
             actions.unwaive(view.workspace, waiver)

@@ -62,7 +62,7 @@ def test_the_built_in_profiles_are_whole_and_clean():
 
 
 @pytest.mark.parametrize(
-    "named", [*builtin.names(), *sorted(map(str, ROOT.glob("tests/cases/*.csv")))]
+    "named", [*builtin.names(), *sorted(map(str, ROOT.glob("tests/engine/cases/*.csv")))]
 )
 def test_converting_loses_nothing(named):
     profile = load_profile(named)
@@ -189,3 +189,31 @@ def test_a_published_table_is_read_by_what_its_cells_hold():
         ["U", "MA", "TRUE"],
     ]
     assert {each.message.key for each in profile.problems} == {"profile.read_as", "profile.shifted"}
+
+
+def test_a_row_that_contradicts_itself_is_read_mildly():
+    profile = write(
+        "p.csv", "shapeID,target,propertyID,obligation,minCount\nB,sdo:Book,sdo:name,O,1\n"
+    )
+    checked = run(turtle(":a a sdo:Book ."), profile)
+    assert checked.exit_status == 0
+    assert "row 2" in checked.manifest.notes[0].text()
+
+
+@pytest.mark.parametrize(
+    ("datatype", "bound", "early", "late"),
+    [
+        ("date", "2000-01-01", "1999-12-31", "2000-01-01"),
+        ("dateTime", "2000-01-01 12:00:00", "2000-01-01T11:59:59", "2000-01-01T12:00:00"),
+        ("time", "09:00:00", "08:59:59", "17:00:00"),
+    ],
+)
+def test_a_bound_may_be_a_date_or_a_time(datatype, bound, early, late):
+    header = "shapeID,target,propertyID,valueConstraint,valueConstraintType"
+    profile = write("p.csv", f"{header}\nB,sdo:Book,sdo:dateCreated,{bound},minInclusive\n")
+    values = {"early": early, "late": late}
+    data = "".join(
+        f':{name} a sdo:Book ; sdo:dateCreated "{text}"^^xsd:{datatype} .'
+        for name, text in values.items()
+    )
+    assert [each.value for each in run(turtle(data), profile).findings()] == [early]

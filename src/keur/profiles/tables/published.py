@@ -45,7 +45,10 @@ def read_published(path: Path, draft: Draft) -> bool:
                 _read_element(cells, positions, row, draft)
                 rows.append(row)
             elif first.endswith(":"):
-                group = {"group": first.rstrip(": "), "groupObligation": "M" * ("M" in texts)}
+                group = {
+                    "group": first.rstrip(": "),
+                    "groupObligation": "M" if "M" in texts else "",
+                }
                 if texts.index(first) > group_position:
                     draft.report("note", row, "shifted", element=group["group"])
             else:

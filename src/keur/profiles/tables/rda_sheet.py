@@ -88,7 +88,7 @@ def _read_row(row: Row, columns: list[str], cells: list[str], title: str, draft:
     if scheme := row.cells.pop("stringScheme", ""):
         if squeezed(scheme).startswith("iso") and not row["scheme"]:
             is_duration = term and "duration" in term.name.lower() and "8601" in scheme
-            row.cells["scheme"] = scheme + " duration" * bool(is_duration)
+            row.cells["scheme"] = f"{scheme} duration" if is_duration else scheme
         else:
             draft.report("note", row, "not_understood", text=scheme)
     draft.rows.append(row)

@@ -139,7 +139,7 @@ class Rules:
     def _of_counts(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
         if mandatory := [row for row in rows if row.obligation == "M"]:
             row = min(mandatory, key=lambda each: (each.severity_of("missing"), -each.minimum))
-            more = [row.minimum] * (row.minimum > 1)
+            more = [row.minimum] if row.minimum > 1 else []
             rule = self._rule(
                 "missing",
                 self._present(row),
@@ -148,7 +148,9 @@ class Rules:
                 row.required_classes,
                 *more,
             )
-            key = "missing_class" if row.required_classes else "too_few" if more else ""
+            key = "too_few" if more else ""
+            if row.required_classes:
+                key = "missing_class"
             yield replace(rule, words=replace(rule.words, key=key))
         if limited := [
             (row.maximum, row.severity_of("too_many"), at)
@@ -159,8 +161,10 @@ class Rules:
             for maximum, _, at in dict.fromkeys(
                 [min(limited), min(limited, key=lambda each: (each[1], each[0]))]
             ):
-                counted = self._spelling.counted(rows[at].iris)
-                for path in [counted, *[self._spelling.members(counted)] * rows[at].is_list]:
+                counted = [self._spelling.counted(rows[at].iris)]
+                if rows[at].is_list:
+                    counted.append(self._spelling.members(counted[0]))
+                for path in counted:
                     yield self._rule(
                         "too_many", _values(path, rows[at]), MaxCount(maximum), rows[at], maximum
                     )

@@ -84,7 +84,9 @@ class Phrasing:
 
     def _methods(self, rows: Sequence[Template]) -> list[Message]:
         named = (
-            [*row.methods, *["described"] * row.allows_described_nodes] or row.allowed_kinds
+            [*row.methods, "described"]
+            if row.allows_described_nodes
+            else row.methods or row.allowed_kinds
             for row in rows
         )
         return [

@@ -54,8 +54,9 @@ def form(view: View, edit: Edit) -> None:
         times = tuple(_moment(view, each, wanted.zone) for each in moments[1:])
         parts.text(say("form.next_times", schedule=_in_words(view, cron), times=times))
     if st.button(say("form.save_schedule")):
-        is_on = every != "never"
-        edit.save({"schedule": cron * is_on, "timezone": zone * is_on})
+        if every == "never":
+            cron = zone = ""
+        edit.save({"schedule": cron, "timezone": zone})
 
 
 def _in_words(view: View, cron: str) -> str:
