@@ -1,5 +1,6 @@
 """Published shapes on little data: their examples from the reference data, repeated."""
 
+import os
 import sys
 from pathlib import Path
 from typing import Any
@@ -8,8 +9,8 @@ from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple, parse, serialize
 
 from benchmarks.bench import FOLDER, KEUR, compare, measure, side_by_side
 from keur.rdf import TYPE
-from tests.support import REFERENCE
 
+REFERENCE = Path(os.environ.get("KEUR_REFERENCE", "../shared/reference"))
 _TRIPLES = 100_000
 _RUST = "import shacl, sys; shacl.Shapes.from_file(sys.argv[1]).validate_file(sys.argv[2]).results"
 

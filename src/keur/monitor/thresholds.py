@@ -69,6 +69,7 @@ class Judgement(NamedTuple):
             limit=limit.limit,
             count=self.part,
             share=wording.part_of(self.part, self.records),
+            percent=wording.share(self.part, self.records) if self.records else "–",
         )
 
 
