@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import BOOKS, EX, books, command, in_process, turtle, write
+from tests.support import BOOKS, EX, books, command, in_process, run, turtle, write
 
 GOOD = ':a a sdo:Book ; sdo:name "A" ; sdo:inLanguage "dut" .'
 NEEDS_NAME = "sh:property [ sh:path sdo:name ; sh:minCount 1 ]"
@@ -63,6 +63,37 @@ def test_a_clean_verdict_names_what_it_leaves_out():
         write("b.csv", BOOKS),
     )
     assert (done.returncode, "Film: 2" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize(
+    "lost",
+    [
+        ':b a "https://schema.org/Book" .',
+        ":b <https://www.w3.org/1999/02/22-rdf-syntax-ns#type> sdo:Book .",
+        ":b a [ rdfs:label 'Book' ] .",
+        ":b sdo:isbn '1' .",
+    ],
+)
+def test_a_clean_verdict_names_records_that_have_lost_their_class(lost):
+    shapes = turtle(SOUND_SHAPE, "s.ttl")
+    assert run(turtle(GOOD + ":a sdo:about :c . :c rdfs:label 'C' ."), shapes).manifest.notes == ()
+    (note,) = run(turtle(GOOD + lost), shapes).manifest.notes
+    assert f"{EX}b" in note.text()
+
+
+def test_a_shape_is_not_used_by_being_a_target_class():
+    shapes = turtle(f"{SOUND_SHAPE} sdo:Book a sh:NodeShape ; sh:closed true .", "s.ttl")
+    assert "has no target" in run(turtle(GOOD), shapes).manifest.notes[0].text()
+
+
+def test_rows_or_records_that_a_parser_would_drop_are_refused():
+    table = write("p.csv", BOOKS + ',,sdo:isbn,"ISBN,FALSE\n,,sdo:about,subject,TRUE\n')
+    assert "quotation mark" in command("check", turtle(GOOD), "--profile", table).stderr
+    twice = (
+        '{"@context": {"@vocab": "https://schema.org/"}, "@graph": [{"@type": "Book"}], '
+        '"@graph": []}'
+    )
+    assert "twice" in command("check", write("d.jsonld", twice)).stderr
 
 
 @pytest.mark.parametrize("victim", ["data.ttl", "tables/books.csv", "c.json", "v.ttl", "keur.toml"])

@@ -26,7 +26,7 @@ def answer(query):
     "query",
     [
         "SELECT ?s { ?s a :A ; :p [ :q ?s ] }",
-        "SELECT * { ?s :p ?o OPTIONAL { ?o :n ?n FILTER(?n > 1) } }",
+        "SELECT * { $this :p ?o OPTIONAL { ?o :n ?n FILTER(?n > 1) } }",
         "SELECT ?s ?o { { ?s :p + ?o } UNION { ?s ^:q/:l? ?s2 . ?s :t ?o } }",
         "SELECT ?s ?o { ?s !^:p ?o FILTER(isIRI(?s) && isIRI(?o)) }",
         "SELECT ?s { ?s :n -1.5 }",

@@ -23,23 +23,11 @@ from keur.suggestions.elements import suggest_element
 
 def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
     """For each class, the instances that are no record, and that no shape on a value checks."""
-    own = [target for members in plan.members for target in members.targets]
-    classes = sorted(
-        {name for each in own if isinstance(each, InstancesOf) for name in each.classes}
-    )
-    left = [iri(name) for name in session.survey.classes if name not in classes]
+    targeted = set(_target_classes(plan))
+    left = [iri(name) for name in session.survey.classes if name not in targeted]
     if not left:
         return {}
-    own += [ValuesOf(path) for path in _shaped_paths(session, plan)]
-    others = (
-        each for each in dict.fromkeys(own) if not isinstance(each, InstancesOf | targets.Untyped)
-    )
-    checked = [tree.typed(tree.RECORD, classes)]
-    # Virtuoso ignores a branch that is only VALUES.
-    for each in others:
-        is_there = tree.described(tree.RECORD) if isinstance(each, Named) else tree.ANYTHING
-        checked.append(tree.join(targets.pattern([each]), is_there))
-    condition = tree.join(*map(tree.minus, checked))
+    condition = _without_checked(session, plan)
     asked = (
         queries.classes(condition, tree.Values(tree.CLASS, batch))
         for batch in session.store.batches(left)
@@ -50,6 +38,47 @@ def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
         for name, records, _ in session.select(query)
     ]
     return {name: -count for count, name in sorted(found)}
+
+
+def classless_subjects(session: Session, plan: QueryPlan) -> Iterator[Message]:
+    """Subjects without a class that nothing links to. They may be records whose class was lost."""
+    has_class = tree.filtered(
+        tree.Triple(tree.RECORD, iri(TYPE), tree.CLASS), tree.call("isIRI", tree.CLASS)
+    )
+    is_class = tree.Triple(tree.RECORD, iri(SUBCLASS), tree.CLASS)
+    is_linked = tree.Triple(tree.Var("owner"), tree.Var("link"), tree.RECORD)
+    subjects = tree.select_distinct(tree.RECORD, queries.STATEMENT)
+    left = tree.join(
+        subjects,
+        *map(tree.minus, [has_class, is_class, is_linked]),
+        _without_checked(session, plan, with_untyped=True),
+    )
+    if count := session.count(queries.records(left)):
+        rows = session.select(queries.Query(tree.Select((tree.RECORD,), left, limit=3)))
+        examples = sorted(each.text if each.kind == "iri" else "[]" for (each,) in rows)
+        yield message("run.classless", count=count, examples=tuple(examples))
+
+
+def _target_classes(plan: QueryPlan) -> list[str]:
+    own = (target for members in plan.members for target in members.targets)
+    return sorted({name for each in own if isinstance(each, InstancesOf) for name in each.classes})
+
+
+def _without_checked(
+    session: Session, plan: QueryPlan, with_untyped: bool = False
+) -> tree.GraphPattern:
+    """Takes away the records, and the values that a nested shape checks."""
+    own = [target for members in plan.members for target in members.targets]
+    own += [ValuesOf(path) for path in _shaped_paths(session, plan)]
+    checked = [tree.typed(tree.RECORD, _target_classes(plan))]
+    for each in dict.fromkeys(own):
+        if not isinstance(each, InstancesOf) and (
+            with_untyped or not isinstance(each, targets.Untyped)
+        ):
+            # Virtuoso ignores a branch that is only VALUES.
+            is_there = tree.described(tree.RECORD) if isinstance(each, Named) else tree.ANYTHING
+            checked.append(tree.join(targets.pattern([each]), is_there))
+    return tree.join(*map(tree.minus, checked))
 
 
 def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:

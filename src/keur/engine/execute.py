@@ -213,6 +213,8 @@ class Execution:
         if not self._store.is_lost:
             checkpoint.clear()
         status, problems = self._status(plan, runner.failures())
+        if status == "complete" and not content.totals.offenders:
+            notes += self._doubts_about_clean(plan)
         return replace(
             content,
             status=status,
@@ -255,6 +257,14 @@ class Execution:
             except QueryError as error:
                 failures = [error.message]
         return "incomplete" if failures or not_run else "complete", failures + not_run
+
+    def _doubts_about_clean(self, plan: QueryPlan) -> list[Message]:
+        """This takes a scan of all statements, so it is asked only where the verdict is "clean"."""
+        try:
+            with self._session.step("coverage"):
+                return list(coverage.classless_subjects(self._session, plan))
+        except QueryError as error:
+            return [message("run.classless_unknown", cause=error.message)]
 
     def _changes_in_store(self) -> Iterator[Message]:
         """An endpoint's queries share no transaction, so its statements are counted once more."""

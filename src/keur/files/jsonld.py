@@ -41,7 +41,7 @@ def values(path: Path, name: str) -> Iterator[tuple[int, Any]]:
             if content.strip():
                 limits.check_json(content.encode(), name)
                 try:
-                    value = json.loads(content)
+                    value = _decoder(name, line).decode(content)
                 except ValueError:
                     yield from _remaining_values(content + file.read(), line, name)
                 else:
@@ -54,13 +54,27 @@ def _remaining_values(content: str, line: int, name: str) -> Iterator[tuple[int,
     while (gap := _SPACE.match(content, end)) and gap.end() < len(content):
         line += gap[0].count("\n")
         try:
-            value, end = json.JSONDecoder().raw_decode(content, gap.end())
+            value, end = _decoder(name, line).raw_decode(content, gap.end())
         except ValueError as error:
             at = first_line + getattr(error, "lineno", 1) - 1
             cause = getattr(error, "msg", str(error))
             raise KeurError("file.syntax", file=name, line=str(at), cause=cause) from None
         yield line, value
         line += content.count("\n", gap.end(), end)
+
+
+def _decoder(name: str, line: int) -> json.JSONDecoder:
+    """Of a key that is written twice, JSON keeps the last value. That must not drop records."""
+
+    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        kept = dict(pairs)
+        for key, value in pairs if len(kept) < len(pairs) else ():
+            nodes = value if isinstance(value, list) else [value]
+            if value != kept[key] and any(isinstance(each, dict) for each in nodes):
+                raise KeurError("file.repeated_key", file=name, line=str(line), name=key)
+        return kept
+
+    return json.JSONDecoder(object_pairs_hook=as_object)
 
 
 class Contexts:

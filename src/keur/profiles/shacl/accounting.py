@@ -90,6 +90,8 @@ _KNOWN_VALUES = _terms(
     SPARQLSelectValidator SPARQLTarget SPARQLTargetType SPARQLRule TripleRule PrefixDeclaration""",
 )
 _DRAFT_NAMES = {"shape": "node", "predicate": "path", "scopeClass": "targetClass"}
+_NAME_NO_SHAPE = {TYPE, *_terms(SH, "targetClass targetNode class datatype hasValue")}
+"""A node that these point to is not used as a shape, even if it is one."""
 _FALSE_BY_DEFAULT = _terms(SH, "deactivated qualifiedValueShapesDisjoint")
 _LOOKS_LIKE_SHACL = re.compile(r"w3\.org/ns/shacl(?!-)|datashapes\.org/dash")
 
@@ -159,7 +161,7 @@ def _unused_shapes(graph: ShapesGraph) -> list[Term]:
 
     def parts(node: Term) -> Iterator[Term]:
         for name, values in graph.statements.get(node, {}).items():
-            is_structure = name.startswith((SH, DASH, RDF)) and name != TYPE
+            is_structure = name.startswith((SH, DASH, RDF)) and name not in _NAME_NO_SHAPE
             yield from (each for each in values if is_structure or each.kind == "blank")
 
     explained = set(

@@ -16,6 +16,7 @@ from keur.files.text import read_small, read_text
 
 SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm"}
 _HEADINGS = re.compile(r"property[ _-]?id|namespace|shape[ _-]?id|curie|m/ma/o", re.IGNORECASE)
+_END = "end"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -32,7 +33,7 @@ def read_sheets(path: Path) -> list[Sheet]:
             raise ValueError("xls")
         if raw.startswith(b"PK\x03\x04"):
             return list(_workbook(raw, path))
-        return [Sheet(str(path), _delimited(read_text(path)), path.stem)]
+        return [Sheet(str(path), _delimited(path), path.stem)]
     # openpyxl has no error class of its own for a damaged workbook.
     except (csv.Error, zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
         raise KeurError("profile.unreadable_sheet", file=str(path), cause=reason(error)) from None
@@ -42,11 +43,17 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\ufeff\u200b")
 
 
-def _delimited(text: str) -> list[list[str]]:
+def _delimited(path: Path) -> list[list[str]]:
+    text = read_text(path)
     start = text.split("\n")[:50]
     headers = [line for line in start if _HEADINGS.search(line)] or start
     separator = max(",;\t|", key=lambda mark: max(line.count(mark) for line in headers))
-    rows = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    # A quotation mark that is never closed would swallow all later rows, and this last one too.
+    *rows, last = csv.reader(
+        io.StringIO(f"{text}\n{_END}"), delimiter=separator, skipinitialspace=True
+    )
+    if last != [_END]:
+        raise KeurError("profile.unclosed_quote", file=str(path), row=str(len(rows) + 1))
     return [[clean(cell) for cell in row] for row in rows]
 
 
