@@ -197,9 +197,10 @@ def test_any_name_stays_inside_the_workspace(name, monkeypatch):
     assert (workspace().datasets(), len(rows(exported(checked)))) == ([name], 1)
 
 
-def test_a_workspace_of_format_2_opens_whole():
+@pytest.mark.parametrize("folder", ["format-2", "format-3"])
+def test_a_workspace_of_a_later_format_opens_whole(folder):
     """The folder was written by a release, and must never be made again."""
-    stored = ROOT / "tests" / "stored" / "format-2"
+    stored = ROOT / "tests" / "stored" / folder
     shutil.copytree(stored, "copy")
     place = Workspace(Path("copy/workspace"))
     for name in ("table", "shapes"):

@@ -90,7 +90,7 @@ def _whole_profile_problems(
 ) -> Iterator[Problem]:
     first = documents.shapes[0].name
     for file in documents.vocabularies:
-        if file.has_shapes and file not in documents.shapes:
+        if file.has_shapes and file.name not in (each.name for each in documents.shapes):
             yield Problem("warning", file.name, "", message("shapes.in_vocabulary"))
     if not any(file.has_shapes for file in documents.shapes):
         yield Problem("error", first, "", message("shapes.none"))
