@@ -82,7 +82,7 @@ def test_a_terminal_shows_progress():
         ("check absent.ttl", "absent.ttl does not exist"),
         ("check books.csv", "not in a format that keur reads"),
         ("check data.ttl --profile=rdanll", "cordata, isbdm, rdanl"),
-        ("check data.ttl", "Classes seen: https://schema.org/Book"),
+        ("check data.ttl", "Classes seen: sdo:Book"),
         ("check data.ttl http://127.0.0.1:1/sparql", "either files and folders, or one endpoint"),
         ("check data.ttl --graph=main", "no IRI"),
         ("check data.ttl --csv=data.ttl", "would be overwritten"),

@@ -50,7 +50,7 @@ def test_a_server_gives_the_same_findings(reference, server, catalogue, profile)
 def test_unconstrained_data_is_empty_and_says_what_it_saw(reference):
     checked = run(reference / "catalogues/unconstrained.ttl")
     assert checked.status == "empty"
-    assert "http://rdaregistry.info/Elements/u/" in checked.manifest.problems[0].text()
+    assert "http://rdaregistry.info/Elements/u/" in checked.manifest.problems[1].text()
 
 
 def test_one_malformed_iri_is_reported_and_costs_nothing(reference):

@@ -50,7 +50,7 @@ def test_graph_scope(place, request):
     assert run(source, "books.csv", graphs=(EX + "one", EX + "two")).exit_status == 0
     nothing = run(source, "books.csv", graphs=(EX + "mistyped",))
     assert nothing.status == "empty"
-    assert EX + "three" in nothing.manifest.problems[0].text()
+    assert EX + "three" in nothing.manifest.problems[1].text()
 
 
 def test_a_record_is_looked_up_in_its_source(server):

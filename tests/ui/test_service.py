@@ -211,6 +211,7 @@ def test_every_action_checks_the_role_itself(monkeypatch):
     attempts = {
         actions.save: (config, place, ("datasets", "new"), {}, {"source": "data.ttl"}),
         actions.test_connection: (config, place, "new", {}),
+        actions.draft: (config, place, "new", {}, "en"),
         actions.test_alerts: (config,),
         actions.check: (config, place, "new"),
         actions.waive: (place, waiver),

@@ -1,6 +1,7 @@
 """The folder that holds the runs. A run appears and disappears by one rename."""
 
 import os
+import secrets
 import shutil
 import tempfile
 import time
@@ -108,6 +109,9 @@ class Workspace:
 
     def state_file(self, dataset: str, suffix: str) -> Path:
         return self.path / "state" / f"{folder_name(dataset)}.{suffix}"
+
+    def new_upload_folder(self) -> Path:
+        return (self.uploads / secrets.token_hex(4)).absolute()
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

@@ -1,6 +1,5 @@
 """All that a visitor can change or set going. Each checks the role itself, and is recorded."""
 
-import secrets
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
@@ -59,7 +58,7 @@ def draft(config: Config, workspace: Workspace, name: str, wanted: Settings, lan
     by = require_editor()
     dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
     rows, _ = draft_profile(dataset.source, workspace, language)
-    path = _upload_folder(workspace) / "draft.csv"
+    path = workspace.new_upload_folder() / "draft.csv"
     with replacing(path) as file:
         as_csv(rows, file, ";" if language == "nl" else ",")
     journal.record(workspace.path, by, message("journal.drafted", name=name))
@@ -109,7 +108,7 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
     require_editor()
     if not uploads:
         raise KeurError("ui.form_incomplete")
-    folder, paths = _upload_folder(workspace), list[Path]()
+    folder, paths = workspace.new_upload_folder(), list[Path]()
     with writing_to(folder):
         folder.mkdir(parents=True)
         for number, upload in enumerate(uploads):
@@ -118,7 +117,3 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
             paths.append(path.with_name(f"{number}-{path.name}") if path.exists() else path)
             paths[-1].write_bytes(upload.getbuffer())
     return list(map(str, paths))
-
-
-def _upload_folder(workspace: Workspace) -> Path:
-    return (workspace.uploads / secrets.token_hex(4)).absolute()
