@@ -23,9 +23,6 @@ from keur.sources.source import DEFAULT_TIMEOUT
 if TYPE_CHECKING:
     from keur.monitor.running import Result
 
-# Freeing a store takes a second per million triples, and the process is about to end.
-_kept_until_exit: list[object] = []
-
 
 def check(
     sources: options.Sources,
@@ -111,7 +108,7 @@ def check(
         tuple(by or ()),
         record_url=RecordUrl(record_url) if record_url else None,
         links=authorities,
-        on_open=_kept_until_exit.append,
+        on_open=terminal.keep_until_exit,
     )
     with terminal.progress_bar() as report:
         checked = execute_when_free(job, place, report)

@@ -54,7 +54,7 @@ def draft(
     source, place = options.source_of(sources, graph, context, timeout), find_workspace(workspace)
     require_apart(output, [*source.files, *settings_files()], place.path)
     with terminal.progress_bar() as report:
-        rows, notes = draft_profile(source, place, language, report)
+        rows, notes = draft_profile(source, place, language, report, terminal.keep_until_exit)
     with terminal.output(output) as file:
         if output.lower().endswith(".xlsx"):
             table.as_workbook(rows, file)

@@ -14,6 +14,7 @@ from keur.system.disk import replacing, writing_to
 from keur.system.progress import Progress, Report
 
 _language = "en"
+_kept: list[object] = []
 
 
 def speak(language: str) -> str:
@@ -38,6 +39,11 @@ def note(*messages: Message | str) -> None:
 
 def note_skipped(workspace: Workspace) -> None:
     note(*workspace.skipped.values())
+
+
+def keep_until_exit(store: object) -> None:
+    """Freeing a store takes a second per million triples, and the process is about to end."""
+    _kept.append(store)
 
 
 def is_on_screen() -> bool:

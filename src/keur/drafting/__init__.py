@@ -1,26 +1,35 @@
 """Drafts a profile from the data: `usage` counts, `rules` decides, and `table` writes it down."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from keur.drafting.rules import drafted_rows
 from keur.drafting.table import Row
 from keur.drafting.usage import usage_of
 from keur.errors import KeurError
 from keur.messages import Message
+from keur.profiles import builtin
 from keur.runs.workspace import Workspace
 from keur.sources.opening import copy_of, open_store
 from keur.sources.source import Source
-from keur.stores.protocol import UnstableBlankLabelsError
+from keur.stores.protocol import Store, UnstableBlankLabelsError
 from keur.system.progress import Progress, Report
+from keur.system.threads import in_background
 
 
 def draft_profile(
-    source: Source, workspace: Workspace, language: str, report: Report = lambda _: None
+    source: Source,
+    workspace: Workspace,
+    language: str,
+    report: Report = lambda _: None,
+    on_open: Callable[[Store], object] = lambda _: None,
 ) -> tuple[Sequence[Row], Sequence[Message]]:
     """Returns the rows of a DCTAP table, and what the reader should know about the source."""
     with workspace.scratch() as scratch:
         report(Progress("loading"))
-        store = open_store(source, scratch, workspace.fetched, report)
+        # The element sets are read while the data loads.
+        opening = in_background(lambda: open_store(source, scratch, workspace.fetched, report))
+        builtin.all_terms()
+        on_open(store := opening.result())
         report(Progress("surveying"))
         try:
             classes, notes = usage_of(store)
