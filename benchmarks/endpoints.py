@@ -68,7 +68,7 @@ def at_size() -> None:
 
 
 def links() -> None:
-    """Every hundredth link is dead."""
+    """Every hundredth link is dead. One book has no author, so that neither run is clean."""
     prefix, name = "https://example.org/authority/", "https://schema.org/name"
     authority, data, profile = (FOLDER / each for each in ("authority.nt", "links.nt", "links.csv"))
     with authority.open("w") as file:
@@ -77,17 +77,21 @@ def links() -> None:
         )
     author, numbers = "https://schema.org/author", range(0, 700_000, 7)
     with data.open("w") as file:
+        file.write(f"<urn:anonymous> <{TYPE}> <urn:Book> .\n")
         file.writelines(
             f"<urn:b{n}> <{TYPE}> <urn:Book> .\n<urn:b{n}> <{author}> <{prefix}{n}> .\n"
             for n in numbers
         )
-    profile.write_text(f"shapeID,target,propertyID\nBook,<urn:Book>,{author}\n")
+    profile.write_text(f"shapeID,target,propertyID,mandatory\nBook,<urn:Book>,{author},TRUE\n")
+    missing = {("urn:anonymous", author, "missing")}
     dead = {(f"urn:b{n}", author, "dead_link") for n in numbers if n % 100 == 0}
     with _fuseki(authority) as server:
         linked, plain = side_by_side(
             ROUNDS,
-            partial(keur, data, dead, f"--profile={profile}", f"--links={prefix}={server.url}"),
-            partial(keur, data, set(), f"--profile={profile}"),
+            partial(
+                keur, data, dead | missing, f"--profile={profile}", f"--links={prefix}={server.url}"
+            ),
+            partial(keur, data, missing, f"--profile={profile}"),
         )
     seconds, megabytes = linked.seconds - plain.seconds, linked.megabytes - plain.megabytes
     report(

@@ -22,6 +22,7 @@ def state(**records):
 
 def changes(*runs):
     diff = Diff(*runs) if runs else Diff.between(workspace(), "test", None, None)
+    assert diff.new_violations == diff.counts["new"]
     return {change: count for change, count in diff.counts.items() if count}
 
 

@@ -110,7 +110,7 @@ def _events(
     declines = Diff(baseline, run).declines if baseline else run.manifest.declines
     if lost := summary.losses(declines, wording):
         yield "data_lost", "\n".join(lost)
-    if baseline and (new := Diff(baseline, run).counts["new"]):
+    if baseline and (new := Diff(baseline, run).new_violations):
         since = wording.moment(baseline.manifest.started)
         yield "new_violations", wording.say("alert.new_violations", count=new, time=since)
 

@@ -51,6 +51,24 @@ class Diff:
     def declines(self) -> tuple[Decline, ...]:
         return declines_since(self.before, self.after.manifest, self.after.profile)
 
+    @cached_property
+    def new_violations(self) -> int:
+        """The same as `counts["new"]`, but quicker. Only a blank record needs the whole
+        comparison.
+        """
+        old, new = (_violations(run, self._owner) for run in (self.before, self.after))
+        query = f"""
+            SELECT count(DISTINCT key), count_if(starts_with(record, '_:'))
+            FROM ({new}) ANTI JOIN ({old}) USING (key) WHERE NOT is_waived"""
+        ((count, blanks),) = remember(self._folders, query)
+        return self.counts["new"] if blanks else count
+
+    @property
+    def _owner(self) -> str:
+        """The column with a blank record's owner, which format 1 lacks."""
+        has_owners = min(run.manifest.format_version for run in (self.before, self.after)) > 1
+        return "owner" if has_owners else "''"
+
     def run_of(self, change: Change) -> StoredRun:
         """The run that holds the findings of this kind of change."""
         return self.after if change == "new" else self.before
@@ -106,8 +124,7 @@ class Diff:
             f"SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / name)}"
             for name in (manifest.FINDINGS, manifest.TRACED)
         )
-        has_owners = min(run.manifest.format_version for run in (self.before, self.after)) > 1
-        owner = "owner" if has_owners else "''"
+        owner = self._owner
         lost_blanks = f"""change = 'removed' AND starts_with(record, '{BY_CONTENT}')
             OR change = 'fixed' AND owner != ''"""
         # `sides` has a bit for old (1), for new (2) and for new but waived (4).

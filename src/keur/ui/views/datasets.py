@@ -40,7 +40,7 @@ def show(view: View) -> None:
     table.html(_table(view, words, found, {}))
     _comparison(view, [each.run for each in found if each.run and each.conformance])
     new = {
-        each.name: Diff(each.previous, each.run).counts["new"]
+        each.name: Diff(each.previous, each.run).new_violations
         for each in found
         if each.run and each.previous
     }
