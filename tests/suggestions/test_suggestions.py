@@ -3,6 +3,7 @@
 import pytest
 
 from keur.rdf.iso8601 import is_date, is_duration
+from keur.suggestions.elements import suggest_slip
 from tests.support import run, short, turtle, write
 
 TERMS, LOC = "rdaregistry.info/termList", "http://id.loc.gov/vocabulary"
@@ -70,3 +71,11 @@ def test_where_only_a_date_will_do_a_fix_is_certain_if_nothing_is_lost():
 )
 def test_iso_8601(judge, good, bad):
     assert [text for text in f"{good} {bad}".split() if judge(text)] == good.split()
+
+
+@pytest.mark.parametrize(
+    ("used", "is_slip"), [("Isbn", False), ("Isssn", True), ("Persen", True), ("Pesron", True)]
+)
+def test_a_short_name_with_another_letter_is_no_slip(used, is_slip):
+    known = {"http://example.org/Issn", "http://example.org/Person"}
+    assert bool(suggest_slip(f"http://example.org/{used}", known)) == is_slip

@@ -64,7 +64,9 @@ def _is_one_slip(one: str, other: str) -> bool:
     )
     left, right = one[start:], other[start:]
     is_swap = left[:2] == right[1::-1] and left[2:] == right[2:]
-    return is_swap or left[1:] in (right, right[1:]) or left == right[1:]
+    # In a short name, another letter mostly makes another word, as in Isbn and Issn.
+    is_changed = left[1:] == right[1:] and len(one) > 5
+    return is_swap or is_changed or left[1:] == right or left == right[1:]
 
 
 def _reduced(iri: str) -> str:
