@@ -11,10 +11,10 @@ demo: .venv/installed
 	$(BIN)/keur demo
 
 test: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) -m "not slow"
+	$(PYTEST) -m "not slow and not exhaustive"
 
 test-slow: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) -m slow
+	$(PYTEST) -m "slow and not exhaustive"
 
 test-stores: .venv/installed-dev stores
 	$(PYTEST) --all-stores

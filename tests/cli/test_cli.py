@@ -109,6 +109,7 @@ def test_export_takes_filters_by_name():
     assert [row["check"] for row in rows(Path("out.csv").read_bytes())] == ["missing"]
 
 
+@pytest.mark.slow
 def test_the_demo_has_a_history():
     assert command("demo", "--no-serve").returncode == 0
     assert "Generated sample data" in Path(".keur-demo/sample.ttl").read_text(encoding="utf-8")[:30]

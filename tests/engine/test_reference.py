@@ -40,6 +40,7 @@ def test_counts(reference, catalogue):
     ("catalogue", "profile"),
     [(WASHINGTON, "rdanl"), ("isbdm/examples.ttl", "isbdm"), (list(CATALOGUES)[-1], "rdanl")],
 )
+@pytest.mark.slow
 def test_a_server_gives_the_same_findings(reference, server, catalogue, profile):
     server.hold(reference / catalogue)
     remote, local = run(server.url, profile), run(reference / catalogue, profile)
@@ -71,7 +72,7 @@ def test_the_slips_in_the_profiles_own_example_get_their_fix(reference):
     }
 
 
-@pytest.mark.slow
+@pytest.mark.exhaustive
 def test_the_published_tables_are_the_built_in_profile(reference):
     tables = reference / "rdanl/tables"
     built_in = exported(run(reference / WASHINGTON))

@@ -64,6 +64,7 @@ def test_without_certain_fixes_the_file_changes_nothing():
 
 
 @pytest.mark.parametrize("store", ["oxigraph", "fuseki"])
+@pytest.mark.slow
 def test_washington(reference, request, store):
     file = reference / "catalogues/uw-marc2rda/records.ttl"
     before = run(file)
@@ -204,8 +205,8 @@ def test_which_fixes_for_shapes_are_certain():
     }
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
+@pytest.mark.exhaustive
 def test_a_repair_adds_no_finding_to_a_published_set(reference, name):
     folder, totals = reference / "shacl" / name, [0, 0]
     for file in sorted(each for each in (folder / "data").rglob("*") if each.is_file()):

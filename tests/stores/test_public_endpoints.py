@@ -81,6 +81,7 @@ def cost(request, triples):
 
 
 @pytest.mark.parametrize("share", [2, 30])
+@pytest.mark.slow
 def test_queries_that_cost_too_much_are_split(fuseki, catalogue, share):
     if share > 2:
         # No query can name a blank record, so those make one part, which this limit would stop.
