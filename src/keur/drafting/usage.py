@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 
 from keur.catalogue.counts import Counts
@@ -14,7 +14,7 @@ from keur.messages import Message, message, some
 from keur.profiles import builtin
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Shape
-from keur.rdf import RDF, TYPE, Term, abbreviate, is_iri, namespace
+from keur.rdf import RDF, TYPE, XSD, Term, abbreviate, is_iri, namespace
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.tree import GraphPattern
@@ -25,20 +25,20 @@ MOST_CLASSES = 200
 _COMMONEST = 25
 
 
-@dataclass(frozen=True)
+@dataclass
 class PropertyUse:
     iri: str
     having: int
     repeating: int
     """The records with more than one value."""
-    kinds: Counter[str]
-    datatypes: Counter[str]
-    classes: Counter[str]
+    kinds: Counter[str] = field(default_factory=Counter)
+    datatypes: Counter[str] = field(default_factory=Counter)
+    classes: Counter[str] = field(default_factory=Counter)
     """The values by their class."""
-    commonest: Mapping[Term, int]
-    stem: str
+    commonest: Mapping[Term, int] = field(default_factory=dict)
+    stem: str = ""
     """The namespace that most of the commonest IRIs are in."""
-    in_stem: int
+    in_stem: int = 0
 
 
 @dataclass(frozen=True)
@@ -108,34 +108,52 @@ class _Census:
         return not term or (not term.deprecated and term.domain in ("", *related))
 
     def _of_property(self, records: GraphPattern, counts: Counts, name: str) -> PropertyUse:
-        session = self._session
-        stated = paths.pattern(counts.narrowed(self._spelling.link([name])))
-        commonest = self._commonest(records, stated)
-        stem = _commonest_stem(commonest)
-        kinds: Counter[str] = Counter()
-        datatypes: Counter[str] = Counter()
-        in_stem = 0
-        for kind, datatype, is_in_stem, count in sorted(
-            session.select(queries.value_kinds(records, stated, stem))
-        ):
-            kinds[kind.text] += number(count)
-            if datatype.text:
-                is_tagged = datatype.text == "tagged"
-                datatypes[
-                    RDF + "langString" if is_tagged else datatype.text.removeprefix(AS_WRITTEN)
-                ] += number(count)
-            if is_in_stem.text:
-                in_stem += number(count)
-        classes: Counter[str] = Counter()
-        if kinds.keys() != {"literal"}:
-            for each, count in sorted(session.select(queries.value_classes(records, stated))):
-                classes[self._terms.canonical(each.text)] += number(count)
-        having, repeating = (
-            self._having(records, counts, name),
-            self._repeating(records, counts, name),
+        link = counts.narrowed(self._spelling.link([name]))
+        stated, surveyed = paths.pattern(link), self._session.survey.kinds(link)
+        use = PropertyUse(
+            name, self._having(records, counts, name), self._repeating(records, counts, name)
         )
-        return PropertyUse(
-            name, having, repeating, kinds, datatypes, classes, commonest, stem, in_stem
+        if not surveyed <= {"literal", "empty"}:
+            for each, links in sorted(self._session.select(queries.value_classes(records, stated))):
+                use.classes[self._terms.canonical(each.text)] += number(links)
+        values = sum(counts.properties[each].triples for each in paths.properties(link))
+        # Links that all lead to one class need no list and no stem.
+        if surveyed == {"iri"} and values in use.classes.values():
+            use.kinds["iri"] = values
+            return use
+        use.commonest = self._commonest(records, stated)
+        use.stem = _commonest_stem(use.commonest)
+        for kind, datatype, is_in_stem, count in self._value_kinds(records, stated, use):
+            use.kinds[kind] += count
+            if kind == "literal":
+                use.datatypes[datatype] += count
+            if is_in_stem:
+                use.in_stem += count
+        return use
+
+    def _value_kinds(
+        self, records: GraphPattern, stated: GraphPattern, use: PropertyUse
+    ) -> list[tuple[str, str, bool, int]]:
+        """Each a kind, a datatype, whether in the stem, and a count. Few values need no query."""
+        if 0 < len(use.commonest) < _COMMONEST:
+            return sorted(
+                (
+                    value.kind,
+                    _datatype(value.datatype, bool(value.language)),
+                    value.kind == "iri" and value.text.startswith(use.stem),
+                    count,
+                )
+                for value, count in use.commonest.items()
+            )
+        rows = self._session.select(queries.value_kinds(records, stated, use.stem))
+        return sorted(
+            (
+                kind.text,
+                _datatype(datatype.text, datatype.text == "tagged"),
+                bool(is_in_stem.text),
+                number(count),
+            )
+            for kind, datatype, is_in_stem, count in rows
         )
 
     def _commonest(self, records: GraphPattern, stated: GraphPattern) -> dict[Term, int]:
@@ -167,3 +185,9 @@ def _commonest_stem(values: Mapping[Term, int]) -> str:
         if value.kind == "iri":
             stems[namespace(value.text)] += count
     return max(stems, key=stems.__getitem__, default="")
+
+
+def _datatype(stated: str, is_tagged: bool) -> str:
+    if is_tagged:
+        return RDF + "langString"
+    return stated.removeprefix(AS_WRITTEN) or XSD + "string"
