@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
 import duckdb
@@ -129,6 +129,11 @@ class Execution:
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
         return self._with_declines(self._concluded(content, plan, runner, checkpoint), outline)
 
+    @cached_property
+    def _baseline(self) -> StoredRun | None:
+        """The run to compare with. Finding it reads its tables, so that is done once."""
+        return self._workspace.readable_baseline(self._job.dataset)
+
     def _survey_and_count(self) -> list[EntityRecords]:
         store, report = self._store, self._report
         report(Progress("surveying"))
@@ -155,7 +160,7 @@ class Execution:
         self._report(Progress("saving"))
         with runner.noting("run.labels_failed", "names"):
             naming = Naming(self._session, self._profile, plan, staging, self._workers)
-            naming.name(self._workspace.readable_baseline(self._job.dataset))
+            naming.name(self._baseline)
             if self._job.record_url:
                 naming.add_urls(self._job.record_url)
 
@@ -238,10 +243,9 @@ class Execution:
         )
 
     def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:
-        earlier = self._workspace.readable_baseline(self._job.dataset)
-        if content.status != "complete" or not earlier:
+        if content.status != "complete" or not self._baseline:
             return content
-        return replace(content, declines=declines_since(earlier, content, outline))
+        return replace(content, declines=declines_since(self._baseline, content, outline))
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
         profile = self._profile
