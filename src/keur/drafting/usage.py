@@ -104,8 +104,9 @@ class _Census:
     def _belongs(self, element: str, name: str) -> bool:
         """A profile should not ask for an element that is deprecated, or is another entity's."""
         term = self._terms.definitions.get(element)
-        related = (*self._terms.with_ancestors([name]), *self._terms.with_descendants([name]))
-        return not term or (not term.deprecated and term.domain in ("", *related))
+        return not term or (
+            not term.deprecated and term.domain in ("", *self._terms.related([name]))
+        )
 
     def _of_property(self, records: GraphPattern, counts: Counts, name: str) -> PropertyUse:
         link = counts.narrowed(self._spelling.link([name]))

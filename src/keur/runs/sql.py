@@ -2,7 +2,6 @@
 
 import atexit
 import glob
-import os
 import secrets
 import shutil
 import tempfile
@@ -13,6 +12,8 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+
+from keur.system import machine
 
 Connection = duckdb.DuckDBPyConnection
 
@@ -63,7 +64,7 @@ def reader() -> Connection:
     # DuckDB makes this folder only if it needs it.
     scratch = Path(tempfile.gettempdir()) / f"keur-{secrets.token_hex(8)}"
     atexit.register(shutil.rmtree, scratch, ignore_errors=True)
-    return connect(scratch, "1GB", min(os.cpu_count() or 1, 4))
+    return connect(scratch, "1GB", min(machine.cores(), 4))
 
 
 def text(value: str) -> str:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -72,6 +72,10 @@ class ElementSet:
     def all_spellings(self, iris: Iterable[str]) -> tuple[str, ...]:
         """Every spelling of these terms and of all below them."""
         return tuple(dict.fromkeys(self.spellings(self.with_descendants(iris))))
+
+    def related(self, classes: Sequence[str]) -> list[str]:
+        """These classes, and all above or below them. An element may have any as its domain."""
+        return self.with_ancestors(classes) + self.with_descendants(classes)
 
     def is_unknown(self, iri: str) -> bool:
         is_near = bool(self.stems and re.match(self.nearby_pattern, iri, re.IGNORECASE))

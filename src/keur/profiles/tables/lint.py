@@ -64,9 +64,6 @@ def _lint_term(term: Definition, classes: tuple[str, ...], row: Row, draft: Draf
         )
         level: Level = "warning" if is_technical or of_another else "note"
         draft.report(level, row, "name_mismatch", name=label, element=written, expected=term.name)
-    related = draft.element_set.with_ancestors(classes) + draft.element_set.with_descendants(
-        classes
-    )
-    if classes and term.domain and term.domain not in related:
+    if classes and term.domain and term.domain not in draft.element_set.related(classes):
         domain = abbreviate(term.domain, draft.prefixes)
         draft.report("warning", row, "other_domain", element=written, domain=domain)
