@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from keur.cli import app
+from keur.cli import app_for
 from keur.engine.execute import execute_when_free
 from keur.engine.job import Job
 from keur.errors import KeurError
@@ -116,7 +116,7 @@ def command(*arguments, **options):
 def in_process(*arguments):
     """The command's exit status, without the cost of starting Python."""
     try:
-        app([*map(str, arguments)])
+        app_for(str(arguments[0]) if arguments else "")([*map(str, arguments)])
     except KeurError:
         return 2
     except SystemExit as ending:

@@ -34,9 +34,13 @@ def main() -> None:
 
     # A run makes millions of small tuples and hardly a cycle.
     gc.set_threshold(100_000)
+    # A thread that comes back from the store should not wait long for one that computes.
+    sys.setswitchinterval(0.0005)
     # DuckDB crashes if its import is interrupted. With nothing to clean up yet, just die.
     _on_stop(signal.SIG_DFL)
-    from keur.cli import app, terminal
+    from keur.cli import app_for, terminal
+
+    app = app_for("".join(sys.argv[1:2]))
 
     _on_stop(stop)
     try:

@@ -101,7 +101,8 @@ def check(
     from keur.engine.job import Job
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
-    from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+    from keur.profiles.builtin import DEFAULT_PROFILE
+    from keur.profiles.reading import load_profile
     from keur.runs.record_url import RecordUrl
     from keur.sources.imports import Imports
     from keur.sources.source import DEFAULT_TIMEOUT, Source

@@ -13,7 +13,7 @@ import pytest
 import typer
 
 import keur
-from keur.cli import app
+from keur.cli import app_for
 from tests.support import BOOKS, KEUR, ROOT, books, command, rows, turtle, workspace, write
 
 
@@ -144,7 +144,9 @@ def test_every_command_and_option_is_documented():
             yield from names(each, f"{path} {name}") if hasattr(each, "commands") else ()
 
     page = (ROOT / "docs/commands.md").read_text(encoding="utf-8")
-    assert [name for name in names(typer.main.get_command(app), "keur") if name not in page] == []
+    assert [
+        name for name in names(typer.main.get_command(app_for()), "keur") if name not in page
+    ] == []
 
 
 def test_help_names_no_python_type_for_a_flag():

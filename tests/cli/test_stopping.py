@@ -35,8 +35,10 @@ class Importer:
             raise ImportError(name)
 
 def command(work):
-    from keur.cli import app
+    from keur import cli
+    app = cli.app_for()
     app.command("work")(work)
+    cli.app_for = lambda _: app
     sys.argv[1:] = ["work"]
     main()
 """

@@ -1,26 +1,46 @@
 """The `keur` command: thin commands over the library."""
 
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
-from keur.cli import checking, history, profiles, serving, terminal, waiving
+from keur.cli import terminal
 from keur.version import __version__
 
-# Typer's help with Rich puts <bool> after every flag. Its plain help does not.
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (
-    *(checking.check, serving.dashboard, serving.demo, checking.run, serving.schedule),
-    *(history.runs, history.diff, history.export, history.explain),
-):
-    app.command()(command)
-app.add_typer(waiving.app, name="waive")
-app.add_typer(profiles.app, name="profile")
+_MODULES = {
+    "check": "checking",
+    "dashboard": "serving",
+    "demo": "serving",
+    "run": "checking",
+    "schedule": "serving",
+    "runs": "history",
+    "diff": "history",
+    "export": "history",
+    "explain": "history",
+    "waive": "waiving",
+    "profile": "profiles",
+}
+"""Where each command is: as a function of the same name, or as the module's own `app`."""
+
+
+def app_for(command: str = "") -> typer.Typer:
+    """With a known command, only that one is imported and set up, which halves keur's start."""
+    # Typer's help with Rich puts <bool> after every flag. Its plain help does not.
+    app = typer.Typer(
+        callback=_about,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in [command] if command in _MODULES else _MODULES:
+        module = import_module(f"keur.cli.{_MODULES[name]}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command()(getattr(module, name))
+    return app
 
 
 def _show_version(is_asked: bool) -> None:
@@ -29,7 +49,6 @@ def _show_version(is_asked: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _about(
     version: Annotated[
         bool, typer.Option("--version", callback=_show_version, help="Show the version.")

@@ -1,4 +1,7 @@
-"""`keur check` and `keur run`."""
+"""`keur check` and `keur run`.
+
+They import late whatever the load of a file does not need, so that the load starts sooner.
+"""
 
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,20 +11,16 @@ from keur.cli import options, terminal
 from keur.engine.execute import execute_when_free
 from keur.engine.job import MOST_WORKERS, Job
 from keur.errors import NO_VERDICT, KeurError
-from keur.exports import FORMATS, summary
 from keur.files.inputs import require_apart
 from keur.links.authority import Authority
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
-from keur.profiles.model import Profile
-from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.runs.record_url import RecordUrl
-from keur.runs.stored import StoredRun
-from keur.runs.wording import Wording
 from keur.sources.imports import Imports
 from keur.sources.source import DEFAULT_TIMEOUT
 
 if TYPE_CHECKING:
-    from keur.monitor.running import Result
+    from keur.profiles.model import Profile
 
 
 def check(
@@ -91,7 +90,9 @@ def check(
     )
     place = find_workspace(workspace)
 
-    def rules() -> Profile:
+    def rules() -> "Profile":
+        from keur.profiles.reading import load_profile
+
         read = load_profile(
             profile or DEFAULT_PROFILE,
             vocabulary or (),
@@ -114,20 +115,9 @@ def check(
         checked = execute_when_free(job, place, report)
     terminal.note_skipped(place)
     tidy(place)
-    wording = Wording(checked.profile, language)
-    if csv == "-":
-        terminal.note(*summary.coverage(checked, wording))
-    if csv:
-        with terminal.output(csv) as file:
-            FORMATS["csv"].write(checked, language, file, separator=separator)
-    if as_json:
-        with terminal.output("-") as file:
-            summary.write(checked, wording, file)
-    elif csv != "-":
-        terminal.show(*_summary(checked, wording))
-    terminal.note(*checked.manifest.problems, *checked.manifest.notes)
-    if checked.count() and not (csv or as_json):
-        terminal.note("", wording.say("command.next"))
+    from keur.cli.reporting import report_check
+
+    report_check(checked, language, csv, separator, as_json)
     raise typer.Exit(checked.exit_status)
 
 
@@ -141,6 +131,8 @@ def run(
     language: options.Language = "en",
 ) -> None:
     """Check datasets from keur.toml once, and send alerts. Thresholds decide the exit status."""
+    from keur.cli.reporting import report_dataset
+    from keur.exports import summary
     from keur.monitor.config import read_config
     from keur.monitor.running import run_dataset
 
@@ -156,7 +148,7 @@ def run(
             statuses.append(NO_VERDICT)
             continue
         statuses.append(result.exit_status)
-        briefs.append(_report(result, language, is_shown=not as_json))
+        briefs.append(report_dataset(result, language, is_shown=not as_json))
         terminal.note(
             *result.run.manifest.problems, *result.run.manifest.notes, *result.undelivered
         )
@@ -165,30 +157,3 @@ def run(
         with terminal.output("-") as file:
             file.write(summary.as_json(briefs))
     raise typer.Exit(max(statuses))
-
-
-def _report(result: "Result", language: str, is_shown: bool) -> dict[str, object]:
-    wording = Wording(result.run.profile, language)
-    judged = [(each.is_met, each.text(wording)) for each in result.judgements]
-    if is_shown:
-        lines = [
-            wording.say(f"threshold.{'met' if met else 'unmet'}", text=text) for met, text in judged
-        ]
-        terminal.show(*_summary(result.run, wording), "")
-        if lines:
-            terminal.show(*lines, "")
-    thresholds = [{"met": met, "text": text} for met, text in judged]
-    return summary.brief(result.run, language) | {"thresholds": thresholds}
-
-
-def _summary(checked: StoredRun, wording: Wording) -> list[str]:
-    lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
-    if checked.status in ("empty", "failed"):
-        return lines
-    lines += summary.losses(checked.manifest.declines, wording)
-    lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
-    if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
-        lines += ["", *coverage]
-    for name, sentences in summary.sections(checked, wording, 8).items():
-        lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
-    return lines

@@ -7,8 +7,9 @@ import typer
 
 from keur.cli import terminal
 from keur.errors import KeurError
-from keur.exports.tables import SEPARATORS
 from keur.sources.source import LONGEST_TIMEOUT, Source
+
+_SEPARATORS = (",", ";")
 
 Language = Annotated[
     Literal["en", "nl"],
@@ -65,9 +66,9 @@ OnlyCheck = Annotated[str, typer.Option(help="Only this kind of check.")]
 
 
 def _separator(given: str) -> str:
-    if given not in SEPARATORS:
+    if given not in _SEPARATORS:
         raise KeurError(
-            "profile.bad_choice", column="--separator", text=given, choices=" ".join(SEPARATORS)
+            "profile.bad_choice", column="--separator", text=given, choices=" ".join(_SEPARATORS)
         )
     return given
 

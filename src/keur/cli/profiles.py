@@ -12,8 +12,9 @@ from keur.files.inputs import require_apart
 from keur.messages import say
 from keur.monitor.locate import find_workspace, settings_files
 from keur.profiles import builtin
+from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.profiles.model import Profile
-from keur.profiles.reading import DEFAULT_PROFILE, load_profile, read_profile
+from keur.profiles.reading import load_profile, read_profile
 from keur.sources.imports import Imports
 from keur.sources.source import DEFAULT_TIMEOUT
 from keur.system.disk import replacing

@@ -2,13 +2,16 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from keur.links.authority import Authority
-from keur.profiles.model import Profile
 from keur.runs.record_url import RecordUrl
 from keur.sources.source import Source
 from keur.stores.protocol import Store
 from keur.system import machine
+
+if TYPE_CHECKING:
+    from keur.profiles.model import Profile
 
 MOST_WORKERS = 32
 _ON_AN_ENDPOINT, _MOST_BY_DEFAULT = 2, 8
@@ -23,7 +26,7 @@ def usual_workers(store: Store) -> int:
 class Job:
     dataset: str
     source: Source
-    profile: Profile | Callable[[], Profile]
+    profile: "Profile | Callable[[], Profile]"
     """A function is called while the source loads, which saves its time."""
     workers: int | None = None
     """How many queries run at once, if not `usual_workers`."""

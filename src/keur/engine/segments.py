@@ -15,7 +15,7 @@ from keur.errors import KeurError
 from keur.profiles.model import Profile
 from keur.rdf import Term, iri, is_iri, literal
 from keur.runs import manifest
-from keur.runs.segments import BY_FILE, BY_GRAPH
+from keur.runs.segments import BY_FILE, BY_GRAPH, by_origin
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.writer import is_writable
@@ -89,12 +89,6 @@ def _pairs_in_several(at: PathValues) -> Iterator[Solution]:
 
 def _segment_of(value: Term) -> str:
     return "[]" if value.kind == "blank" else value.text
-
-
-def by_origin(text: str) -> str:
-    """`graph` or `file`, if the text means one of those."""
-    word = text.strip("<> ").lower().rstrip("s")
-    return word if word in (BY_GRAPH, BY_FILE) else ""
 
 
 def resolved(profile: Profile, wanted: Sequence[str]) -> list[str]:

@@ -27,7 +27,6 @@ RECORD_COLUMNS = [
     "owner",
     "way",
 ]
-SEPARATORS = (",", ";")
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
 # With another separator, a spreadsheet starts a new cell or row inside this one.
 _FORMULA = re.compile(

@@ -46,9 +46,9 @@ def opening(path: Path, name: str) -> str:
         raise KeurError("file.unknown_encoding", file=name, encoding=encoding_of(head)) from None
 
 
-def chunks_of_lines(path: Path) -> Iterator[bytes]:
+def chunks_of_lines(path: Path, size: int = CHUNK) -> Iterator[bytes]:
     with path.open("rb") as file:
-        while chunk := file.read(CHUNK) + file.readline(CHUNK):
+        while chunk := file.read(size) + file.readline(CHUNK):
             yield chunk
 
 

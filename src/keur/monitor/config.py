@@ -14,8 +14,9 @@ from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
 from keur.profiles import builtin
+from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.profiles.model import Profile
-from keur.profiles.reading import DEFAULT_PROFILE, load_profile
+from keur.profiles.reading import load_profile
 from keur.rdf import is_iri, is_web_address
 from keur.runs.record_url import RecordUrl
 from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace, folder_name

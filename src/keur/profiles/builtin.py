@@ -12,6 +12,7 @@ from keur.system.resources import PROFILES
 from keur.vocabulary.elementset import Definition, ElementSet
 from keur.vocabulary.termlists import TermList
 
+DEFAULT_PROFILE = "rdanl"
 UNCONSTRAINED = re.compile(r"\brdau:|rdaregistry\.info/Elements/u/")
 
 

@@ -17,7 +17,6 @@ from keur.sources.imports import Imports
 from keur.stores.network import ANYWHERE, Network
 from keur.system.disk import temporary_folder
 
-DEFAULT_PROFILE = "rdanl"
 _TABLES = {*sheets.SUFFIXES, *MARKDOWN}
 
 

@@ -16,6 +16,12 @@ MOST_SEGMENTS = 100
 _Key = tuple[str, str, str]
 
 
+def by_origin(text: str) -> str:
+    """`graph` or `file`, if the text means one of those."""
+    word = text.strip("<> ").lower().rstrip("s")
+    return word if word in (BY_GRAPH, BY_FILE) else ""
+
+
 class Figures(NamedTuple):
     entity: str
     by: str

@@ -34,6 +34,7 @@ from keur.stores.room import OutOfRoomError, Room
 from keur.system.threads import in_background
 
 _NAMED = 5000
+_FIRST_CHUNKS = 4
 
 
 class EmbeddedStore:
@@ -65,7 +66,9 @@ class EmbeddedStore:
         if skipped := gatherer.skipped:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
         # Nearly always the start of a file tells. The rest is looked at while it is loaded.
-        careful = {each for each in documents if by_file or literals.may_be_rewritten(each, 1)}
+        careful = {
+            each for each in documents if by_file or literals.may_be_rewritten(each, _FIRST_CHUNKS)
+        }
         late = in_background(
             lambda: set(filter(literals.may_be_rewritten, set(documents) - careful))
         )

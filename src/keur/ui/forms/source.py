@@ -8,7 +8,7 @@ from keur.errors import KeurError
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings
 from keur.profiles import builtin
-from keur.profiles.reading import DEFAULT_PROFILE
+from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.sources.source import Source
 from keur.stores.credentials import public_address
 from keur.ui import actions, parts

@@ -1,0 +1,57 @@
+"""What `keur check` and `keur run` write about a finished run."""
+
+from typing import TYPE_CHECKING
+
+from keur.cli import terminal
+from keur.exports import FORMATS, summary
+from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
+
+if TYPE_CHECKING:
+    from keur.monitor.running import Result
+
+
+def report_check(
+    checked: StoredRun, language: str, csv: str | None, separator: str, as_json: bool
+) -> None:
+    wording = Wording(checked.profile, language)
+    if csv == "-":
+        terminal.note(*summary.coverage(checked, wording))
+    if csv:
+        with terminal.output(csv) as file:
+            FORMATS["csv"].write(checked, language, file, separator=separator)
+    if as_json:
+        with terminal.output("-") as file:
+            summary.write(checked, wording, file)
+    elif csv != "-":
+        terminal.show(*_summary(checked, wording))
+    terminal.note(*checked.manifest.problems, *checked.manifest.notes)
+    if checked.count() and not (csv or as_json):
+        terminal.note("", wording.say("command.next"))
+
+
+def report_dataset(result: "Result", language: str, is_shown: bool) -> dict[str, object]:
+    wording = Wording(result.run.profile, language)
+    judged = [(each.is_met, each.text(wording)) for each in result.judgements]
+    if is_shown:
+        lines = [
+            wording.say(f"threshold.{'met' if met else 'unmet'}", text=text) for met, text in judged
+        ]
+        terminal.show(*_summary(result.run, wording), "")
+        if lines:
+            terminal.show(*lines, "")
+    thresholds = [{"met": met, "text": text} for met, text in judged]
+    return summary.brief(result.run, language) | {"thresholds": thresholds}
+
+
+def _summary(checked: StoredRun, wording: Wording) -> list[str]:
+    lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
+    if checked.status in ("empty", "failed"):
+        return lines
+    lines += summary.losses(checked.manifest.declines, wording)
+    lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
+    if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
+        lines += ["", *coverage]
+    for name, sentences in summary.sections(checked, wording, 8).items():
+        lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
+    return lines

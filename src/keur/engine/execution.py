@@ -1,0 +1,251 @@
+"""The steps of a run on an open store, from the survey to the verdict."""
+
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import msgspec
+
+from keur.engine import coverage, segments
+from keur.engine.inference import infer, without_inference
+from keur.engine.job import Job, usual_workers
+from keur.engine.links import LinkCheck
+from keur.engine.lookups import entity_paths
+from keur.engine.naming import Naming
+from keur.engine.plan import EntityRecords, QueryPlan, make_plan
+from keur.engine.resuming import Checkpoint
+from keur.engine.runner import PlanRunner
+from keur.engine.segments import Segmenting
+from keur.engine.staging import StagingArea
+from keur.engine.standalone import query_for
+from keur.engine.surveying import new_session, take_survey
+from keur.messages import Message, message
+from keur.profiles.model import Profile, once_per_kind
+from keur.profiles.outline import Outline
+from keur.rdf import Triple
+from keur.runs import manifest
+from keur.runs.loss import declines_since
+from keur.runs.manifest import Manifest, Status
+from keur.runs.stored import StoredRun
+from keur.runs.workspace import Workspace
+from keur.sparql import queries
+from keur.sparql.writer import Writer
+from keur.stores.embedded import EmbeddedStore
+from keur.stores.protocol import QueryError, Store
+from keur.system.progress import Progress, Report
+from keur.system.threads import in_background
+
+_MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
+
+
+class Execution:
+    """One pass of a profile over an open store."""
+
+    def __init__(
+        self, job: Job, profile: Profile, workspace: Workspace, report: Report, store: Store
+    ) -> None:
+        self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
+        self._store, self._session = store, new_session(profile, store)
+        self._workers = job.workers or usual_workers(store)
+        self._links = LinkCheck(job, workspace, self._session, report)
+        self._derived: set[Triple] = set()
+        self._survey_failure: Message | None = None
+
+    def run(self, blank: Manifest, draft: Path, scratch: Path) -> Manifest:
+        """Writes the run's files to `draft`, and returns its manifest."""
+        records = self._survey_and_count()
+        plan = make_plan(self._profile, self._session.survey, records)
+        standalone = in_background(lambda: self._standalone_queries(plan))
+        checkpoint = self._checkpoint(blank, plan)
+        splits = list(segments.segmentings(self._profile, plan, self._job.by))
+        with closing(StagingArea(scratch)) as staging:
+            runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
+            runner.run(checkpoint, self._workers, self._report)
+            runner.split(splits, self._workers)
+            self._name_records(runner, plan, staging)
+            content = self._store_findings(blank, plan, splits, staging, draft)
+        outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
+        return self._with_declines(self._concluded(content, plan, runner, checkpoint), outline)
+
+    @cached_property
+    def _baseline(self) -> StoredRun | None:
+        """The run to compare with. Finding it reads its tables, so that is done once."""
+        return self._workspace.readable_baseline(self._job.dataset)
+
+    def _survey_and_count(self) -> list[EntityRecords]:
+        store, report = self._store, self._report
+        report(Progress("surveying"))
+        store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
+        try:
+            if isinstance(store, EmbeddedStore):
+                self._derived = infer(self._profile, store)
+            else:
+                self._profile = without_inference(self._profile, store)
+            records = take_survey(self._session, self._profile, self._workers)
+            self._profile = self._links.with_link_rules(self._profile, records)
+            return records
+        except QueryError as error:
+            self._survey_failure = error.message
+            return [EntityRecords((), 0)] * len(self._profile.entities)
+
+    def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
+        can_resume = self._store.is_remote and not self._survey_failure
+        folder = self._workspace.state_file(self._job.dataset, "resume") if can_resume else None
+        source = blank.source.locations + blank.source.graphs
+        return Checkpoint(folder, source, self._session.survey, plan)
+
+    def _name_records(self, runner: PlanRunner, plan: QueryPlan, staging: StagingArea) -> None:
+        self._report(Progress("saving"))
+        with runner.noting("run.labels_failed", "names"):
+            naming = Naming(self._session, self._profile, plan, staging, self._workers)
+            naming.name(self._baseline)
+            if self._job.record_url:
+                naming.add_urls(self._job.record_url)
+
+    def _store_findings(
+        self,
+        blank: Manifest,
+        plan: QueryPlan,
+        splits: list[Segmenting],
+        staging: StagingArea,
+        draft: Path,
+    ) -> Manifest:
+        entities = self._profile.entities
+        sizes = [
+            (entities[each.entity].name, each.by, plan.members[each.entity].records)
+            for each in splits
+        ]
+        return replace(
+            blank, totals=staging.save(draft), segments=staging.save_segments(draft, sizes)
+        )
+
+    def _store_words_and_queries(
+        self, content: Manifest, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
+    ) -> Outline:
+        survey, profile = self._session.survey, self._profile
+        asked = manifest.Queries(
+            standalone, tuple(self._log()), entity_paths(profile, plan, self._session)
+        )
+        outline = profile.outline(
+            [*survey.properties, *survey.classes, *(each.value for each in content.segments)]
+        )
+        # Without these labels, a segment goes by its code.
+        with suppress(QueryError):
+            outline = replace(
+                outline,
+                labels=segments.labels_in_data(self._session, content.segments) | outline.labels,
+            )
+        _write_json(draft, outline, asked)
+        return outline
+
+    def _concluded(
+        self, content: Manifest, plan: QueryPlan, runner: PlanRunner, checkpoint: Checkpoint
+    ) -> Manifest:
+        profile, survey = self._profile, self._session.survey
+        if self._survey_failure:
+            runner.fail_all(self._survey_failure)
+        entities = tuple(runner.entity_results(content.totals))
+        notes = [
+            *self._store.notes,
+            *coverage.notes(profile, survey, content.totals),
+            *self._changes_in_store(),
+            *checkpoint.notes(),
+            *self._links.notes,
+        ]
+        # Only a run that was cut short may be gone on from: the data may be edited before the next.
+        if not self._store.is_lost:
+            checkpoint.clear()
+        status, problems = self._status(plan, runner.failures())
+        if status == "complete" and not content.totals.offenders:
+            notes += self._doubts_about_clean(plan)
+        return replace(
+            content,
+            status=status,
+            profile_sources=profile.sources,
+            vocabularies=profile.vocabularies,
+            profile_files=profile.files,
+            follows_imports=profile.follows_imports,
+            entities=entities,
+            rules=runner.rule_results(content.totals),
+            problems=tuple(problems),
+            notes=tuple(notes),
+            uncovered=tuple(coverage.uncovered(profile, survey)),
+            unchecked_classes=runner.unchecked_classes,
+            unread_pages=tuple(self._store.unread_pages),
+            update_targets=self._store.update_targets,
+            fitting_profile=coverage.fitting_profile(profile, survey),
+            by=self._job.by,
+            authorities=tuple(each.public() for each in self._job.links),
+            links=tuple(self._links.counts),
+            record_url=self._job.record_url.template if self._job.record_url else "",
+        )
+
+    def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:
+        if content.status != "complete" or not self._baseline:
+            return content
+        return replace(content, declines=declines_since(self._baseline, content, outline))
+
+    def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
+        profile = self._profile
+        not_run = list(
+            once_per_kind(each for each in profile.problems if each.level == "unchecked")
+        )
+        pairs = zip(plan.members, profile.entities, strict=True)
+        if not failures and not any(
+            members.records for members, entity in pairs if entity.is_start
+        ):
+            try:
+                return "empty", [*coverage.seen_instead(profile, self._session), *not_run]
+            except QueryError as error:
+                failures = [error.message]
+        return "incomplete" if failures or not_run else "complete", failures + not_run
+
+    def _doubts_about_clean(self, plan: QueryPlan) -> list[Message]:
+        """This takes a scan of all statements, so it is asked only where the verdict is "clean"."""
+        try:
+            with self._session.step("coverage"):
+                return list(coverage.classless_subjects(self._session, plan))
+        except QueryError as error:
+            return [message("run.classless_unknown", cause=error.message)]
+
+    def _changes_in_store(self) -> Iterator[Message]:
+        """An endpoint's queries share no transaction, so its statements are counted once more."""
+        if self._store.is_remote and not self._survey_failure:
+            with suppress(QueryError), self._session.step("recount"):
+                before, after = (
+                    self._session.survey.triples,
+                    self._session.count(queries.kinds(False)),
+                )
+                if after != before:
+                    yield message("run.store_changed", before=before, after=after)
+
+    def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
+        writer, texts = Writer(self._profile.prefixes), []
+        for step in plan.steps:
+            records = (
+                plan.members[step.entity].targets or self._profile.entities[step.entity].targets[:1]
+            )
+            texts.append(writer.query(query_for(step.rule, records, self._session.survey)))
+        return tuple(texts)
+
+    def _log(self) -> Iterator[manifest.LoggedQuery]:
+        writer = Writer(self._profile.prefixes)
+        for each in self._session.log[:_MOST_LOGGED]:
+            text = writer.query(each.query.tree)
+            if len(text) > _LONGEST_LOGGED:
+                text = text[:_LONGEST_LOGGED] + "…\n"
+            yield manifest.LoggedQuery(each.step, text, each.rows, round(each.seconds, 4))
+
+
+def store_nothing(profile: str, draft: Path, scratch: Path) -> None:
+    """Writes the files of a run that could not start."""
+    with closing(StagingArea(scratch)) as staging:
+        staging.save(draft)
+    _write_json(draft, Outline(profile, (), {}, {}), manifest.Queries())
+
+
+def _write_json(draft: Path, outline: Outline, asked: manifest.Queries) -> None:
+    (draft / manifest.PROFILE).write_bytes(msgspec.json.encode(outline))
+    (draft / manifest.QUERIES).write_bytes(msgspec.json.encode(asked))
