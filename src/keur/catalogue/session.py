@@ -4,8 +4,9 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain, islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from keur.catalogue.survey import Survey
 from keur.messages import Message
@@ -48,10 +49,16 @@ class Session(Cache):
         """Hears the name of each shape whose own query starts, since that may take long."""
         self.log: list[LoggedQuery] = []
         self._current = threading.local()
+        self._survey_lock = threading.Lock()
 
     @property
     def vocabulary(self) -> VocabularyGraph:
         return self.survey.vocabulary
+
+    def add_to_survey(self, **parts: Any) -> None:
+        """The parts of a survey are taken side by side, so that any thread may bring one."""
+        with self._survey_lock:
+            self.survey = replace(self.survey, **parts)
 
     @contextmanager
     def step(self, name: str) -> Iterator[None]:

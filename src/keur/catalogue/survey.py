@@ -47,9 +47,10 @@ class Survey:
 
     @property
     def triples(self) -> int:
-        return self.unnamed_properties + sum(
-            sum(kinds.values()) for kinds in self.properties.values()
-        )
+        return self.unnamed_properties + sum(map(self.triples_of, self.properties))
+
+    def triples_of(self, name: str) -> int:
+        return sum(self.properties.get(name, {}).values())
 
     def used(self, properties: Iterable[str]) -> tuple[str, ...]:
         """Those of the properties that occur in the data or in the vocabulary."""

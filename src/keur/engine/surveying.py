@@ -3,7 +3,6 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 from msgspec import structs
@@ -14,7 +13,7 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
 from keur.engine.plan import EntityRecords
-from keur.profiles.model import Profile
+from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.targets import InstancesOf, Named, Selected, Target, Targets, Untyped
@@ -62,12 +61,20 @@ def _selected_nodes(session: Session, target: Selected) -> Named:
 
 def take_survey(session: Session, profile: Profile, workers: int) -> list[EntityRecords]:
     """Sets the session's survey, and returns each entity's records."""
-    survey_classes(session)
-    # The records of a class can be scanned while the properties are still being surveyed.
-    tasks: list[Callable[[], object]] = [partial(survey_properties, session)]
+
+    def classes() -> None:
+        session.cached("classes", partial(survey_classes, session))
+
+    def count(entity: Entity) -> None:
+        classes()
+        with session.step(f"{entity.name}/counts"):
+            _counts(session, _typed(session, entity.targets))
+
+    # The properties take longest. Meanwhile the classes are surveyed, and their records scanned.
+    tasks: list[Callable[[], None]] = [partial(survey_properties, session), classes]
     for entity in profile.entities:
         if all(isinstance(each, InstancesOf | Untyped) for each in entity.targets):
-            tasks.append(partial(_count_typed, session, entity.name, entity.targets))
+            tasks.append(partial(count, entity))
     for _ in in_parallel(lambda task: task(), tasks, workers):
         pass
     members = dict(
@@ -93,8 +100,7 @@ def subclasses_in(session: Session) -> dict[str, set[str]]:
 def survey_classes(session: Session) -> None:
     with session.step("survey"):
         rows = list(session.select(queries.classes()))
-        session.survey = replace(
-            session.survey,
+        session.add_to_survey(
             classes={name.text: number(records) for name, records, _ in rows if _is_usable(name)},
             subclasses=subclasses_in(session),
             has_repeats=any(records != triples for _, records, triples in rows),
@@ -108,16 +114,16 @@ def survey_properties(session: Session) -> None:
     total_length = unnamed = 0
     with session.step("survey"):
         rows = sorted(session.select(queries.kinds(with_length=session.store.is_remote)))
-    for name, kind, language, length, triples in rows:
+    for name, marked_kind, length, triples in rows:
+        kind, _, language = marked_kind.text.partition("@")
         if _is_usable(name):
-            properties[name.text][kind.text] += number(triples)
+            properties[name.text][kind] += number(triples)
         else:
             unnamed += number(triples)
-        if language.text:
-            languages[language.text] += number(triples)
+        if language:
+            languages[language] += number(triples)
         total_length += number(length)
-    session.survey = replace(
-        session.survey,
+    session.add_to_survey(
         properties={name: dict(kinds) for name, kinds in properties.items()},
         languages=dict(languages),
         unnamed_properties=unnamed,
@@ -127,11 +133,6 @@ def survey_properties(session: Session) -> None:
 
 def _is_usable(term: Term) -> bool:
     return term.kind == "iri" and is_iri(term.text)
-
-
-def _count_typed(session: Session, name: str, given: Targets) -> Counts | None:
-    with session.step(f"{name}/counts"):
-        return _counts(session, _typed(session, given))
 
 
 def _typed(session: Session, given: Targets) -> Targets:
@@ -151,9 +152,7 @@ def _untyped(session: Session, target: Untyped, typed: Counts | None) -> Targets
     """Only a property with statements beyond the typed records' can have untyped subjects."""
     seen = {name: use.triples for name, use in typed.properties.items()} if typed else {}
     left = (
-        name
-        for name in target.properties
-        if sum(session.survey.properties[name].values()) > seen.get(name, 0)
+        name for name in target.properties if session.survey.triples_of(name) > seen.get(name, 0)
     )
     target = structs.replace(target, properties=tuple(left), namespaces=())
     if not target.properties or not (count := _records(session, (target,))):

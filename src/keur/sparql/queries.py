@@ -1,6 +1,6 @@
 """The questions that keur asks a store: a form from `queries/`, filled in, and how to split it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from keur.rdf import TYPE, Term, iri, literal
@@ -54,12 +54,11 @@ class Query:
 
 
 def is_empty(value: Var) -> Expression:
-    """The first character nearly always tells, which spares a regular expression."""
+    """The first character nearly always tells, which spares a slower regular expression."""
     text = call("STR", value)
     # Virtuoso's REGEX misses these characters in a STR(); its REPLACE does not.
     is_all_space = call("=", call("REPLACE", text, f"^{SPACE}+", ""), "")
-    may_be_space = call("||", call("<", text, "!"), call(">=", text, "~"))
-    return call("IF", may_be_space, is_all_space, False)
+    return call("IF", call("REGEX", text, "^[!-~]"), False, is_all_space)
 
 
 def is_blank_text(value: Term) -> bool:
@@ -75,6 +74,11 @@ def _by(among: GraphPattern) -> tuple[Split, ...]:
     return (Split(RECORD, among),)
 
 
+def split_by(among: GraphPattern, query: Query) -> Query:
+    """The query, to be asked for some of these records at a time if the store stops it."""
+    return replace(query, splits=_by(among))
+
+
 def classes(condition: GraphPattern = ANYTHING, named: GraphPattern = ANYTHING) -> Query:
     typed = join(named, Triple(RECORD, iri(TYPE), CLASS))
     counted = join(typed, condition)
@@ -85,7 +89,7 @@ def classes(condition: GraphPattern = ANYTHING, named: GraphPattern = ANYTHING) 
 def kinds(with_length: bool) -> Query:
     length = call("STRLEN", call("STR", VALUE))
     measure = call("IF", call("isLiteral", VALUE), length, 0) if with_length else literal(0)
-    columns = (PROPERTY, Var("kind"), Var("language"), Var("length"), TRIPLES)
+    columns = (PROPERTY, Var("kind"), Var("length"), TRIPLES)
     places = {
         "is_empty": is_empty(VALUE),
         "length": call("SUM", measure) if with_length else measure,

@@ -53,7 +53,7 @@ _PROBE_ROWS = 10_000
 _HASHES = 16**8
 _PING = "SELECT ?one WHERE { BIND(1 AS ?one) }"
 _FINAL = ("answer.certificate", "answer.timeout")
-_NEVER_BLANK = ("property", "kind", "language", "records", "triples", "length", "count")
+_NEVER_BLANK = ("property", "kind", "records", "triples", "length", "count")
 
 
 class Connection:
