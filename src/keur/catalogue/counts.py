@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from keur.catalogue.survey import Survey
 from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Path
 
@@ -34,6 +35,14 @@ class Counts:
         names = paths.direct(path)
         return (
             names is None or sum(1 + use.triples - use.records for use in self._uses(names)) > count
+        )
+
+    def has_all_of(self, path: Path, survey: Survey) -> bool:
+        """Whether every statement on the path, in the whole catalogue, is about these records."""
+        names = paths.direct(path)
+        return names is not None and all(
+            self.properties.get(name, Use(0, 0)).triples == survey.triples_of(name)
+            for name in names
         )
 
     def narrowed(self, path: Path) -> Path:

@@ -11,6 +11,7 @@ from keur.catalogue.survey import Survey
 from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.queries import Query
 from keur.sparql.tree import ANYTHING, RECORD, VALUE, GraphPattern
 from keur.sparql.writer import is_writable
 from keur.stores.protocol import Solution
@@ -41,6 +42,12 @@ class PathValues:
     @property
     def records(self) -> GraphPattern:
         return self.scope.pattern
+
+    @cached_property
+    def only_records(self) -> GraphPattern:
+        """Keeps `stated` to the records. Mostly no other node has the path, and a join is saved."""
+        is_needless = self.counts and self.counts.has_all_of(self.path, self.survey)
+        return ANYTHING if is_needless else self.records
 
     @property
     def properties(self) -> list[str]:
@@ -81,6 +88,10 @@ class PathValues:
             return False
         return self.counts is None or self.counts.may_exceed(self.path, count)
 
+    def select(self, query: Query) -> Iterator[Solution]:
+        """Runs a query on `stated`. If the store stops it, it is split by the records."""
+        return self.session.select(queries.split_by(self.records or self.stated, query))
+
     def rows(self) -> Iterator[Solution]:
         """Each record with each of its values."""
         if self.is_walked:
@@ -89,7 +100,7 @@ class PathValues:
                 (node, each) for node in scope.nodes() for each in scope.values(self.path, node)
             )
         rows = self.counts.having(self.path) if self.counts and not self.may_exceed(1) else None
-        return self.session.select(queries.values(self.stated, self.records, rows=rows))
+        return self.select(queries.values(self.stated, self.only_records, rows=rows))
 
     def few_values(self, is_wanted: Callable[[Term], bool]) -> list[Term] | None:
         """The wanted values, or None if there are too many for a query to name."""
@@ -134,7 +145,7 @@ class PathValues:
         any_node = queries.records(self.holders(more_than=more_than), self.stated)
         if paths.direct(self.path) is None and not self.session.count(any_node):
             return
-        rows = self.session.select(queries.too_many(self.records, self.stated, more_than))
+        rows = self.select(queries.too_many(self.only_records, self.stated, more_than))
         for group in grouped(("\n".join(row[0]), row) for row in rows):
             yield group[0][0], {value for _, value in group}
 
@@ -144,7 +155,7 @@ class PathValues:
             named = tree.Values(VALUE, _with_typed_strings(batch))
             # Without the subquery, Oxigraph pairs every value with every record.
             held = tree.Select((RECORD, VALUE), tree.join(named, self.stated), True)
-            yield from self.session.select(queries.values(held, self.records))
+            yield from self.select(queries.values(held, self.only_records))
 
 
 def is_found_by_name(value: Term) -> bool:

@@ -55,7 +55,7 @@ class Segmenting:
         if at.path == NOWHERE or at.is_walked or not can_name:
             pairs = self._all_pairs(at)
         else:
-            for value, records, _ in at.session.select(queries.value_counts(at.stated, at.records)):
+            for value, records, _ in at.select(queries.value_counts(at.stated, at.only_records)):
                 yield Member(entity, self.by, _segment_of(value), counted=number(records))
             pairs = chain(_pairs_of(named, at), _pairs_in_several(at))
         for record, value in pairs:
