@@ -63,13 +63,24 @@ def assert_duplicates(source_of):
     assert shared == {("name", "b0"), ("name", "b1"), *(("isbn", f"b{n}") for n in range(4))}
 
 
-@pytest.mark.parametrize("check", [assert_segments, assert_duplicates])
+def assert_many_duplicates(source_of):
+    """Only the records that share a value are fetched."""
+    title = "A rather long title | with 100% of (odd) signs, part"
+    lines = (
+        f':b{n} a sdo:Book ; sdo:name "{title} {n // 2 if n < 1800 else n}" .' for n in range(3000)
+    )
+    checked = run(source_of(turtle("\n".join(lines))), write("p.csv", PROFILE))
+    assert {each.record for each in checked.findings()} == {f"{EX}b{n}" for n in range(1800)}
+    assert max(each.rows for each in checked.queries.asked if "not_unique" in each.step) == 1800
+
+
+@pytest.mark.parametrize("check", [assert_segments, assert_duplicates, assert_many_duplicates])
 def test_on_a_file(check):
     check(lambda file: file)
 
 
 @pytest.mark.every_store
-@pytest.mark.parametrize("check", [assert_segments, assert_duplicates])
+@pytest.mark.parametrize("check", [assert_segments, assert_duplicates, assert_many_duplicates])
 def test_on_a_server(check, server):
     def held(file):
         server.hold(Path(file))

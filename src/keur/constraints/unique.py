@@ -55,7 +55,7 @@ class Unique(Constraint):
             shared = [
                 each
                 for (each,) in islice(
-                    at.session.select(queries.shared_keys(at.stated, at.records, key)),
+                    at.session.select(queries.shared_keys(at.stated, at.only_records, key)),
                     REMEMBERED_ROWS,
                 )
             ]
@@ -65,9 +65,8 @@ class Unique(Constraint):
             return iter(())
         if len(shared) == REMEMBERED_ROWS or len(at.session.store.batches(shared)) > 1:
             return at.rows()
-        return at.session.select(
-            queries.values(at.stated, at.records, tree.Filter(tree.among(key, shared)))
-        )
+        is_shared = tree.Filter(tree.is_listed(key, (each.text for each in shared)))
+        return at.select(queries.values(at.stated, at.only_records, is_shared))
 
     def _key(self, value: Term) -> str:
         isbn = isbn_13(value, self.holds != "identifier") if self.holds or self.only_isbns else ""

@@ -246,6 +246,14 @@ def among(expression: Expression, terms: Iterable[Term]) -> Expression:
     return Call("IN", (expression, *listed)) if listed else FALSE
 
 
+def is_listed(text: Expression, texts: Iterable[str]) -> Expression:
+    """As `among`, for a text that is costly to compute: Oxigraph does that anew for each term.
+
+    A text with a `|` in it may match by accident.
+    """
+    return call("CONTAINS", f"|{'|'.join(texts)}|", call("CONCAT", "|", text, "|"))
+
+
 def is_the_iri(variable: Var, name: str) -> Expression:
     """As `sameTerm`, which QLever lacks. Some stores fail on `=` between an IRI and a literal."""
     return call("&&", call("isIRI", variable), call("=", variable, iri(name)))
