@@ -238,6 +238,13 @@ class ValueConstraint(Constraint):
         """Classes whose instances all conform, so that the store can leave them out."""
         return set()
 
+    def value_filter(self) -> GraphPattern:
+        """Has the store leave out values that conform, where nearly each record has its own.
+
+        It works on ?value. It may keep values that conform, but must keep all that do not.
+        """
+        return ANYTHING
+
     def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
         """As `narrowing`, for a constraint on the records themselves."""
         passing = typed(RECORD, sorted(self.passing_classes(scope.session.survey)))
@@ -259,7 +266,7 @@ class ValueConstraint(Constraint):
     def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
         """Judges each distinct value once, and then asks which records hold the bad ones."""
         classes = sorted(self.passing_classes(at.survey))
-        is_suspect = join(self._kind_filter(at), minus(typed(VALUE, classes)))
+        is_suspect = join(self._kind_filter(at), minus(typed(VALUE, classes)), self.value_filter())
         suspects = at.session.remembered(queries.distinct_values(at.stated, is_suspect))
         inner = at.inner.where(minus(typed(RECORD, classes)))
         if isinstance(suspects, list):
@@ -271,7 +278,7 @@ class ValueConstraint(Constraint):
         if len(bad) <= _MOST_NAMED and all(map(is_found_by_name, bad)):
             rows = at.holding(list(bad))
         else:
-            rows = at.session.select(queries.values(at.stated, at.records, is_suspect))
+            rows = at.select(queries.values(at.stated, at.only_records, is_suspect))
         for record, value in rows:
             for result in results(value):
                 yield record, result
