@@ -20,6 +20,8 @@ from keur.sparql.targets import InstancesOf, Named, ValuesOf
 from keur.stores.protocol import number
 from keur.suggestions.elements import suggest_element
 
+_FEW_AGAINST_ALL = 20
+
 
 def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
     """For each class, the instances that are no record, and that no shape on a value checks."""
@@ -28,6 +30,9 @@ def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
     if not left:
         return {}
     condition = _without_checked(session, plan)
+    sizes = session.survey.classes
+    if sum(sizes[each.text] for each in left) * _FEW_AGAINST_ALL < sum(sizes.values()):
+        condition = tree.join(*map(_as_lookup, tree.parts_of(condition)))
     asked = (
         queries.classes(condition, tree.Values(tree.CLASS, batch))
         for batch in session.store.batches(left)
@@ -62,6 +67,16 @@ def classless_subjects(session: Session, plan: QueryPlan) -> Iterator[Message]:
 def _target_classes(plan: QueryPlan) -> list[str]:
     own = (target for members in plan.members for target in members.targets)
     return sorted({name for each in own if isinstance(each, InstancesOf) for name in each.classes})
+
+
+def _as_lookup(part: tree.GraphPattern) -> tree.GraphPattern:
+    """MINUS reads all that it takes away. For a few nodes, a lookup of each is far quicker."""
+    match part:
+        case tree.Minus(tree.Triple() as stated) | tree.Minus(
+            tree.Select(where=tree.Triple() as stated, group_by=(), limit=None)
+        ):
+            return tree.Filter(tree.negated(tree.Exists(stated)))
+    return part
 
 
 def _without_checked(
