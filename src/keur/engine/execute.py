@@ -6,7 +6,7 @@ the meantime, on another core.
 
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -17,7 +17,7 @@ import duckdb
 from keur.engine.job import Job
 from keur.errors import KeurError, reason
 from keur.messages import Message
-from keur.runs import manifest
+from keur.runs import manifest, sql
 from keur.runs.locking import dataset_lock
 from keur.runs.manifest import Manifest
 from keur.runs.segments import BY_FILE, by_origin
@@ -50,6 +50,7 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         )
         from keur.engine import segments
         from keur.engine.execution import Execution
+        from keur.engine.staging import StagingArea
 
         profile = job.profile() if callable(job.profile) else job.profile
         job = replace(job, by=tuple(segments.resolved(profile, job.by)))
@@ -57,14 +58,20 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
             if not profile.elements_called(name):
                 raise KeurError("settings.unknown_element", name=name)
         blank = _blank_manifest(job.dataset, job.source, profile.name)
-        store, draft = opening.result(), _made(scratch / "run")
-        job.on_open(store)
-        execution = partial(Execution, job, profile, workspace, report)
+        execution, draft = (
+            partial(Execution, job, profile, workspace, report),
+            _made(scratch / "run"),
+        )
+        # DuckDB is slow to connect, so that too is done while the source loads.
+        sql.reader()
         try:
-            content = execution(store).run(blank, draft, _made(scratch / "staging"))
+            with closing(StagingArea(_made(scratch / "staging"))) as staging:
+                job.on_open(store := opening.result())
+                content = execution(store).run(blank, draft, staging)
         except UnstableBlankLabelsError:
             copy = in_background(lambda: copy_of(store, job.source, folder)).result()
-            content = execution(copy).run(blank, draft, _made(scratch / "again"))
+            with closing(StagingArea(_made(scratch / "again"))) as staging:
+                content = execution(copy).run(blank, draft, staging)
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
 
 

@@ -53,19 +53,18 @@ class Execution:
         self._derived: set[Triple] = set()
         self._survey_failure: Message | None = None
 
-    def run(self, blank: Manifest, draft: Path, scratch: Path) -> Manifest:
+    def run(self, blank: Manifest, draft: Path, staging: StagingArea) -> Manifest:
         """Writes the run's files to `draft`, and returns its manifest."""
         records = self._survey_and_count()
         plan = make_plan(self._profile, self._session.survey, records)
         standalone = in_background(lambda: self._standalone_queries(plan))
         checkpoint = self._checkpoint(blank, plan)
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
-        with closing(StagingArea(scratch)) as staging:
-            runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
-            runner.run(checkpoint, self._workers, self._report)
-            runner.split(splits, self._workers)
-            self._name_records(runner, plan, staging)
-            content = self._store_findings(blank, plan, splits, staging, draft)
+        runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
+        runner.run(checkpoint, self._workers, self._report)
+        runner.split(splits, self._workers)
+        self._name_records(runner, plan, staging)
+        content = self._store_findings(blank, plan, splits, staging, draft)
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
         return self._with_declines(self._concluded(content, plan, runner, checkpoint), outline)
 

@@ -138,6 +138,8 @@ class Writer:
     def term(self, term: Term) -> str:
         if term.kind == "blank" or (term.kind == "iri" and not is_iri(term.text)):
             raise ValueError(f"no constant: {term!r}")
+        if term.kind == "iri" and not (self._by_stem or self.is_compact):
+            return f"<{term.text}>"
         if term.kind == "iri":
             stem = namespace(term.text)
             name = term.text[len(stem) :]
