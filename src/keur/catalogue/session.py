@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
@@ -15,6 +15,7 @@ from keur.sparql import paths
 from keur.sparql.footprint import Functions
 from keur.sparql.paths import Path
 from keur.sparql.queries import Query
+from keur.sparql.writer import Writer
 from keur.stores.protocol import Solution, Store
 from keur.system.cache import Cache
 from keur.vocabulary.graph import VocabularyGraph
@@ -22,13 +23,15 @@ from keur.vocabulary.graph import VocabularyGraph
 REMEMBERED_ROWS = 5000
 """A longer answer is streamed, and asked again by whoever else needs it."""
 
+_MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
+
 Namer = Callable[[Term], str | Message]
 """Gives the words by which a reader knows a term."""
 
 
 class LoggedQuery(NamedTuple):
     step: str
-    query: Query
+    text: str
     rows: int
     seconds: float
 
@@ -48,6 +51,8 @@ class Session(Cache):
         self.on_own_query: Callable[[str], None] = lambda _: None
         """Hears the name of each shape whose own query starts, since that may take long."""
         self.log: list[LoggedQuery] = []
+        self.prefixes: Mapping[str, str] = {}
+        """For the queries in the log."""
         self._current = threading.local()
         self._survey_lock = threading.Lock()
 
@@ -101,5 +106,10 @@ class Session(Cache):
         return paths.is_walked(path) or self.vocabulary.uses(paths.properties(path))
 
     def _record(self, query: Query, rows: int, started: float) -> None:
-        step = getattr(self._current, "step", "")
-        self.log.append(LoggedQuery(step, query, rows, time.perf_counter() - started))
+        """The log is kept short, since a large run names millions of records in its queries."""
+        seconds = time.perf_counter() - started
+        if len(self.log) < _MOST_LOGGED:
+            text = Writer(self.prefixes).query(query.tree)
+            if len(text) > _LONGEST_LOGGED:
+                text = text[:_LONGEST_LOGGED] + "…\n"
+            self.log.append(LoggedQuery(getattr(self._current, "step", ""), text, rows, seconds))

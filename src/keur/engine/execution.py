@@ -37,8 +37,6 @@ from keur.stores.protocol import QueryError, Store
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 
-_MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
-
 
 class Execution:
     """One pass of a profile over an open store."""
@@ -124,9 +122,11 @@ class Execution:
         self, content: Manifest, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
     ) -> Outline:
         survey, profile = self._session.survey, self._profile
-        asked = manifest.Queries(
-            standalone, tuple(self._log()), entity_paths(profile, plan, self._session)
+        log = (
+            manifest.LoggedQuery(each.step, each.text, each.rows, round(each.seconds, 4))
+            for each in self._session.log
         )
+        asked = manifest.Queries(standalone, tuple(log), entity_paths(profile, plan, self._session))
         outline = profile.outline(
             [*survey.properties, *survey.classes, *(each.value for each in content.segments)]
         )
@@ -228,14 +228,6 @@ class Execution:
             )
             texts.append(writer.query(query_for(step.rule, records, self._session.survey)))
         return tuple(texts)
-
-    def _log(self) -> Iterator[manifest.LoggedQuery]:
-        writer = Writer(self._profile.prefixes)
-        for each in self._session.log[:_MOST_LOGGED]:
-            text = writer.query(each.query.tree)
-            if len(text) > _LONGEST_LOGGED:
-                text = text[:_LONGEST_LOGGED] + "…\n"
-            yield manifest.LoggedQuery(each.step, text, each.rows, round(each.seconds, 4))
 
 
 def store_nothing(profile: str, draft: Path, scratch: Path) -> None:

@@ -28,7 +28,7 @@ NAMED_UNTYPED = 200
 def new_session(profile: Profile, store: Store) -> Session:
     """A session that knows the profile's vocabulary and functions, and nothing of the data yet."""
     session = Session(Survey(vocabulary=profile.vocabulary), store, profile.namer)
-    session.functions = profile.functions
+    session.functions, session.prefixes = profile.functions, profile.prefixes
     if isinstance(store, EmbeddedStore):
         store.functions = profile.functions
     return session
