@@ -1,27 +1,25 @@
 """Finds out what to call the records with findings, and which earlier offenders remain."""
 
-import hashlib
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable, Iterator
-from functools import partial
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path as File
+from typing import NamedTuple
 
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
+from keur.engine.batches import can_name, in_batches
+from keur.engine.blank_names import blank_names
 from keur.engine.owners import Owners
 from keur.engine.plan import QueryPlan
 from keur.engine.staging import StagingArea, key_of
 from keur.profiles.model import Entity, Profile
-from keur.rdf import Term, iri, is_iri
+from keur.rdf import Term, is_iri
 from keur.runs import manifest, sql
-from keur.runs.findings import BY_CONTENT, BY_LABEL
 from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
-from keur.sparql.queries import STATEMENT
 from keur.sparql.tree import RECORD, Filter, GraphPattern, call
 from keur.stores.protocol import Solution
 from keur.system.threads import in_parallel
@@ -31,6 +29,8 @@ _IS_BLANK = "starts_with(record, '_:')"
 _IS_TEXT = """starts_with(record, '"')"""
 
 Selecting = Callable[[queries.Query], Iterable[Solution]]
+_Question = tuple[str, Path, GraphPattern]
+"""An entity's name, one of its label paths, and some of its records."""
 
 
 def label_paths(entity: Entity, session: Session) -> tuple[Path, ...]:
@@ -47,6 +47,25 @@ def labels_of(
 ) -> Iterator[tuple[Term, str]]:
     query = queries.labels(records, paths.pattern(path))
     return ((record, value.text) for record, value in query_rows(query) if value.text.strip())
+
+
+class _Records(NamedTuple):
+    """An entity that has records with findings, in this run or in the earlier one."""
+
+    entity: Entity
+    scope: Scope
+    size: int
+    has_blanks: bool
+
+    @property
+    def blanks(self) -> GraphPattern:
+        return tree.join(self.scope.pattern, Filter(call("isBlank", RECORD)))
+
+    @property
+    def offenders(self) -> str:
+        """As a query on the staging area."""
+        own = sql.text(self.entity.name)
+        return f"SELECT DISTINCT entity, record FROM found WHERE entity = {own}"
 
 
 class Naming:
@@ -70,16 +89,13 @@ class Naming:
                 FROM {earlier.stored}
                 WHERE owner != '' UNION FROM {sql.parquet(earlier.folder / manifest.TRACED)}"""
         self._staging.execute(f"CREATE TABLE sought AS {known}")
-        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
-            if members.records:
-                self._name(entity, Scope.of(self._session, members.targets), members.records)
-        self._trace(
-            "",
-            "FROM sought WHERE entity = ''",
-            Scope.of(self._session, None),
-            tree.described(RECORD),
-            None,
-        )
+        to_name = list(self._entities_to_name())
+        self._label(to_name)
+        with_blanks = (each for each in to_name if each.has_blanks)
+        named = in_parallel(self._name_blanks, with_blanks, self._workers)
+        self._staging.take("names", [file for _, file in named])
+        if earlier:
+            self._trace_all(to_name)
 
     def add_urls(self, template: RecordUrl) -> None:
         """Gives each record with a finding the address at which it can be edited."""
@@ -121,54 +137,52 @@ class Naming:
                 found[key] = min(found.get(key, value.text), value.text)
         return found
 
-    def _name(self, entity: Entity, scope: Scope, count: int) -> None:
-        own = f"entity = {sql.text(entity.name)}"
-        offenders, sought = (
-            f"SELECT DISTINCT entity, record FROM found WHERE {own}",
-            f"FROM sought WHERE {own}",
-        )
-        has_blanks = bool(
-            list(
-                self._staging.query_rows(
-                    f"SELECT 1 FROM ({offenders} UNION ALL {sought}) WHERE {_IS_BLANK} LIMIT 1"
-                )
+    def _entities_to_name(self) -> Iterator[_Records]:
+        has_blanks = dict(
+            self._staging.query_rows(
+                f"""SELECT entity, bool_or({_IS_BLANK})
+                FROM (SELECT entity, record FROM found UNION ALL FROM sought) GROUP BY entity"""
             )
         )
-        blanks = tree.join(scope.pattern, Filter(call("isBlank", RECORD)))
-        for path in label_paths(entity, self._session):
-            unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
-            scopes = list(self._scopes(unlabelled, scope, count, blanks if has_blanks else None))
-            files = in_parallel(
-                partial(self._fetch_labels, entity.name, path), scopes, self._workers
-            )
+        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
+            if members.records and entity.name in has_blanks:
+                scope = Scope.of(self._session, members.targets)
+                yield _Records(entity, scope, members.records, has_blanks[entity.name])
+
+    def _label(self, to_name: Sequence[_Records]) -> None:
+        """Tries each entity's first label path, then its second on the records left, and so on."""
+
+        def questions(label_round: Sequence[Path | None]) -> Iterator[_Question]:
+            for each, path in zip(to_name, label_round, strict=True):
+                if path is not None:
+                    unlabelled = f"FROM ({each.offenders}) ANTI JOIN labels USING (entity, record)"
+                    blanks = each.blanks if each.has_blanks else None
+                    for records in self._scopes(unlabelled, each.scope, each.size, blanks):
+                        yield each.entity.name, path, records
+
+        all_paths = (label_paths(each.entity, self._session) for each in to_name)
+        for label_round in zip_longest(*all_paths):
+            files = in_parallel(self._fetch_labels, questions(label_round), self._workers)
             self._keep_first_labels([file for _, file in files if file])
-        if has_blanks:
-            self._staging.take(
-                "names", [self._staging.write(self._blank_names(entity.name, blanks))]
-            )
-        doubtful = f"FROM ({sought}) ANTI JOIN ({offenders}) USING (entity, record)"
-        self._trace(entity.name, doubtful, scope, scope.pattern, count)
 
     def _scopes(
         self, table: str, scope: Scope, count: int | None, blanks: GraphPattern | None
     ) -> Iterator[GraphPattern]:
         """Patterns that together bind ?record to at least the records in a table."""
         iris = f"SELECT record FROM ({table}) WHERE NOT {_IS_BLANK} AND NOT {_IS_TEXT} ORDER BY ALL"
-        ((wanted,),) = self._staging.query_rows(f"SELECT count(*) FROM ({iris})")
-        if count and wanted > max(count / 4, _ALWAYS_NAMED):
+
+        def records() -> Iterator[str]:
+            return (record for (record,) in self._staging.query_rows(iris))
+
+        if count and not can_name(records(), max(count // 4, _ALWAYS_NAMED)):
             yield scope.pattern
             return
-        records = (record for (record,) in self._staging.query_rows(iris))
-        while some := list(islice(records, 50_000)):
-            if count and not all(map(is_iri, some)):
-                yield scope.pattern
-                return
-            batches = self._session.store.batches([iri(each) for each in some if is_iri(each)])
-            yield from (tree.Values(RECORD, batch) for batch in batches)
+        yield from in_batches(self._session.store, filter(is_iri, records()))
         if blanks:
             yield blanks
 
-    def _fetch_labels(self, entity: str, path: Path, records: GraphPattern) -> File | None:
+    def _fetch_labels(self, question: _Question) -> File | None:
+        entity, path, records = question
         with self._session.step("names"):
             found = labels_of(self._session.select, path, records)
             return self._staging.write((entity, key_of(record), text) for record, text in found)
@@ -181,40 +195,25 @@ class Naming:
                 FROM candidates ANTI JOIN labels USING (entity, record) GROUP BY ALL;
                 TRUNCATE candidates""")
 
-    def _blank_names(self, entity: str, blanks: GraphPattern) -> Iterator[tuple[str, ...]]:
-        """Names that last from run to run and from store to store, as a store's own do not."""
-        labels = dict(
-            self._staging.query_rows(
-                f"""SELECT record, label FROM labels
-                WHERE entity = {sql.text(entity)} AND {_IS_BLANK}"""
-            )
+    def _name_blanks(self, records: _Records) -> File | None:
+        name = records.entity.name
+        labels = self._staging.query_rows(
+            f"SELECT record, label FROM labels WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
         )
-        uses = Counter(labels.values())
-        contents = {
-            node: sum(
-                int(_digest("referrers", link, _lasting(parent)), 16)
-                for parent, link in self._owners.referrers.get(node, ())
+        with self._session.step("names"):
+            return self._staging.write(
+                blank_names(self._session, self._owners, name, records.blanks, dict(labels))
             )
-            for (node,) in self._session.select(queries.records(blanks))
-        }
-        for node, link, value in self._session.select(queries.statements(STATEMENT, blanks)):
-            part = int(_digest("statements", link.text, _lasting(value)), 16)
-            contents[node] = contents.get(node, 0) + part
-        owners = self._owners.of(contents)
-        taken: Counter[str] = Counter()
-        for node in sorted(contents, key=owners.__getitem__):
-            label = labels.get(key_of(node), "")
-            if uses[label] == 1:
-                name = BY_LABEL + _digest(entity, label)
-            else:
-                name = BY_CONTENT + _digest(entity, label, str(contents[node]))
-            taken[name] += 1
-            yield (
-                entity,
-                key_of(node),
-                name + (f"-{taken[name]}" if taken[name] > 1 else ""),
-                *owners[node],
-            )
+
+    def _trace_all(self, to_name: Sequence[_Records]) -> None:
+        for each in to_name:
+            name = each.entity.name
+            doubtful = f"""FROM (FROM sought WHERE entity = {sql.text(name)})
+                ANTI JOIN ({each.offenders}) USING (entity, record)"""
+            self._trace(name, doubtful, each.scope, each.scope.pattern, each.size)
+        # The owners of blank records are sought without an entity.
+        anywhere = Scope.of(self._session, None)
+        self._trace("", "FROM sought WHERE entity = ''", anywhere, tree.described(RECORD), None)
 
     def _trace(
         self, entity: str, doubtful: str, scope: Scope, present: GraphPattern, count: int | None
@@ -240,12 +239,3 @@ class Naming:
                 SELECT record FROM candidates UNION ALL SELECT name FROM names WHERE {own}
             );
             TRUNCATE candidates""")
-
-
-def _lasting(value: Term) -> str:
-    """Stores relabel blank nodes, and rewrite numbers and dates."""
-    return "" if value.kind == "blank" or value.datatype else value.text
-
-
-def _digest(*texts: str) -> str:
-    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:12]

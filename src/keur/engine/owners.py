@@ -12,6 +12,7 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.queries import STATEMENT
 from keur.sparql.targets import InstancesOf
 from keur.sparql.writer import is_writable
+from keur.system.cache import Cache
 
 
 class Owner(NamedTuple):
@@ -20,12 +21,16 @@ class Owner(NamedTuple):
     """The owner's name, and then each property on the way, one to a line."""
 
 
-class Owners:
+class Owners(Cache):
+    """Any thread may ask."""
+
     def __init__(self, session: Session, profile: Profile) -> None:
+        super().__init__()
         self._session, self._profile = session, profile
 
     def of(self, nodes: Iterable[Term]) -> dict[Term, Owner]:
-        ways = {node: self._ways.get(node) for node in nodes}
+        all_ways = self.cached("ways", self._ways)
+        ways = {node: all_ways.get(node) for node in nodes}
         names = self._names({way[0] for way in ways.values() if way})
         return {
             node: Owner(way[0].text, "\n".join([names[way[0]], *way[1]])) if way else Owner()
@@ -43,7 +48,6 @@ class Owners:
             found[child].append((parent, name.text))
         return dict(found)
 
-    @cached_property
     def _ways(self) -> dict[Term, tuple[Term, tuple[str, ...]]]:
         """Breadth first from every IRI, so that each blank node gets its nearest."""
         children: dict[Term, list[tuple[str, Term]]] = defaultdict(list)

@@ -11,10 +11,11 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
 from keur.engine import coverage
+from keur.engine.batches import can_name
 from keur.engine.plan import Completeness, EntityRecords, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
-from keur.engine.segments import MOST_NAMED_OFFENDERS, Segmenting
+from keur.engine.segments import Segmenting
 from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
 from keur.messages import Message, distinct, message
@@ -232,13 +233,12 @@ class PlanRunner:
 
     def _segment(self, segmenting: Segmenting) -> Path | None:
         name = self._profile.entities[segmenting.entity].name
-        # Where many records offend, it is quicker to list them all than to name those.
-        most = min(self._plan.members[segmenting.entity].records // 4, MOST_NAMED_OFFENDERS)
+        most = self._plan.members[segmenting.entity].records // 4
+        are_named = can_name(self._staging.offenders(name), most)
         with self.noting("run.count_failed", f"{name}/segments"):
             at = self._plan.path_values(self._session, segmenting.entity, segmenting.path)
-            return self._staging.write(
-                segmenting.rows(name, at, self._staging.offenders(name, most))
-            )
+            offenders = self._staging.offenders(name) if are_named else None
+            return self._staging.write(segmenting.rows(name, at, offenders))
         return None
 
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from keur.catalogue.labels import LABEL_PROPERTIES
 from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
+from keur.engine.batches import in_batches
 from keur.engine.plan import QueryPlan
 from keur.engine.staging import key_of
 from keur.errors import KeurError
@@ -18,10 +19,7 @@ from keur.runs import manifest
 from keur.runs.segments import BY_FILE, BY_GRAPH, by_origin
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
-from keur.sparql.writer import is_writable
 from keur.stores.protocol import Solution, number
-
-MOST_NAMED_OFFENDERS = 200_000
 
 
 class Member(NamedTuple):
@@ -43,21 +41,19 @@ class Segmenting:
     path: Path = NOWHERE
 
     def rows(
-        self, entity: str, at: PathValues, offenders: Sequence[str] | None
+        self, entity: str, at: PathValues, offenders: Iterable[str] | None
     ) -> Iterator[Member]:
         """The store counts the segments, where it can. Then only some records are listed: the
         offenders, and those in several segments, which must not be counted twice.
+
+        Without `offenders`, all records are listed.
         """
-        named = [iri(each) for each in offenders or ()]
-        can_name = offenders is not None and all(
-            is_iri(each.text) and is_writable(each) for each in named
-        )
-        if at.path == NOWHERE or at.is_walked or not can_name:
+        if at.path == NOWHERE or at.is_walked or offenders is None:
             pairs = self._all_pairs(at)
         else:
             for value, records, _ in at.select(queries.value_counts(at.stated, at.only_records)):
                 yield Member(entity, self.by, _segment_of(value), counted=number(records))
-            pairs = chain(_pairs_of(named, at), _pairs_in_several(at))
+            pairs = chain(_pairs_of(offenders, at), _pairs_in_several(at))
         for record, value in pairs:
             yield Member(entity, self.by, _segment_of(value), key_of(record), key_of(value))
 
@@ -75,11 +71,9 @@ class Segmenting:
         return at.rows() if at.path != NOWHERE else ()
 
 
-def _pairs_of(records: Sequence[Term], at: PathValues) -> Iterator[Solution]:
-    for batch in at.session.store.batches(records):
-        yield from at.session.select(
-            queries.labels(tree.Values(tree.RECORD, batch), at.stated, any_kind=True)
-        )
+def _pairs_of(records: Iterable[str], at: PathValues) -> Iterator[Solution]:
+    for batch in in_batches(at.session.store, records):
+        yield from at.session.select(queries.labels(batch, at.stated, any_kind=True))
 
 
 def _pairs_in_several(at: PathValues) -> Iterator[Solution]:

@@ -141,13 +141,10 @@ class StagingArea:
     def execute(self, statement: str) -> None:
         self._with_room(lambda: sql.execute(self._database, statement))
 
-    def offenders(self, entity: str, most: int) -> list[str] | None:
-        """The entity's records that have a finding, or None if there are more than so many."""
-        query = (
-            f"SELECT DISTINCT record FROM found WHERE entity = {sql.text(entity)} LIMIT {most + 1}"
-        )
-        found = sorted(record for (record,) in self.query_rows(query))
-        return found if len(found) <= most else None
+    def offenders(self, entity: str) -> Iterator[str]:
+        """The entity's records that have a finding."""
+        query = f"SELECT DISTINCT record FROM found WHERE entity = {sql.text(entity)} ORDER BY ALL"
+        return (record for (record,) in self.query_rows(query))
 
     def save(self, draft: Path) -> manifest.Totals:
         findings = """

@@ -6,8 +6,9 @@ server cannot be interrupted. Daemon threads can simply be left behind.
 
 import queue
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from itertools import islice
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -28,22 +29,28 @@ def in_background(work: Callable[[], Result]) -> "Future[Result]":
 
 
 def in_parallel(
-    work: Callable[[Item], Result], items: Sequence[Item], workers: int
+    work: Callable[[Item], Result], items: Iterable[Item], workers: int
 ) -> Iterator[tuple[Item, Result]]:
-    """Yield each item with its result as it is done. No new item starts once the caller stops."""
-    waiting = list(reversed(items))
+    """Yield each item with its result as it is done.
+
+    An item is taken only when a worker is free, and none is once the caller stops.
+    """
+    waiting = iter(items)
     done: queue.SimpleQueue[tuple[Item, Future[Result]]] = queue.SimpleQueue()
 
-    def start_next() -> None:
-        if waiting:
-            item = waiting.pop()
-            future = in_background(lambda: work(item))
-            future.add_done_callback(lambda finished: done.put((item, finished)))
+    def start(item: Item) -> None:
+        future = in_background(lambda: work(item))
+        future.add_done_callback(lambda finished: done.put((item, finished)))
 
-    for _ in range(workers):
-        start_next()
-    for _ in items:
+    def start_up_to(most: int) -> int:
+        taken = list(islice(waiting, most))
+        for item in taken:
+            start(item)
+        return len(taken)
+
+    running = start_up_to(workers)
+    while running:
         item, future = done.get()
         result = future.result()
-        start_next()
+        running += start_up_to(1) - 1
         yield item, result

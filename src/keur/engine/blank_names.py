@@ -1,0 +1,52 @@
+"""Gives blank records names that last from run to run and from store to store, as labels do not."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Iterator, Mapping
+
+from keur.catalogue.session import Session
+from keur.engine.owners import Owners
+from keur.engine.staging import key_of
+from keur.rdf import Term
+from keur.runs.findings import BY_CONTENT, BY_LABEL
+from keur.sparql import queries
+from keur.sparql.queries import STATEMENT
+from keur.sparql.tree import GraphPattern
+
+
+def blank_names(
+    session: Session, owners: Owners, entity: str, blanks: GraphPattern, labels: Mapping[str, str]
+) -> Iterator[tuple[str, ...]]:
+    """The rows of the table `names`: a record is named by its label if no other has it, and else
+    by what is said about it.
+    """
+    contents = {node: 0 for (node,) in session.select(queries.records(blanks))}
+    for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
+        contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
+    uses, owner_of = Counter(labels.values()), owners.of(contents)
+    taken: Counter[str] = Counter()
+    for node in sorted(contents, key=owner_of.__getitem__):
+        label = labels.get(key_of(node), "")
+        if uses[label] == 1:
+            name = BY_LABEL + _digest(entity, label)
+        else:
+            links = owners.referrers.get(node, ())
+            content = contents[node] + sum(_part("referrers", link, to) for to, link in links)
+            name = BY_CONTENT + _digest(entity, label, str(content))
+        taken[name] += 1
+        if taken[name] > 1:
+            name += f"-{taken[name]}"
+        yield entity, key_of(node), name, *owner_of[node]
+
+
+def _part(direction: str, link: str, other: Term) -> int:
+    """A statement as a number, so that they add up in any order.
+
+    Stores relabel blank nodes, and rewrite numbers and dates, so those are left out.
+    """
+    lasting = "" if other.kind == "blank" or other.datatype else other.text
+    return int(_digest(direction, link, lasting), 16)
+
+
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:12]
