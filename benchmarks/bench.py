@@ -99,7 +99,7 @@ def keur(
         rows = (row for row in csv.DictReader(file) if row["severity"] == "violation")
         found = {(row["record"], row["element"], row["check"]) for row in rows}
     # Exported shapes give some checks another name, so with a profile those are not compared.
-    columns = 2 if options else 3
+    columns = 2 if any(str(each).startswith("--profile") for each in options) else 3
     require_same("keur", {each[:columns] for each in found}, {each[:columns] for each in expected})
     shutil.rmtree(workspace)
     return cost

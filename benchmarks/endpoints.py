@@ -61,8 +61,8 @@ def at_size() -> None:
     """One run on as many million triples as MILLIONS says. It is not part of the whole set."""
     millions = int(os.environ.get("MILLIONS", 100))
     data = catalogue(millions * 1_000_000)
-    with _fuseki(data.file, _LARGER_CACHE) as server:
-        cost = keur(server.url, data.planted)
+    with _fuseki(data.file, _LARGER_CACHE, "12g") as server:
+        cost = keur(server.url, data.planted, "--timeout=3600")
     result = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB, {len(data.planted):,} violations"
     report(f"{millions}M triples in Fuseki", result)
 
@@ -111,12 +111,14 @@ def memory() -> None:
 
 
 @contextmanager
-def _fuseki(file: Path, settings: dict[str, int] | None = None) -> Iterator[Fuseki]:
+def _fuseki(
+    file: Path, settings: dict[str, int] | None = None, heap: str = "8g"
+) -> Iterator[Fuseki]:
     with tempfile.TemporaryDirectory(dir=FOLDER) as folder:
         bulk_load(Path(folder, "database"), file)
         if settings:
             Path(folder, "database", "tdb.cfg").write_text(json.dumps(settings))
-        with closing(Fuseki(Path(folder), memory="8g")) as server:
+        with closing(Fuseki(Path(folder), memory=heap)) as server:
             yield server
 
 

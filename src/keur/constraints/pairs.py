@@ -83,8 +83,8 @@ class Disjoint(PropertyPair):
         if at.session.vocabulary.uses(paths.properties(self.other)):
             yield from self.find_by_walking(at)
             return
-        query = queries.values(self.violation_pattern(RECORD, at.path, at.survey), at.records)
-        for record, value in at.session.select(query):
+        in_both = self.violation_pattern(RECORD, at.path, at.survey)
+        for record, value in at.select(queries.values(in_both, at.only_records)):
             # Some stores join numbers and dates by their value.
             if not value.datatype or value in self.others(record, at):
                 yield record, ValidationResult(value)

@@ -53,11 +53,13 @@ def chunks_of_lines(path: Path, size: int = CHUNK) -> Iterator[bytes]:
 
 
 def contains(path: Path, needle: bytes) -> bool:
-    """In large blocks, since after each it must wait for the threads that scan the file."""
+    """In large blocks, since after each it must wait for the other threads."""
     last, search = b"", re.compile(re.escape(needle)).search
     with path.open("rb") as file:
         while block := file.read(16 * CHUNK):
-            if search(block) or needle in last + block[: len(needle)]:
+            # Python finds a single byte quickest by itself, and more bytes with a pattern.
+            is_inside = needle in block if len(needle) == 1 else search(block)
+            if is_inside or needle in last + block[: len(needle)]:
                 return True
             last = block[-len(needle) :]
     return False
