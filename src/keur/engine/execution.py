@@ -1,6 +1,5 @@
 """The steps of a run on an open store, from the survey to the verdict."""
 
-from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -30,7 +29,6 @@ from keur.runs.loss import declines_since
 from keur.runs.manifest import Manifest, Status
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
-from keur.sparql import queries
 from keur.sparql.writer import Writer
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import QueryError, Store
@@ -60,7 +58,9 @@ class Execution:
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
         runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
         runner.run(checkpoint, self._workers, self._report)
-        runner.split(splits, self._workers)
+        if self._survey_failure:
+            runner.fail_all(self._survey_failure)
+        runner.finish(splits, self._workers)
         self._name_records(runner, plan, staging)
         content = self._store_findings(blank, plan, splits, staging, draft)
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
@@ -143,13 +143,11 @@ class Execution:
         self, content: Manifest, plan: QueryPlan, runner: PlanRunner, checkpoint: Checkpoint
     ) -> Manifest:
         profile, survey = self._profile, self._session.survey
-        if self._survey_failure:
-            runner.fail_all(self._survey_failure)
         entities = tuple(runner.entity_results(content.totals))
         notes = [
             *self._store.notes,
             *coverage.notes(profile, survey, content.totals),
-            *self._changes_in_store(),
+            *runner.notes,
             *checkpoint.notes(),
             *self._links.notes,
         ]
@@ -208,17 +206,6 @@ class Execution:
                 return list(coverage.classless_subjects(self._session, plan))
         except QueryError as error:
             return [message("run.classless_unknown", cause=error.message)]
-
-    def _changes_in_store(self) -> Iterator[Message]:
-        """An endpoint's queries share no transaction, so its statements are counted once more."""
-        if self._store.is_remote and not self._survey_failure:
-            with suppress(QueryError), self._session.step("recount"):
-                before, after = (
-                    self._session.survey.triples,
-                    self._session.count(queries.kinds(False)),
-                )
-                if after != before:
-                    yield message("run.store_changed", before=before, after=after)
 
     def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
         writer, texts = Writer(self._profile.prefixes), []

@@ -3,7 +3,7 @@
 import hashlib
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -52,6 +52,7 @@ class PlanRunner:
         }
         """Why a rule was not checked, by its position."""
         self.problems: list[Message] = []
+        self.notes: list[Message] = []
 
     def fail_all(self, cause: Message) -> None:
         """Without a survey, nothing is known about any rule or entity."""
@@ -85,9 +86,11 @@ class PlanRunner:
             report(Progress("checking", done, len(tasks)))
         self._staging.take("found", self._files)
 
-    def split(self, segmentings: Sequence[Segmenting], workers: int) -> None:
-        """This follows `run`, since it asks which segments the offenders are in."""
-        files = in_parallel(self._segment, segmentings, workers)
+    def finish(self, segmentings: Sequence[Segmenting], workers: int) -> None:
+        """What has to wait for `run`: the segments of the offenders, and the second count."""
+        tasks: list[Callable[[], Path | None]] = [self._recount]
+        tasks += [partial(self._segment, each) for each in segmentings]
+        files = in_parallel(lambda task: task(), tasks, workers)
         self._staging.take("members", [file for _, file in files])
 
     def rule_results(self, totals: Totals) -> tuple[RuleResult, ...]:
@@ -230,6 +233,14 @@ class PlanRunner:
     def _cover(self) -> None:
         with self.noting("run.count_failed", "coverage"):
             self.unchecked_classes = coverage.unchecked_classes(self._session, self._plan)
+
+    def _recount(self) -> None:
+        """An endpoint's queries share no transaction, so its statements are counted once more."""
+        before = self._session.survey.triples
+        if self._session.store.is_remote and self._has_counts:
+            with suppress(QueryError), self._session.step("recount"):
+                if (after := self._session.count(queries.kinds(False))) != before:
+                    self.notes.append(message("run.store_changed", before=before, after=after))
 
     def _segment(self, segmenting: Segmenting) -> Path | None:
         name = self._profile.entities[segmenting.entity].name
