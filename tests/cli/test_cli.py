@@ -175,3 +175,10 @@ def test_the_tutorial_does_what_it_says():
         else:
             write(name, content)
     assert outputs == 4
+
+
+def test_the_command_can_start_to_load_before_the_engine_is_imported():
+    code = "import sys, keur.cli; keur.cli.app_for('check'); print(*sys.modules)"
+    imported = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "keur.stores.embedded" in imported
+    assert {"keur.constraints", "keur.exports", "httpx", "rdflib"}.isdisjoint(imported)
