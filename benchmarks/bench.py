@@ -3,7 +3,6 @@
 import csv
 import json
 import os
-import shutil
 import subprocess
 import sys
 import tempfile
@@ -87,9 +86,14 @@ def measure(command: Sequence[object], allowed_bytes: int = 0) -> tuple[Cost, st
 
 
 def keur(
-    source: object, expected: set[Violation], *options: object, allowed_bytes: int = 0
+    source: object,
+    expected: set[Violation],
+    *options: object,
+    allowed_bytes: int = 0,
+    workspace: Path | None = None,
 ) -> Cost:
-    workspace = Path(tempfile.mkdtemp(dir=FOLDER))
+    """Checks the source in a new workspace, and requires exactly the expected violations."""
+    workspace = workspace or Path(tempfile.mkdtemp(dir=FOLDER))
     output = workspace / "findings.csv"
     cost, _ = measure(
         [*KEUR, "check", source, f"--workspace={workspace}", f"--csv={output}", *options],
@@ -101,7 +105,7 @@ def keur(
     # Exported shapes give some checks another name, so with a profile those are not compared.
     columns = 2 if any(str(each).startswith("--profile") for each in options) else 3
     require_same("keur", {each[:columns] for each in found}, {each[:columns] for each in expected})
-    shutil.rmtree(workspace)
+    output.unlink()
     return cost
 
 

@@ -27,6 +27,7 @@ from benchmarks.bench import (
     side_by_side,
 )
 from keur.rdf import TYPE
+from keur.runs.workspace import Workspace
 from tests.servers.fuseki import Fuseki, bulk_load
 
 _LARGER_CACHE = dict.fromkeys(
@@ -60,11 +61,19 @@ def scale() -> None:
 def at_size() -> None:
     """One run on as many million triples as MILLIONS says. It is not part of the whole set."""
     millions = int(os.environ.get("MILLIONS", 100))
-    data = catalogue(millions * 1_000_000)
+    data, folder = catalogue(millions * 1_000_000), Path(tempfile.mkdtemp(dir=FOLDER))
     with _fuseki(data.file, _LARGER_CACHE, "12g") as server:
-        cost = keur(server.url, data.planted, "--timeout=3600")
+        cost = keur(server.url, data.planted, "--timeout=3600", workspace=folder)
     result = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB, {len(data.planted):,} violations"
     report(f"{millions}M triples in Fuseki", result)
+    workspace = Workspace(folder)
+    run = workspace.run(workspace.dataset(None))
+    # The log of a large run ends before the labels do, so only what comes earlier is counted.
+    asked = [each for each in run.queries.asked if not each.step.endswith(("names", "segments"))]
+    longest = max(each.seconds for each in asked)
+    report("Its survey, counts and rules", f"{len(asked)} queries, the longest {longest:.0f} s")
+    megabytes = sum(each.stat().st_size for each in run.folder.iterdir()) / 1e6
+    report("Its stored run", f"{run.count():,} findings in {megabytes:.1f} MB")
 
 
 def links() -> None:
