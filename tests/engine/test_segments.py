@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from keur.catalogue.session import REMEMBERED_ROWS
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS, segments
 from tests.support import EX, run, turtle, write
 
@@ -87,3 +88,10 @@ def test_on_a_server(check, server):
         return server.url
 
     check(held)
+
+
+def test_more_shared_values_than_a_query_can_name_are_all_found():
+    paired = 2 * (REMEMBERED_ROWS + 1)
+    lines = (f':b{n} a sdo:Book ; sdo:name "Part {n // 2}" .' for n in range(paired + 1))
+    checked = run(turtle("\n".join(lines)), write("p.csv", PROFILE))
+    assert {each.record for each in checked.findings()} == {f"{EX}b{n}" for n in range(paired)}
