@@ -49,6 +49,11 @@ def labels_of(
     return ((record, value.text) for record, value in query_rows(query) if value.text.strip())
 
 
+def _offenders(entity: Entity) -> str:
+    """The entity's records that have a finding, as a query on the staging area."""
+    return f"SELECT DISTINCT entity, record FROM found WHERE entity = {sql.text(entity.name)}"
+
+
 class _Records(NamedTuple):
     """An entity that has records with findings, in this run or in the earlier one."""
 
@@ -60,12 +65,6 @@ class _Records(NamedTuple):
     @property
     def blanks(self) -> GraphPattern:
         return tree.join(self.scope.pattern, Filter(call("isBlank", RECORD)))
-
-    @property
-    def offenders(self) -> str:
-        """As a query on the staging area."""
-        own = sql.text(self.entity.name)
-        return f"SELECT DISTINCT entity, record FROM found WHERE entity = {own}"
 
 
 class Naming:
@@ -100,14 +99,11 @@ class Naming:
     def add_urls(self, template: RecordUrl) -> None:
         """Gives each record with a finding the address at which it can be edited."""
         for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
-            offenders = (
-                f"SELECT DISTINCT entity, record FROM found WHERE entity = {sql.text(entity.name)}"
-            )
             # A blank record is edited as part of its owner.
             owners = dict(
                 self._staging.query_rows(
                     f"""SELECT record, if({_IS_BLANK}, coalesce(owner, ''), record)
-                FROM ({offenders}) LEFT JOIN names USING (entity, record)"""
+                FROM ({_offenders(entity)}) LEFT JOIN names USING (entity, record)"""
                 )
             )
             scope = Scope.of(self._session, members.targets)
@@ -155,7 +151,8 @@ class Naming:
         def questions(label_round: Sequence[Path | None]) -> Iterator[_Question]:
             for each, path in zip(to_name, label_round, strict=True):
                 if path is not None:
-                    unlabelled = f"FROM ({each.offenders}) ANTI JOIN labels USING (entity, record)"
+                    offenders = _offenders(each.entity)
+                    unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
                     blanks = each.blanks if each.has_blanks else None
                     for records in self._scopes(unlabelled, each.scope, each.size, blanks):
                         yield each.entity.name, path, records
@@ -209,7 +206,7 @@ class Naming:
         for each in to_name:
             name = each.entity.name
             doubtful = f"""FROM (FROM sought WHERE entity = {sql.text(name)})
-                ANTI JOIN ({each.offenders}) USING (entity, record)"""
+                ANTI JOIN ({_offenders(each.entity)}) USING (entity, record)"""
             self._trace(name, doubtful, each.scope, each.scope.pattern, each.size)
         # The owners of blank records are sought without an entity.
         anywhere = Scope.of(self._session, None)
