@@ -58,10 +58,8 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
             if not profile.elements_called(name):
                 raise KeurError("settings.unknown_element", name=name)
         blank = _blank_manifest(job.dataset, job.source, profile.name)
-        execution, draft = (
-            partial(Execution, job, profile, workspace, report),
-            _made(scratch / "run"),
-        )
+        execution = partial(Execution, job, profile, workspace, report)
+        draft = _made(scratch / "run")
         # DuckDB is slow to connect, so that too is done while the source loads.
         sql.reader()
         try:
