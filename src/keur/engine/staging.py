@@ -18,7 +18,7 @@ from keur.runs import manifest, sql
 from keur.runs.findings import FOUND, totals_of
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
 
-# A second thread would double DuckDB's buffers, and saving is a small part of a run.
+# One thread takes less memory on a usual run, though more on one with a million findings.
 _FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 64, 8192, 1
 Result = TypeVar("Result")
 _TEXT = "VARCHAR"
