@@ -11,8 +11,8 @@ from pathlib import Path
 import pytest
 
 from keur.cli import app_for
-from keur.engine.execute import execute_when_free
 from keur.engine.job import Job
+from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known

@@ -97,8 +97,8 @@ def check(
 
     Raises `KeurError` for bad input or a source out of reach.
     """
-    from keur.engine.execute import execute_when_free
     from keur.engine.job import Job
+    from keur.engine.launch import execute_when_free
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
     from keur.profiles.builtin import DEFAULT_PROFILE

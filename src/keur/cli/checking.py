@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from keur.cli import options, terminal
-from keur.engine.execute import execute_when_free
 from keur.engine.job import MOST_WORKERS, Job
+from keur.engine.launch import execute_when_free
 from keur.errors import NO_VERDICT, KeurError
 from keur.files.inputs import require_apart
 from keur.links.authority import Authority

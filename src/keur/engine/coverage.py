@@ -7,7 +7,7 @@ from keur.catalogue.session import Session
 from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.constraints.formats import Datatype
 from keur.constraints.shapes import PropertyShape, ShapeReference
-from keur.engine.plan import QueryPlan
+from keur.engine.query_plan import QueryPlan
 from keur.engine.slips import slipped_classes
 from keur.messages import Message, message, some
 from keur.profiles import builtin, prefixes

@@ -8,7 +8,7 @@ from dataclasses import replace
 from keur.catalogue.session import Session
 from keur.constraints.links import CHECKS, LiveLink, is_link_under
 from keur.engine.job import Job, usual_workers
-from keur.engine.plan import EntityRecords, path_values
+from keur.engine.query_plan import EntityRecords, path_values
 from keur.errors import KeurError
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
 from keur.links.records import AuthorityRecords

@@ -12,7 +12,7 @@ from keur.catalogue.survey import ANY_CATALOGUE
 from keur.catalogue.values import PathValues
 from keur.constraints.cardinality import MinCount
 from keur.engine.naming import label_paths, labels_of
-from keur.engine.plan import QueryPlan, make_plan
+from keur.engine.query_plan import QueryPlan, make_plan
 from keur.engine.surveying import new_session, take_survey
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile

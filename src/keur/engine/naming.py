@@ -11,7 +11,7 @@ from keur.catalogue.values import PathValues
 from keur.engine.batches import can_name, in_batches
 from keur.engine.blank_names import blank_names
 from keur.engine.owners import Owners
-from keur.engine.plan import QueryPlan
+from keur.engine.query_plan import QueryPlan
 from keur.engine.staging import StagingArea, key_of
 from keur.profiles.model import Entity, Profile
 from keur.rdf import Term, is_iri

@@ -18,7 +18,7 @@ from keur.constraints.conditions import Conditional
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.shapes import Closed, with_referenced
 from keur.constraints.sparql import SparqlConstraint
-from keur.engine.plan import QueryPlan, Step
+from keur.engine.query_plan import QueryPlan, Step
 from keur.engine.slips import slipped_properties
 from keur.profiles.model import Profile, Rule
 from keur.rdf import TYPE, Term, Triple

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from keur.catalogue.survey import Survey
-from keur.engine.plan import QueryPlan
+from keur.engine.query_plan import QueryPlan
 from keur.files.text import contains
 from keur.messages import Message, message
 from keur.version import __version__

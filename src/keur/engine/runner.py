@@ -12,7 +12,7 @@ from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
 from keur.engine import coverage
 from keur.engine.batches import can_name
-from keur.engine.plan import Completeness, EntityRecords, QueryPlan, Step
+from keur.engine.query_plan import Completeness, EntityRecords, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
 from keur.engine.segments import Segmenting

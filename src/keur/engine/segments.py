@@ -10,7 +10,7 @@ from keur.catalogue.labels import LABEL_PROPERTIES
 from keur.catalogue.session import Session
 from keur.catalogue.values import PathValues
 from keur.engine.batches import in_batches
-from keur.engine.plan import QueryPlan
+from keur.engine.query_plan import QueryPlan
 from keur.engine.staging import key_of
 from keur.errors import KeurError
 from keur.profiles.model import Profile

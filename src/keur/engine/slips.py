@@ -9,7 +9,7 @@ from functools import lru_cache
 
 from keur.catalogue.values import PathValues
 from keur.constraints.base import FocusResult, ValidationResult
-from keur.engine.plan import Step
+from keur.engine.query_plan import Step
 from keur.messages import message
 from keur.profiles.model import Profile
 from keur.rdf import Term

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from keur.catalogue.survey import ANY_CATALOGUE, Survey
-from keur.engine.plan import identified
+from keur.engine.query_plan import identified
 from keur.profiles.model import Profile, Rule
 from keur.runs.manifest import RuleResult
 from keur.runs.wording import Wording

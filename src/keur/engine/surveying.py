@@ -12,7 +12,7 @@ from keur.catalogue.local import local_store, reads_vocabulary
 from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
-from keur.engine.plan import EntityRecords
+from keur.engine.query_plan import EntityRecords
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, targets, tree

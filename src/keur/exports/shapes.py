@@ -12,7 +12,7 @@ from keur.constraints.conditions import Conditional
 from keur.constraints.logic import Unless
 from keur.constraints.node_kind import NodeKind, other_than
 from keur.constraints.shapes import PropertyShape
-from keur.engine.plan import identified
+from keur.engine.query_plan import identified
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.profiles.model import Entity, Profile, Rule
 from keur.rdf import SH, TYPE, Term, iri

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from keur.engine.execute import execute, record_failure
+from keur.engine.launch import execute, record_failure
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds

@@ -8,8 +8,8 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from keur.drafting import draft_profile
 from keur.drafting.table import as_csv
-from keur.engine.execute import execute_when_free
 from keur.engine.job import Job
+from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.monitor import alerts, editing

@@ -4,7 +4,7 @@ import pytest
 
 from keur.catalogue.counts import Counts, Use
 from keur.catalogue.survey import Survey
-from keur.engine.plan import EntityRecords, make_plan
+from keur.engine.query_plan import EntityRecords, make_plan
 from keur.profiles.reading import load_profile
 from tests.support import BOOKS, books, command, found, run, turtle, write
 

@@ -49,8 +49,8 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
             partial(open_store, job.source, folder, workspace.fetched, report, by_file)
         )
         from keur.engine import segments
-        from keur.engine.execution import Execution
         from keur.engine.staging import StagingArea
+        from keur.engine.steps import Execution
 
         profile = job.profile() if callable(job.profile) else job.profile
         job = replace(job, by=tuple(segments.resolved(profile, job.by)))
@@ -77,7 +77,7 @@ def record_failure(
     dataset: str, source: Source, profile: str, cause: Message, workspace: Workspace
 ) -> StoredRun:
     """Keeps a run that could not start, so that the history shows it."""
-    from keur.engine.execution import store_nothing
+    from keur.engine.steps import store_nothing
 
     with workspace.scratch() as scratch, _explaining(workspace):
         draft = _made(scratch / "run")

@@ -13,7 +13,7 @@ from keur.engine.job import Job, usual_workers
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
-from keur.engine.plan import EntityRecords, QueryPlan, make_plan
+from keur.engine.query_plan import EntityRecords, QueryPlan, make_plan
 from keur.engine.resuming import Checkpoint
 from keur.engine.runner import PlanRunner
 from keur.engine.segments import Segmenting
