@@ -6,7 +6,6 @@ from itertools import groupby, islice
 from typing import BinaryIO, NamedTuple, cast
 
 from keur.rdf import Kind, Term, iri, is_iri
-from keur.runs import format_1
 from keur.runs.findings import COLUMNS, SLIP, Finding, FindingFilter
 from keur.runs.manifest import Manifest, RuleResult
 from keur.runs.stored import StoredRun
@@ -39,10 +38,9 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
         WHERE certain AND severity != 'waived' AND {run.where(wanted)}
         ORDER BY "check" = 'unknown_term' OR reason = '{SLIP}',
             rule, element, reason, value, record"""
-    fixes: Iterator[Finding] = map(Finding._make, run.query_rows(query))
-    if manifest.format_version == 1:
+    fixes = run.format.still_certain(map(Finding._make, run.query_rows(query)))
+    if not run.format.has_vetted_fixes:
         remark("repair.old_run")
-        fixes = filter(format_1.is_still_certain, fixes)
     written, left_out = 0, 0
     for (index, _, _), group in groupby(fixes, lambda fix: (fix.rule, fix.element, fix.reason)):
         rule = run.rules[index]

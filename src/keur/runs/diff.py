@@ -65,8 +65,8 @@ class Diff:
 
     @property
     def _owner(self) -> str:
-        """The column with a blank record's owner, which format 1 lacks."""
-        has_owners = min(run.manifest.format_version for run in (self.before, self.after)) > 1
+        """The column with a blank record's owner, which the oldest runs lack."""
+        has_owners = self.before.format.has_details and self.after.format.has_details
         return "owner" if has_owners else "''"
 
     def run_of(self, change: Change) -> StoredRun:
@@ -98,19 +98,9 @@ class Diff:
         return remember(self._folders, query)
 
     def _identity(self, run: StoredRun, rule: RuleResult) -> tuple[str, ...]:
-        """Format 3 digests SHACL rules in another way, so across that step their words are
-        compared.
-        """
-        older, newer = (each.manifest.format_version for each in (self.before, self.after))
-        if (older < 3) != (newer < 3) and run.profile.origins is not None:
-            words = run.profile.words[rule.number]
-            return (
-                rule.entity,
-                rule.element,
-                rule.check,
-                repr(words.details) if rule.check != "custom_rule" else "",
-            )
-        return rule.entity, rule.element, rule.check, rule.digest
+        other = self.before if run is self.after else self.after
+        definition = run.format.rule_definition(rule, run.profile, other.format)
+        return rule.entity, rule.element, rule.check, definition
 
     @cached_property
     def _changes(self) -> str:

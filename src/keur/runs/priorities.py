@@ -84,7 +84,7 @@ class Priorities:
                             GROUP BY entity, record
                     ) GROUP BY ALL""")
             )
-            if run.manifest.format_version > 1:
+            if run.format.has_vetted_fixes:
                 self._repaired = dict(
                     run.remember(f"""
                         SELECT fix, count(*) FROM (

@@ -24,33 +24,26 @@ from keur.runs.findings import (
     Offender,
     totals_of,
 )
-from keur.runs.manifest import EntityResult, Manifest, RuleResult, Tally, Totals
+from keur.runs.manifest import EntityResult, RuleResult, Tally, Totals
+from keur.runs.upgrading import Format, read_manifest
 from keur.runs.waivers import Waiver, covering
 
 Content = TypeVar("Content")
-
-_ADDED_COLUMNS = {
-    2: ("detail", "exact", "owner", "way"),
-    3: ("suggestion_datatype", "suggestion_language", "record_url"),
-}
 
 
 class PrunedError(KeurError):
     """The run was removed after it was opened. Listing the runs again gets past it."""
 
 
-class _Version(msgspec.Struct):
-    format_version: int
-
-
 class StoredRun:
     def __init__(self, folder: Path, waivers: Sequence[Waiver] = ()) -> None:
         self.folder = folder
         self.id = folder.name
-        found = self._read(manifest.MANIFEST, _decode_manifest)
+        found = self._read(manifest.MANIFEST, read_manifest)
         if found is None:
             raise KeurError("run.newer", folder=str(folder))
         self.manifest = found
+        self.format = Format(found.format_version)
         for name, expected in self.manifest.fingerprints.items():
             if fingerprint(folder / name) != expected:
                 raise _unreadable([folder], name)
@@ -60,13 +53,9 @@ class StoredRun:
 
     @cached_property
     def profile(self) -> Outline:
-        if self.manifest.format_version == 1:
-            from keur.runs import format_1
-
-            return self._read(
-                manifest.PROFILE, lambda content: format_1.outline(content, self.manifest)
-            )
-        return self._read(manifest.PROFILE, _decode_outline)
+        return self._read(
+            manifest.PROFILE, lambda content: self.format.outline(content, self.manifest)
+        )
 
     @cached_property
     def queries(self) -> manifest.Queries:
@@ -79,15 +68,8 @@ class StoredRun:
 
     @cached_property
     def stored(self) -> str:
-        """The findings as SQL, as they were found. Columns from later formats are empty."""
-        file = sql.parquet(self.folder / manifest.FINDINGS)
-        later = (
-            names
-            for version, names in _ADDED_COLUMNS.items()
-            if version > self.manifest.format_version
-        )
-        added = ", ".join(f"'' AS {name}" for names in later for name in names)
-        return f"(SELECT *, {added} FROM {file})" if added else file
+        """The findings as SQL, as they were found."""
+        return self.format.with_all_columns(sql.parquet(self.folder / manifest.FINDINGS))
 
     @cached_property
     def table(self) -> str:
@@ -207,27 +189,6 @@ class StoredRun:
             return decode((self.folder / name).read_bytes())
         except (OSError, ValueError, LookupError, TypeError, msgspec.DecodeError) as error:
             raise _unreadable([self.folder], f"{name}: {reason(error)}") from None
-
-
-@lru_cache(maxsize=1000)
-def _decode_manifest(content: bytes) -> Manifest | None:
-    """None for a newer format. Cached, since every page opens all of a dataset's runs."""
-    if Decoder(_Version).decode(content).format_version > manifest.FORMAT_VERSION:
-        return None
-    found = Decoder(Manifest).decode(content)
-    if found.format_version > 1:
-        return found
-    return replace(
-        found,
-        rules=tuple(
-            msgspec.structs.replace(rule, number=at) for at, rule in enumerate(found.rules)
-        ),
-    )
-
-
-@lru_cache(maxsize=100)
-def _decode_outline(content: bytes) -> Outline:
-    return Decoder(Outline).decode(content)
 
 
 def query_rows(folders: Sequence[Path], query: str) -> Iterator[tuple[Any, ...]]:

@@ -93,7 +93,7 @@ def _remarks(view: View, entities: Sequence[Section]) -> None:
         for row in entity.elements
         if row.remark and not row.is_remark_checked
     ]
-    if remarks or view.run.manifest.format_version == 1:
+    if remarks or not view.run.format.has_details:
         st.subheader(view.say("ui.unchecked_remarks"), anchor=False)
         parts.text("\n".join(remarks) or view.say("ui.needs_new_run"))
 

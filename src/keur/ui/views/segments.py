@@ -15,7 +15,7 @@ _ROWS, _COLUMNS = 20, 8
 def show(view: View) -> None:
     words, found = view.words, segments(view.run)
     if not found:
-        is_old = view.run.manifest.format_version == 1
+        is_old = not view.run.format.has_details
         parts.notice("info", view.say("ui.needs_new_run" if is_old else "ui.no_segments"))
         return
     left, right = st.columns([1, 2])
