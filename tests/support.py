@@ -6,20 +6,20 @@ import os
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from keur.cli import app_for
-from keur.engine.job import Job
 from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known
-from keur.profiles.reading import load_profile
 from keur.runs.findings import EVERYTHING
+from keur.runs.options import job_from
 from keur.runs.workspace import Workspace
-from keur.sources.source import Source
+from keur.stores.network import ANYWHERE
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared/reference").absolute()
@@ -69,8 +69,9 @@ def workspace():
     return Workspace(Path(".keur").absolute())
 
 
-def run(source, profile="rdanl", dataset="test", vocabularies=(), **options):
-    job = Job(dataset, Source((str(source),), **options), load_profile(str(profile), vocabularies))
+def run(source, profile="rdanl", dataset="test", network=ANYWHERE, **options):
+    job = job_from(dataset, [str(source)], {"profile": [str(profile)], **options})
+    job = replace(job, source=replace(job.source, network=network))
     return execute_when_free(job, workspace())
 
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from keur.links.authority import Authority
     from keur.runs.stored import StoredRun
 
 Location = str | PathLike[str]
@@ -78,7 +77,7 @@ class Run:
 
 def check(
     source: Location | Sequence[Location],
-    profile: Location | None = None,
+    profile: Location | Sequence[Location] | None = None,
     *,
     dataset: str | None = None,
     graphs: Sequence[str] = (),
@@ -97,44 +96,33 @@ def check(
 
     Raises `KeurError` for bad input or a source out of reach.
     """
-    from keur.engine.job import Job
+    arguments = locals()
+
     from keur.engine.launch import execute_when_free
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
-    from keur.profiles.builtin import DEFAULT_PROFILE
-    from keur.profiles.reading import load_profile
-    from keur.runs.record_url import RecordUrl
-    from keur.sources.imports import Imports
-    from keur.sources.source import DEFAULT_TIMEOUT, Source
+    from keur.runs.options import OPTIONS, job_from
 
     require_language(language)
-    where = Source(
-        _texts(source),
-        _texts(graphs),
-        {url: fspath(file) for url, file in (contexts or {}).items()},
-        timeout=timeout or DEFAULT_TIMEOUT,
-    )
+    given = {key: _plain(arguments[key], each.kind) for key, each in OPTIONS.items()}
+    job = job_from(dataset, _texts(source), given)
     place = find_workspace(Path(workspace) if workspace else None)
-    fetching = Imports(place.imports) if imports else None
-    rules = load_profile(fspath(profile or DEFAULT_PROFILE), _texts(vocabularies), fetching)
-    job = Job(
-        dataset or where.name,
-        where,
-        rules,
-        max(workers, 1) if workers else None,
-        _texts(by),
-        RecordUrl(record_url) if record_url else None,
-        _authorities(links),
-    )
     return Run(execute_when_free(job, place), language)
 
 
-def _authorities(links: Sequence[str] | Mapping[str, Location | None]) -> "tuple[Authority, ...]":
-    from keur.links.authority import Authority
+def _plain(value: Any, kind: str) -> object:
+    """An argument as `job_from` takes it. Python also allows paths, and a mapping for `links`."""
+    if not value:
+        return value
+    if kind == "pairs":
+        return {first: fspath(second) for first, second in value.items()}
+    if isinstance(value, Mapping):
+        from keur.links.authority import Authority
 
-    if isinstance(links, Mapping):
-        return tuple(Authority(prefix, fspath(source or "")) for prefix, source in links.items())
-    return tuple(map(Authority.read, _texts(links)))
+        return [Authority(prefix, fspath(source or "")) for prefix, source in value.items()]
+    if kind == "count":
+        return max(value, 1)
+    return _texts(value) if kind == "texts" else value
 
 
 def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:

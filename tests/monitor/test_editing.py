@@ -57,7 +57,7 @@ def test_an_edit_keeps_the_comments_and_the_rest(place, changes):
     assert {key: saved.get(key) for key in changes} == changes
     for comment in ("# Our catalogues.", "# production", "# Agreed with", "# Mail goes"):
         assert file.read_text().count(comment) == 1
-    assert read_config(file).dataset("books").source.variables.password == "WORD"
+    assert read_config(file).dataset("books").job.source.variables.password == "WORD"
 
 
 def test_another_persons_edit_is_never_overwritten():

@@ -1,11 +1,13 @@
 """`owl:imports`: from files at hand, from the web, and from an earlier copy."""
 
+from pathlib import Path
+
 import pytest
 
 import keur
 from keur.errors import KeurError
 from tests.servers.site import Site
-from tests.support import EX, command, turtle, write
+from tests.support import EX, command, in_process, turtle, write
 
 SHAPE = ":S sh:targetClass :Document ; sh:property [ sh:path :title ; sh:minCount 1 ] ."
 
@@ -40,6 +42,13 @@ def test_imports_are_followed_through_a_cycle_and_kept_for_a_bad_day(site):
     again = keur.check("data.ttl", "shapes.ttl", imports=True)
     assert list(again.findings.record) == [EX + "m"]
     assert "its copy of" in again.notes[0]
+
+
+def test_the_profile_commands_follow_imports_too(site):
+    assert in_process("profile", "queries", "shapes.ttl", "--imports") == 0
+    assert "Document-title-missing.rq" in [each.name for each in Path("keur-queries").iterdir()]
+    for name in ("lint", "convert", "export"):
+        assert in_process("profile", name, "rdanl", "--imports") == 0
 
 
 def test_an_import_that_fails_with_no_copy_gives_no_verdict(site):

@@ -1,13 +1,16 @@
 """Options that several commands share."""
 
+from collections.abc import Callable, Mapping
+from functools import wraps
+from inspect import Parameter, Signature, signature
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from keur.cli import terminal
 from keur.errors import KeurError
-from keur.sources.source import LONGEST_TIMEOUT, Source
+from keur.runs.options import OPTIONS, Option, pairs_in
 
 _SEPARATORS = (",", ";")
 
@@ -42,18 +45,6 @@ ConfigPath = Annotated[
 DatasetName = Annotated[
     str | None,
     typer.Option("--dataset", metavar="NAME", help="The dataset, if there is more than one."),
-]
-Vocabularies = Annotated[
-    list[str] | None,
-    typer.Option(
-        "--vocabulary",
-        metavar="FILE",
-        help="Term lists, an element set or the classes of values. Repeatable.",
-    ),
-]
-
-FollowsImports = Annotated[
-    bool, typer.Option("--imports", help="Fetch what the shapes name with owl:imports.")
 ]
 Output = Annotated[
     str,
@@ -92,23 +83,49 @@ Sources = Annotated[
         help="Files and folders, or the URL of an endpoint, a dump or an OAI-PMH repository.",
     ),
 ]
-Graphs = Annotated[
-    list[str] | None, typer.Option(metavar="IRI", help="Read only this graph. Repeatable.")
-]
-Contexts = Annotated[
-    list[str] | None,
-    typer.Option(metavar="URL=FILE", help="A local copy of a JSON-LD context. Repeatable."),
-]
-Timeout = Annotated[
-    float, typer.Option(min=0.1, max=LONGEST_TIMEOUT, help="Seconds for one query on an endpoint.")
-]
+Given = Mapping[str, Any]
+"""The options of a check, by their key."""
+Command = Callable[..., None]
 
 
-def source_of(
-    locations: list[str], graphs: list[str] | None, contexts: list[str] | None, timeout: float
-) -> Source:
-    for pair in contexts or ():
-        if "=" not in pair:
-            raise KeurError("command.bad_context", text=pair)
-    copies = {url: file for url, _, file in (pair.rpartition("=") for pair in contexts or ())}
-    return Source(tuple(locations), tuple(graphs or ()), copies, timeout=timeout)
+def taking(*keys: str) -> Callable[[Command], Command]:
+    """Gives a command these options of a check. It gets them together, as its argument `given`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_options(**arguments: Any) -> None:
+            given = {key: _value(OPTIONS[key], arguments.pop(key)) for key in keys}
+            command(given=given, **arguments)
+
+        # Typer makes a command's options from its signature.
+        parameters = [
+            each.replace(kind=Parameter.KEYWORD_ONLY)
+            for own in signature(command).parameters.values()
+            for each in (
+                [_parameter(OPTIONS[key]) for key in keys] if own.name == "given" else [own]
+            )
+        ]
+        vars(with_options)["__signature__"] = Signature(parameters)
+        return with_options
+
+    return decorate
+
+
+def _parameter(option: Option) -> Parameter:
+    kind = {"text": str, "switch": bool, "count": int, "seconds": float}.get(option.kind, list[str])
+    low, high = option.limits if kind in (int, float) else (None, None)
+    declared = typer.Option(
+        option.flag,
+        metavar=option.metavar or None,
+        help=option.help + " Repeatable." * (option.kind in ("texts", "pairs")),
+        min=low,
+        max=high,
+    )
+    annotation = Annotated[kind | None, declared]  # type: ignore[valid-type]
+    return Parameter(option.key, Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _value(option: Option, typed: Any) -> object:
+    if option.kind == "switch":
+        return not option.default if typed else None
+    return pairs_in(typed or ()) if option.kind == "pairs" else typed

@@ -1,6 +1,7 @@
 """`keur profile`."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -15,11 +16,13 @@ from keur.profiles import builtin
 from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile, read_profile
+from keur.runs.options import OF_THE_SOURCE, job_from
 from keur.sources.imports import Imports
-from keur.sources.source import DEFAULT_TIMEOUT
 from keur.system.disk import replacing
 
 app = typer.Typer(no_args_is_help=True, help="Draft, look at, convert and export a profile.")
+
+_reading_a_profile = options.taking("vocabularies", "imports")
 
 Named = Annotated[
     list[str] | None,
@@ -39,12 +42,11 @@ def show(language: options.Language = "en") -> None:
 
 
 @app.command()
+@options.taking(*OF_THE_SOURCE)
 def draft(
     sources: options.Sources,
+    given: options.Given,
     output: options.Output = "-",
-    graph: options.Graphs = None,
-    context: options.Contexts = None,
-    timeout: options.Timeout = DEFAULT_TIMEOUT,
     workspace: options.WorkspacePath = None,
     language: options.Language = "en",
     separator: options.Separator = ",",
@@ -52,7 +54,7 @@ def draft(
     """Draft a DCTAP table from the data: CSV, or a workbook if the output ends in .xlsx."""
     from keur.drafting import draft_profile, table
 
-    source, place = options.source_of(sources, graph, context, timeout), find_workspace(workspace)
+    source, place = job_from(None, sources, given).source, find_workspace(workspace)
     require_apart(output, [*source.files, *settings_files()], place.path)
     with terminal.progress_bar() as report:
         rows, notes = draft_profile(source, place, language, report, terminal.keep_until_exit)
@@ -66,15 +68,14 @@ def draft(
 
 
 @app.command()
+@_reading_a_profile
 def lint(
+    given: options.Given,
     named: Named = None,
-    vocabulary: options.Vocabularies = None,
-    imports: options.FollowsImports = False,
     language: options.Language = "en",
 ) -> None:
     """Report mistakes and unenforced rules. Exit status: 1 for warnings, 2 for errors."""
-    fetching = Imports(find_workspace(None).imports) if imports else None
-    profile = read_profile(named or DEFAULT_PROFILE, vocabulary or (), fetching)
+    profile = _read(read_profile, named, given)
     for problem in profile.problems:
         level = say(language, f"profile.level.{problem.level}")
         terminal.show(f"{level}: {problem.described().text(language)}")
@@ -93,15 +94,16 @@ def lint(
 
 
 @app.command()
+@_reading_a_profile
 def convert(
+    given: options.Given,
     named: Named = None,
     output: options.Output = "-",
-    vocabulary: options.Vocabularies = None,
     language: options.Language = "en",
     separator: options.Separator = ",",
 ) -> None:
     """Write a profile as a DCTAP table, to edit in a spreadsheet."""
-    profile = _loaded(named, vocabulary, output)
+    profile = _loaded(named, given, output)
     if not profile.as_table:
         raise KeurError("command.no_table")
     text = profile.as_table(separator)
@@ -110,20 +112,21 @@ def convert(
 
 
 @app.command()
+@_reading_a_profile
 def export(
+    given: options.Given,
     named: Named = None,
     format: Annotated[Literal["shacl"], typer.Option(help="SHACL Core, in Turtle.")] = "shacl",
     plain: Annotated[
         bool, typer.Option("--plain", help="Leave sub-elements and inverses out of the paths.")
     ] = False,
     output: options.Output = "-",
-    vocabulary: options.Vocabularies = None,
     language: options.Language = "en",
 ) -> None:
     """Write a profile as SHACL shapes."""
     from keur.exports.shapes import as_shacl
 
-    profile = _loaded(named, vocabulary, output)
+    profile = _loaded(named, given, output)
     if profile.is_standard:
         raise KeurError("command.already_shacl")
     text = as_shacl(profile, language, plain)
@@ -133,19 +136,20 @@ def export(
 
 
 @app.command()
+@_reading_a_profile
 def queries(
+    given: options.Given,
     named: Named = None,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="The folder to write to.")
     ] = Path("keur-queries"),
-    vocabulary: options.Vocabularies = None,
     language: options.Language = "en",
 ) -> None:
     """Write each rule as a SPARQL query that runs on its own."""
     from keur.engine.standalone import standalone_queries
 
     taken: set[str] = set()
-    for rule, query in standalone_queries(_loaded(named, vocabulary), language):
+    for rule, query in standalone_queries(_loaded(named, given), language):
         name = re.sub(r"[^\w~-]+", "_", rule.replace("/", "-"))[-120:]
         while name.lower() in taken:
             name += "_"
@@ -155,8 +159,13 @@ def queries(
     terminal.show(say(language, "command.wrote_queries", count=len(taken), folder=str(output)))
 
 
-def _loaded(named: list[str] | None, vocabularies: list[str] | None, output: str = "-") -> Profile:
-    profile = load_profile(named or DEFAULT_PROFILE, vocabularies or ())
-    require_apart(output, [*profile.files, *profile.vocabularies, *settings_files()])
+def _read(reader: Callable[..., Profile], named: list[str] | None, given: options.Given) -> Profile:
+    imports = Imports(find_workspace(None).imports) if given["imports"] else None
+    return reader(named or DEFAULT_PROFILE, given["vocabularies"] or (), imports)
+
+
+def _loaded(named: list[str] | None, given: options.Given, output: str = "-") -> Profile:
+    profile = _read(load_profile, named, given)
+    require_apart(output, [*profile.files, *settings_files()])
     terminal.note(*(problem.described() for problem in profile.problems))
     return profile

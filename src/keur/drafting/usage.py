@@ -8,7 +8,6 @@ from functools import partial
 from keur.catalogue.counts import Counts
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
-from keur.engine.job import usual_workers
 from keur.engine.surveying import entity_records, only_class, survey_classes, survey_properties
 from keur.messages import Message, message, some
 from keur.profiles import builtin
@@ -60,7 +59,7 @@ def usage_of(store: Store) -> tuple[list[ClassUse], list[Message]]:
     for name in sorted(session.survey.properties):
         if (term := terms.by_spelling.get(name)) and term.domain:
             sizes[term.domain] += 0
-    census = _Census(session, Spelling(terms, ()), usual_workers(store))
+    census = _Census(session, Spelling(terms, ()), store.usual_workers)
     found = [use for name, _ in sizes.most_common(MOST_CLASSES) if (use := census.of_class(name))]
     notes = []
     if len(sizes) > MOST_CLASSES:

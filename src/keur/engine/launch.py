@@ -5,40 +5,59 @@ the meantime, on another core.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import duckdb
 
-from keur.engine.job import Job
 from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest, sql
+from keur.runs.job import Job
 from keur.runs.locking import dataset_lock
 from keur.runs.manifest import Manifest
 from keur.runs.segments import BY_FILE, by_origin
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sources.opening import copy_of, open_store
-from keur.sources.source import Source
-from keur.stores.protocol import UnstableBlankLabelsError
+from keur.stores.protocol import Store, UnstableBlankLabelsError
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 from keur.version import __version__
 
+if TYPE_CHECKING:
+    from keur.profiles.model import Profile
 
-def execute_when_free(job: Job, workspace: Workspace, report: Report = lambda _: None) -> StoredRun:
+
+def execute_when_free(
+    job: Job,
+    workspace: Workspace,
+    report: Report = lambda _: None,
+    profile: "Profile | Callable[[], Profile] | None" = None,
+    on_open: Callable[[Store], object] = lambda _: None,
+) -> StoredRun:
     """Waits until no other run of the dataset is under way."""
+    profile = profile or job.load_profile(workspace.imports)
     with dataset_lock(workspace, job.dataset, report, wait=True) as report_to_all:
-        return execute(job, workspace, report_to_all)
+        return execute(job, workspace, report_to_all, profile, on_open)
 
 
-def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
-    """Bad input raises a `KeurError`, and nothing is stored."""
+def execute(
+    job: Job,
+    workspace: Workspace,
+    report: Report,
+    profile: "Profile | Callable[[], Profile]",
+    on_open: Callable[[Store], object] = lambda _: None,
+) -> StoredRun:
+    """Bad input raises a `KeurError`, and nothing is stored.
+
+    `profile` is the job's. If it is a function, it is called while the source loads.
+    """
     workspace.waivers.read()
     clock = time.monotonic()
     with workspace.scratch() as scratch, _explaining(workspace):
@@ -52,19 +71,19 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         from keur.engine.staging import StagingArea
         from keur.engine.steps import Execution
 
-        profile = job.profile() if callable(job.profile) else job.profile
+        profile = profile() if callable(profile) else profile
+        blank = _blank_manifest(job, profile.name)
         job = replace(job, by=tuple(segments.resolved(profile, job.by)))
         for name in job.record_url.elements if job.record_url else ():
             if not profile.elements_called(name):
                 raise KeurError("settings.unknown_element", name=name)
-        blank = _blank_manifest(job.dataset, job.source, profile.name)
         execution = partial(Execution, job, profile, workspace, report)
         draft = _made(scratch / "run")
         # DuckDB is slow to connect, so that too is done while the source loads.
         sql.reader()
         try:
             with closing(StagingArea(_made(scratch / "staging"))) as staging:
-                job.on_open(store := opening.result())
+                on_open(store := opening.result())
                 content = execution(store).run(blank, draft, staging)
         except UnstableBlankLabelsError:
             copy = in_background(lambda: copy_of(store, job.source, folder)).result()
@@ -73,17 +92,15 @@ def execute(job: Job, workspace: Workspace, report: Report) -> StoredRun:
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
 
 
-def record_failure(
-    dataset: str, source: Source, profile: str, cause: Message, workspace: Workspace
-) -> StoredRun:
+def record_failure(job: Job, cause: Message, workspace: Workspace) -> StoredRun:
     """Keeps a run that could not start, so that the history shows it."""
     from keur.engine.steps import store_nothing
 
     with workspace.scratch() as scratch, _explaining(workspace):
         draft = _made(scratch / "run")
-        store_nothing(profile, draft, scratch)
+        store_nothing(job.profile[0], draft, scratch)
         return workspace.publish(
-            draft, replace(_blank_manifest(dataset, source, profile), problems=(cause,))
+            draft, replace(_blank_manifest(job, job.profile[0]), problems=(cause,))
         )
 
 
@@ -98,9 +115,9 @@ def _explaining(workspace: Workspace) -> Iterator[None]:
         raise KeurError("file.unwritable", file=str(workspace.path), cause=cause) from None
 
 
-def _blank_manifest(dataset: str, source: Source, profile: str) -> Manifest:
+def _blank_manifest(job: Job, profile: str) -> Manifest:
     version, now = manifest.FORMAT_VERSION, datetime.now(UTC)
-    return Manifest(version, __version__, dataset, now, 0, source.public(), profile, "failed")
+    return Manifest(version, __version__, job.public(), now, 0, profile, "failed")
 
 
 def _made(folder: Path) -> Path:

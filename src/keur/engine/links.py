@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from keur.catalogue.session import Session
 from keur.constraints.links import CHECKS, LiveLink, is_link_under
-from keur.engine.job import Job, usual_workers
 from keur.engine.query_plan import EntityRecords, path_values
 from keur.errors import KeurError
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
@@ -15,6 +14,7 @@ from keur.links.records import AuthorityRecords
 from keur.messages import Message, message, some
 from keur.profiles.model import Entity, Profile, Rule
 from keur.profiles.outline import Severity
+from keur.runs.job import Job
 from keur.runs.workspace import Workspace
 from keur.sources.opening import open_store
 from keur.sources.source import Source
@@ -119,7 +119,7 @@ class LinkCheck:
             if store.unread_pages:
                 raise KeurError("coverage.pages", pages=some(store.unread_pages, 3))
             records = AuthorityRecords(
-                store, authority.prefix, on_progress, self._job.workers or usual_workers(store)
+                store, authority.prefix, on_progress, self._job.workers or store.usual_workers
             )
             answers = records.answers(links)
             if _knows_none(answers):

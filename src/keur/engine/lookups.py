@@ -117,7 +117,7 @@ class Lookups:
         """The first release stored these as text, so for its runs they are worked out again."""
         if ways := self._run.queries.entities:
             return ways
-        profile = load_profile(self._run.manifest.profile_sources, self._run.manifest.vocabularies)
+        profile = load_profile(self._run.manifest.job.profile, self._run.manifest.job.vocabularies)
         sizes = [
             [(each.name, len(each.elements)) for each in own.entities]
             for own in (profile, self._run.profile)

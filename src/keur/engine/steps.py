@@ -9,7 +9,6 @@ import msgspec
 
 from keur.engine import coverage, segments
 from keur.engine.inference import infer, without_inference
-from keur.engine.job import Job, usual_workers
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
@@ -25,6 +24,7 @@ from keur.profiles.model import Profile, once_per_kind
 from keur.profiles.outline import Outline
 from keur.rdf import Triple
 from keur.runs import manifest
+from keur.runs.job import Job
 from keur.runs.loss import declines_since
 from keur.runs.manifest import Manifest, Status
 from keur.runs.stored import StoredRun
@@ -44,7 +44,7 @@ class Execution:
     ) -> None:
         self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
         self._store, self._session = store, new_session(profile, store)
-        self._workers = job.workers or usual_workers(store)
+        self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
         self._derived: set[Triple] = set()
         self._survey_failure: Message | None = None
@@ -160,10 +160,7 @@ class Execution:
         return replace(
             content,
             status=status,
-            profile_sources=profile.sources,
-            vocabularies=profile.vocabularies,
             profile_files=profile.files,
-            follows_imports=profile.follows_imports,
             entities=entities,
             rules=runner.rule_results(content.totals),
             problems=tuple(problems),
@@ -173,10 +170,7 @@ class Execution:
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
             fitting_profile=coverage.fitting_profile(profile, survey),
-            by=self._job.by,
-            authorities=tuple(each.public() for each in self._job.links),
             links=tuple(self._links.counts),
-            record_url=self._job.record_url.template if self._job.record_url else "",
         )
 
     def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:

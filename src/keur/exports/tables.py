@@ -38,7 +38,7 @@ _MAY_BE_FORMULA = re.compile(
 
 
 def finding_columns(run: StoredRun) -> list[str]:
-    return [*FINDING_COLUMNS, "record_url"] if run.manifest.record_url else FINDING_COLUMNS
+    return [*FINDING_COLUMNS, "record_url"] if run.manifest.job.record_url else FINDING_COLUMNS
 
 
 def finding_rows(
@@ -65,7 +65,7 @@ def finding_rows(
             each.owner,
             each.way and wording.way(each.way),
         )
-        yield (*row, each.record_url) if run.manifest.record_url else row
+        yield (*row, each.record_url) if run.manifest.job.record_url else row
 
 
 def write_findings(
@@ -80,7 +80,7 @@ def write_records(
     run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
 ) -> None:
     label = cache(wording.element)
-    columns = [*RECORD_COLUMNS, "record_url"] if run.manifest.record_url else RECORD_COLUMNS
+    columns = [*RECORD_COLUMNS, "record_url"] if run.manifest.job.record_url else RECORD_COLUMNS
 
     def cells(each: Offender) -> Sequence[str]:
         elements = "; ".join(label(element, each.entity) for element in each.elements)

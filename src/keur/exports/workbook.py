@@ -43,7 +43,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
                     _write_rows(sheet, at, [row])
                     # Past Excel's limits on links, the address stays as text.
                     if (
-                        run.manifest.record_url
+                        run.manifest.job.record_url
                         and 0 < len(row[-1]) <= _LONGEST_LINK
                         and at <= _MOST_LINKS
                     ):

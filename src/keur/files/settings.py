@@ -72,7 +72,7 @@ class Table:
             raise self.mistake(key, "not_a_variable")
         return name
 
-    def within(self, key: str, kind: type[Value], low: int, high: int) -> Value | None:
+    def within(self, key: str, kind: type[Value], low: float, high: float) -> Value | None:
         value = self.get(key, kind)
         if isinstance(value, int | float) and not low <= value <= high:
             raise self.mistake(key, "out_of_range", low=low, high=high)

@@ -1,13 +1,12 @@
 """Who answers for which links, and what the answers can be."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Literal, NamedTuple, Self
 
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.rdf import is_iri, is_web_address
-from keur.sources.source import Source
 from keur.stores.credentials import public_address
 from keur.stores.network import host_of
 
@@ -16,7 +15,7 @@ State = Literal["sound", "dead", "moved", "unknown"]
 
 @dataclass(frozen=True)
 class Authority:
-    """Runs store this, in its `public` form."""
+    """Runs store this as part of their job."""
 
     prefix: str
     source: str = ""
@@ -34,13 +33,6 @@ class Authority:
         """From `PREFIX=SOURCE` or `PREFIX`. A prefix may itself end in `=`."""
         parts = re.fullmatch(r"(.*?=?)=(.+)", text.strip())
         return cls(parts[1].strip(), parts[2].strip()) if parts else cls(text.strip())
-
-    def public(self) -> Self:
-        return (
-            replace(self, source=Source((self.source,)).public().locations[0])
-            if self.source
-            else self
-        )
 
 
 class Answer(NamedTuple):

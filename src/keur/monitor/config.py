@@ -1,65 +1,38 @@
 """Reads `keur.toml`. Its paths are relative to the file."""
 
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from keur.engine.job import MOST_WORKERS, Job
 from keur.errors import KeurError
 from keur.files.settings import Table, read_document
-from keur.links.authority import Authority
 from keur.messages import LANGUAGES, message
 from keur.monitor.access import Access, read_access
 from keur.monitor.channels import Channel, read_channels
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
-from keur.profiles import builtin
-from keur.profiles.builtin import DEFAULT_PROFILE
-from keur.profiles.model import Profile
-from keur.profiles.reading import load_profile
-from keur.rdf import is_iri, is_web_address
-from keur.runs.record_url import RecordUrl
-from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace, folder_name
-from keur.sources.imports import Imports
-from keur.sources.source import DEFAULT_TIMEOUT, LONGEST_TIMEOUT, Source
+from keur.rdf import is_web_address
+from keur.runs.job import Job
+from keur.runs.options import OPTIONS, Option, job_from
+from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
 from keur.stores.credentials import Variables
 from keur.stores.network import Network
 
-_DATASET_KEYS = (
-    *("source", "profile", "vocabularies", "graphs", "contexts", "by", "workers", "timeout"),
-    *("user_env", "password_env", "token_env", "schedule", "timezone", "keep", "thresholds"),
-    *("imports", "record_url", "links"),
-)
+_VARIABLES = ("user_env", "password_env", "token_env")
+_DATASET_KEYS = ("source", *OPTIONS, *_VARIABLES, "schedule", "timezone", "keep", "thresholds")
 
 
 @dataclass(frozen=True)
 class Dataset:
-    name: str
-    source: Source
-    profile: tuple[str, ...]
-    vocabularies: tuple[str, ...]
-    by: tuple[str, ...]
-    workers: int | None
+    job: Job
     timetable: Timetable | None
     keep: int | None
     thresholds: tuple[Threshold, ...]
-    follows_imports: bool
-    record_url: RecordUrl | None
-    links: tuple[Authority, ...]
-
-    def load_profile(self, workspace: Workspace) -> Profile:
-        network = self.source.network
-        imports = Imports(workspace.imports, network) if self.follows_imports else None
-        return load_profile(self.profile, self.vocabularies, imports, network)
-
-    def job(self, profile: Profile) -> Job:
-        return Job(
-            self.name, self.source, profile, self.workers, self.by, self.record_url, self.links
-        )
 
     @property
-    def has_built_in_profile(self) -> bool:
-        return len(self.profile) == 1 and self.profile[0].lower() in builtin.names()
+    def name(self) -> str:
+        return self.job.dataset
 
 
 @dataclass(frozen=True)
@@ -121,59 +94,38 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
         folder_name(name)
     except KeurError as error:
         raise table.mistake("", error.message) from None
-    profile = table.texts("profile") or (DEFAULT_PROFILE,)
+    locations = table.texts("source", required=True)
+    if len(locations) > 1 and any(map(is_web_address, locations)):
+        raise table.mistake("source", message("source.one_kind"))
+    given = {key: _given(table, option) for key, option in OPTIONS.items()}
+    job = job_from(name, locations, given).with_locations(partial(_beside, table.path))
+    variables = Variables(*map(table.variable, _VARIABLES))
     return Dataset(
-        name,
-        replace(_source(table), network=network),
-        tuple(
-            each if each.lower() in builtin.names() else _beside(table.path, each)
-            for each in profile
-        ),
-        tuple(_beside(table.path, each) for each in table.texts("vocabularies")),
-        table.texts("by"),
-        table.within("workers", int, 1, MOST_WORKERS),
+        replace(job, source=replace(job.source, variables=variables, network=network)),
         read_timetable(table),
         table.within("keep", int, 1, 1_000_000),
         read_thresholds(table),
-        bool(table.get("imports", bool)),
-        _record_url(table),
-        _links(table),
     )
 
 
-def _source(table: Table) -> Source:
-    locations, graphs = table.texts("source", required=True), table.texts("graphs")
-    if len(locations) > 1 and any(map(is_web_address, locations)):
-        raise table.mistake("source", message("source.one_kind"))
-    for graph in graphs:
-        if not is_iri(graph):
-            raise table.mistake("graphs", message("source.bad_graph", graph=graph))
-    contexts = table.table("contexts")
-    return Source(
-        tuple(_beside(table.path, each) for each in locations),
-        graphs,
-        {url: _beside(table.path, contexts.text(url, required=True)) for url in contexts.content},
-        Variables(*map(table.variable, ("user_env", "password_env", "token_env"))),
-        table.within("timeout", float, 1, LONGEST_TIMEOUT) or DEFAULT_TIMEOUT,
-    )
-
-
-def _record_url(table: Table) -> RecordUrl | None:
+def _given(table: Table, option: Option) -> object:
+    key = option.key
+    match option.kind:
+        case "switch":
+            return table.get(key, bool)
+        case "count" | "seconds":
+            return table.within(key, int if option.kind == "count" else float, *option.limits)
+        case "pairs":
+            pairs = table.table(key)
+            return {first: pairs.text(first, required=True) for first in pairs.content}
+    texts = table.text(key) if option.kind == "text" else table.texts(key)
     try:
-        return RecordUrl(table.text("record_url")) if table.text("record_url") else None
+        # The texts are tried here, so that a mistake is named with its key.
+        if texts:
+            option.value_of(texts)
     except KeurError as error:
-        raise table.mistake("record_url", error.message) from None
-
-
-def _links(table: Table) -> tuple[Authority, ...]:
-    texts = table.texts("links")
-    try:
-        found = list(map(Authority.read, texts))
-    except KeurError as error:
-        raise table.mistake("links", error.message) from None
-    return tuple(
-        replace(each, source=each.source and _beside(table.path, each.source)) for each in found
-    )
+        raise table.mistake(key, error.message) from None
+    return texts
 
 
 def _beside(config: Path, location: str) -> str:

@@ -84,15 +84,7 @@ def _first_document(path: Path, workspace: Workspace) -> tomlkit.TOMLDocument:
 def _named(dataset: Dataset | None) -> set[str]:
     if dataset is None:
         return set()
-    profiles = () if dataset.has_built_in_profile else dataset.profile
-    authorities = (each.source or each.prefix for each in dataset.links)
-    return {
-        *dataset.source.locations,
-        *dataset.source.files,
-        *profiles,
-        *dataset.vocabularies,
-        *authorities,
-    }
+    return {*dataset.job.locations, *(each.prefix for each in dataset.job.links if not each.source)}
 
 
 def _with(content: Settings, place: TablePath, table: Settings) -> Settings:

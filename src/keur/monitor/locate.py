@@ -40,14 +40,13 @@ def inputs_of(workspace: Workspace, config: Path | None) -> Iterator[str | Path]
     yield from settings_files(config)
     for run in (run for name in workspace.datasets() for run in workspace.runs(name)):
         manifest = run.manifest
-        yield from (*manifest.source.files, *manifest.profile_files, *manifest.vocabularies)
-        yield from (each.source for each in manifest.authorities)
-        # The first release kept only the folder of a profile.
-        for each in map(Path, manifest.profile_sources if not manifest.profile_files else ()):
-            yield from each.iterdir() if each.is_dir() else [each]
+        yield from (*manifest.job.locations, *manifest.profile_files)
+        # Not every run knows the files in its profile's folder.
+        for each in map(Path, manifest.job.profile if not manifest.profile_files else ()):
+            yield from each.iterdir() if each.is_dir() else ()
     with suppress(KeurError):
         for dataset in settings.datasets.values() if (settings := find_config(config)) else ():
-            yield from (*dataset.source.files, *dataset.profile, *dataset.vocabularies)
+            yield from dataset.job.locations
 
 
 def tidy(workspace: Workspace, config: Path | None = None) -> None:
@@ -56,10 +55,7 @@ def tidy(workspace: Workspace, config: Path | None = None) -> None:
         with suppress(KeurError):
             settings = find_config(config)
             datasets = settings.datasets.values() if settings else []
-            workspace.tidy(
-                [each.source for each in datasets],
-                [name for each in datasets for name in each.profile],
-            )
+            workspace.tidy([each.job for each in datasets])
 
 
 def dashboard_config() -> "Config":

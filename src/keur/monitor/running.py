@@ -36,19 +36,19 @@ def run_dataset(
         dataset_lock(workspace, dataset.name, report, False) as report_to_all,
     ):
         try:
-            profile = dataset.load_profile(workspace)
+            profile = dataset.job.load_profile(workspace.imports)
             outline = profile.outline()
             for threshold in dataset.thresholds:
                 threshold.scope(outline)
-            run = execute(dataset.job(profile), workspace, report_to_all)
+            run = execute(dataset.job, workspace, report_to_all, profile)
         except KeurError as error:
-            run = _failure(dataset, workspace, error.message)
+            run = record_failure(dataset.job, error.message, workspace)
         return _follow_up(config, dataset, workspace, run)
 
 
 def fail(config: Config, dataset: Dataset, workspace: Workspace, cause: Message) -> Result:
     with _alerting(config, dataset):
-        return _follow_up(config, dataset, workspace, _failure(dataset, workspace, cause))
+        return _follow_up(config, dataset, workspace, record_failure(dataset.job, cause, workspace))
 
 
 @contextmanager
@@ -60,10 +60,6 @@ def _alerting(config: Config, dataset: Dataset) -> Iterator[None]:
             raise
         undelivered = send_unstored(config, dataset.name, error.message)
         raise KeurError.of([error.message, *undelivered]) from None
-
-
-def _failure(dataset: Dataset, workspace: Workspace, cause: Message) -> StoredRun:
-    return record_failure(dataset.name, dataset.source, dataset.profile[0], cause, workspace)
 
 
 def _follow_up(config: Config, dataset: Dataset, workspace: Workspace, run: StoredRun) -> Result:

@@ -142,14 +142,10 @@ class Profile:
     inference_rules: tuple[InferenceRule, ...] = ()
     """In the order in which they run."""
     functions: Functions = field(default_factory=dict)
-    follows_imports: bool = False
     is_standard: bool = False
     """Whether its rules are the standard's, with nothing lenient and nothing added."""
     as_table: Callable[[str], str] | None = None
     """Writes it as DCTAP with a separator, if it is a table."""
-    sources: tuple[str, ...] = ()
-    vocabularies: tuple[str, ...] = ()
-    """With `sources`, what `load_profile` needs to read it again."""
     files: tuple[str, ...] = ()
     """Every file that was read."""
 

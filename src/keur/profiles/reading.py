@@ -14,6 +14,7 @@ from keur.profiles.tables import sheets
 from keur.profiles.tables.reading import MARKDOWN, read_tables
 from keur.rdf import is_web_address
 from keur.sources.imports import Imports
+from keur.stores.credentials import public_address
 from keur.stores.network import ANYWHERE, Network
 from keur.system.disk import temporary_folder
 
@@ -50,38 +51,26 @@ def read_profile(
         ]
         if len(names) == 1 and names[0].lower() in builtin.names():
             name = names[0].lower()
-            profile = _read(name, [builtin.table_of(name)], given)
-            return replace(profile, sources=(name,), vocabularies=tuple(map(_public, vocabularies)))
+            return _read(name, [builtin.table_of(name)], given)
         paths = [_local(name, scratch / str(at), network) for at, name in enumerate(names)]
         is_one = len(paths) == 1 or is_web_address(names[0])
         main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
         profile = _read(name, paths, given, imports)
     shown = {
-        str(path): _public(name)
+        str(path): public_address(name)
         for path, name in zip(paths, names, strict=True)
         if is_web_address(name)
     }
     problems = tuple(
         replace(each, file=shown.get(each.file, each.file)) for each in profile.problems
     )
-    return replace(
-        profile,
-        sources=tuple(map(_public, names)),
-        vocabularies=tuple(map(_public, vocabularies)),
-        problems=problems,
-    )
+    return replace(profile, problems=problems)
 
 
 @cache
 def _built_in(name: str) -> Profile:
-    return replace(_read(name, [builtin.table_of(name)], ()), sources=(name,))
-
-
-def _public(name: str) -> str:
-    from keur.stores.credentials import public_address
-
-    return public_address(name) if is_web_address(name) else str(Path(name).expanduser().absolute())
+    return _read(name, [builtin.table_of(name)], ())
 
 
 def _local(name: str, scratch: Path, network: Network) -> Path:

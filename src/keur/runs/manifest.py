@@ -7,14 +7,15 @@ from typing import Literal
 
 import msgspec
 
-from keur.links.authority import Authority, LinkCounts
+from keur.links.authority import LinkCounts
 from keur.messages import Message
+from keur.runs.job import Job
 from keur.sources.source import Source
 from keur.sparql.paths import Path
 from keur.sparql.targets import Targets
 from keur.stores.protocol import UpdateTargets
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MANIFEST, PROFILE, QUERIES = "manifest.json", "profile.json", "queries.json"
 FINDINGS, TRACED, SEGMENTS = "findings.parquet", "traced.parquet", "segments.parquet"
 
@@ -134,14 +135,13 @@ class Queries:
 class Manifest:
     format_version: int
     keur_version: str
-    dataset: str
+    job: Job
+    """What was asked for, in its public form."""
     started: datetime
     seconds: float
-    source: Source
     profile: str
+    """The profile's name."""
     status: Status
-    profile_sources: tuple[str, ...] = ()
-    vocabularies: tuple[str, ...] = ()
     entities: tuple[EntityResult, ...] = ()
     rules: tuple[RuleResult, ...] = ()
     totals: Totals = field(default_factory=Totals)
@@ -154,12 +154,8 @@ class Manifest:
     unchecked_classes: dict[str, int] = field(default_factory=dict)
     """For each class, the instances that no shape checked."""
     profile_files: tuple[str, ...] = ()
-    by: tuple[str, ...] = ()
     segments: tuple[Segment, ...] = ()
-    authorities: tuple[Authority, ...] = ()
     links: tuple[LinkCounts, ...] = ()
-    record_url: str = ""
-    follows_imports: bool = False
     update_targets: UpdateTargets = "both"
     unread_pages: tuple[str, ...] = ()
     """The pages that the data points to as its sequel, and that were not read."""
@@ -169,3 +165,11 @@ class Manifest:
     """The built-in profile that knows more of the data's terms, if one does."""
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""
+
+    @property
+    def dataset(self) -> str:
+        return self.job.dataset
+
+    @property
+    def source(self) -> Source:
+        return self.job.source

@@ -20,6 +20,12 @@ _FIRST_FORMAT_WITH = {
     **dict.fromkeys(["suggestion_datatype", "suggestion_language", "record_url"], 3),
 }
 """The columns that were added to a finding after format 1."""
+_FIELDS_OF_THE_JOB = {
+    **{name: name for name in ("dataset", "source", "vocabularies", "by")},
+    "profile_sources": "profile",
+    "follows_imports": "imports",
+    "authorities": "links",
+}
 
 
 class _Version(msgspec.Struct):
@@ -32,13 +38,25 @@ def read_manifest(content: bytes) -> Manifest | None:
     version = Decoder(_Version).decode(content).format_version
     if version > FORMAT_VERSION:
         return None
-    found = Decoder(Manifest).decode(content)
+    found = Decoder(Manifest).decode(content if version > 3 else _with_job(content))
     if version == 1:
         numbered = (
             msgspec.structs.replace(rule, number=number) for number, rule in enumerate(found.rules)
         )
         return replace(found, rules=tuple(numbered))
     return found
+
+
+def _with_job(content: bytes) -> bytes:
+    """Up to format 3, the parts of the job stood apart, and `workers` was not kept."""
+    stored = Decoder(dict[str, msgspec.Raw]).decode(content)
+    job: dict[str, object] = {
+        field: stored[key] for key, field in _FIELDS_OF_THE_JOB.items() if key in stored
+    }
+    job.setdefault("profile", ())
+    if template := Decoder(str).decode(stored.get("record_url", b'""')):
+        job["record_url"] = {"template": template}
+    return msgspec.json.encode({**stored, "job": job})
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest, sql
+from keur.runs.job import Job
 from keur.runs.manifest import Manifest
 from keur.runs.stored import PrunedError, StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
@@ -154,7 +155,7 @@ class Workspace:
                     with suppress(FileNotFoundError):
                         run.folder.rename(scratch / run.id)
 
-    def tidy(self, wanted: Iterable[Source] = (), files: Iterable[str] = ()) -> None:
+    def tidy(self, wanted: Iterable[Job] = ()) -> None:
         """Remove the uploads and fetched copies that neither these nor the latest runs use."""
         folders = [
             each
@@ -163,20 +164,13 @@ class Workspace:
         ]
         if not folders:
             return
-        latest = [
-            run.manifest
-            for name in self.datasets()
-            for run in islice(self.runs(name), _RUNS_WITH_DATA)
-        ]
-        sources = [*wanted, *(each.source for each in latest)]
-        sources += [
-            Source((each.source,)) for run in latest for each in run.authorities if each.source
-        ]
-        used = [
-            *files,
-            *(file for each in latest for file in each.profile_sources),
-            *(f for s in sources for f in s.files),
-        ]
+        latest = (
+            run for name in self.datasets() for run in islice(self.runs(name), _RUNS_WITH_DATA)
+        )
+        jobs = [*wanted, *(run.manifest.job for run in latest)]
+        sources = [job.source for job in jobs]
+        sources += [Source((each.source,)) for job in jobs for each in job.links if each.source]
+        used = [location for job in jobs for location in job.locations]
         kept = {step for file in used for step in Path(file).parts} | {
             each.key for each in sources if each.is_remote
         }

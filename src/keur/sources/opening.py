@@ -6,7 +6,6 @@ from pathlib import Path
 
 from keur.errors import KeurError
 from keur.messages import Message, message
-from keur.rdf import is_iri
 from keur.sources.source import Source
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import RECORD, Select
@@ -29,9 +28,6 @@ def open_store(
     """
     if not source.locations or (source.is_remote and len(source.locations) > 1):
         raise KeurError("source.one_kind")
-    for graph in source.graphs:
-        if not is_iri(graph):
-            raise KeurError("source.bad_graph", graph=graph)
     if source.is_remote:
         return _open_address(
             source, EmbeddedStore(scratch, source.graphs), fetched, report, by_file

@@ -2,11 +2,12 @@
 
 import hashlib
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from keur.errors import KeurError
-from keur.rdf import is_web_address
+from keur.rdf import is_iri, is_web_address
 from keur.stores.credentials import DEFAULT_VARIABLES, Variables, public_address, without_user
 from keur.stores.network import ANYWHERE, Network
 
@@ -62,16 +63,29 @@ class Source:
     def context_files(self) -> dict[str, Path]:
         return {url: Path(file) for url, file in self.contexts.items()}
 
+    def with_locations(self, change: Callable[[str], str]) -> "Source":
+        contexts = {url: change(file) for url, file in self.contexts.items()}
+        return replace(self, locations=tuple(map(change, self.locations)), contexts=contexts)
+
     def public(self) -> "Source":
-        if self.is_remote:
-            return replace(
-                self, locations=tuple(map(public_address, self.locations)), copy=self.key
-            )
+        """Without secrets, and with paths that hold in any folder."""
         return replace(
-            self,
-            locations=tuple(str(Path(each).absolute()) for each in self.locations),
-            contexts={url: str(Path(file).absolute()) for url, file in self.contexts.items()},
+            self.with_locations(public_location), copy=self.key if self.is_remote else ""
         )
+
+
+def public_location(location: str) -> str:
+    """An address without its secrets, or a path in full."""
+    if "://" in location:
+        return public_address(location)
+    path = Path(location)
+    return str((path.expanduser() if path.parts[:1] == ("~",) else path).absolute())
+
+
+def graph_name(text: str) -> str:
+    if not is_iri(text):
+        raise KeurError("source.bad_graph", graph=text)
+    return text
 
 
 def _plain(name: str) -> str:

@@ -31,8 +31,10 @@ from keur.stores.nodes import ANY_TERM, Nodes, bound_to, decoded_term
 from keur.stores.protocol import SOME_GRAPHS, UNBOUND, QueryError, Solution, UpdateTargets, number
 from keur.stores.results import Rows
 from keur.stores.room import OutOfRoomError, Room
+from keur.system import machine
 from keur.system.threads import in_background
 
+_MOST_USUAL_WORKERS = 8
 _NAMED = 5000
 _FIRST_CHUNKS = 4
 
@@ -50,6 +52,7 @@ class EmbeddedStore:
         self.functions: Functions = {}
         self.stored_datatypes: Mapping[str, str] = {}
         self.unread_pages: list[str] = []
+        self.usual_workers = min(machine.cores(), _MOST_USUAL_WORKERS)
         self._scratch, self._graphs = scratch or Path(), [NamedNode(graph) for graph in graphs]
         self._documents: list[Document] = []
         self._store = pyoxigraph.Store(None)

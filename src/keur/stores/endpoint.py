@@ -36,6 +36,8 @@ _NAMED_IN_ADDRESS = 1200
 
 class EndpointStore:
     is_remote = True
+    usual_workers = 2
+    """An endpoint has other visitors."""
 
     def __init__(
         self,

@@ -39,6 +39,8 @@ class Store(Protocol):
     on_batch: Callable[[int, int], None]
     """Hears how many of a split query's keys are done, and how many there are."""
 
+    usual_workers: int
+    """How many queries run at once, unless the user chooses."""
     unread_pages: list[str]
     """The pages that the data points to as its sequel, and that were not read."""
 

@@ -8,7 +8,6 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from keur.drafting import draft_profile
 from keur.drafting.table import as_csv
-from keur.engine.job import Job
 from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.messages import Message, message
@@ -16,13 +15,10 @@ from keur.monitor import alerts, editing
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
-from keur.profiles.reading import load_profile
 from keur.runs import journal
-from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
 from keur.runs.workspace import Workspace
-from keur.sources.imports import Imports
 from keur.sources.opening import probe
 from keur.system.disk import replacing, writing_to
 from keur.ui import background
@@ -48,16 +44,16 @@ def save(
 def test_connection(config: Config, workspace: Workspace, name: str, wanted: Settings) -> Message:
     require_editor()
     dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
-    dataset.load_profile(workspace)
+    dataset.job.load_profile(workspace.imports)
     with workspace.scratch() as scratch:
-        return probe(dataset.source, scratch)
+        return probe(dataset.job.source, scratch)
 
 
 def draft(config: Config, workspace: Workspace, name: str, wanted: Settings, language: str) -> str:
     """Drafts a profile from a dataset's source, and keeps it as if it had been uploaded."""
     by = require_editor()
     dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
-    rows, _ = draft_profile(dataset.source, workspace, language)
+    rows, _ = draft_profile(dataset.job.source, workspace, language)
     path = workspace.new_upload_folder() / "draft.csv"
     with replacing(path) as file:
         as_csv(rows, file, ";" if language == "nl" else ",")
@@ -77,15 +73,7 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
     def work() -> StoredRun:
         if name in config.datasets:
             return run_dataset(config, config.dataset(name), workspace).run
-        last = workspace.run(name).manifest
-        network = last.source.network
-        imports = Imports(workspace.imports, network) if last.follows_imports else None
-        profile = load_profile(last.profile_sources, last.vocabularies, imports, network)
-        record_url = RecordUrl(last.record_url) if last.record_url else None
-        job = Job(
-            name, last.source, profile, by=last.by, record_url=record_url, links=last.authorities
-        )
-        return execute_when_free(job, workspace)
+        return execute_when_free(workspace.run(name).manifest.job, workspace)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))

@@ -69,7 +69,6 @@ def read_shapes(
         vocabulary=vocabulary,
         inference_rules=inference_rules,
         functions=reader.components.authored.functions,
-        follows_imports=fetch is not None,
         is_standard=True,
     )
 

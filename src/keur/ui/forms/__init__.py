@@ -7,6 +7,7 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath, settings_at
+from keur.runs.options import is_given
 from keur.ui import actions
 from keur.ui.view import View
 
@@ -26,7 +27,7 @@ class Edit:
     def wanted(self, changes: Settings) -> Settings:
         """An empty value removes its key."""
         kept = {key: value for key, value in self.seen.items() if key not in changes}
-        return kept | {key: value for key, value in changes.items() if value}
+        return kept | {key: value for key, value in changes.items() if is_given(value)}
 
     def store(self, changes: Settings) -> Config:
         view = self._view

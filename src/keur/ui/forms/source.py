@@ -12,7 +12,7 @@ from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.sources.source import Source
 from keur.stores.credentials import public_address
 from keur.ui import actions, parts
-from keur.ui.forms import Edit
+from keur.ui.forms import Edit, options
 from keur.ui.view import View
 
 _DRAFT = "draft"
@@ -40,7 +40,7 @@ def form(view: View, edit: Edit | None) -> tuple[Config, str] | None:
             say("form.by"), ", ".join(own.texts("by")), key=own.key("by"), help=say("form.by_help")
         )
         vocabularies = _locations(view, own, "vocabularies", False) if edit else list
-    extras = _extras(view, own)
+    extras = options.others(view, own, ("graphs", "profile", "by", "vocabularies"))
     with st.container(horizontal=True):
         is_saved = st.button(say("form.save_source" if edit else "ui.check"), type="primary")
         is_tested = st.button(say("form.test"))
@@ -60,7 +60,7 @@ def form(view: View, edit: Edit | None) -> tuple[Config, str] | None:
         for key, found in answers.items()
         if found != own.texts(key)
     }
-    changes |= extras
+    changes |= extras()
     name = name or Source(tuple(answers["source"][:1])).name
     if not (is_tested or edit) and name in view.config.datasets:
         raise KeurError("ui.name_taken", name=name)
@@ -80,29 +80,6 @@ def form(view: View, edit: Edit | None) -> tuple[Config, str] | None:
     else:
         return Edit(view, ("datasets", name)).store(changes), name
     return None
-
-
-def _extras(view: View, edit: Edit) -> Settings:
-    """The settings that most datasets do without."""
-    say = view.say
-    # An address may hold a password. It is shown without, and keeps it unless it is changed.
-    stored = {public_address(each): each for each in edit.texts("links")}
-    is_used = any(edit.seen.get(key) for key in ("links", "record_url", "imports"))
-    with st.expander(say("form.extras"), expanded=is_used):
-        links = st.text_area(
-            say("form.links"), "\n".join(stored), key=edit.key("links"), help=say("form.links_help")
-        )
-        record_url = st.text_input(
-            say("form.record_url"),
-            edit.seen.get("record_url", ""),
-            key=edit.key("record_url"),
-            help=say("form.record_url_help"),
-        )
-        imports = st.checkbox(
-            say("form.imports"), edit.seen.get("imports", False), key=edit.key("imports")
-        )
-    lines = [stored.get(each, each) for each in map(str.strip, links.splitlines()) if each]
-    return {"links": lines, "record_url": record_url.strip(), "imports": imports}
 
 
 def _profile(view: View, edit: Edit) -> Answer:

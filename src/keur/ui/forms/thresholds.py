@@ -15,7 +15,7 @@ _USUAL_LIMITS = {"min_conforming": 95, "max_violations": 0, "min_present": 95, "
 def form(view: View, edit: Edit) -> None:
     say, dataset = view.say, view.config.dataset(edit.place[-1])
     last = next(view.workspace.complete_runs(dataset.name), None)
-    outline = last.profile if last else dataset.load_profile(view.workspace).outline()
+    outline = last.profile if last else dataset.job.load_profile(view.workspace.imports).outline()
     words, listed = Wording(outline, view.language), edit.listed("thresholds")
     for at, each in enumerate(listed):
         scope = [

@@ -53,14 +53,14 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
     left, right = st.columns([5, 1.2], vertical_alignment="center")
     with left, st.container(gap="xxsmall"):
         parts.text(name, "strong")
-        if origin := settings.source.public() if settings else last and last.manifest.source:
+        if origin := settings.job.source.public() if settings else last and last.manifest.source:
             parts.aside(parts.without_upload_folder(", ".join(origin.locations[:5])))
         if last:
             _last_run(view, last, settings)
         if settings and settings.timetable:
             parts.text(schedule.described(view, settings))
     with right:
-        can_run = may_edit() and (settings or (last and last.manifest.profile_sources))
+        can_run = may_edit() and (settings or (last and last.manifest.job.profile))
         label = view.say("ui.check_now")
         if can_run and st.button(label, key=f"run-{name}", disabled=bool(is_running)):
             actions.check(view.config, view.workspace, name)

@@ -64,7 +64,7 @@ def _linked_sites(view: View) -> None:
     parts.aside(view.say("ui.linked_sites_explained"))
     if not (live.is_quick(view) or st.toggle(view.say("ui.load_source"))):
         return
-    prefixes = [each.prefix for each in view.run.manifest.authorities]
+    prefixes = [each.prefix for each in view.run.manifest.job.links]
     with live.asking(view):
         rows = [
             (
