@@ -4,8 +4,9 @@ from string import Formatter
 
 import pytest
 
+from keur.checks import CHECKS
 from keur.exports import FORMATS
-from keur.messages import catalogue, checks, share
+from keur.messages import catalogue, share
 from keur.profiles import builtin
 from keur.profiles.reading import load_profile
 from tests.support import ROOT, command, exported, rows, run, turtle
@@ -34,7 +35,6 @@ def test_every_key_in_the_source_is_in_the_catalogue():
         if isinstance(node.args[at], ast.Constant)
         and re.fullmatch(r"\w+\.[\w.]+", node.args[at].value)
     }
-    named |= {f"check.{check}" for check in checks()}
     named |= {f"download.{name}" for name in FORMATS}
     groups = {
         row.group
@@ -58,6 +58,13 @@ def test_every_key_in_the_source_is_in_the_catalogue():
 )
 def test_a_share_is_never_rounded_to_all_or_none(part, whole, english, dutch):
     assert (share(part, whole, "en"), share(part, whole, "nl")) == (english, dutch)
+
+
+def test_the_table_of_checks_agrees_with_the_catalogue_and_the_docs():
+    assert [key[6:] for key in catalogue("en") if key.startswith("check.")] == list(CHECKS)
+    pages = (ROOT / f"docs/{name}.md" for name in ("checks", "shacl", "links"))
+    text = "".join(each.read_text(encoding="utf-8") for each in pages)
+    assert [name for name in CHECKS if f"`{name}`" not in text] == []
 
 
 def test_dutch_uses_the_official_labels():

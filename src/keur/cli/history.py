@@ -6,11 +6,12 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from keur.checks import CHECKS
 from keur.cli import options, terminal
 from keur.errors import KeurError
 from keur.exports import FORMATS, summary, tables
 from keur.files.inputs import require_apart
-from keur.messages import checks, say
+from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.runs.diff import CHANGES, LISTED, Diff
 from keur.runs.findings import EVERYTHING, FindingFilter
@@ -170,7 +171,7 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
     if entity:
         require_choice("--entity", entity, list(entities.values()))
     if check:
-        require_choice("--check", check, list(checks()))
+        require_choice("--check", check, list(CHECKS))
     if not element:
         return entity, "", check
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}

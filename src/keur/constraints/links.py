@@ -14,7 +14,7 @@ from keur.sparql import tree
 from keur.sparql.tree import Expression, Var, call
 from keur.suggestions import Suggestion
 
-CHECKS: dict[State, str] = {
+CHECK_BY_STATE: dict[State, str] = {
     "dead": "dead_link",
     "moved": "moved_link",
     "unknown": "unanswered_link",

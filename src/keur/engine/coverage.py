@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from keur.catalogue.session import Session
 from keur.catalogue.survey import KNOWN_KINDS, Survey
+from keur.checks import CHECKS
 from keur.constraints.formats import Datatype
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.engine.query_plan import QueryPlan
@@ -111,11 +112,7 @@ def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
                 for each in constraint.with_nested()
             )
             is_followed = used not in (SELF, NOWHERE) and not paths.is_walked(used)
-            if (
-                is_shape
-                and is_followed
-                and step.rule.check in ("wrong_shape", "no_alternative", "wrong_count")
-            ):
+            if is_shape and is_followed and CHECKS[step.rule.check].is_about_shape:
                 yield used
 
 

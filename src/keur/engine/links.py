@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from keur.catalogue.session import Session
-from keur.constraints.links import CHECKS, LiveLink, is_link_under
+from keur.constraints.links import CHECK_BY_STATE, LiveLink, is_link_under
 from keur.engine.query_plan import EntityRecords, path_values
 from keur.errors import KeurError
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
@@ -158,7 +158,7 @@ class LinkCheck:
             )
             obstacle = next(filter(None, failed), None)
             faults = {link: self._faults[link] for link in sorted(links) if link in self._faults}
-            for state, check in CHECKS.items():
+            for state, check in CHECK_BY_STATE.items():
                 constraint = LiveLink(
                     self._prefixes,
                     {link: each for link, each in faults.items() if each.state == state},

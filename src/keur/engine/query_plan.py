@@ -10,6 +10,7 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
+from keur.checks import CHECKS
 from keur.constraints.cardinality import MinCount
 from keur.constraints.conditions import Conditional
 from keur.profiles.model import Entity, Presence, Profile, Rule
@@ -83,7 +84,7 @@ def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
     taken: Counter[str] = Counter()
     for at, entity in enumerate(profile.entities):
         for rule in entity.rules:
-            is_group = rule.check == "missing_group"
+            is_group = CHECKS[rule.check].is_about_group
             name = rule.element if is_group else local_name(rule.element).rstrip(">")
             wanted = "/".join(filter(None, [entity.name, name, rule.check]))
             taken[wanted] += 1

@@ -12,6 +12,7 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import ANY_CATALOGUE
 from keur.catalogue.values import PathValues
+from keur.checks import CHECKS
 from keur.constraints.base import Constraint, FocusResult, ValidationResult, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.conditions import Conditional
@@ -80,15 +81,14 @@ class RepairGuard:
         rule, new = step.rule, result.suggestion.term
         if self._is_not_in_source(record, result, properties):
             return False
-        if rule.check == "unknown_term":
+        check = CHECKS[rule.check]
+        if check.change == "rename":
             may = self._may_retype if result.reason == "class" else self._may_rename
             return may(step, at, record, result.element, new.text)
         if result.reason == SLIP:
             is_allowed = all(new.text in each.allowed for each in self._closed_shapes)
             return is_allowed and self._may_rename(step, at, record, result.listing, new.text)
-        # A link that its authority has replaced is only a warning, but no longer right as it
-        # stands.
-        if (rule.severity != "violation" and rule.check != "moved_link") or not properties:
+        if not (rule.severity == "violation" or check.is_mended_as_warning) or not properties:
             return False
         if not result.value:
             is_mistyped = any(

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from keur.catalogue.values import PathValues
+from keur.checks import CHECKS
 from keur.constraints.base import FocusResult, ValidationResult
 from keur.engine.query_plan import Step
 from keur.messages import message
@@ -22,7 +23,7 @@ from keur.suggestions.elements import suggest_slip
 def with_slips(profile: Profile, step: Step, at: PathValues) -> Iterator[FocusResult]:
     """A step's results. Where a record lacks an element but has it misspelt, the result says so."""
     results = step.rule.constraint.find(at)
-    if not (profile.is_standard and step.rule.check == "missing"):
+    if not (profile.is_standard and CHECKS[step.rule.check].is_about_absence):
         yield from results
         return
     slips: dict[Term, ValidationResult] = {}

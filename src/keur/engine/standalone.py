@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from keur.catalogue.survey import ANY_CATALOGUE, Survey
+from keur.checks import CHECKS
 from keur.engine.query_plan import identified
 from keur.profiles.model import Profile, Rule
 from keur.runs.manifest import RuleResult
@@ -12,8 +13,6 @@ from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import Targets, Untyped
 from keur.sparql.tree import Form, Select
 from keur.sparql.writer import Writer
-
-_COMPARE_LITERALS = ("too_many", "not_in_vocabulary", "bad_format")
 
 
 def query_for(rule: Rule, records: Targets, survey: Survey) -> Form | Select:
@@ -32,7 +31,7 @@ def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[str, s
             name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
         )
         caveats = [each.caveat for each in rule.constraint.with_nested() if each.caveat]
-        if rule.check in _COMPARE_LITERALS or "labels" in caveats:
+        if CHECKS[rule.check].compares_literals or "labels" in caveats:
             caveats.append("literals")
         if profile.vocabulary or profile.inference_rules or profile.functions:
             caveats.append("beyond_the_store")

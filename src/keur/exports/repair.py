@@ -5,7 +5,9 @@ from collections.abc import Iterator, Sequence
 from itertools import groupby, islice
 from typing import BinaryIO, NamedTuple, cast
 
+from keur.checks import CHECKS
 from keur.rdf import Kind, Term, iri, is_iri
+from keur.runs import sql
 from keur.runs.findings import COLUMNS, SLIP, Finding, FindingFilter
 from keur.runs.manifest import Manifest, RuleResult
 from keur.runs.stored import StoredRun
@@ -32,11 +34,14 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
     remark("repair.header", dataset=manifest.dataset, time=wording.moment(manifest.started))
     if run.status != "complete":
         remark(f"verdict.{run.status}")
+    renaming = sql.among(
+        '"check"', (name for name, each in CHECKS.items() if each.change == "rename")
+    )
     # Renaming comes last: the other fixes name the properties as they are spelled now.
     query = f"""
         SELECT {COLUMNS} FROM {run.table}
         WHERE certain AND severity != 'waived' AND {run.where(wanted)}
-        ORDER BY "check" = 'unknown_term' OR reason = '{SLIP}',
+        ORDER BY {renaming} OR reason = '{SLIP}',
             rule, element, reason, value, record"""
     fixes = run.format.still_certain(map(Finding._make, run.query_rows(query)))
     if not run.format.has_vetted_fixes:
@@ -73,11 +78,12 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
 
 def _row(fix: Finding) -> str | None:
     """None for what an update cannot name: a blank node, a malformed IRI, control characters."""
-    if fix.check == "unknown_term":
+    change = CHECKS[fix.check].change
+    if change == "rename":
         old = _constant(Term("iri", fix.element))
     elif fix.reason == SLIP:
         old = _constant(Term("iri", fix.value))
-    elif fix.check == "missing":
+    elif change == "add":
         old = "UNDEF"
     else:
         old = _constant(Term(cast(Kind, fix.value_kind), fix.value, fix.language, fix.datatype))
@@ -86,11 +92,12 @@ def _row(fix: Finding) -> str | None:
 
 
 def _edit(rule: RuleResult, fix: Finding) -> Edit:
-    if fix.check == "unknown_term" or fix.reason == SLIP:
+    change = CHECKS[fix.check].change
+    if change == "rename" or fix.reason == SLIP:
         triple = "?record a {} ." if fix.reason == "class" else "?record {} ?value ."
         return Edit(triple.format("?old"), triple.format("?old"), triple.format("?new"))
     spelled = _among("?property", rule.properties)
-    if fix.check == "missing":
+    if change == "add":
         # The new statement goes in the graph of the one that implies it.
         stated = f"?record {_constant(iri(fix.element))}"
         return Edit(

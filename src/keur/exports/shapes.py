@@ -7,6 +7,7 @@ from dataclasses import replace
 from pyoxigraph import Triple
 
 from keur.catalogue.survey import KNOWN_KINDS, Survey
+from keur.checks import CHECKS
 from keur.constraints.base import ShaclShape, ValueConstraint
 from keur.constraints.conditions import Conditional
 from keur.constraints.logic import Unless
@@ -21,15 +22,6 @@ from keur.runs.wording import Wording
 from keur.sparql import paths, targets
 from keur.sparql.paths import NOWHERE, SELF
 
-_ONLY_WARN = (
-    "empty_value",
-    "deprecated_term",
-    "flagged",
-    "dangling_link",
-    "other_authority",
-    "unchecked_link",
-    "bad_isbn",
-)
 _SEVERITIES = {"violation": iri(SH + "Violation"), "warning": iri(SH + "Warning")}
 
 
@@ -59,9 +51,7 @@ class _Shapes:
                 name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
             )
             words = Term("literal", self._wording.rule(stored), self._wording.language)
-            for number, part in enumerate(
-                self._parts(rule) if rule.check not in _ONLY_WARN else ()
-            ):
+            for number, part in enumerate(() if CHECKS[rule.check].is_hint else self._parts(rule)):
                 own = self._name(name + (f"/{number + 1}" if number else ""))
                 about = {"severity": _SEVERITIES[part.severity], "message": words}
                 if (shape := self._shape(part)) is None:

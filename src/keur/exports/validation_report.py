@@ -9,6 +9,7 @@ from typing import BinaryIO, cast
 import msgspec
 from pyoxigraph import Triple
 
+from keur.checks import CHECKS
 from keur.constraints.base import ShaclShape
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
@@ -20,15 +21,6 @@ from keur.runs.wording import Wording
 from keur.sparql import paths
 
 _SEVERITIES = {"violation": "Violation", "warning": "Warning", "waived": "Info"}
-_COMPONENTS = {
-    "missing": "MinCount",
-    "missing_group": "MinCount",
-    "too_many": "MaxCount",
-    "wrong_method": "NodeKind",
-    "wrong_range": "Class",
-    "not_in_vocabulary": "In",
-    "bad_format": "Pattern",
-}
 _COMPONENTS_BY_REASON = {
     "datatype": "Datatype",
     "languageTag": "LanguageIn",
@@ -102,7 +94,7 @@ def _result(finding: Finding, origin: Origin, sentence: Term) -> ShaclShape:
 
 def _origin(run: StoredRun, finding: Finding) -> Origin:
     """For a table, whose rules are named as `keur profile export` names them."""
-    name = _COMPONENTS_BY_REASON.get(finding.reason) or _COMPONENTS.get(finding.check)
+    name = _COMPONENTS_BY_REASON.get(finding.reason) or CHECKS[finding.check].component
     has_path = is_iri(finding.element) and finding.reason != "class"
     return Origin(
         iri(own_iri("profile", run.manifest.profile, run.rules[finding.rule].id)),

@@ -48,12 +48,6 @@ def some(names: Iterable[str | Message], most: int = 8) -> tuple[str | Message, 
     return (*listed[:most], "…") if len(listed) > most else tuple(listed)
 
 
-@cache
-def checks() -> tuple[str, ...]:
-    """The names of the checks, as they appear in results. The catalogue gives each its title."""
-    return tuple(key[6:] for key in catalogue("en") if key.startswith("check."))
-
-
 def message(key: str, /, **parameters: Parameter) -> Message:
     return Message(key, parameters)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
+from keur.checks import CHECKS
 from keur.errors import NO_VERDICT
 from keur.files.settings import Table
-from keur.messages import checks
 from keur.profiles.outline import Outline
 from keur.runs import sql
 from keur.runs.findings import FindingFilter
@@ -77,8 +77,8 @@ def read_thresholds(dataset: Table) -> tuple[Threshold, ...]:
     found = []
     for table in dataset.tables("thresholds", ["entity", "element", "check", *MEASURES]):
         entity, element, check = map(table.text, ("entity", "element", "check"))
-        if check not in ("", *checks()):
-            raise table.mistake("check", "one_of", choices=", ".join(checks()))
+        if check not in ("", *CHECKS):
+            raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
         if not table.content.keys() & MEASURES:
             raise table.mistake("", "needs_measure", choices=", ".join(MEASURES))
         if "min_present" in table.content:

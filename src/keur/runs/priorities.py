@@ -5,6 +5,7 @@ from collections.abc import Collection
 from functools import lru_cache
 from typing import NamedTuple
 
+from keur.checks import CHECKS
 from keur.runs import sql
 from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult
@@ -42,7 +43,7 @@ def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
     absent: Counter[str] = Counter()
     for rule, tally in run.tallies(FindingFilter(entity.name, severity="violation")):
         bad[tally.element] += tally.first or 0
-        if rule.check == "missing":
+        if CHECKS[rule.check].is_about_absence:
             absent[tally.element] += tally.records
     pairs: dict[str, int] = {}
     for row, present, applicable in run.presence(entity):

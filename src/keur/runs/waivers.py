@@ -9,8 +9,9 @@ from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from keur.checks import CHECKS
 from keur.errors import KeurError
-from keur.messages import checks, message
+from keur.messages import message
 from keur.profiles.outline import Outline
 from keur.runs import sql
 from keur.system.disk import replacing, writing_to
@@ -121,8 +122,8 @@ class WaiverFile:
         for table in Table(self.path, "", document.unwrap(), ["waiver"]).tables("waiver", keys):
             texts = {key: table.text(key, key == "reason") for key in keys if key != "until"}
             waiver = Waiver(**texts, until=table.get("until", date))
-            if waiver.check not in ("", *checks()):
-                raise table.mistake("check", "one_of", choices=", ".join(checks()))
+            if waiver.check not in ("", *CHECKS):
+                raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
             if not (waiver.element or waiver.check or waiver.record):
                 raise table.mistake("", message("waiver.too_wide"))
             waivers.append(waiver)

@@ -5,6 +5,7 @@ from datetime import datetime
 
 import msgspec
 
+from keur.checks import CHECKS
 from keur.messages import Message, Parameter, catalogue, in_language, number, say, share
 from keur.profiles.outline import Outline, Words
 from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
@@ -130,7 +131,7 @@ class Wording:
         # Some sentences have a twin with room for what was found.
         if found and f"{key}_found" in catalogue(self.language):
             key = f"{key}_found"
-        elif found and reason != "link" and rule.check != "wrong_method":
+        elif found and reason != "link" and not CHECKS[rule.check].says_what_was_found:
             sentences.append(self.say("finding.found", found=found))
         sentences.append(self._filled(key, rule, element, detail=told, found=found))
         if told and told not in sentences[-1]:
@@ -165,14 +166,16 @@ class Wording:
             new = f"{label} ({self.profile.short(suggestion)})"
         elif datatype:
             new = f"{new} ({self.profile.short(datatype)})"
-        if rule.check == "unknown_term" or (rule.check == "missing" and value):
+        change = CHECKS[rule.check].change
+        # A missing element has a value only if the record has it under a misspelt property.
+        if change == "rename" or (change == "add" and value):
             return self.say("change.rename", old=value or element, new=new)
-        if rule.check in ("missing", "untyped"):
+        if change == "add":
             return self.say("change.add", new=new, element=name)
         if value.strip() == suggestion:
             key = "change.link" if ":" in value else "change.plain"
         else:
-            key = "change.reclass" if rule.check == "wrong_range" else "change.replace"
+            key = f"change.{change}"
         return self.say(key, old=value, new=new, element=name)
 
     def value(self, text: str) -> str:

@@ -11,7 +11,7 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.subplots import make_subplots
 
-from keur.messages import checks
+from keur.checks import CHECKS
 from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult, Tally
 from keur.runs.stored import StoredRun
@@ -24,7 +24,7 @@ _LOOKS = {
         "color": _PALETTE[(turn + place) % len(_PALETTE)],
         "pattern": {"shape": ["", *"/.x\\|+"][turn], "fillmode": "overlay", "solidity": 0.25},
     }
-    for at, check in enumerate(checks())
+    for at, check in enumerate(CHECKS)
     for turn, place in [divmod(at, len(_PALETTE))]
 }
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}

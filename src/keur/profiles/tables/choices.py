@@ -43,12 +43,13 @@ class Choices:
                 Or(tuple(admitted)),
                 row,
                 tuple(o[0].kind_of_value for o in options),
+                is_of_all_options=True,
             )
         for at, chain in enumerate(chains):
             others = [And(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
             excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
             for position, test in enumerate(chain):
-                if test.check != "wrong_method" or len(options) == 1:
+                if not test.is_of_kind or len(options) == 1:
                     before = (
                         t
                         for t in chain[:position]
@@ -66,7 +67,14 @@ class Choices:
         shapes = [self._shapes[name] for name in names]
         if not self._links.only_shape(options) and not all(each.has_target for each in shapes):
             fits = [self._has_class(s) if s.has_target else self.reference(s) for s in shapes]
-            yield Test("wrong_shape", Unless(Or(tuple(fits)), (_TEXT,)), rows[0], (tuple(names),))
+            yield Test(
+                "wrong_shape",
+                Unless(Or(tuple(fits)), (_TEXT,)),
+                rows[0],
+                (tuple(names),),
+                "no_shape",
+                is_of_all_options=True,
+            )
 
     def unchecked_links(self, rows: list[Template]) -> Iterator[Test]:
         """A shape with a class checks only nodes of that class, so others would pass unseen."""

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from keur.checks import CHECKS
 from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount
 from keur.constraints.conditions import Condition, Conditional, Having
@@ -85,7 +86,7 @@ class Rules:
             ):
                 condition = self._condition(shape, clauses)
                 for rule in (*self._of_counts(shape, same), *self._of_values(shape, same)):
-                    if not (at and rule.check in ("empty_value", "bad_isbn")):
+                    if not (at and CHECKS[rule.check].is_once_per_element):
                         yield replace(_conditional(rule, condition, clauses), row=index)
         yield from self._of_record(shape)
 
@@ -188,18 +189,16 @@ class Rules:
         def rule(test: Test) -> Rule:
             constraint = Unless(test.constraint, _LIST_HEAD) if is_list else test.constraint
             made = self._rule(test.check, path, constraint, test.row, *test.settings)
-            is_about_text = test.check in ("not_in_vocabulary", "bad_format")
-            return replace(made, spares_text=is_about_text and "U" in test.row.methods)
+            is_about_text = CHECKS[test.check].is_about_text
+            words = replace(made.words, key=test.words_key)
+            return replace(made, words=words, spares_text=is_about_text and "U" in test.row.methods)
 
         options = alternatives(rows)
         for test in self._choices.first_failures(options):
             made = rule(test)
-            if test.check in ("wrong_method", "wrong_shape") and len(options) > 1:
-                made = replace(
-                    made, words=Words(details=self._words.details(*(o[0] for o in options)))
-                )
-            if test.check == "wrong_shape":
-                made = replace(made, words=replace(made.words, key="no_shape"))
+            if test.is_of_all_options and len(options) > 1:
+                details = self._words.details(*(option[0] for option in options))
+                made = replace(made, words=replace(made.words, details=details))
             yield made
         if first.required_classes and all(row.obligation != "M" for row in rows):
             classes = OnlyClasses(self._spelling.terms.all_spellings(first.required_classes))
@@ -284,16 +283,14 @@ def _values(path: Path, row: Template) -> Path:
 
 
 def _warning(rule: Rule) -> Rule:
-    key = "deprecated_value" if rule.check == "deprecated_term" else rule.words.key
-    return replace(rule, severity="warning", words=replace(rule.words, key=key))
+    return replace(rule, severity="warning")
 
 
 def _conditional(rule: Rule, condition: Condition | None, clauses: Sequence[Clause]) -> Rule:
     if not condition:
         return rule
-    key = rule.words.key or (
-        "wanted" if (rule.check, rule.severity) == ("missing", "warning") else ""
-    )
+    is_wish = CHECKS[rule.check].is_about_absence and rule.severity == "warning"
+    key = rule.words.key or ("wanted" if is_wish else "")
     words = replace(rule.words, key=key, condition=condition.words)
     return replace(
         rule,

@@ -32,6 +32,12 @@ class Test(NamedTuple):
     constraint: ValueConstraint
     row: Template
     settings: tuple[object, ...] = ()
+    words_key: str = ""
+    """Chooses the rule's sentences, if they are not those of its check."""
+    is_of_all_options: bool = False
+    """Whether it speaks for all the rows that offer a kind of value, and not only for its own."""
+    is_of_kind: bool = False
+    """Whether it tells which kinds of value its row takes."""
 
 
 class ValueTests:
@@ -50,7 +56,9 @@ class ValueTests:
     def warnings(self, row: Template, shapes: Mapping[str, Shape]) -> Iterator[Test]:
         terms, texts = self._lists.get(row.term_list), self._texts(row)
         if terms and (old := [each for each in terms.concepts if each.deprecated]):
-            yield Test("deprecated_term", Not(naming(old, texts), "value"), row)
+            yield Test(
+                "deprecated_term", Not(naming(old, texts), "value"), row, (), "deprecated_value"
+            )
         if row.flagged:
             flagged = And(()) if "*" in row.flagged else Picklist(row.flagged)
             yield Test(
@@ -111,7 +119,9 @@ class ValueTests:
                 )
             if row.allows_described_nodes:
                 test = Or((test, Described(self._fitting(row))))
-            yield Test("wrong_method", test, row, ((wrong, row.allows_described_nodes),))
+            yield Test(
+                "wrong_method", test, row, ((wrong, row.allows_described_nodes),), is_of_kind=True
+            )
 
     def _fitting(self, row: Template) -> Class:
         above = self._spelling.link(self._terms.with_ancestors(row.ranges)).properties

@@ -4,7 +4,7 @@ from math import ceil
 
 import streamlit as st
 
-from keur.messages import checks
+from keur.checks import CHECKS
 from keur.runs.findings import EVERYTHING, SEVERITIES, FindingFilter
 from keur.ui import causes, downloads, findings, parts, record, waivers
 from keur.ui.view import View
@@ -50,7 +50,7 @@ def _filters(view: View, wanted: FindingFilter) -> None:
             sorted(elements, key=words.element),
             lambda each: words.element_with_code(each, wanted.entity),
         ),
-        "check": ([each for each in checks() if each in used], words.check),
+        "check": ([each for each in CHECKS if each in used], words.check),
         "severity": (list(SEVERITIES), words.severity),
     }
     for column, (name, (options, shown)) in zip(
