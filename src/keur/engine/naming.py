@@ -188,14 +188,14 @@ class Naming:
         if files:
             self._staging.take("candidates", files)
             self._staging.execute("""
-                INSERT INTO labels SELECT entity, record, min(label)
+                INSERT INTO labels SELECT entity, record, min(record_label)
                 FROM candidates ANTI JOIN labels USING (entity, record) GROUP BY ALL;
                 TRUNCATE candidates""")
 
     def _name_blanks(self, records: _Records) -> File | None:
         name = records.entity.name
         labels = self._staging.query_rows(
-            f"SELECT record, label FROM labels WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
+            f"SELECT record, record_label FROM labels WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
         )
         with self._session.step("names"):
             return self._staging.write(

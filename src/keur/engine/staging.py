@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
+from operator import itemgetter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,25 +16,20 @@ from keur.messages import message
 from keur.profiles.model import Rule
 from keur.rdf import Term
 from keur.runs import manifest, sql
-from keur.runs.findings import FOUND, totals_of
+from keur.runs.findings import FOUND, SQL_TYPES, Finding, totals_of
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
 
 # One thread takes less memory on a usual run, though more on one with a million findings.
 _FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 64, 8192, 1
 Result = TypeVar("Result")
 _TEXT = "VARCHAR"
+_OF_THE_RECORD = ("record_label", "owner", "way", "record_url")
+"""These columns of a finding are worked out later, once for each record."""
+_FOUND = {name: kind for name, kind in SQL_TYPES.items() if name not in _OF_THE_RECORD}
 _TABLES = {
-    "found": {
-        "rule": "INTEGER",
-        **dict.fromkeys(["entity", "check", "element", "record", "severity", "reason"], _TEXT),
-        **dict.fromkeys(["value_kind", "value", "language", "datatype"], _TEXT),
-        **dict.fromkeys(["suggestion", "suggestion_kind"], _TEXT),
-        "certain": "BOOLEAN",
-        **dict.fromkeys(["suggestion_datatype", "suggestion_language"], _TEXT),
-        **dict.fromkeys(["detail", "exact"], _TEXT),
-    },
-    "labels": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
-    "candidates": {"entity": _TEXT, "record": _TEXT, "label": _TEXT},
+    "found": _FOUND,
+    "labels": {"entity": _TEXT, "record": _TEXT, "record_label": _TEXT},
+    "candidates": {"entity": _TEXT, "record": _TEXT, "record_label": _TEXT},
     "names": {"entity": _TEXT, "record": _TEXT, "name": _TEXT, "owner": _TEXT, "way": _TEXT},
     "members": {
         **dict.fromkeys(["entity", "element", "value", "record", "term"], _TEXT),
@@ -43,6 +39,7 @@ _TABLES = {
     "traced": {"entity": _TEXT, "record": _TEXT},
 }
 _NO_VALUE, _NO_SUGGESTION = ("", "", "", ""), ("", "", None, "", "")
+_as_found = itemgetter(*map(Finding._fields.index, _FOUND))
 
 
 def key_of(record: Term) -> str:
@@ -104,29 +101,38 @@ class StagingArea:
     def write_findings(
         self, index: int, entity: str, rule: Rule, found: Iterable[FocusResult], session: Session
     ) -> Path | None:
-        def row(record: Term, result: ValidationResult) -> tuple[object, ...]:
-            shown, exact = _shown(result, session), ""
-            if record.kind != "iri" or result.focus or shown[0] in ("blank", "relative"):
+        def finding(record: Term, result: ValidationResult) -> Finding:
+            kind, text, language, datatype = _shown(result, session)
+            exact = ""
+            if record.kind != "iri" or result.focus or kind in ("blank", "relative"):
                 exact = msgspec.json.encode((result.focus or record, result.value)).decode()
-            severity = "warning" if rule.spares_text and shown[0] == "literal" else rule.severity
-            start = (
-                index,
-                entity,
-                rule.check,
-                result.element or rule.element,
-                key_of(record),
-                severity,
-            )
-            return (
-                *start,
-                result.reason,
-                *shown,
-                *(result.suggestion or _NO_SUGGESTION),
-                _detail(result),
-                exact,
+            new, new_kind, certain, new_datatype, new_language = result.suggestion or _NO_SUGGESTION
+            return Finding(
+                rule=index,
+                entity=entity,
+                record=key_of(record),
+                element=result.element or rule.element,
+                check=rule.check,
+                severity="warning" if rule.spares_text and kind == "literal" else rule.severity,
+                value=text,
+                value_kind=kind,
+                language=language,
+                datatype=datatype,
+                reason=result.reason,
+                suggestion=new,
+                suggestion_kind=new_kind,
+                certain=certain,
+                suggestion_datatype=new_datatype,
+                suggestion_language=new_language,
+                detail=_detail(result),
+                exact=exact,
+                record_label="",
+                owner="",
+                way="",
+                record_url="",
             )
 
-        return self.write(row(*each) for each in found)
+        return self.write(_as_found(finding(*each)) for each in found)
 
     def take(self, table: str, files: Iterable[Path | None]) -> None:
         if listed := ", ".join(sql.file(path) for path in files if path):
@@ -148,17 +154,17 @@ class StagingArea:
         return (record for (record,) in self.query_rows(query))
 
     def save(self, draft: Path) -> manifest.Totals:
-        findings = """
-            SELECT rule, entity, coalesce(name, record) AS record,
-                coalesce(label, '') AS record_label, element, "check", severity,
-                value, value_kind, language, datatype,
-                reason, suggestion, suggestion_kind, certain, detail, exact,
-                coalesce(owner, '') AS owner, coalesce(way, '') AS way,
-                suggestion_datatype, suggestion_language, coalesce(record_url, '') AS record_url
-            FROM (SELECT DISTINCT * FROM found)
-            LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
-            LEFT JOIN urls USING (entity, record)
-            ORDER BY 1, 3, 5, 8, 9, 10, 11, 12, 16"""
+        filled = {name: f"coalesce({name}, '')" for name in _OF_THE_RECORD}
+        filled["record"] = "coalesce(name, record)"
+        columns = (
+            f'{filled[name]} AS "{name}"' if name in filled else f'"{name}"' for name in SQL_TYPES
+        )
+        findings = f"""
+            FROM (
+                SELECT {", ".join(columns)} FROM (SELECT DISTINCT * FROM found)
+                LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
+                LEFT JOIN urls USING (entity, record)
+            ) ORDER BY rule, record, element, value, value_kind, language, datatype, reason, detail"""
         self._copy(findings, draft / manifest.FINDINGS)
         self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
         stored = sql.parquet(draft / manifest.FINDINGS)

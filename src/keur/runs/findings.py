@@ -19,7 +19,10 @@ BY_LABEL, BY_CONTENT = "_:t", "_:c"
 
 
 class Finding(NamedTuple):
-    """A row of `findings.parquet`. `rule` is a position in the manifest's rules."""
+    """A row of `findings.parquet`, and the only list of its columns.
+
+    `rule` is a position in the manifest's rules. A new column also needs a line in `upgrading.py`.
+    """
 
     rule: int
     entity: str
@@ -54,6 +57,10 @@ class Finding(NamedTuple):
 
 
 COLUMNS = ", ".join(f'"{name}"' for name in Finding._fields)
+SQL_TYPES = {
+    name: {int: "INTEGER", bool | None: "BOOLEAN", str: "VARCHAR"}[kind]
+    for name, kind in Finding.__annotations__.items()
+}
 
 
 class Offender(NamedTuple):
