@@ -22,6 +22,10 @@ class KeurError(Exception):
         return cls("word.problems", count=len(problems), problems=tuple(problems))
 
 
+class QueryError(KeurError):
+    """One question about the data got no complete answer. Others still may."""
+
+
 def reason(error: BaseException) -> str:
     """The system's own words for an error, without its number or path."""
     return getattr(error, "strerror", None) or str(error) or type(error).__name__

@@ -38,7 +38,7 @@ def test_case_with_its_spellings_written_as_long_lists(name, virtuoso, monkeypat
     case = Case(name)
     expected = run(case.file, case.profile)
     virtuoso.hold(case.file)
-    monkeypatch.setattr("keur.sparql.tree._FEW", 0)
+    monkeypatch.setattr("keur.system.tuning.TERMS_IN_A_UNION", 0)
     for source in (case.file, virtuoso.url):
         checked = run(source, case.profile)
         assert checked.manifest.problems == ()

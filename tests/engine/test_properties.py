@@ -79,7 +79,7 @@ def test_odd_terms_in_other_syntaxes_agree_with_the_plain_evaluator(saved, seed)
 
 
 def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
-    monkeypatch.setattr("keur.engine.surveying.NAMED_UNTYPED", 0)
+    monkeypatch.setattr("keur.system.tuning.MOST_NAMED_UNTYPED", 0)
     triples = generated.catalogue(Random(313), size=90)
     virtuoso.hold(generated.saved(triples))
     assert_agrees(run(virtuoso.url), triples)
@@ -89,7 +89,7 @@ def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
 def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     if seed == 2:
         # Many untyped records are found by a pattern, and few by name.
-        monkeypatch.setattr("keur.engine.surveying.NAMED_UNTYPED", 0)
+        monkeypatch.setattr("keur.system.tuning.MOST_NAMED_UNTYPED", 0)
     random = Random(seed)
     nodes = generated.NODES + [Term("iri", f"{EX}m{number}") for number in range(12)]
     triples = generated.catalogue(random, nodes, size=300)

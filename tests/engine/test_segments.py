@@ -6,8 +6,8 @@ from random import Random
 
 import pytest
 
-from keur.catalogue.session import REMEMBERED_ROWS
 from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS, segments
+from keur.system import tuning
 from tests.support import EX, run, turtle, write
 
 PROFILE = """shapeID,target,propertyID,mandatory,segment,unique,holds
@@ -91,7 +91,7 @@ def test_on_a_server(check, server):
 
 
 def test_more_shared_values_than_a_query_can_name_are_all_found():
-    paired = 2 * (REMEMBERED_ROWS + 1)
+    paired = 2 * (tuning.REMEMBERED_ROWS + 1)
     lines = (f':b{n} a sdo:Book ; sdo:name "Part {n // 2}" .' for n in range(paired + 1))
     checked = run(turtle("\n".join(lines)), write("p.csv", PROFILE))
     assert {each.record for each in checked.findings()} == {f"{EX}b{n}" for n in range(paired)}

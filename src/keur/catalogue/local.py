@@ -7,11 +7,11 @@ statements that the query can see are copied, and the vocabulary is added to the
 from functools import partial
 
 from keur.catalogue.session import Session
+from keur.errors import QueryError
 from keur.sparql import paths, queries, tree
 from keur.sparql.footprint import Footprint, of_query
 from keur.sparql.tree import Select
 from keur.stores.embedded import EmbeddedStore
-from keur.stores.protocol import QueryError
 
 MOST_COPIED = 2_000_000
 """The most statements that keur fetches from an endpoint for this."""

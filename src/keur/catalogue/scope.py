@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 
-from keur.catalogue.session import REMEMBERED_ROWS, Session
+from keur.catalogue.session import Session
 from keur.rdf import NIL, Term, closure, iri
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE, SELF, Path
@@ -18,6 +18,7 @@ from keur.sparql.targets import Named, Targets, ValuesOf
 from keur.sparql.tree import ANYTHING, RECORD, GraphPattern, Var
 from keur.sparql.writer import is_writable
 from keur.stores.protocol import Solution
+from keur.system import tuning
 from keur.system.cache import Cache
 
 
@@ -73,7 +74,7 @@ class Scope(Cache):
 
     def limited_to(self, nodes: Collection[Term]) -> "Scope":
         """A scope that names just these nodes, which is quicker; or this one, if they are many."""
-        if len(nodes) > REMEMBERED_ROWS or not self._can_name(ordered := sorted(nodes)):
+        if len(nodes) > tuning.REMEMBERED_ROWS or not self._can_name(ordered := sorted(nodes)):
             return self
         return Scope.of(self.session, (Named(tuple(ordered)),))
 

@@ -17,11 +17,9 @@ from keur.sparql.paths import Path
 from keur.sparql.queries import Query
 from keur.sparql.writer import Writer
 from keur.stores.protocol import Solution, Store
+from keur.system import tuning
 from keur.system.cache import Cache
 from keur.vocabulary.graph import VocabularyGraph
-
-REMEMBERED_ROWS = 5000
-"""A longer answer is streamed, and asked again by whoever else needs it."""
 
 _MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
 
@@ -91,8 +89,8 @@ class Session(Cache):
         first_rows: list[Solution] = []
 
         def whole_if_short() -> list[Solution] | None:
-            first_rows.extend(islice(rows, REMEMBERED_ROWS + 1))
-            return first_rows if len(first_rows) <= REMEMBERED_ROWS else None
+            first_rows.extend(islice(rows, tuning.REMEMBERED_ROWS + 1))
+            return first_rows if len(first_rows) <= tuning.REMEMBERED_ROWS else None
 
         whole = self.cached(query, whole_if_short)
         return chain(first_rows, rows) if whole is None else whole

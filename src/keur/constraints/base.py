@@ -16,9 +16,10 @@ from itertools import islice
 from typing import Any, ClassVar, NamedTuple
 
 from keur.catalogue.scope import Scope
-from keur.catalogue.session import REMEMBERED_ROWS, Namer
+from keur.catalogue.session import Namer
 from keur.catalogue.survey import KNOWN_KINDS, Survey, term_kind_of
 from keur.catalogue.values import PathValues, is_found_by_name
+from keur.errors import QueryError
 from keur.messages import Message, message, translated
 from keur.rdf import Term
 from keur.sparql import paths, queries, tree
@@ -41,13 +42,8 @@ from keur.sparql.tree import (
     negated,
     typed,
 )
-from keur.stores.protocol import QueryError
 from keur.suggestions import Suggestion
-
-_MOST_BATCHES = 20
-"""With more batches of suspects than this, it is cheaper to fetch the values of all records."""
-_MOST_NAMED = 5000
-"""With more bad values than this, it is cheaper to fetch every suspect with its record."""
+from keur.system import tuning
 
 ShaclShape = dict[str, Any]
 """A shape: terms, paths, lists and further shapes, by the local name of their SHACL property."""
@@ -182,7 +178,7 @@ class Constraint:
             yield at.scope.nodes(), at
             return
         batches = at.session.store.batches(suspects)
-        if len(batches) > _MOST_BATCHES or not all(map(is_found_by_name, suspects)):
+        if len(batches) > tuning.MOST_BATCHES or not all(map(is_found_by_name, suspects)):
             yield suspects, at
             return
         for batch in batches:
@@ -228,7 +224,7 @@ class ValueConstraint(Constraint):
         if scope.targets is None:
             # Here an answer may rest on what a recursive shape presumes for now.
             return is_met(value)
-        return scope.cached((self, "met"), lambda: lru_cache(REMEMBERED_ROWS)(is_met))(value)
+        return scope.cached((self, "met"), lambda: lru_cache(tuning.REMEMBERED_ROWS)(is_met))(value)
 
     def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
         """True if every value of a surveyed kind conforms, False if none does, and else None."""
@@ -273,9 +269,9 @@ class ValueConstraint(Constraint):
             inner = inner.limited_to([value for (value,) in suspects])
         results = lru_cache(maxsize=50_000)(lambda value: self.value_results(value, inner))
         bad = dict.fromkeys(
-            islice((each for (each,) in suspects if results(each)), _MOST_NAMED + 1)
+            islice((each for (each,) in suspects if results(each)), tuning.MOST_BAD_VALUES + 1)
         )
-        if len(bad) <= _MOST_NAMED and all(map(is_found_by_name, bad)):
+        if len(bad) <= tuning.MOST_BAD_VALUES and all(map(is_found_by_name, bad)):
             rows = at.holding(list(bad))
         else:
             rows = at.select(queries.values(at.stated, at.only_records, is_suspect))

@@ -10,12 +10,12 @@ from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey, term_kind_of
 from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint
 from keur.constraints.parameters import ShapeParameter, as_count, as_iri, as_literal
+from keur.errors import QueryError
 from keur.messages import Message, either, message
 from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
 from keur.sparql import tree
 from keur.sparql.paths import Path
 from keur.sparql.tree import Call, Expression, Var, call
-from keur.stores.protocol import QueryError
 from keur.suggestions import Suggestion
 from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.dates import suggest_date, suggest_duration

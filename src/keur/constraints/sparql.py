@@ -13,6 +13,7 @@ from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ValidationResult
+from keur.errors import QueryError
 from keur.messages import Message, message, translated
 from keur.rdf import Term
 from keur.sparql import paths, tree
@@ -24,7 +25,7 @@ from keur.sparql.queries import Query, Split
 from keur.sparql.tree import VALUE, Form, GraphPattern, Select, Var
 from keur.sparql.writer import is_writable
 from keur.stores.nodes import bound_to
-from keur.stores.protocol import UNBOUND, QueryError
+from keur.stores.protocol import UNBOUND
 
 
 class Location(NamedTuple):

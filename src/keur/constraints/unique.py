@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from keur.catalogue.session import REMEMBERED_ROWS, Namer
+from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
 from keur.catalogue.values import PathValues
 from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
@@ -17,6 +17,7 @@ from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.tree import RECORD, VALUE, Expression, Form, GraphPattern, Select, Var, call
 from keur.stores.protocol import Solution, TooCostlyError
+from keur.system import tuning
 from keur.system.grouping import grouped
 
 
@@ -56,14 +57,14 @@ class Unique(Constraint):
                 each
                 for (each,) in islice(
                     at.session.select(queries.shared_keys(at.stated, at.only_records, key)),
-                    REMEMBERED_ROWS,
+                    tuning.REMEMBERED_ROWS,
                 )
             ]
         except TooCostlyError:
             return at.rows()
         if not shared:
             return iter(())
-        if len(shared) == REMEMBERED_ROWS or len(at.session.store.batches(shared)) > 1:
+        if len(shared) == tuning.REMEMBERED_ROWS or len(at.session.store.batches(shared)) > 1:
             return at.rows()
         is_shared = tree.Filter(tree.is_listed(key, (each.text for each in shared)))
         return at.select(queries.values(at.stated, at.only_records, is_shared))

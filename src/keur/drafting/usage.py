@@ -9,6 +9,7 @@ from keur.catalogue.counts import Counts
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
 from keur.engine.surveying import entity_records, only_class, survey_classes, survey_properties
+from keur.errors import QueryError
 from keur.messages import Message, message, some
 from keur.profiles import builtin
 from keur.profiles.tables.spelling import Spelling
@@ -17,7 +18,7 @@ from keur.rdf import RDF, TYPE, XSD, Term, abbreviate, is_iri, namespace
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.tree import GraphPattern
-from keur.stores.protocol import AS_WRITTEN, QueryError, Store, TooCostlyError, number
+from keur.stores.protocol import AS_WRITTEN, Store, TooCostlyError, number
 from keur.system.threads import in_parallel
 
 MOST_CLASSES = 200

@@ -6,8 +6,7 @@ from itertools import islice
 from keur.rdf import iri, is_iri
 from keur.sparql.tree import RECORD, Values
 from keur.stores.protocol import Store
-
-_AT_A_TIME = 10_000
+from keur.system import tuning
 
 
 def can_name(records: Iterable[str], most: int) -> bool:
@@ -17,5 +16,5 @@ def can_name(records: Iterable[str], most: int) -> bool:
 
 def in_batches(store: Store, records: Iterable[str]) -> Iterator[Values]:
     waiting = map(iri, records)
-    while some := list(islice(waiting, _AT_A_TIME)):
+    while some := list(islice(waiting, tuning.NAMED_AT_A_TIME)):
         yield from (Values(RECORD, batch) for batch in store.batches(some))

@@ -20,8 +20,7 @@ from keur.sparql.paths import NOWHERE, SELF
 from keur.sparql.targets import InstancesOf, Named, ValuesOf
 from keur.stores.protocol import number
 from keur.suggestions.elements import suggest_element
-
-_FEW_AGAINST_ALL = 20
+from keur.system import tuning
 
 
 def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
@@ -32,7 +31,7 @@ def unchecked_classes(session: Session, plan: QueryPlan) -> dict[str, int]:
         return {}
     condition = _without_checked(session, plan)
     sizes = session.survey.classes
-    if sum(sizes[each.text] for each in left) * _FEW_AGAINST_ALL < sum(sizes.values()):
+    if sum(sizes[each.text] for each in left) * tuning.FEW_AGAINST_ALL < sum(sizes.values()):
         condition = tree.join(*map(_as_lookup, tree.parts_of(condition)))
     asked = (
         queries.classes(condition, tree.Values(tree.CLASS, batch))

@@ -14,6 +14,7 @@ from keur.constraints.cardinality import MinCount
 from keur.engine.naming import label_paths, labels_of
 from keur.engine.query_plan import QueryPlan, make_plan
 from keur.engine.surveying import new_session, take_survey
+from keur.errors import QueryError
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile
 from keur.rdf import Term, iri, is_iri
@@ -23,7 +24,7 @@ from keur.sources.opening import open_store
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.queries import STATEMENT
-from keur.stores.protocol import QueryError, number
+from keur.stores.protocol import number
 
 COMMONEST = 15
 

@@ -22,9 +22,9 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.tree import RECORD, Filter, GraphPattern, call
 from keur.stores.protocol import Solution
+from keur.system import tuning
 from keur.system.threads import in_parallel
 
-_ALWAYS_NAMED = 2000
 _IS_BLANK = "starts_with(record, '_:')"
 _IS_TEXT = """starts_with(record, '"')"""
 
@@ -171,7 +171,7 @@ class Naming:
         def records() -> Iterator[str]:
             return (record for (record,) in self._staging.query_rows(iris))
 
-        if count and not can_name(records(), max(count // 4, _ALWAYS_NAMED)):
+        if count and not can_name(records(), max(count // 4, tuning.ALWAYS_NAMED_OFFENDERS)):
             yield scope.pattern
             return
         yield from in_batches(self._session.store, filter(is_iri, records()))
@@ -195,7 +195,8 @@ class Naming:
     def _name_blanks(self, records: _Records) -> File | None:
         name = records.entity.name
         labels = self._staging.query_rows(
-            f"SELECT record, record_label FROM labels WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
+            f"SELECT record, record_label FROM labels "
+            f"WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
         )
         with self._session.step("names"):
             return self._staging.write(

@@ -18,6 +18,7 @@ from keur.engine.resuming import Checkpoint
 from keur.engine.segments import Segmenting
 from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
+from keur.errors import QueryError
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
 from keur.rdf import Triple
@@ -25,7 +26,6 @@ from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import Untyped
-from keur.stores.protocol import QueryError
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_parallel
 

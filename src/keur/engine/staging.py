@@ -164,7 +164,8 @@ class StagingArea:
                 SELECT {", ".join(columns)} FROM (SELECT DISTINCT * FROM found)
                 LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
                 LEFT JOIN urls USING (entity, record)
-            ) ORDER BY rule, record, element, value, value_kind, language, datatype, reason, detail"""
+            )
+            ORDER BY rule, record, element, value, value_kind, language, datatype, reason, detail"""
         self._copy(findings, draft / manifest.FINDINGS)
         self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
         stored = sql.parquet(draft / manifest.FINDINGS)

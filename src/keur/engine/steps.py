@@ -19,6 +19,7 @@ from keur.engine.segments import Segmenting
 from keur.engine.staging import StagingArea
 from keur.engine.standalone import query_for
 from keur.engine.surveying import new_session, take_survey
+from keur.errors import QueryError
 from keur.messages import Message, message
 from keur.profiles.model import Profile, once_per_kind
 from keur.profiles.outline import Outline
@@ -31,7 +32,7 @@ from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sparql.writer import Writer
 from keur.stores.embedded import EmbeddedStore
-from keur.stores.protocol import QueryError, Store
+from keur.stores.protocol import Store
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 

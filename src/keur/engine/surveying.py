@@ -13,16 +13,16 @@ from keur.catalogue.scope import Scope
 from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
 from keur.engine.query_plan import EntityRecords
+from keur.errors import QueryError
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.targets import InstancesOf, Named, Selected, Target, Targets, Untyped
 from keur.sparql.writer import is_writable
 from keur.stores.embedded import EmbeddedStore
-from keur.stores.protocol import QueryError, Store, number
+from keur.stores.protocol import Store, number
+from keur.system import tuning
 from keur.system.threads import in_parallel
-
-NAMED_UNTYPED = 200
 
 
 def new_session(profile: Profile, store: Store) -> Session:
@@ -157,7 +157,7 @@ def _untyped(session: Session, target: Untyped, typed: Counts | None) -> Targets
     target = structs.replace(target, properties=tuple(left), namespaces=())
     if not target.properties or not (count := _records(session, (target,))):
         return ()
-    if count <= NAMED_UNTYPED:
+    if count <= tuning.MOST_NAMED_UNTYPED:
         records = sorted(Scope.of(session, (target,)).nodes())
         if all(map(is_writable, records)) and len(session.store.batches(records)) == 1:
             return (structs.replace(target, found=tuple(each.text for each in records)),)

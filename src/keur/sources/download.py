@@ -12,7 +12,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 import httpx
 import msgspec
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.files import limits
 from keur.files.gather import starts_as_data
 from keur.messages import Message
@@ -20,7 +20,6 @@ from keur.stores.credentials import Variables, credentials_for, public_address
 from keur.stores.endpoint import require_address
 from keur.stores.http import Server, media_type
 from keur.stores.network import ANYWHERE, Network
-from keur.stores.protocol import QueryError
 from keur.system.disk import replacing, writing_to
 from keur.system.progress import Progress, Report
 

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 
 from filelock import FileLock
 
+from keur.errors import QueryError
 from keur.files import limits
 from keur.files.formats import SYNTAX_BY_SUFFIX
 from keur.files.gather import starts_as_data
@@ -20,7 +21,6 @@ from keur.sources.source import Source
 from keur.stores.credentials import credentials_for
 from keur.stores.endpoint import EndpointStore, require_address
 from keur.stores.http import Server
-from keur.stores.protocol import QueryError
 from keur.system.disk import writing_to
 from keur.system.progress import Report
 

@@ -13,11 +13,10 @@ from contextlib import closing
 from pathlib import Path
 from urllib.parse import urlencode
 
-from keur.errors import KeurError, reason
+from keur.errors import KeurError, QueryError, reason
 from keur.messages import Message, message, some
 from keur.sources.oai_pmh import MENDED, OaiClient, Page
 from keur.stores.http import Server
-from keur.stores.protocol import QueryError
 from keur.system.disk import replacing
 from keur.system.progress import Progress, Report
 

@@ -7,12 +7,11 @@ from urllib.parse import parse_qs, urlencode, urlsplit
 
 import httpx
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.files import limits, xml
 from keur.files.text import encoding_of
 from keur.stores.credentials import public_address
 from keur.stores.http import Server, TransientError, get, media_type
-from keur.stores.protocol import QueryError
 
 LARGEST_PAGE = 500 * 10**6
 MENDED = "\ufdd0"

@@ -4,14 +4,14 @@ quick.
 
 from pathlib import Path
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.messages import Message, message
 from keur.sources.source import Source
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import RECORD, Select
 from keur.stores.credentials import public_address
 from keur.stores.embedded import EmbeddedStore
-from keur.stores.protocol import QueryError, Store
+from keur.stores.protocol import Store
 from keur.system.progress import Progress, Report
 
 

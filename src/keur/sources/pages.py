@@ -7,12 +7,11 @@ from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.files import limits, paging
 from keur.rdf import is_web_address
 from keur.sources.download import Download, Version, not_fetched
 from keur.stores.credentials import public_address
-from keur.stores.protocol import QueryError
 from keur.system.progress import Progress
 
 MOST_PAGES = 100_000

@@ -6,8 +6,7 @@ from dataclasses import dataclass, fields, replace
 from typing import Any, TypeVar
 
 from keur.rdf import TYPE, Term, iri, literal
-
-_FEW = 6
+from keur.system import tuning
 
 
 @dataclass(frozen=True)
@@ -264,14 +263,14 @@ def starts_with(variable: Var, stems: Iterable[str]) -> Expression:
 
 
 def stated(subject: Var, properties: Sequence[str], value: Var) -> GraphPattern:
-    if len(properties) <= _FEW:
+    if len(properties) <= tuning.TERMS_IN_A_UNION:
         return union(Triple(subject, iri(name), value) for name in properties)
     variable = subject + f"_{_word(properties[0])}_{value.name}"
     return join(Values(variable, tuple(map(iri, properties))), Triple(subject, variable, value))
 
 
 def typed(subject: Var, classes: Sequence[str]) -> GraphPattern:
-    if len(classes) <= _FEW:
+    if len(classes) <= tuning.TERMS_IN_A_UNION:
         return union(Triple(subject, iri(TYPE), iri(name)) for name in classes)
     variable = subject + f"_{_word(classes[0])}{len(classes)}"
     return join(Values(variable, tuple(map(iri, classes))), Triple(subject, iri(TYPE), variable))

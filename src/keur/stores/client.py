@@ -7,11 +7,12 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import httpx
 
+from keur.errors import QueryError
 from keur.stores import dialects
 from keur.stores.credentials import Credentials
 from keur.stores.http import Server, TransientError, media_type
 from keur.stores.network import ANYWHERE, Network
-from keur.stores.protocol import QueryError, TooCostlyError
+from keur.stores.protocol import TooCostlyError
 from keur.stores.results import Rows
 from keur.stores.sparqlwrapper import post_request
 from keur.system.threads import in_background

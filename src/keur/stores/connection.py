@@ -15,6 +15,7 @@ from dataclasses import replace
 from itertools import pairwise
 from math import ceil
 
+from keur.errors import QueryError
 from keur.messages import Message
 from keur.rdf import XSD, Term, literal
 from keur.sparql import rewriting
@@ -39,13 +40,7 @@ from keur.sparql.tree import (
 from keur.sparql.writer import Writer
 from keur.stores import dialects
 from keur.stores.client import Client
-from keur.stores.protocol import (
-    QueryError,
-    Solution,
-    TooCostlyError,
-    UnstableBlankLabelsError,
-    number,
-)
+from keur.stores.protocol import Solution, TooCostlyError, UnstableBlankLabelsError, number
 from keur.stores.results import Rows, key_column
 
 PAGE_ROWS = 400_000

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from keur.errors import QueryError
 from keur.rdf import NIL, Term, iri, literal
 from keur.sparql.queries import STATEMENT
 from keur.sparql.tree import (
@@ -23,7 +24,6 @@ from keur.sparql.tree import (
     select_distinct,
     typed,
 )
-from keur.stores.protocol import QueryError
 
 _TOO_COSTLY = re.compile(
     "|".join(

@@ -12,7 +12,7 @@ from typing import Any
 import pyoxigraph
 from pyoxigraph import Literal, NamedNode, Quad
 
-from keur.errors import KeurError, reason
+from keur.errors import KeurError, QueryError, reason
 from keur.files import paging, text, turtle, xml
 from keur.files.gather import Document, Gatherer
 from keur.files.load import load, term_of, yields_nothing
@@ -28,15 +28,13 @@ from keur.stores import literals
 from keur.stores.credentials import public_address
 from keur.stores.join_order import in_join_order
 from keur.stores.nodes import ANY_TERM, Nodes, bound_to, decoded_term
-from keur.stores.protocol import SOME_GRAPHS, UNBOUND, QueryError, Solution, UpdateTargets, number
+from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, UpdateTargets, number
 from keur.stores.results import Rows
 from keur.stores.room import OutOfRoomError, Room
-from keur.system import machine
+from keur.system import machine, tuning
 from keur.system.threads import in_background
 
 _MOST_USUAL_WORKERS = 8
-_NAMED = 5000
-_FIRST_CHUNKS = 4
 
 
 class EmbeddedStore:
@@ -70,7 +68,9 @@ class EmbeddedStore:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
         # Nearly always the start of a file tells. The rest is looked at while it is loaded.
         careful = {
-            each for each in documents if by_file or literals.may_be_rewritten(each, _FIRST_CHUNKS)
+            each
+            for each in documents
+            if by_file or literals.may_be_rewritten(each, tuning.PIECES_BEFORE_THE_LOAD)
         }
         late = in_background(
             lambda: set(filter(literals.may_be_rewritten, set(documents) - careful))
@@ -169,7 +169,10 @@ class EmbeddedStore:
         return number(found)
 
     def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
-        return [tuple(terms[at : at + _NAMED]) for at in range(0, len(terms), _NAMED)]
+        return [
+            tuple(terms[at : at + tuning.NAMED_IN_A_FILE])
+            for at in range(0, len(terms), tuning.NAMED_IN_A_FILE)
+        ]
 
     def some_graphs(self) -> list[str]:
         return [each.value for each in self._store.named_graphs()][: SOME_GRAPHS.limit]

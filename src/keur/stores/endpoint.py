@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cached_property
 from urllib.parse import urlsplit
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.messages import Message
 from keur.rdf import XSD, Term
 from keur.rdf.datatypes import BASE_TYPES
@@ -17,8 +17,9 @@ from keur.stores.client import Client
 from keur.stores.connection import Connection
 from keur.stores.credentials import Variables, credentials_for, public_address
 from keur.stores.network import ANYWHERE, Network
-from keur.stores.protocol import SOME_GRAPHS, QueryError, Solution, UpdateTargets
-from keur.stores.splitting import MOST_KEYS, Splitter
+from keur.stores.protocol import SOME_GRAPHS, Solution, UpdateTargets
+from keur.stores.splitting import Splitter
+from keur.system import tuning
 
 _OUT_OF_REACH = (
     "answer.unreachable",
@@ -111,7 +112,7 @@ class EndpointStore:
         for term in terms:
             size = len(term.text.encode()) + (12 if term.kind == "iri" else 70)
             is_full = room < size and self._connection.client.uses_get
-            if not found or is_full or len(found[-1]) == MOST_KEYS // 2:
+            if not found or is_full or len(found[-1]) == tuning.NAMED_ON_AN_ENDPOINT:
                 found.append([])
                 room = _NAMED_IN_ADDRESS
             found[-1].append(term)

@@ -14,12 +14,12 @@ from typing import TypeVar
 
 import httpx
 
-from keur.errors import reason
+from keur.errors import QueryError, reason
 from keur.messages import Parameter
 from keur.stores import dialects
 from keur.stores.credentials import Credentials, without_user
 from keur.stores.network import ANYWHERE, Network
-from keur.stores.protocol import QueryError, TooCostlyError
+from keur.stores.protocol import TooCostlyError
 from keur.system.cache import Cache
 
 PAUSES = (0.5, 1.0, 3.0)

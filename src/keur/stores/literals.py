@@ -18,14 +18,13 @@ from keur.files.gather import Document
 from keur.rdf import XSD, Term
 from keur.sparql.tree import Call, Expression, Node, Tree, Triple, Var, call, rewritten
 from keur.stores.protocol import AS_WRITTEN
+from keur.system import tuning
 
 _STRING = NamedNode(XSD + "string")
 _TYPED = re.compile(rb'"([^"\n]*+)"\^\^[^\s,;]*?(\w+)>?[\s,;.\])}]')
 _BARE = re.compile(
     rb"[\s,(>](?=[-+.\d])(?!(?:0|-?[1-9]\d*)(?:\.\d*[1-9])?[^\w.])[-+.\d][-+.\deE]*\d(?=\s*(?:[-+\d,;.\])}#]|\Z))"
 )
-_CHUNK = 1 << 16
-"""While a pattern searches a chunk, the thread that loads the file cannot run Python."""
 _SEE_THE_TERM = ("STR", "SAMETERM", "BOUND", "ISLITERAL", "ISIRI", "ISURI", "ISBLANK", "COUNT")
 
 
@@ -62,7 +61,7 @@ def may_be_rewritten(document: Document, most_chunks: int | None = None) -> bool
     """Whether a file may hold such a literal. Far quicker than looking at every statement."""
     if document.syntax not in ("turtle", "trig", "nquads"):
         return document.syntax != "xml" or bool(text.contains(document.path, b"datatype"))
-    for chunk in islice(text.chunks_of_lines(document.path, _CHUNK), most_chunks):
+    for chunk in islice(text.chunks_of_lines(document.path, tuning.SCANNED_BYTES), most_chunks):
         if document.syntax != "nquads" and _BARE.search(b"\n" + chunk):
             return True
         if b"^^" in chunk:

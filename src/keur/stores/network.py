@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from urllib.parse import urlsplit
 
-from keur.stores.protocol import QueryError
+from keur.errors import QueryError
 from keur.version import __version__
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Literal, Protocol
 
-from keur.errors import KeurError
+from keur.errors import KeurError, QueryError
 from keur.messages import Message
 from keur.rdf import Term
 from keur.sparql.queries import STATEMENT, Query
@@ -18,10 +18,6 @@ SOME_GRAPHS = Select((Var("graph"),), Graph(Var("graph"), STATEMENT), is_distinc
 
 UpdateTargets = Literal["named", "default", "both"]
 """The graphs that an update for a store should address. Some stores refuse the other kind."""
-
-
-class QueryError(KeurError):
-    """One query got no complete answer. Others still may."""
 
 
 class TooCostlyError(QueryError):

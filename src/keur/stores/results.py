@@ -7,9 +7,10 @@ from xml.etree import ElementTree
 
 import msgspec
 
+from keur.errors import QueryError
 from keur.rdf import TRIPLE_TERM, XSD, Kind, Term
 from keur.sparql.tree import Bind, Expression, Var, call
-from keur.stores.protocol import AS_WRITTEN, UNBOUND, QueryError, Solution
+from keur.stores.protocol import AS_WRITTEN, UNBOUND, Solution
 
 _KINDS: dict[str, Kind] = {
     "uri": "iri",

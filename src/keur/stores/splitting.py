@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import TypeVar
 
+from keur.errors import QueryError
 from keur.rdf import Term, literal
 from keur.sparql.queries import Query, Split
 from keur.sparql.rewriting import COUNT, restricted
@@ -21,7 +22,7 @@ from keur.sparql.tree import (
 )
 from keur.sparql.writer import is_writable
 from keur.stores.connection import Connection
-from keur.stores.protocol import QueryError, Solution, TooCostlyError, number
+from keur.stores.protocol import Solution, TooCostlyError, number
 
 MOST_KEYS = 2000
 FIRST_WINDOW = 200_000

@@ -9,15 +9,15 @@ from itertools import chain, groupby, islice
 import msgspec
 
 from keur.rdf import Term
+from keur.system import tuning
 
-ROWS_IN_MEMORY = 40_000
 Row = tuple[Term, ...]
 
 
 def grouped(rows: Iterable[tuple[str, Row]], smallest: int = 1) -> Iterator[list[Row]]:
     waiting = iter(rows)
-    first = list(islice(waiting, ROWS_IN_MEMORY))
-    if len(first) < ROWS_IN_MEMORY:
+    first = list(islice(waiting, tuning.ROWS_IN_MEMORY))
+    if len(first) < tuning.ROWS_IN_MEMORY:
         groups = defaultdict(list)
         for key, row in first:
             groups[key].append(row)
