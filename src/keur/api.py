@@ -91,6 +91,7 @@ def check(
     imports: bool = False,
     links: Sequence[str] | Mapping[str, Location | None] = (),
     record_url: str | None = None,
+    shortcuts: bool = True,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 

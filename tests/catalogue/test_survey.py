@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from keur.engine.surveying import new_session, take_survey
+from keur.engine.surveying import new_way, take_survey
 from keur.profiles.reading import load_profile
 from keur.rdf import RDF
 from keur.sources.opening import open_store
@@ -53,9 +53,9 @@ def test_an_odd_value_is_counted_once_and_fails_what_it_does_not_meet(name, tmp_
         checked = run(file, turtle(SHAPES.format(constraint), "shapes.ttl"))
         assert (checked.status, checked.count()) == ("complete", 1), constraint
     profile = load_profile("shapes.ttl")
-    session = new_session(profile, open_store(Source((str(file),)), tmp_path, tmp_path))
-    take_survey(session, profile, 1)
-    assert sum(session.survey.properties[EX + "p"].values()) == 1
+    way = new_way(profile, open_store(Source((str(file),)), tmp_path, tmp_path))
+    take_survey(way, profile, 1)
+    assert sum(way.session.survey.properties[EX + "p"].values()) == 1
 
 
 @pytest.mark.parametrize("name", ["empty language", "empty language in JSON-LD"])

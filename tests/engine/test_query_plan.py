@@ -2,27 +2,17 @@
 
 import pytest
 
-from keur.catalogue.counts import Counts, Use
-from keur.catalogue.survey import Survey
-from keur.engine.query_plan import EntityRecords, make_plan
-from keur.profiles.reading import load_profile
-from tests.support import BOOKS, books, command, found, run, turtle, write
-
-BOOK, NAME, LANGUAGE = (f"https://schema.org/{each}" for each in ("Book", "name", "inLanguage"))
-
-
-def asked(**uses):
-    profile = load_profile(write("books.csv", BOOKS))
-    used = {NAME: uses["name"], LANGUAGE: uses["language"]}
-    survey = Survey({name: {"literal": use.triples} for name, use in used.items()}, {BOOK: 10})
-    members = EntityRecords(profile.entities[0].targets[:1], 10, Counts(10, used))
-    lines = str(make_plan(profile, survey, [members])).splitlines()
-    return {line.split()[1] for line in lines if line.startswith("ask")}
+from tests.support import books, command, found, run, turtle, write
 
 
 def test_offenders_are_asked_for_only_where_the_counts_show_some():
-    assert asked(name=Use(10, 10), language=Use(10, 14)) == {"Book/inLanguage/not_in_vocabulary"}
-    assert asked(name=Use(9, 10), language=Use(10, 10)) == {
+    def asked(more):
+        data = books(a=("A", "dut"), b=("B", "eng"))
+        checked = run(write(data, data.read_text() + more), "books.csv")
+        return {each.id for each in checked.rules if each.action == "ask"}
+
+    assert asked(':a sdo:inLanguage "fre" .') == {"Book/inLanguage/not_in_vocabulary"}
+    assert asked(':a sdo:name "Also" . :c a sdo:Book ; sdo:inLanguage "dut" .') == {
         "Book/name/missing",
         "Book/name/too_many",
         "Book/inLanguage/not_in_vocabulary",

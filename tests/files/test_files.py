@@ -10,7 +10,7 @@ import pyoxigraph
 import pytest
 
 from keur.errors import KeurError
-from keur.stores import literals
+from keur.system import tuning
 from tests.servers.fake import FakeEndpoint
 from tests.support import EX, books, exported, found, run, turtle, write
 
@@ -152,7 +152,7 @@ def test_a_refusal_names_the_file_and_the_cause(name):
 @pytest.mark.parametrize("before, after", [(":a :p 01\n", ".\n"), (":a :p\n", "01 .\n")])
 def test_a_number_keeps_its_spelling_at_the_edge_of_a_chunk(before, after):
     start = f"@prefix : <{EX}> .\n"
-    filler = "#" * (literals._CHUNK - len(start) - 3) + "\n"
+    filler = "#" * (tuning.SCANNED_BYTES - len(start) - 3) + "\n"
     data = write("edge.ttl", start + filler + before + after)
     shape = ':S sh:targetNode :a ; sh:property [ sh:path :p ; sh:pattern "^0" ] .'
     assert run(data, turtle(shape, "shapes.ttl")).exit_status == 0

@@ -28,6 +28,7 @@ GIVEN = {
     "workers": 3,
     "timeout": 12.5,
     "imports": True,
+    "shortcuts": False,
 }
 
 

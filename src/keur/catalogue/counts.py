@@ -45,17 +45,17 @@ class Counts:
             for name in names
         )
 
-    def narrowed(self, path: Path) -> Path:
+    def as_used(self, path: Path) -> Path:
         """Without the first steps that none of these records takes."""
         match path:
             case paths.Link(names):
                 return paths.Link(tuple(name for name in names if name in self.properties))
             case paths.Alternative(options):
-                return paths.either(map(self.narrowed, options))
+                return paths.either(map(self.as_used, options))
             case paths.Without(inner, what):
                 return (
                     NOWHERE
-                    if (left := self.narrowed(inner)) == NOWHERE
+                    if (left := self.as_used(inner)) == NOWHERE
                     else paths.Without(left, what)
                 )
         return path

@@ -27,6 +27,8 @@ class Survey:
     classes: Mapping[str, int] = field(default_factory=dict)
     """For each class, its instances."""
     subclasses: Mapping[str, Collection[str]] = field(default_factory=dict)
+    has_blank_subclass: bool = False
+    """Whether a class that is a blank node has instances, and lies below another class."""
     has_repeats: bool = True
     """Whether the store gives a statement once for each graph that holds it, and some twice."""
     stored_datatypes: Mapping[str, str] = field(default_factory=dict)
@@ -88,7 +90,7 @@ class Survey:
                 return self.kinds(inner) - {what}
             case paths.Inverse(paths.Link()) | paths.Classes():
                 return _NODES
-            case paths.Sequence((*_, last)) if not paths.is_walked(path):
+            case paths.Sequence((*_, last)) if paths.has_fixed_length(path):
                 return self.kinds(last)
         return KNOWN_KINDS | {OTHER_KIND}
 

@@ -1,1 +1,1 @@
-"""The constraints that rules are made of. Start reading at `base.py` and `registry.py`."""
+"""What the rules mean. Start reading at `base.py` and `registry.py`."""

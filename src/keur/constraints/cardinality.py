@@ -4,16 +4,18 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from keur.catalogue.labels import blank_node_text
-from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
-from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
+from keur.constraints.base import Constraint, Graph
 from keur.constraints.parameters import ShapeParameter, as_count, is_true
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+)
+from keur.constraints.results import ValidationResult
 from keur.messages import Message, message
 from keur.rdf import TYPE, Term, iri
 from keur.sparql import paths, queries, tree
-from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.paths import Path
 from keur.sparql.tree import Exists, Filter, Form, GraphPattern, Select, Var, call, negated
 
 
@@ -28,28 +30,10 @@ class MinCount(Constraint):
         return MinCount(count) if count else None
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         if len(values) < self.count:
             yield ValidationResult()
-
-    def can_fail(self, at: PathValues) -> bool:
-        return self.count > 1 or (self.count == 1 and at.lacking != 0)
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        if at.path == NOWHERE:
-            query = queries.records(at.records)
-        elif self.count == 1:
-            query = queries.missing(at.records, at.stated, at.lacking)
-        else:
-            return self.find_by_walking(at)
-        result = ValidationResult()
-        return ((record, result) for (record,) in at.session.select(query))
-
-    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
-        if meets and self.count:
-            return at.holders(more_than=self.count - 1)
-        return at.without() if self.count == 1 else tree.ANYTHING
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         value = node + "Value"
@@ -60,7 +44,7 @@ class MinCount(Constraint):
         )
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
-        if self.count == 1 and not paths.is_walked(path):
+        if self.count == 1 and paths.has_fixed_length(path):
             return queries.missing(records, paths.pattern(path)).tree
         return super().standalone(records, path, survey)
 
@@ -84,19 +68,10 @@ class MaxCount(Constraint):
         return cls(as_count(parameter.value))
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         if len(values) > self.count:
-            yield ValidationResult(listing=_listing(values, at))
-
-    def can_fail(self, at: PathValues) -> bool:
-        return at.may_exceed(self.count)
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        return _validate_crowded(self, at, self.count)
-
-    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
-        return tree.ANYTHING if meets else at.holders(more_than=self.count)
+            yield ValidationResult(listing=_listing(values, graph))
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         return tree.more_than(self.count, node, paths.pattern(path, node, node + "Value"))
@@ -120,20 +95,14 @@ class UniqueLang(Constraint):
         return cls() if is_true(parameter.value) else None
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         for language in sorted({each.language for each in values} - {""}):
             same = [each for each in values if each.language == language]
             if len(same) > 1:
                 yield ValidationResult(
-                    listing=_listing(same, at), detail=message("detail.language", tag=language)
+                    listing=_listing(same, graph), detail=message("detail.language", tag=language)
                 )
-
-    def can_fail(self, at: PathValues) -> bool:
-        return at.may_exceed(1)
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        return _validate_crowded(self, at, 1)
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         both = [node + "Value", node + "Other"]
@@ -150,19 +119,13 @@ class UniqueLang(Constraint):
         return message("wanted.one_per_language")
 
 
-def _validate_crowded(constraint: Constraint, at: PathValues, most: int) -> Iterator[FocusResult]:
-    for record, values in at.crowded(most):
-        for result in constraint.validate(record, values, at):
-            yield record, result
-
-
-def _listing(values: Collection[Term], at: PathValues) -> str:
+def _listing(values: Collection[Term], graph: Graph) -> str:
     """The values as one text. Where two look the same, each shows its language or datatype."""
     has_twins = len({each.text for each in values}) < len(values)
 
     def shown(value: Term) -> str:
         if value.kind == "blank":
-            return blank_node_text(value, at.session)
+            return graph.shown(value)
         if has_twins and value.language:
             return f"{value.text}@{value.language}"
         if has_twins and value.datatype:

@@ -1,14 +1,11 @@
 """The constraints of the DASH vocabulary that keur runs. Most are built from keur's own."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
-from keur.constraints.base import Constraint, ValidationResult, ValueConstraint
+from keur.constraints.base import Constraint, Graph, ValueConstraint
 from keur.constraints.classes import Class
 from keur.constraints.formats import Pattern
 from keur.constraints.lists import HasValue, In, StartsWith
@@ -16,12 +13,16 @@ from keur.constraints.logic import And
 from keur.constraints.node_kind import NodeKind
 from keur.constraints.pairs import Disjoint, PropertyPair
 from keur.constraints.parameters import ShapeParameter, as_iri, as_literal, is_true
+from keur.constraints.requirement import (
+    Namer,
+)
+from keur.constraints.results import ValidationResult
 from keur.constraints.shapes import PropertyShape, QualifiedValueShape
 from keur.messages import Message, message
 from keur.rdf import SUBCLASS, Term, iri
 from keur.sparql import paths, tree
-from keur.sparql.paths import NOWHERE, SELF, Path
-from keur.sparql.tree import RECORD, Exists, Expression, Filter, GraphPattern, Var, call, negated
+from keur.sparql.paths import SELF, Path
+from keur.sparql.tree import Exists, Expression, Filter, GraphPattern, Var, call, negated
 
 
 def read_has_value_in(parameter: ShapeParameter) -> Constraint:
@@ -55,7 +56,7 @@ class SingleLine(ValueConstraint):
     def read(cls, parameter: ShapeParameter) -> Self | None:
         return cls() if is_true(parameter.value) else None
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         has_break = value.kind == "literal" and ("\n" in value.text or "\r" in value.text)
         return ValidationResult(value) if has_break else None
 
@@ -72,9 +73,9 @@ class SubSetOf(PropertyPair):
     parameter = "subSetOf"
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        return map(ValidationResult, sorted(set(values) - set(self.others(record, at))))
+        return map(ValidationResult, sorted(set(values) - set(self.others(focus, graph))))
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         own, other = self._both(node, path, survey)
@@ -89,9 +90,9 @@ class CoExistsWith(PropertyPair):
     parameter = "coExistsWith"
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        if bool(values) != bool(self.others(record, at)):
+        if bool(values) != bool(self.others(focus, graph)):
             yield ValidationResult()
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
@@ -104,40 +105,29 @@ class UniqueValueForClass(Constraint):
     """No other instance of a class has one of the record's values on the same path."""
 
     among: Class
+    back: Path = field(compare=False)
+    """From a value to the nodes that have it. It follows from the shape's path."""
 
     check = "not_unique"
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
-        return cls(Class.read(parameter))
+        return cls(Class.read(parameter), paths.reversed_path(parameter.path))
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        back = paths.reversed_path(at.path)
-        for value in sorted(values):
-            holders = set(at.inner.values(back, value)) - {record}
-            others = sum(self.among.has_instance(each, at.inner.step(back)) for each in holders)
+        for value in values:
+            sharing = set(graph.values(value, self.back)) - {focus}
+            others = sum(graph.is_instance(each, self.among.classes) for each in sharing)
             if others:
                 yield ValidationResult(value, detail=message("detail.shared", count=others))
 
-    def can_fail(self, at: PathValues) -> bool:
-        return at.path != NOWHERE
-
-    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
-        if meets or at.session.is_walked(at.path):
-            return tree.ANYTHING
-        return tree.select_distinct(RECORD, self._shared(RECORD, at.path))
-
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
-        return tree.join(
-            self._shared(node, path), Filter(self.among.sparql_test(node + "Other", survey))
-        )
+        value, other = node + "Value", node + "Other"
+        both = paths.pattern(path, node, value), paths.pattern(path, other, value)
+        is_among = Filter(self.among.sparql_test(other, survey))
+        return tree.join(*both, Filter(call("!=", node, other)), is_among)
 
     def expectation(self, name: Namer) -> Message:
         return message("wanted.unique")
-
-    def _shared(self, node: Var, path: Path) -> GraphPattern:
-        value, other = node + "Value", node + "Other"
-        both = paths.pattern(path, node, value), paths.pattern(path, other, value)
-        return tree.join(*both, Filter(call("!=", node, other)))

@@ -1,15 +1,20 @@
 """The form of one term: its datatype, pattern, length, size, language or string scheme."""
 
 import re
-from dataclasses import dataclass
+from abc import abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal, Self
 
-from keur.catalogue.labels import kind_in_words
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
-from keur.catalogue.survey import Survey, term_kind_of
-from keur.constraints.base import ShaclShape, ValidationResult, ValueConstraint
+from keur.catalogue.survey import Survey
+from keur.constraints.base import Graph, ValueConstraint
+from keur.constraints.labels import kind_in_words
 from keur.constraints.parameters import ShapeParameter, as_count, as_iri, as_literal
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+)
+from keur.constraints.results import ValidationResult
 from keur.errors import QueryError
 from keur.messages import Message, either, message
 from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
@@ -34,33 +39,31 @@ class LexicalConstraint(ValueConstraint):
     takes_iris = False
 
     @property
-    def reason(self) -> str:
-        raise NotImplementedError
+    @abstractmethod
+    def reason(self) -> str: ...
 
-    def fits(self, value: Term, survey: Survey) -> bool:
-        raise NotImplementedError
+    @abstractmethod
+    def fits(self, value: Term) -> bool: ...
 
-    def condition(self, value: Var) -> Expression:
-        raise NotImplementedError
+    @abstractmethod
+    def condition(self, value: Var) -> Expression: ...
+
+    def takes(self, kind: str) -> bool:
+        """Whether a term of this kind can fit at all."""
+        return kind == "literal" or (kind == "iri" and self.takes_iris)
 
     def suggestion(self, value: Term) -> Suggestion | None:
         return None
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        survey = scope.session.survey
-        if self.kind_conforms(value.kind, survey) is None and self.fits(value, survey):
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        if self.takes(value.kind) and self.fits(value):
             return None
         return ValidationResult(
             value, self.reason, self.suggestion(value) if value.kind == "literal" else None
         )
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
-        is_wrong_kind = self.kind_conforms(value.kind, scope.session.survey) is False
-        return kind_in_words(value, scope.session.name) if is_wrong_kind else None
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        taken = ("literal", "iri") if self.takes_iris else ("literal",)
-        return None if term_kind_of(kind) in taken else False
+    def describe(self, value: Term, graph: Graph) -> Message | None:
+        return None if self.takes(value.kind) else kind_in_words(value, graph.name)
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         is_taken = (
@@ -72,6 +75,8 @@ class LexicalConstraint(ValueConstraint):
 @dataclass(frozen=True, eq=False)
 class Datatype(LexicalConstraint):
     datatypes: tuple[str, ...]
+    stored_as: Mapping[str, str] = field(default_factory=dict, compare=False)
+    """For a datatype that the store does not keep, the one that passes for it. See `doubt.py`."""
     caveat = "values"
 
     @classmethod
@@ -82,20 +87,18 @@ class Datatype(LexicalConstraint):
     def reason(self) -> str:
         return "datatype"
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         own = datatypes.datatype_of(value)
-        # What the store cannot tell apart is given the benefit of the doubt.
         return any(
-            own in (each, survey.stored_datatypes.get(each))
-            and datatypes.is_well_formed(value, each)
+            own in (each, self.stored_as.get(each)) and datatypes.is_well_formed(value, each)
             for each in self.datatypes
         )
 
     def suggestion(self, value: Term) -> Suggestion | None:
         return suggest_datatype(value, self.datatypes)
 
-    def describe(self, value: Term, scope: Scope) -> Message:
-        name = scope.session.name
+    def describe(self, value: Term, graph: Graph) -> Message:
+        name = graph.name
         if value.kind == "literal" and value.datatype in self.datatypes:
             return message("found.ill_formed", datatype=name(iri(value.datatype)))
         return kind_in_words(value, name)
@@ -144,7 +147,7 @@ class Pattern(LexicalConstraint):
     def reason(self) -> str:
         return "pattern"
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         try:
             compiled = patterns.compiled(self.pattern, self.flags)
             return bool(compiled.search(value.text, timeout=PATTERN_SECONDS))
@@ -184,7 +187,7 @@ class StringLength(LexicalConstraint):
     def reason(self) -> str:
         return self.side
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         size = len(value.text)
         return size >= self.bound if self.side == "minLength" else size <= self.bound
 
@@ -215,7 +218,7 @@ class ValueRange(LexicalConstraint):
     def reason(self) -> str:
         return self.side
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         if self.reads_text and not self._is_number:
             moment = datatypes.as_moment(value.text.strip())
             orders = datatypes.possible_orders(moment, self.bound) if moment else set()
@@ -225,10 +228,10 @@ class ValueRange(LexicalConstraint):
             value = Term("literal", value.text, "", XSD + kind)
         return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
+    def describe(self, value: Term, graph: Graph) -> Message | None:
         if self.reads_text or datatypes.order(value, self.bound) is not None:
             return None
-        name = scope.session.name
+        name = graph.name
         return message(
             "found.incomparable",
             value=kind_in_words(value, name),
@@ -269,12 +272,12 @@ class LanguageIn(LexicalConstraint):
     def reason(self) -> str:
         return "languageTag"
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         stems = tuple("" if tag == "*" else f"{tag.lower()}-" for tag in self.tags)
         return bool(value.language) and f"{value.language}-".startswith(stems)
 
-    def describe(self, value: Term, scope: Scope) -> Message:
-        return kind_in_words(value, scope.session.name)
+    def describe(self, value: Term, graph: Graph) -> Message:
+        return kind_in_words(value, graph.name)
 
     def condition(self, value: Var) -> Expression:
         return tree.any_of(call("LANGMATCHES", call("LANG", value), tag) for tag in self.tags)
@@ -300,7 +303,7 @@ class Iso8601(LexicalConstraint):
     def _pattern(self) -> str:
         return rf"\s*{iso8601.DATE if self.scheme == 'date' else iso8601.DURATION}\s*"
 
-    def fits(self, value: Term, survey: Survey) -> bool:
+    def fits(self, value: Term) -> bool:
         return (iso8601.is_date if self.scheme == "date" else iso8601.is_duration)(
             value.text.strip()
         )

@@ -9,7 +9,9 @@ from collections.abc import Hashable
 from dataclasses import fields
 from functools import lru_cache
 
-from keur.constraints.base import Constraint
+from keur.constraints.requirement import (
+    Requirement,
+)
 from keur.constraints.shapes import referenced_shapes
 from keur.rdf import Term
 
@@ -19,20 +21,20 @@ def definition(part: object) -> Hashable:
     return _definition(part, keeps_blank_labels=True)
 
 
-def digest(constraint: Constraint) -> str:
+def digest(constraint: Requirement) -> str:
     """A text that is the same in every reading, so that runs can tell whether a rule changed."""
     shapes = sorted(map(_own_digest, referenced_shapes(constraint)))
     return " ".join([_own_digest(constraint), *shapes])
 
 
 @lru_cache(maxsize=5000)
-def _own_digest(constraint: Constraint) -> str:
+def _own_digest(constraint: Requirement) -> str:
     text = ascii(_definition(constraint, keeps_blank_labels=False))
     return hashlib.sha256(text.encode()).hexdigest()
 
 
 def _definition(part: object, keeps_blank_labels: bool) -> Hashable:
-    if isinstance(part, Constraint):
+    if isinstance(part, Requirement):
         compared = (getattr(part, each.name) for each in fields(part) if each.compare)
         return type(part).__name__, _definition(tuple(compared), keeps_blank_labels)
     if isinstance(part, Term) and part.kind == "blank" and not keeps_blank_labels:

@@ -1,16 +1,15 @@
 """A mandatory element whose value follows from another, as a media type does from a carrier."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import lru_cache
 
-from keur.catalogue.values import PathValues
-from keur.constraints.base import FocusResult, ValidationResult
+from keur.constraints.base import Graph
 from keur.constraints.cardinality import MinCount
+from keur.constraints.results import ValidationResult
 from keur.rdf import Term
-from keur.sparql import paths, queries, tree
-from keur.sparql.paths import NOWHERE, Path
+from keur.sparql import paths
+from keur.sparql.paths import Path
 from keur.suggestions import Suggestion
 from keur.suggestions.concepts import concept_meant
 from keur.vocabulary.termlists import TermList
@@ -20,30 +19,26 @@ from keur.vocabulary.termlists import TermList
 class ImpliedValue(MinCount):
     sources: tuple[tuple[Path, TermList], ...]
 
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        implied: dict[Term, set[Suggestion]] = defaultdict(set)
-        lacking = tree.minus(paths.pattern(at.path, tree.RECORD, tree.Var("present")))
-        for path, terms in self.sources:
-            suggestion = cache(partial(_implied_by, terms))
-            if (used := at.session.narrowed(path)) != NOWHERE:
-                for record, value in at.session.select(
-                    queries.values(paths.pattern(used), at.records, lacking)
-                ):
-                    implied[record].add(suggestion(value))
-        for record, result in super().find_in_store(at):
-            options = implied.get(record, set())
-            texts = {option.text for option in options}
-            yield (
-                record,
-                ValidationResult(suggestion=min(options))
-                if len(texts) == 1 and all(texts)
-                else result,
-            )
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        for result in super().validate(focus, values, graph):
+            yield result if values else result._replace(suggestion=self._implied(focus, graph))
+
+    def _implied(self, record: Term, graph: Graph) -> Suggestion | None:
+        options = {
+            _implied_by(self, position, value)
+            for position, (path, _) in enumerate(self.sources)
+            for value in graph.values(record, path)
+        }
+        texts = {option.text for option in options}
+        return min(options) if len(texts) == 1 and all(texts) else None
 
     def other_properties(self) -> list[str]:
         return [name for path, _ in self.sources for name in paths.properties(path)]
 
 
-def _implied_by(terms: TermList, value: Term) -> Suggestion:
-    concept, certain = concept_meant(value, terms)
+@lru_cache(maxsize=10_000)
+def _implied_by(constraint: ImpliedValue, source: int, value: Term) -> Suggestion:
+    concept, certain = concept_meant(value, constraint.sources[source][1])
     return Suggestion(concept.implies if concept else "", "iri", certain)

@@ -1,15 +1,14 @@
 """A link that its authority does not know, has replaced, or gave no answer about."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from keur.catalogue.scope import Scope
 from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
-from keur.constraints.base import FocusResult, ValidationResult, ValueConstraint
+from keur.constraints.base import Graph, ValueConstraint
+from keur.constraints.results import ValidationResult
 from keur.links.authority import Answer, State
 from keur.messages import message, some
-from keur.rdf import Term, iri, is_iri
+from keur.rdf import Term
 from keur.sparql import tree
 from keur.sparql.tree import Expression, Var, call
 from keur.suggestions import Suggestion
@@ -30,7 +29,7 @@ class LiveLink(ValueConstraint):
     check = "dead_link"
     caveat = "links"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         answer = self.answers.get(value.text) if value.kind == "iri" else None
         if answer is None:
             return None
@@ -43,17 +42,6 @@ class LiveLink(ValueConstraint):
         if len(answer.successors) > 1:
             detail = message("links.several", successors=some(answer.successors))
         return ValidationResult(value, answer.reason, suggestion, detail=detail)
-
-    def can_fail(self, at: PathValues) -> bool:
-        return bool(self.answers)
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        if not all(map(is_iri, self.answers)):
-            yield from super().find_in_store(at)
-            return
-        for record, value in at.holding([iri(each) for each in self.answers]):
-            for result in self.value_results(value, at.scope):
-                yield record, result
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.negated(is_link_under(value, self.prefixes))

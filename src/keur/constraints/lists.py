@@ -6,25 +6,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
-from keur.catalogue.labels import kind_in_words
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
-from keur.catalogue.survey import Survey, term_kind_of
-from keur.catalogue.values import PathValues
-from keur.constraints.base import (
-    Constraint,
-    FocusResult,
-    ShaclShape,
-    ValidationResult,
-    ValueConstraint,
-)
+from keur.catalogue.survey import Survey
+from keur.constraints.base import Constraint, Graph, ValueConstraint
+from keur.constraints.labels import kind_in_words
 from keur.constraints.parameters import ShapeParameter
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+)
+from keur.constraints.results import ValidationResult
 from keur.messages import Message, either, message, some
 from keur.rdf import SH, Kind, Term, iri, literal, patterns
-from keur.sparql import paths, queries, tree
+from keur.sparql import paths, tree
 from keur.sparql.paths import Path
 from keur.sparql.queries import SPACE
-from keur.sparql.tree import VALUE, Exists, Expression, Filter, GraphPattern, Var, call, negated
+from keur.sparql.tree import Exists, Expression, Filter, GraphPattern, Var, call, negated
 from keur.sparql.writer import is_writable
 from keur.suggestions.concepts import suggest_choice, suggest_listed, suggest_term
 from keur.suggestions.links import suggest_link
@@ -46,22 +42,19 @@ class In(ValueConstraint):
     def _members(self) -> frozenset[Term]:
         return frozenset(self.terms)
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value in self._members:
             return None
         if (link := suggest_link(value)) and iri(link.text) in self._members:
             return ValidationResult(value, "link", link)
         return ValidationResult(value, "picklist", suggest_listed(value, self.terms))
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
+    def describe(self, value: Term, graph: Graph) -> Message | None:
         """Only a value whose tag, datatype or kind is unlike that of every listed one needs it."""
         forms = {each._replace(text="") for each in self.terms}
         is_lookalike = any(each.text == value.text for each in self.terms)
         is_unlike = value._replace(text="") not in forms
-        return kind_in_words(value, scope.session.name) if is_unlike or is_lookalike else None
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        return None if any(each.kind == term_kind_of(kind) for each in self.terms) else False
+        return kind_in_words(value, graph.name) if is_unlike or is_lookalike else None
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         writable = list(filter(is_writable, self.terms))
@@ -89,22 +82,10 @@ class HasValue(Constraint):
         return cls(parameter.value)
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         if self.term not in values:
             yield ValidationResult()
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        if self.term.kind != "iri" or not is_writable(self.term) or at.path == paths.NOWHERE:
-            return self.find_by_walking(at)
-        having = tree.join(at.stated, Filter(call("=", VALUE, self.term)))
-        return (
-            (record, ValidationResult())
-            for (record,) in at.session.select(queries.missing(at.records, having))
-        )
-
-    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
-        return at.holders([self.term]) if meets else at.without([self.term])
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         value = node + "Value"
@@ -133,7 +114,7 @@ class Picklist(ValueConstraint):
     def _forms(self) -> dict[str, None]:
         return {unicodedata.normalize(form, t): None for t in self.texts for form in ("NFC", "NFD")}
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind != "blank" and unicodedata.normalize("NFC", value.text) in self._forms:
             return None
         return ValidationResult(value, "picklist", suggest_choice(value, self.texts))
@@ -153,7 +134,7 @@ class StartsWith(ValueConstraint):
     stems: tuple[str, ...]
     check = "not_in_vocabulary"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         fits = value.kind != "blank" and value.text.startswith(self.stems)
         return None if fits else ValidationResult(value, "IRIstem")
 
@@ -176,13 +157,10 @@ class NamesConcept(ValueConstraint):
     check = "not_in_vocabulary"
     caveat = "labels"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         is_text = value.kind == "literal"
         fits = folded(value.text) in self.labels if is_text else value.text in self.iris
         return None if fits else ValidationResult(value, value.kind)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        return None if {"literal": self.labels, "iri": self.iris}.get(term_kind_of(kind)) else False
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         ignored = rf"^{SPACE}+|{SPACE}*\(deprecated\)|{SPACE}+$"
@@ -214,8 +192,8 @@ class InTermList(NamesConcept):
     kinds: tuple[Kind, ...]
     """The kinds of value that may be suggested."""
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        if not super().validate_value(value, scope):
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        if not super().validate_value(value, graph):
             return None
         suggestion = suggest_term(value, self.terms, self.kinds)
         is_link = suggestion and suggestion.kind == "iri" and suggest_link(value)

@@ -4,24 +4,23 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
-from keur.constraints.base import (
-    ShaclShape,
-    ValidationResult,
-    ValueConstraint,
-    complaint,
-    with_author,
-)
+from keur.constraints.base import Graph, ValueConstraint
 from keur.constraints.classes import Class
 from keur.constraints.formats import Pattern
 from keur.constraints.parameters import ShapeParameter, nested_shapes
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+    complaint,
+    with_author,
+)
+from keur.constraints.results import ValidationResult
 from keur.messages import Message, distinct, either, message
 from keur.rdf import Term
 from keur.sparql import tree
 from keur.sparql.paths import SELF, Path
-from keur.sparql.tree import Expression, GraphPattern, Var, call
+from keur.sparql.tree import Expression, Var, call
 
 _MOST_EXPLAINED = 3
 
@@ -41,48 +40,34 @@ class And(ValueConstraint):
     def read(cls, parameter: ShapeParameter) -> Self:
         return cls(nested_shapes(parameter), explains=True)
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         failures = (
-            (part, result) for part in self.parts if (result := part.validate_value(value, scope))
+            (part, result) for part in self.parts if (result := part.validate_value(value, graph))
         )
         if not self.explains:
             return next((result for _, result in failures), None)
         found = list(failures)
         if not found:
             return None
-        telling = [each for each in found if each[0].is_decisive] or found
-        problems = distinct(self._problem(part, result, scope) for part, result in telling)
+        decisive = [each for each in found if each[0].is_decisive] or found
+        problems = distinct(self._problem(part, result, graph) for part, result in decisive)
         detail = problems[0]
         if len(problems) > 1:
             detail = message("detail.all", problems=tuple(problems[:_MOST_EXPLAINED]))
         suggestion = next((result.suggestion for _, result in found if result.suggestion), None)
         return ValidationResult(value, "inside", suggestion, detail=detail)
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
-        failing = (part for part in self.parts if part.validate_value(value, scope))
-        return next(filter(None, (part.describe(value, scope) for part in failing)), None)
+    def describe(self, value: Term, graph: Graph) -> Message | None:
+        failing = (part for part in self.parts if part.validate_value(value, graph))
+        return next(filter(None, (part.describe(value, graph) for part in failing)), None)
 
-    def _problem(self, part: ValueConstraint, result: ValidationResult, scope: Scope) -> Message:
-        problem = result.detail or message("detail.it", demand=complaint(part, scope.session.name))
+    def _problem(self, part: ValueConstraint, result: ValidationResult, graph: Graph) -> Message:
+        problem = result.detail or message("detail.it", demand=complaint(part, graph.name))
         # A property shape has given the author's words already.
         is_told = getattr(part, "message", None) == self.message
         if self.message and not is_told:
             return with_author(problem, self.message)
         return problem
-
-    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
-        narrowings = [part.value_narrowing(scope, meets) for part in self.parts]
-        return _all(narrowings) if meets else _any(narrowings)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        answers = {part.kind_conforms(kind, survey) for part in self.parts}
-        if False in answers:
-            return False
-        return None if None in answers else True
-
-    def passing_classes(self, survey: Survey) -> set[str]:
-        classes = [part.passing_classes(survey) for part in self.parts]
-        return set.intersection(*classes) if classes else set()
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.all_of(part.sparql_test(value, survey) for part in self.parts)
@@ -91,8 +76,8 @@ class And(ValueConstraint):
         return _listed("and", self.parts, survey)
 
     def expectation(self, name: Namer) -> str | Message:
-        telling = [part for part in self.parts if part.is_decisive] or self.parts
-        wishes = distinct(part.expectation(name) for part in telling)
+        decisive = [part for part in self.parts if part.is_decisive] or self.parts
+        wishes = distinct(part.expectation(name) for part in decisive)
         return either(wishes, "and") if wishes else message("wanted.anything")
 
 
@@ -105,29 +90,16 @@ class Or(ValueConstraint):
     def read(cls, parameter: ShapeParameter) -> Self:
         return cls(nested_shapes(parameter))
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         results = []
         for option in self.options:
-            if not (result := option.validate_value(value, scope)):
+            if not (result := option.validate_value(value, graph)):
                 return None
             results.append(result)
         return _none_fits(value, self.options, results)
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
-        return next(filter(None, (each.describe(value, scope) for each in self.options)), None)
-
-    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
-        narrowings = [option.value_narrowing(scope, meets) for option in self.options]
-        return _any(narrowings) if meets else _all(narrowings)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        answers = {option.kind_conforms(kind, survey) for option in self.options}
-        if True in answers:
-            return True
-        return None if None in answers else False
-
-    def passing_classes(self, survey: Survey) -> set[str]:
-        return {name for option in self.options for name in option.passing_classes(survey)}
+    def describe(self, value: Term, graph: Graph) -> Message | None:
+        return next(filter(None, (each.describe(value, graph) for each in self.options)), None)
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.any_of(option.sparql_test(value, survey) for option in self.options)
@@ -151,22 +123,26 @@ class Or(ValueConstraint):
 @dataclass(frozen=True, eq=False)
 class Xone(ValueConstraint):
     options: tuple[ValueConstraint, ...]
+    rivals: tuple[ValueConstraint, ...] = field(default=(), compare=False)
+    """The options as they are read to tell whether several fit, if that differs. See `doubt.py`."""
     check = "no_alternative"
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
         return cls(nested_shapes(parameter))
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        results = [option.validate_value(value, scope) for option in self.options]
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        results = [option.validate_value(value, graph) for option in self.options]
+        if all(results):
+            return _none_fits(value, self.options, list(filter(None, results)), says_so=True)
+        if self.rivals:
+            results = [option.validate_value(value, graph) for option in self.rivals]
         fitting = [
             option for option, result in zip(self.options, results, strict=True) if not result
         ]
-        if len(fitting) == 1:
+        if len(fitting) < 2:
             return None
-        if not fitting:
-            return _none_fits(value, self.options, list(filter(None, results)), says_so=True)
-        forms = either((each.expectation(scope.session.name) for each in fitting), "and")
+        forms = either((each.expectation(graph.name) for each in fitting), "and")
         return ValidationResult(
             value, "several", detail=message("detail.several", count=len(fitting), forms=forms)
         )
@@ -194,19 +170,12 @@ class Not(ValueConstraint):
     def read(cls, parameter: ShapeParameter) -> Self:
         return cls(parameter.nested(parameter.value))
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         return (
             None
-            if self.forbidden.validate_value(value, scope)
+            if self.forbidden.validate_value(value, graph)
             else ValidationResult(value, self.reason)
         )
-
-    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
-        return self.forbidden.value_narrowing(scope, not meets)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        verdict = self.forbidden.kind_conforms(kind, survey)
-        return None if verdict is None else not verdict
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.negated(self.forbidden.sparql_test(value, survey))
@@ -226,49 +195,44 @@ class Not(ValueConstraint):
     def description(self, name: Namer) -> Message:
         return message("wanted.is_not", wanted=self.forbidden.expectation(name))
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
-        return self.forbidden.describe(value, scope) if isinstance(self.forbidden, Class) else None
+    def describe(self, value: Term, graph: Graph) -> Message | None:
+        return self.forbidden.describe(value, graph) if isinstance(self.forbidden, Class) else None
 
 
 @dataclass(frozen=True, eq=False)
 class Unless(ValueConstraint):
-    """A test that spares some values. Its faults are the test's own."""
+    """A test from which some values are exempt. Its faults are the test's own."""
 
     test: ValueConstraint
-    excuses: tuple[ValueConstraint, ...] = ()
+    exempt: tuple[ValueConstraint, ...] = ()
     """A value that meets one of these passes."""
     earlier: tuple[ValueConstraint, ...] = ()
     """A value that fails one of these has a finding already. SHACL would give it both."""
     check = "no_alternative"
 
     @property
-    def _exact(self) -> Or:
-        return Or((*self.excuses, self.test, *map(Not, self.earlier)))
+    def as_alternatives(self) -> Or:
+        """The same test, without its choice of results."""
+        return Or((*self.exempt, self.test, *map(Not, self.earlier)))
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        if any(not each.validate_value(value, scope) for each in self.excuses):
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        if any(not each.validate_value(value, graph) for each in self.exempt):
             return None
-        result = self.test.validate_value(value, scope)
+        result = self.test.validate_value(value, graph)
         return (
             None
-            if not result or any(each.validate_value(value, scope) for each in self.earlier)
+            if not result or any(each.validate_value(value, graph) for each in self.earlier)
             else result
         )
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
-        return self.test.describe(value, scope)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        return self._exact.kind_conforms(kind, survey)
-
-    def passing_classes(self, survey: Survey) -> set[str]:
-        return self._exact.passing_classes(survey)
+    def describe(self, value: Term, graph: Graph) -> Message | None:
+        return self.test.describe(value, graph)
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
-        return self._exact.sparql_test(value, survey)
+        return self.as_alternatives.sparql_test(value, survey)
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
-        return _listed("or", (*self.excuses, self.test), survey)
+        return _listed("or", (*self.exempt, self.test), survey)
 
     def expectation(self, name: Namer) -> str | Message:
         return self.test.expectation(name)
@@ -305,19 +269,6 @@ def _is_simple(option: ValueConstraint) -> bool:
 
 def _only_part(option: ValueConstraint) -> ValueConstraint:
     return option.parts[0] if isinstance(option, And) and len(option.parts) == 1 else option
-
-
-def _all(narrowings: list[GraphPattern]) -> GraphPattern:
-    return tree.NOTHING if tree.NOTHING in narrowings else tree.join(*dict.fromkeys(narrowings))
-
-
-def _any(narrowings: list[GraphPattern]) -> GraphPattern:
-    """Only what binds ?record by itself can be a branch of a union."""
-    possible = [each for each in narrowings if each != tree.NOTHING]
-    if len(possible) == 1:
-        return possible[0]
-    binds = all(isinstance(each, tree.Select | tree.Union) for each in possible)
-    return tree.union(possible) if binds else tree.ANYTHING
 
 
 def _listed(operator: str, parts: Iterable[ValueConstraint], survey: Survey) -> ShaclShape | None:

@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Self
 
-from keur.catalogue.labels import kind_in_words
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
-from keur.catalogue.survey import Survey, term_kind_of
-from keur.constraints.base import KIND_TESTS, ShaclShape, ValidationResult, ValueConstraint
+from keur.catalogue.survey import Survey
+from keur.constraints.base import Graph, ValueConstraint
+from keur.constraints.labels import kind_in_words
 from keur.constraints.parameters import IllFormedError, ShapeParameter, as_iri
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+)
+from keur.constraints.results import ValidationResult
 from keur.messages import Message, either, message
 from keur.rdf import KINDS, SH, TRIPLE_TERM, Kind, Term, iri
 from keur.sparql import queries, tree
@@ -26,6 +29,7 @@ NODE_KINDS: dict[str, tuple[Kind, ...]] = {
     "IRIOrLiteral": ("iri", "literal"),
     "BlankNodeOrLiteral": ("blank", "literal"),
 }
+KIND_TESTS = {"iri": "isIRI", "blank": "isBlank", "literal": "isLiteral"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +45,7 @@ class NodeKind(ValueConstraint):
             raise IllFormedError
         return cls(NODE_KINDS[name])
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind == "blank" and value.text.startswith(TRIPLE_TERM):
             return ValidationResult(value, "triple")
         if value.kind in self.kinds:
@@ -49,11 +53,8 @@ class NodeKind(ValueConstraint):
         link = suggest_link(value) if "iri" in self.kinds else None
         return ValidationResult(value, "link" if link else value.kind, self.suggest(value) or link)
 
-    def describe(self, value: Term, scope: Scope) -> Message:
-        return kind_in_words(value, scope.session.name)
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool:
-        return term_kind_of(kind) in self.kinds
+    def describe(self, value: Term, graph: Graph) -> Message:
+        return kind_in_words(value, graph.name)
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.any_of(call(KIND_TESTS[kind], value) for kind in self.kinds)
@@ -76,11 +77,8 @@ def other_than(*kinds: Kind) -> NodeKind:
 class NotEmpty(ValueConstraint):
     check = "empty_value"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         return ValidationResult(value) if queries.is_blank_text(value) else None
-
-    def kind_conforms(self, kind: str, survey: Survey) -> bool:
-        return kind != "empty"
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.negated(call("&&", call("isLiteral", value), queries.is_empty(value)))

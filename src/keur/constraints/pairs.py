@@ -4,16 +4,19 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import ClassVar, Self
 
-from keur.catalogue.session import Namer
 from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
-from keur.constraints.base import Constraint, FocusResult, ShaclShape, ValidationResult
+from keur.constraints.base import Constraint, Graph
 from keur.constraints.formats import ORDERS
 from keur.constraints.parameters import ShapeParameter, as_iri
+from keur.constraints.requirement import (
+    Namer,
+    ShaclShape,
+)
+from keur.constraints.results import ValidationResult
 from keur.messages import Message, message
 from keur.rdf import Term, datatypes, iri
-from keur.sparql import paths, queries, tree
-from keur.sparql.paths import NOWHERE, SELF, Path
+from keur.sparql import paths, tree
+from keur.sparql.paths import SELF, Path
 from keur.sparql.tree import RECORD, Exists, Filter, GraphPattern, Var, call, negated
 
 
@@ -30,11 +33,11 @@ class PropertyPair(Constraint):
     def read(cls, parameter: ShapeParameter) -> Self:
         return cls(paths.link(as_iri(parameter.value)), parameter.label(parameter.value))
 
-    def others(self, record: Term, at: PathValues) -> Collection[Term]:
-        return at.scope.values(at.session.narrowed(self.other), record)
+    def others(self, focus: Term, graph: Graph) -> Collection[Term]:
+        return graph.values(focus, self.other)
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
-        names = paths.direct(paths.narrowed(self.other, survey)) or ()
+        names = paths.direct(paths.as_used(self.other, survey)) or ()
         return {self.parameter: iri(names[0])} if len(names) == 1 else None
 
     def expectation(self, name: Namer) -> Message:
@@ -46,7 +49,7 @@ class PropertyPair(Constraint):
     def _both(self, node: Var, path: Path, survey: Survey) -> tuple[GraphPattern, GraphPattern]:
         value = tree.VALUE if node == RECORD else node + "Value"
         return paths.pattern(path, node, value), paths.pattern(
-            paths.narrowed(self.other, survey), node, value
+            paths.as_used(self.other, survey), node, value
         )
 
 
@@ -56,9 +59,9 @@ class Equals(PropertyPair):
     parameter = "equals"
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        return map(ValidationResult, sorted(set(values) ^ set(self.others(record, at))))
+        return map(ValidationResult, sorted(set(values) ^ set(self.others(focus, graph))))
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         own, other = self._both(node, path, survey)
@@ -72,22 +75,9 @@ class Disjoint(PropertyPair):
     parameter = "disjoint"
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        return map(ValidationResult, sorted(set(values) & set(self.others(record, at))))
-
-    def can_fail(self, at: PathValues) -> bool:
-        return NOWHERE not in (at.path, at.session.narrowed(self.other))
-
-    def find_in_store(self, at: PathValues) -> Iterator[FocusResult]:
-        if at.session.vocabulary.uses(paths.properties(self.other)):
-            yield from self.find_by_walking(at)
-            return
-        in_both = self.violation_pattern(RECORD, at.path, at.survey)
-        for record, value in at.select(queries.values(in_both, at.only_records)):
-            # Some stores join numbers and dates by their value.
-            if not value.datatype or value in self.others(record, at):
-                yield record, ValidationResult(value)
+        return map(ValidationResult, sorted(set(values) & set(self.others(focus, graph))))
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         own, other = self._both(node, path, survey)
@@ -106,10 +96,10 @@ class LessThan(PropertyPair):
     operator = "<"
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         for value in values:
-            for number, other in enumerate(sorted(self.others(record, at))):
+            for number, other in enumerate(sorted(self.others(focus, graph))):
                 if datatypes.order(value, other) not in ORDERS[self.operator]:
                     shown = "[]" if other.kind == "blank" else other.text
                     yield ValidationResult(

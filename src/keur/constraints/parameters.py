@@ -6,6 +6,7 @@ from typing import Protocol
 from keur.constraints.base import ValueConstraint
 from keur.messages import Message
 from keur.rdf import XSD, Term
+from keur.sparql.paths import Path
 from keur.sparql.writer import is_writable
 
 
@@ -26,6 +27,10 @@ class ShapeParameter(Protocol):
 
     @property
     def value(self) -> Term: ...
+
+    @property
+    def path(self) -> Path:
+        """The shape's own path."""
 
     def members(self, head: Term) -> list[Term]:
         """The members of an RDF list."""

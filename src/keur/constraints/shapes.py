@@ -5,20 +5,10 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Self
 
-from keur.catalogue.labels import is_undescribed, kind_in_words
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Namer
-from keur.catalogue.survey import Survey, term_kind_of
-from keur.catalogue.values import PathValues
-from keur.constraints.base import (
-    Constraint,
-    ShaclShape,
-    ValidationResult,
-    ValueConstraint,
-    problem_with,
-    with_author,
-)
+from keur.catalogue.survey import Survey
+from keur.constraints.base import Constraint, Graph, ValueConstraint
 from keur.constraints.cardinality import MinCount
+from keur.constraints.labels import kind_in_words
 from keur.constraints.logic import And, Not
 from keur.constraints.parameters import (
     IllFormedError,
@@ -27,21 +17,24 @@ from keur.constraints.parameters import (
     as_count,
     is_true,
 )
-from keur.constraints.recursion import Recursion
+from keur.constraints.requirement import (
+    Namer,
+    Requirement,
+    ShaclShape,
+    problem_with,
+    with_author,
+)
+from keur.constraints.results import ValidationResult, lasting_order
 from keur.messages import Message, message
 from keur.rdf import SH, Term, closure, iri
 from keur.sparql import paths, tree
 from keur.sparql.footprint import Footprint, combined
 from keur.sparql.paths import SELF, Path
 from keur.sparql.tree import (
-    PROPERTY,
-    RECORD,
-    VALUE,
     Exists,
     Expression,
     Filter,
     GraphPattern,
-    Triple,
     Var,
     negated,
 )
@@ -64,22 +57,22 @@ class PropertyShape(ValueConstraint):
     message: Message | None = field(default=None, compare=False)
     check = "wrong_shape"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        inner = next(iter(self.inner_results(value, scope)), None)
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        inner = next(iter(self.inner_results(value, graph)), None)
         if inner is None:
             return None
-        problem = self._problem(inner, scope.session.name)
+        problem = self._problem(inner, graph.name)
         if self.message and inner.reason != "own":
             problem = with_author(problem, self.message)
         return ValidationResult(value, "inside", detail=problem)
 
-    def describe(self, value: Term, scope: Scope) -> Message | None:
+    def describe(self, value: Term, graph: Graph) -> Message | None:
         """Text has no properties, nor has a link to something that the data says nothing about."""
         if self.path == SELF:
             return None
         if value.kind == "literal":
-            return kind_in_words(value, scope.session.name)
-        return message("found.undescribed") if is_undescribed(value, scope) else None
+            return kind_in_words(value, graph.name)
+        return None if graph.is_described(value) else message("found.undescribed")
 
     def _problem(self, inner: ValidationResult, name: Namer) -> Message:
         if inner.detail and inner.reason in ("inside", "own", "alternatives", "several"):
@@ -93,34 +86,19 @@ class PropertyShape(ValueConstraint):
             "detail.its" if self.label else "detail.it", element=self.label, demand=problem
         )
 
-    def inner_results(self, node: Term, scope: Scope) -> list[ValidationResult]:
-        """The results of the node's own values. They are found for all nodes of a scope at once."""
-        at = scope.cached((self, "values"), lambda: self._values_in(scope))
-        if at.is_walked:
-            return list(self.constraint.validate(node, scope.values(at.path, node), at))
-        results = scope.cached(self, lambda: self.constraint.results_by_focus(at)).get(node, [])
-        return sorted(results, key=lambda each: each.value or iri(""))
-
-    def value_narrowing(self, scope: Scope, meets: bool) -> GraphPattern:
-        at = self._values_in(scope)
-        if at.is_walked and at.path != SELF:
-            return tree.ANYTHING
-        return self.constraint.narrowing(at, meets)
-
-    def _values_in(self, scope: Scope) -> PathValues:
-        return PathValues.of(scope, scope.session.narrowed(self.path))
+    def inner_results(self, node: Term, graph: Graph) -> list[ValidationResult]:
+        results = graph.results(node, self.path, self.constraint)
+        return sorted(results, key=lasting_order) if len(results) > 1 else list(results)
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return negated(
             Exists(
-                self.constraint.violation_pattern(value, paths.narrowed(self.path, survey), survey)
+                self.constraint.violation_pattern(value, paths.as_used(self.path, survey), survey)
             )
         )
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape | None:
-        own = paths.narrowed(self.path, survey)
-        inner = self.constraint.shacl(own, survey)
-        return inner if inner is None or own == SELF else {"property": {"path": own, **inner}}
+        return shape_on_path(self.path, self.constraint, survey)
 
     def expectation(self, name: Namer) -> Message:
         if isinstance(self.constraint, MinCount) and self.constraint.count == 1:
@@ -142,8 +120,8 @@ class PropertyShape(ValueConstraint):
 class NestedPropertyShape(PropertyShape):
     """A property shape inside another. Each of its results is one, on the value that has it."""
 
-    def value_results(self, value: Term, scope: Scope) -> list[ValidationResult]:
-        whole = self.validate_value(value, scope)
+    def value_results(self, value: Term, graph: Graph) -> list[ValidationResult]:
+        whole = self.validate_value(value, graph)
         problem = (whole and whole.detail) or ""
         # The number and the way keep apart results that differ in nothing else.
         return [
@@ -159,7 +137,7 @@ class NestedPropertyShape(PropertyShape):
                     by=value.text if each.focus else "",
                 ),
             )
-            for number, each in enumerate(self.inner_results(value, scope))
+            for number, each in enumerate(self.inner_results(value, graph))
         ]
 
 
@@ -174,8 +152,8 @@ class ShapeReference(ValueConstraint):
     check = "wrong_shape"
     caveat = "recursion"
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        return Recursion.of(scope.session).validate_value(self.shapes[self.name], value)
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        return graph.recursive_result(value, self.shapes[self.name])
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.TRUE
@@ -207,23 +185,11 @@ class QualifiedValueShape(Constraint):
         return cls(And(tuple(parts)), count, parameter.name == SH + "qualifiedMaxCount")
 
     def validate(
-        self, record: Term, values: Collection[Term], at: PathValues
+        self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        met = sum(self.shape.is_met_by(value, at.inner) for value in values)
+        met = sum(graph.remembered(self.shape.is_met_by, value) for value in values)
         if met > self.count if self.is_maximum else met < self.count:
             yield ValidationResult()
-
-    def narrowing(self, at: PathValues, meets: bool) -> GraphPattern:
-        def conforming_values() -> list[Term] | None:
-            return at.few_values(lambda value: self.shape.is_met_by(value, at.inner))
-
-        # This many conforming values meet a minimum, or break a maximum.
-        deciding = self.count + 1 if self.is_maximum else self.count
-        if meets != self.is_maximum and deciding > 0:
-            return at.holders(conforming_values())
-        if deciding == 1 and (met := conforming_values()):
-            return at.without(met)
-        return tree.ANYTHING
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         value = node + "Value"
@@ -266,36 +232,24 @@ class Closed(ValueConstraint):
         allowed = (each.text for each in names if each.kind == "iri" and is_writable(each))
         return cls(tuple(dict.fromkeys(allowed)))
 
-    def validate_value(self, value: Term, scope: Scope) -> ValidationResult | None:
-        if not (others := self.value_results(value, scope)):
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        if not (others := self.value_results(value, graph)):
             return None
-        detail = message("detail.unexpected", element=scope.session.name(iri(others[0].element)))
+        detail = message("detail.unexpected", element=graph.name(iri(others[0].element)))
         return ValidationResult(value, "inside", detail=detail)
 
-    def value_results(self, value: Term, scope: Scope) -> list[ValidationResult]:
+    def value_results(self, value: Term, graph: Graph) -> list[ValidationResult]:
         if value.kind == "literal":
             return []
-        in_data = scope.cached(self, lambda: scope.statements(self.others(RECORD, PROPERTY, VALUE)))
-        others = set(in_data.get(value, ()))
-        for name, values in scope.session.vocabulary.about(value).items():
-            if name not in self.allowed:
-                others.update((name, each) for each in values)
+        others = graph.statements(value, other_than=self.allowed)
         return [
             ValidationResult(each, "unexpected", element=name, focus=value)
             for name, each in sorted(others)
         ]
 
-    def kind_conforms(self, kind: str, survey: Survey) -> bool | None:
-        return term_kind_of(kind) == "literal" or None
-
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
-        return negated(Exists(self.others(value, value + "Property", value + "Value")))
-
-    def others(self, node: Var, name: Var, value: Var) -> GraphPattern:
-        is_other = negated(tree.among(name, map(iri, self.allowed)))
-        return tree.join(
-            Triple(node, name, value), Filter(is_other) if self.allowed else tree.ANYTHING
-        )
+        others = tree.stated_otherwise(value, self.allowed, value + "Property", value + "Value")
+        return negated(Exists(others))
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape:
         return {"closed": True, "ignoredProperties": list(map(iri, self.allowed))}
@@ -307,23 +261,30 @@ class Closed(ValueConstraint):
         return Footprint(is_everything=True)
 
 
-def referenced_shapes(constraint: Constraint) -> list[Constraint]:
+def shape_on_path(path: Path, constraint: Requirement, survey: Survey) -> ShaclShape | None:
+    """A node shape that puts the values on a path to a constraint."""
+    used = paths.as_used(path, survey)
+    inner = constraint.shacl(used, survey)
+    return inner if inner is None or used == SELF else {"property": {"path": used, **inner}}
+
+
+def referenced_shapes(constraint: Requirement) -> list[Requirement]:
     """The shapes that a constraint refers to by name, at any remove."""
     return closure(_references(constraint), _references)
 
 
-def with_referenced(constraint: Constraint) -> list[Constraint]:
+def with_referenced(constraint: Requirement) -> list[Requirement]:
     """The constraint, and all that is nested in it or in a shape that it refers to."""
     wholes = (constraint, *referenced_shapes(constraint))
     return [part for whole in wholes for part in whole.with_nested()]
 
 
-def whole_footprint(constraint: Constraint) -> Footprint:
+def whole_footprint(constraint: Requirement) -> Footprint:
     return combined(each.footprint() for each in with_referenced(constraint))
 
 
 @lru_cache(maxsize=5000)
-def _references(constraint: Constraint) -> list[Constraint]:
+def _references(constraint: Requirement) -> list[Requirement]:
     parts = constraint.with_nested()
     return [each.shapes[each.name] for each in parts if isinstance(each, ShapeReference)]
 

@@ -1,14 +1,14 @@
 """A record's own terms: its class, and properties that are unknown, deprecated or lead nowhere."""
 
-from collections.abc import Iterator, Sequence
+from abc import abstractmethod
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
-from keur.catalogue.scope import Scope
 from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
-from keur.constraints.base import Constraint, FocusResult, ValidationResult
-from keur.rdf import TYPE, iri
+from keur.constraints.base import Constraint, Graph
+from keur.constraints.results import ValidationResult
+from keur.rdf import TYPE, Term, iri, is_iri
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import Path
 from keur.sparql.queries import STATEMENT
@@ -20,22 +20,25 @@ from keur.vocabulary.elementset import ElementSet
 
 @dataclass(frozen=True, eq=False)
 class Typed(Constraint):
-    """The record was not recognised by its elements alone."""
+    """A record that uses its entity's elements has a class of the element set."""
 
     untyped: targets.Untyped
     expected: str
     check = "untyped"
 
-    def can_fail(self, at: PathValues) -> bool:
-        return any(isinstance(each, targets.Untyped) for each in at.scope.targets or ())
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        is_typed = graph.is_instance(focus, self.untyped.classes)
+        if not is_typed and graph.values(focus, self._elements):
+            yield ValidationResult(suggestion=Suggestion(self.expected, "iri", certain=False))
 
-    def find(self, at: PathValues) -> Iterator[FocusResult]:
-        result = ValidationResult(suggestion=Suggestion(self.expected, "iri", certain=False))
-        untyped = tuple(t for t in at.scope.targets or () if isinstance(t, targets.Untyped))
-        return ((record, result) for record in Scope.of(at.session, untyped).nodes())
+    @cached_property
+    def _elements(self) -> Path:
+        return paths.Link(self.untyped.properties)
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
-        return queries.records(targets.pattern(targets.narrowed([self.untyped], survey))).tree
+        return queries.records(targets.pattern(targets.as_used([self.untyped], survey))).tree
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,37 +48,45 @@ class OnlyClasses(Constraint):
     classes: tuple[str, ...]
     check = "not_in_vocabulary"
 
-    def find(self, at: PathValues) -> Iterator[FocusResult]:
-        rows = at.session.select(self._query(at.records, at.survey))
-        return ((record, ValidationResult(value, "picklist")) for record, value in rows)
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        if not graph.is_instance(focus, self.classes):
+            yield from (ValidationResult(value, "picklist") for value in values)
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
-        return self._query(records, survey).tree
-
-    def _query(self, records: GraphPattern, survey: Survey) -> queries.Query:
         without = tree.minus(tree.typed(RECORD, survey.below(self.classes)))
-        return queries.values(paths.pattern(paths.link(TYPE)), records, without)
+        return queries.values(paths.pattern(paths.link(TYPE)), records, without).tree
 
 
 @dataclass(frozen=True, eq=False)
-class _Terms(Constraint):
+class WantedTerms(Constraint):
+    """The record uses no unwanted property or class."""
+
     terms: ElementSet
 
-    def unwanted(self, names: Sequence[str]) -> list[str]:
-        raise NotImplementedError
+    @abstractmethod
+    def is_unwanted(self, name: str) -> bool: ...
 
+    @abstractmethod
     def result_for(self, name: str, use: str) -> ValidationResult:
-        raise NotImplementedError
+        """`use` is `property` or `class`."""
 
-    def can_fail(self, at: PathValues) -> bool:
-        return bool(self.unwanted([*at.properties, *at.survey.classes]))
+    def unwanted(self, names: Iterable[str]) -> list[str]:
+        """A malformed IRI is left out, since the run has a note on those."""
+        return sorted({name for name in names if self.is_unwanted(name) and is_iri(name)})
 
-    def find(self, at: PathValues) -> Iterator[FocusResult]:
-        result = cache(self.result_for)
-        uses = _uses(self.unwanted(at.properties), self.unwanted(list(at.survey.classes)))
-        for use, pattern in uses.items():
-            for record, term in at.session.select(queries.values(pattern, at.records)):
-                yield record, result(term.text, use)
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        statements = graph.statements(focus)
+        classes = (value.text for name, value in statements if name == TYPE and value.kind == "iri")
+        for use, names in (("property", (name for name, _ in statements)), ("class", classes)):
+            yield from (self._result(name, use) for name in self.unwanted(names))
+
+    @cached_property
+    def _result(self) -> Callable[[str, str], ValidationResult]:
+        return cache(self.result_for)
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
         properties, classes = (
@@ -83,18 +94,19 @@ class _Terms(Constraint):
             survey.used_classes(self.terms.by_spelling),
         )
         named = [[*survey.properties, *properties], [*survey.classes, *classes]]
-        uses = _uses(*(list(dict.fromkeys(self.unwanted(each))) for each in named))
-        return queries.values(tree.union(uses.values()), records).tree
+        return queries.values(
+            tree.union(uses_of(*map(self.unwanted, named)).values()), records
+        ).tree
 
 
 @dataclass(frozen=True, eq=False)
-class KnownTerms(_Terms):
+class KnownTerms(WantedTerms):
     classes: tuple[str, ...]
     check = "unknown_term"
     caveat = "terms"
 
-    def unwanted(self, names: Sequence[str]) -> list[str]:
-        return sorted(filter(self.terms.is_unknown, names))
+    def is_unwanted(self, name: str) -> bool:
+        return self.terms.is_unknown(name)
 
     def result_for(self, name: str, use: str) -> ValidationResult:
         return ValidationResult(
@@ -118,12 +130,11 @@ class KnownTerms(_Terms):
 
 
 @dataclass(frozen=True, eq=False)
-class CurrentTerms(_Terms):
+class CurrentTerms(WantedTerms):
     check = "deprecated_term"
 
-    def unwanted(self, names: Sequence[str]) -> list[str]:
-        known = self.terms.by_spelling
-        return sorted(name for name in names if name in known and known[name].deprecated)
+    def is_unwanted(self, name: str) -> bool:
+        return name in self.terms.by_spelling and self.terms.by_spelling[name].deprecated
 
     def result_for(self, name: str, use: str) -> ValidationResult:
         return ValidationResult(None, use, element=self.terms.canonical(name))
@@ -137,40 +148,36 @@ class WholeLinks(Constraint):
     check = "relative_link"
     caveat = "relative"
 
-    def can_fail(self, at: PathValues) -> bool:
-        return any("relative" in at.survey.properties.get(name, ()) for name in at.properties)
-
-    def find(self, at: PathValues) -> Iterator[FocusResult]:
-        for record, name, value in at.session.select(self._query(at.records)):
-            if (written := at.session.store.as_written(value.text)) is not None:
-                whole = (
-                    Suggestion(f"https://{written}", "iri", False)
-                    if written[:4] == "www."
-                    else None
-                )
-                yield (
-                    record,
-                    ValidationResult(
-                        value, "" if written else "empty", whole, self.terms.canonical(name.text)
-                    ),
-                )
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        for name, value in graph.statements(focus):
+            written = graph.as_written(value.text) if value.kind == "iri" and name != TYPE else None
+            if written is not None and not graph.is_described(value):
+                is_web = written.startswith("www.")
+                whole = Suggestion(f"https://{written}", "iri", False) if is_web else None
+                reason = "" if written else "empty"
+                yield ValidationResult(value, reason, whole, self.terms.canonical(name))
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
-        return self._query(records).tree
-
-    def _query(self, records: GraphPattern) -> queries.Query:
-        conditions = [
-            call("isIRI", VALUE),
-            tree.starts_with(VALUE, ["file:"]),
-            call("!=", PROPERTY, iri(TYPE)),
-        ]
-        undescribed = Filter(tree.negated(tree.Exists(tree.described(VALUE))))
-        return queries.statements(
-            tree.join(STATEMENT, Filter(tree.all_of(conditions)), undescribed), records
-        )
+        return relative_links(records).tree
 
 
-def _uses(properties: Sequence[str], classes: Sequence[str]) -> dict[str, GraphPattern]:
+def relative_links(records: GraphPattern) -> queries.Query:
+    """The statements that lead to a file's own address, and to nothing in the data."""
+    conditions = [
+        call("isIRI", VALUE),
+        tree.starts_with(VALUE, ["file:"]),
+        call("!=", PROPERTY, iri(TYPE)),
+    ]
+    undescribed = Filter(tree.negated(tree.Exists(tree.described(VALUE))))
+    return queries.statements(
+        tree.join(STATEMENT, Filter(tree.all_of(conditions)), undescribed), records
+    )
+
+
+def uses_of(properties: Sequence[str], classes: Sequence[str]) -> dict[str, GraphPattern]:
+    """Patterns that bind ?record to a node, and ?value to one of these terms that it uses."""
     triples = {
         "property": (properties, tree.Triple(RECORD, VALUE, Var("any"))),
         "class": (classes, tree.Triple(RECORD, iri(TYPE), VALUE)),

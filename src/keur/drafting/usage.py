@@ -6,16 +6,18 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from keur.catalogue.counts import Counts
-from keur.catalogue.session import Session
 from keur.catalogue.survey import Survey
-from keur.engine.surveying import entity_records, only_class, survey_classes, survey_properties
+from keur.engine.surveying import survey_classes, survey_properties
 from keur.errors import QueryError
+from keur.evaluation.session import Session
+from keur.evaluation.shortcuts.counting import entity_size, only_class, scope_of_entity
+from keur.evaluation.shortcuts.planner import Planner
 from keur.messages import Message, message, some
 from keur.profiles import builtin
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Shape
 from keur.rdf import RDF, TYPE, XSD, Term, abbreviate, is_iri, namespace
-from keur.sparql import paths, queries, targets, tree
+from keur.sparql import paths, queries, tree
 from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.tree import GraphPattern
 from keur.stores.protocol import AS_WRITTEN, Store, TooCostlyError, number
@@ -75,7 +77,7 @@ class _Census:
 
     def __init__(self, session: Session, spelling: Spelling, workers: int) -> None:
         self._session, self._spelling, self._workers = session, spelling, workers
-        self._terms = spelling.terms
+        self._terms, self._planner = spelling.terms, Planner(session)
         self.left_out: set[str] = set()
 
     def of_class(self, name: str) -> ClassUse | None:
@@ -83,12 +85,12 @@ class _Census:
         given: Targets = (InstancesOf(self._terms.all_spellings([name])),)
         if untyped:
             given += (untyped,)
-        members = entity_records(self._session, name, given)
-        if not members.records:
+        members = scope_of_entity(self._planner, given)
+        if not entity_size(members):
             return None
         if (counts := members.counts) is None:
             raise QueryError("draft.not_counted", name=name)
-        records = targets.pattern(members.targets)
+        records = members.pattern
         if not only_class(members.targets):
             # A record that fits in two ways must not count its values twice.
             records = tree.select_distinct(tree.RECORD, records)
@@ -109,7 +111,7 @@ class _Census:
         )
 
     def _of_property(self, records: GraphPattern, counts: Counts, name: str) -> PropertyUse:
-        link = counts.narrowed(self._spelling.link([name]))
+        link = counts.as_used(self._spelling.link([name]))
         stated, surveyed = paths.pattern(link), self._session.survey.kinds(link)
         use = PropertyUse(
             name, self._having(records, counts, name), self._repeating(records, counts, name)
@@ -166,7 +168,7 @@ class _Census:
             return {}
 
     def _having(self, records: GraphPattern, counts: Counts, name: str) -> int:
-        path = counts.narrowed(self._session.narrowed(self._spelling.present([name])))
+        path = counts.as_used(self._session.as_used(self._spelling.present([name])))
         if (known := counts.having(path)) is not None:
             return known
         return self._session.count(
@@ -174,7 +176,7 @@ class _Census:
         )
 
     def _repeating(self, records: GraphPattern, counts: Counts, name: str) -> int:
-        path = counts.narrowed(self._session.narrowed(self._spelling.counted([name])))
+        path = counts.as_used(self._session.as_used(self._spelling.counted([name])))
         if not counts.may_exceed(path, 1):
             return 0
         return self._session.count(queries.repeating(records, paths.pattern(path)))

@@ -4,9 +4,9 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterator, Mapping
 
-from keur.catalogue.session import Session
 from keur.engine.owners import Owners
 from keur.engine.staging import key_of
+from keur.evaluation.session import Session
 from keur.rdf import Term
 from keur.runs.findings import BY_CONTENT, BY_LABEL
 from keur.sparql import queries

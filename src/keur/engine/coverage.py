@@ -3,20 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from keur.catalogue.session import Session
 from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.checks import CHECKS
 from keur.constraints.formats import Datatype
-from keur.constraints.shapes import PropertyShape, ShapeReference
+from keur.constraints.shapes import PropertyShape, ShapeReference, with_referenced
 from keur.engine.query_plan import QueryPlan
 from keur.engine.slips import slipped_classes
+from keur.evaluation.session import Session
 from keur.messages import Message, message, some
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import Profile, once_per_kind
 from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
 from keur.sparql import paths, queries, targets, tree
-from keur.sparql.paths import NOWHERE, SELF
+from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import InstancesOf, Named, ValuesOf
 from keur.stores.protocol import number
 from keur.suggestions.elements import suggest_element
@@ -97,7 +97,7 @@ def _without_checked(
 
 
 def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
-    for step in (each for each in plan.steps if each.action == "ask"):
+    for step in (each for each in plan.steps if each.action not in ("no_records", "obstructed")):
         nested = [
             each for each in step.rule.constraint.with_nested() if isinstance(each, PropertyShape)
         ]
@@ -105,12 +105,12 @@ def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
             (step.path, step.rule.constraint),
             *((each.path, each.constraint) for each in nested),
         ]:
-            used = session.narrowed(path)
+            used = session.as_used(path)
             is_shape = any(
                 isinstance(each, PropertyShape | ShapeReference)
                 for each in constraint.with_nested()
             )
-            is_followed = used not in (SELF, NOWHERE) and not paths.is_walked(used)
+            is_followed = used != NOWHERE and paths.has_fixed_length(used)
             if is_shape and is_followed and CHECKS[step.rule.check].is_about_shape:
                 yield used
 
@@ -120,12 +120,7 @@ def uncovered(profile: Profile, survey: Survey) -> list[str]:
     covered = {TYPE, SUBCLASS}
     for entity in profile.entities:
         covered.update(name for each in entity.presence for name in paths.properties(each.path))
-        covered.update(
-            name
-            for rule in entity.rules
-            for c in rule.constraint.with_nested()
-            for name in c.other_properties()
-        )
+        covered.update(name for rule in entity.rules for name in rule.other_properties)
     return sorted(set(map(profile.element_set.canonical, survey.properties.keys() - covered)))
 
 
@@ -168,7 +163,7 @@ def _lost_datatypes(profile: Profile, survey: Survey) -> Iterator[Message]:
         if survey.stored_datatypes
         else ()
     )
-    parts = (each for rule in rules for each in rule.constraint.with_nested())
+    parts = (each for rule in rules for each in with_referenced(rule.constraint))
     asked = {name for each in parts if isinstance(each, Datatype) for name in each.datatypes}
     if lost := sorted(asked & survey.stored_datatypes.keys()):
         yield message(

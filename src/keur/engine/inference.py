@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from keur.catalogue.scope import Scope
 from keur.catalogue.survey import ANY_CATALOGUE, Survey
-from keur.constraints.inference import InferenceRule
-from keur.engine.surveying import new_session, resolved_targets, subclasses_in
+from keur.engine.surveying import new_way, subclasses_in
+from keur.evaluation.inference import InferenceRule
 from keur.messages import Message, message
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, TYPE, Term, Triple
@@ -15,23 +14,23 @@ from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store
 
 
-def infer(profile: Profile, store: EmbeddedStore) -> set[Triple]:
+def infer(profile: Profile, store: EmbeddedStore, takes_shortcuts: bool) -> set[Triple]:
     """Adds the statements that the rules derive to the store, and returns the new ones."""
     derived: set[Triple] = set()
     if not profile.inference_rules:
         return derived
-    survey = _survey_for_rules(profile, store)
-    for rule in _needed_rules(profile, survey):
-        # What a session has learnt may be outdated by the rule before, so each gets its own.
-        session = new_session(profile, store)
-        session.survey = survey
+    survey, way = _survey_for_rules(profile, store), None
+    for rule in _needed_rules(profile, survey) if takes_shortcuts else profile.inference_rules:
+        if way is None:
+            way = new_way(profile, store, takes_shortcuts)
+            way.session.survey = survey
         with rule.location.named_in_errors():
-            scopes = [
-                Scope.of(session, resolved_targets(session, (each,))) for each in rule.targets
-            ]
-            triples = [triple for scope in scopes for triple in rule.derive(scope)]
-            derived.update(store.add_new(triples))
-        if any(name == SUBCLASS for _, name, _ in triples):
+            new = store.add_new(rule.derive(way))
+        derived.update(new)
+        if new:
+            # What has been learnt about the data is out of date now.
+            way = None
+        if any(name == SUBCLASS for _, name, _ in new):
             survey = _survey_for_rules(profile, store)
     return derived
 
@@ -62,7 +61,7 @@ def without_inference(profile: Profile, store: Store) -> Profile:
 
 def _survey_for_rules(profile: Profile, store: Store) -> Survey:
     """Rules change what the data uses, so they run without a survey of it."""
-    subclasses = subclasses_in(new_session(profile, store))
+    subclasses = subclasses_in(new_way(profile, store).session)
     return replace(ANY_CATALOGUE, subclasses=subclasses, vocabulary=profile.vocabulary)
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 
-from keur.catalogue.session import Session
-from keur.constraints.links import CHECK_BY_STATE, LiveLink, is_link_under
-from keur.engine.query_plan import EntityRecords, path_values
+from keur.constraints.links import CHECK_BY_STATE, LiveLink
 from keur.errors import KeurError
+from keur.evaluation.records import Records
+from keur.evaluation.session import Session
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
 from keur.links.records import AuthorityRecords
 from keur.messages import Message, message, some
@@ -18,8 +18,6 @@ from keur.runs.job import Job
 from keur.runs.workspace import Workspace
 from keur.sources.opening import open_store
 from keur.sources.source import Source
-from keur.sparql import paths, queries, tree
-from keur.sparql.paths import NOWHERE
 from keur.stores.credentials import Variables
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_parallel
@@ -39,13 +37,13 @@ class LinkCheck:
         self.counts: list[LinkCounts] = []
         self.notes: list[Message] = []
 
-    def with_link_rules(self, profile: Profile, members: Sequence[EntityRecords]) -> Profile:
+    def with_link_rules(self, profile: Profile, members: Sequence[Records]) -> Profile:
         """The profile with three more rules for each element, which know the answers."""
         if not self._authorities:
             return profile
         with self._session.step("links"):
             held = [
-                [self._links_on(own, presence.stated) for presence in entity.presence]
+                [list(own.links(each.stated, self._prefixes)) for each in entity.presence]
                 for entity, own in zip(profile.entities, members, strict=True)
             ]
         by_prefix = defaultdict(list)
@@ -65,25 +63,6 @@ class LinkCheck:
 
     def _prefix_of(self, link: str) -> str:
         return next(each for each in self._prefixes if link.startswith(each))
-
-    def _links_on(self, members: EntityRecords, path: paths.Path) -> list[str]:
-        at = path_values(self._session, members, path)
-        if (
-            not members.records
-            or at.path == NOWHERE
-            or not at.kinds - {"literal", "empty", "blank"}
-        ):
-            return []
-        if at.is_walked:
-            values = {value for _, value in at.rows()}
-            return [
-                each.text
-                for each in values
-                if each.kind == "iri" and each.text.startswith(self._prefixes)
-            ]
-        is_link = tree.Filter(is_link_under(tree.VALUE, self._prefixes))
-        query = queries.distinct_values(tree.join(at.stated, at.records), is_link)
-        return [value.text for (value,) in self._session.select(query)]
 
     def _ask(self, authority: Authority, links: list[str]) -> LinkCounts:
         prefix, done = authority.prefix, 0

@@ -1,27 +1,26 @@
 """Asks a run's source for what the run does not hold, as the source is now."""
 
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
 from keur.catalogue.survey import ANY_CATALOGUE
-from keur.catalogue.values import PathValues
 from keur.constraints.cardinality import MinCount
 from keur.engine.naming import label_paths, labels_of
-from keur.engine.query_plan import QueryPlan, make_plan
-from keur.engine.surveying import new_session, take_survey
+from keur.engine.surveying import new_way, take_survey
 from keur.errors import QueryError
+from keur.evaluation.records import Records
+from keur.evaluation.session import Session
+from keur.evaluation.shortcuts.planner import PlannedRecords, Planner
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile
 from keur.rdf import Term, iri, is_iri
 from keur.runs.manifest import EntityPaths
 from keur.runs.stored import StoredRun
 from keur.sources.opening import open_store
-from keur.sparql import paths, queries, tree
+from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.queries import STATEMENT
 from keur.stores.protocol import number
@@ -36,15 +35,17 @@ class Statement(NamedTuple):
     """The value points at the record."""
 
 
-def entity_paths(profile: Profile, plan: QueryPlan, session: Session) -> dict[str, EntityPaths]:
+def entity_paths(
+    profile: Profile, records: Sequence[Records], session: Session
+) -> dict[str, EntityPaths]:
     return {
         entity.name: EntityPaths(
             members.targets,
-            tuple(session.narrowed(each.path) for each in entity.presence),
-            tuple(session.narrowed(each.stated) for each in entity.presence),
+            tuple(session.as_used(each.path) for each in entity.presence),
+            tuple(session.as_used(each.stated) for each in entity.presence),
             label_paths(entity, session),
         )
-        for entity, members in zip(profile.entities, plan.members, strict=True)
+        for entity, members in zip(profile.entities, records, strict=True)
     }
 
 
@@ -77,7 +78,7 @@ class Lookups:
             named = tree.Values(tree.RECORD, batch)
             for entity in (name for name, ways in self._ways.items() if ways.targets):
                 rows = self._store.select(
-                    queries.records(tree.join(named, self._scope(entity).focus(tree.RECORD)))
+                    queries.records(tree.join(named, self._each_record(entity)))
                 )
                 found += [
                     (entity, *each) for each in self._labelled(entity, (r for (r,) in rows), named)
@@ -86,17 +87,17 @@ class Lookups:
 
     def lacking(self, entity: str, row: int) -> list[tuple[str, str]]:
         """The records without an element, with their labels."""
-
-        scope = self._scope(entity)
-        found = MinCount(1).find(PathValues.of(scope, self._ways[entity].present[row]))
+        own = self._ways[entity]
+        scope = Planner(Session(ANY_CATALOGUE, self._store)).scope(own.targets)
+        found = PlannedRecords(scope).results(own.present[row], MinCount(1))
         return self._labelled(entity, (record for record, _ in found), scope.pattern)
 
     def commonest(self, entity: str, row: int) -> list[tuple[Term, int]]:
-        path, scope = self._ways[entity].stated[row], self._scope(entity)
-        if path == NOWHERE or not scope.targets:
+        path = self._ways[entity].stated[row]
+        if path == NOWHERE or not self._ways[entity].targets:
             return []
         rows = self._store.select(
-            queries.commonest(paths.pattern(path), scope.focus(tree.RECORD), COMMONEST)
+            queries.commonest(paths.pattern(path), self._each_record(entity), COMMONEST)
         )
         return sorted(
             ((value, number(records)) for value, records in rows),
@@ -125,12 +126,11 @@ class Lookups:
         ]
         if sizes[0] != sizes[1]:
             raise QueryError("ui.needs_new_run")
-        session = new_session(profile, self._store)
-        members = take_survey(session, profile, 2)
-        return entity_paths(profile, make_plan(profile, session.survey, members), session)
+        way = new_way(profile, self._store)
+        return entity_paths(profile, take_survey(way, profile, 2), way.session)
 
-    def _scope(self, entity: str) -> Scope:
-        return Scope.of(Session(ANY_CATALOGUE, self._store), self._ways[entity].targets)
+    def _each_record(self, entity: str) -> tree.GraphPattern:
+        return targets.each_once(self._ways[entity].targets)
 
     def _labelled(
         self, entity: str, records: Iterable[Term], among: tree.GraphPattern

@@ -5,20 +5,19 @@ from itertools import zip_longest
 from pathlib import Path as File
 from typing import NamedTuple
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
-from keur.catalogue.values import PathValues
-from keur.engine.batches import can_name, in_batches
 from keur.engine.blank_names import blank_names
 from keur.engine.owners import Owners
 from keur.engine.query_plan import QueryPlan
 from keur.engine.staging import StagingArea, key_of
+from keur.evaluation.batches import can_name, in_batches
+from keur.evaluation.records import Records, Way
+from keur.evaluation.session import Session
 from keur.profiles.model import Entity, Profile
 from keur.rdf import Term, is_iri
 from keur.runs import manifest, sql
 from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
-from keur.sparql import paths, queries, tree
+from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.tree import RECORD, Filter, GraphPattern, call
 from keur.stores.protocol import Solution
@@ -39,7 +38,7 @@ def label_paths(entity: Entity, session: Session) -> tuple[Path, ...]:
         through_nodes = all(session.survey.kinds(step) - {"literal", "empty"} for step in steps)
         return path != NOWHERE and "literal" in session.survey.kinds(path) and through_nodes
 
-    return tuple(dict.fromkeys(filter(may_give_text, map(session.narrowed, entity.label_paths))))
+    return tuple(dict.fromkeys(filter(may_give_text, map(session.as_used, entity.label_paths))))
 
 
 def labels_of(
@@ -58,25 +57,25 @@ class _Records(NamedTuple):
     """An entity that has records with findings, in this run or in the earlier one."""
 
     entity: Entity
-    scope: Scope
-    size: int
+    members: Records
+    pattern: GraphPattern
     has_blanks: bool
 
     @property
     def blanks(self) -> GraphPattern:
-        return tree.join(self.scope.pattern, Filter(call("isBlank", RECORD)))
+        return tree.join(self.pattern, Filter(call("isBlank", RECORD)))
 
 
 class Naming:
     def __init__(
         self,
-        session: Session,
+        way: Way,
         profile: Profile,
         plan: QueryPlan,
         staging: StagingArea,
         workers: int,
     ) -> None:
-        self._workers = workers
+        session, self._takes_shortcuts, self._workers = way.session, way.takes_shortcuts, workers
         self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
         self._owners = Owners(session, profile)
 
@@ -106,9 +105,8 @@ class Naming:
                 FROM ({_offenders(entity)}) LEFT JOIN names USING (entity, record)"""
                 )
             )
-            scope = Scope.of(self._session, members.targets)
             values = {
-                name: self._first_values(name, scope, owners)
+                name: self._first_values(name, members, owners)
                 for name in template.elements
                 if owners
             }
@@ -124,11 +122,12 @@ class Naming:
             )
             self._staging.take("urls", [self._staging.write(urls)])
 
-    def _first_values(self, element: str, scope: Scope, records: Collection[str]) -> dict[str, str]:
+    def _first_values(
+        self, element: str, members: Records, records: Collection[str]
+    ) -> dict[str, str]:
         names = self._profile.element_set.spellings(self._profile.elements_called(element))
-        path = self._session.narrowed(paths.link(*names))
         found: dict[str, str] = {}
-        for record, value in PathValues.of(scope, path).rows() if path != NOWHERE else ():
+        for record, value in members.rows(paths.link(*names)):
             if (key := key_of(record)) in records and value.kind != "blank":
                 found[key] = min(found.get(key, value.text), value.text)
         return found
@@ -141,9 +140,9 @@ class Naming:
             )
         )
         for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
-            if members.records and entity.name in has_blanks:
-                scope = Scope.of(self._session, members.targets)
-                yield _Records(entity, scope, members.records, has_blanks[entity.name])
+            if members.size and entity.name in has_blanks:
+                pattern = self._session.pattern_of(members.targets)
+                yield _Records(entity, members, pattern, has_blanks[entity.name])
 
     def _label(self, to_name: Sequence[_Records]) -> None:
         """Tries each entity's first label path, then its second on the records left, and so on."""
@@ -154,7 +153,7 @@ class Naming:
                     offenders = _offenders(each.entity)
                     unlabelled = f"FROM ({offenders}) ANTI JOIN labels USING (entity, record)"
                     blanks = each.blanks if each.has_blanks else None
-                    for records in self._scopes(unlabelled, each.scope, each.size, blanks):
+                    for records in self._patterns(unlabelled, each, blanks):
                         yield each.entity.name, path, records
 
         all_paths = (label_paths(each.entity, self._session) for each in to_name)
@@ -162,8 +161,8 @@ class Naming:
             files = in_parallel(self._fetch_labels, questions(label_round), self._workers)
             self._keep_first_labels([file for _, file in files if file])
 
-    def _scopes(
-        self, table: str, scope: Scope, count: int | None, blanks: GraphPattern | None
+    def _patterns(
+        self, table: str, among: _Records | None, blanks: GraphPattern | None
     ) -> Iterator[GraphPattern]:
         """Patterns that together bind ?record to at least the records in a table."""
         iris = f"SELECT record FROM ({table}) WHERE NOT {_IS_BLANK} AND NOT {_IS_TEXT} ORDER BY ALL"
@@ -171,9 +170,11 @@ class Naming:
         def records() -> Iterator[str]:
             return (record for (record,) in self._staging.query_rows(iris))
 
-        if count and not can_name(records(), max(count // 4, tuning.ALWAYS_NAMED_OFFENDERS)):
-            yield scope.pattern
-            return
+        if among:
+            most = max(among.members.size // 4, tuning.ALWAYS_NAMED_OFFENDERS)
+            if not (self._takes_shortcuts and can_name(records(), most)):
+                yield among.pattern
+                return
         yield from in_batches(self._session.store, filter(is_iri, records()))
         if blanks:
             yield blanks
@@ -208,24 +209,23 @@ class Naming:
             name = each.entity.name
             doubtful = f"""FROM (FROM sought WHERE entity = {sql.text(name)})
                 ANTI JOIN ({_offenders(each.entity)}) USING (entity, record)"""
-            self._trace(name, doubtful, each.scope, each.scope.pattern, each.size)
+            self._trace(name, doubtful, each)
         # The owners of blank records are sought without an entity.
-        anywhere = Scope.of(self._session, None)
-        self._trace("", "FROM sought WHERE entity = ''", anywhere, tree.described(RECORD), None)
+        self._trace("", "FROM sought WHERE entity = ''", None)
 
-    def _trace(
-        self, entity: str, doubtful: str, scope: Scope, present: GraphPattern, count: int | None
-    ) -> None:
+    def _trace(self, entity: str, doubtful: str, among: _Records | None) -> None:
         if not list(self._staging.query_rows(f"FROM ({doubtful}) LIMIT 1")):
             present_rows: Iterable[Term] = ()
-        elif scope.named is not None or list(
-            self._staging.query_rows(f"FROM ({doubtful}) WHERE {_IS_TEXT} LIMIT 1")
+        elif among and (
+            targets.listed_nodes(among.members.targets) is not None
+            or list(self._staging.query_rows(f"FROM ({doubtful}) WHERE {_IS_TEXT} LIMIT 1"))
         ):
-            present_rows = scope.nodes()
+            present_rows = among.members
         else:
+            present = among.pattern if among else tree.described(RECORD)
             asked = [
                 queries.records(tree.join(*dict.fromkeys([each, present])))
-                for each in self._scopes(doubtful, scope, count, None)
+                for each in self._patterns(doubtful, among, None)
             ]
             present_rows = (record for query in asked for (record,) in self._session.select(query))
         own = f"entity = {sql.text(entity)}"

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from keur.catalogue.session import Session
+from keur.evaluation.session import Session
 from keur.profiles.model import Profile
 from keur.rdf import RDF, TYPE, Term, local_name
 from keur.sparql import paths, queries, tree

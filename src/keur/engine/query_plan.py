@@ -1,34 +1,23 @@
-"""The plan: which rules need a query, given the survey and the counts. Making it needs no store."""
+"""The query plan: which rules and counts still need work once the data has been surveyed."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Literal
 
-from keur.catalogue.counts import Counts
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
-from keur.catalogue.survey import Survey
-from keur.catalogue.values import PathValues
 from keur.checks import CHECKS
 from keur.constraints.cardinality import MinCount
-from keur.constraints.conditions import Conditional
-from keur.profiles.model import Entity, Presence, Profile, Rule
+from keur.evaluation.records import Records, Way
+from keur.profiles.model import Presence, Profile, Rule
 from keur.rdf import local_name
-from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Path
-from keur.sparql.targets import Targets
 
 Action = Literal["ask", "counted", "unused", "no_records", "obstructed"]
-"""Selecting for offenders; or none is possible, by the counts, for want of values or of records."""
+"""What is done about a rule. Only with `ask` are its offenders looked for.
 
-
-class EntityRecords(NamedTuple):
-    """An entity's records in one catalogue."""
-
-    targets: Targets
-    records: int
-    counts: Counts | None = None
+With `counted`, the counts show that there are none. With `unused`, the data does not use the
+element, and with `no_records` the entity has no records. An `obstructed` rule cannot be checked.
+"""
 
 
 @dataclass(frozen=True)
@@ -37,7 +26,7 @@ class Step:
     entity: int
     rule: Rule
     path: Path
-    """In the spellings that these records use."""
+    """In the spellings that the data uses."""
     action: Action
 
 
@@ -45,36 +34,38 @@ class Step:
 class Completeness:
     entity: int
     row: int
-    path: Path
     present: int | None
-    """If the counts tell."""
+    """How many records have the element, if that is known already."""
     by_step: int | None
     """The step that finds the records without the element, which spares a count."""
 
 
 @dataclass(frozen=True)
 class QueryPlan:
-    members: tuple[EntityRecords, ...]
+    members: tuple[Records, ...]
     steps: tuple[Step, ...]
     completeness: tuple[Completeness, ...]
 
-    def __str__(self) -> str:
-        return "\n".join(f"{step.action:10} {step.id}" for step in self.steps)
 
-    def path_values(self, session: Session, entity: int, path: Path) -> PathValues:
-        return path_values(session, self.members[entity], path)
-
-
-def make_plan(profile: Profile, survey: Survey, members: Sequence[EntityRecords]) -> QueryPlan:
-    session = Session(survey)
+def make_plan(profile: Profile, way: Way, members: Sequence[Records]) -> QueryPlan:
     steps = []
-    for name, at, rule in identified(profile):
-        values = path_values(session, members[at], rule.path)
-        steps.append(Step(name, at, rule, values.path, _action(rule, values, members[at])))
+    for name, entity, rule in identified(profile):
+        path = way.session.as_used(rule.path)
+        steps.append(Step(name, entity, rule, path, _action(rule, path, members[entity])))
+    finders = {
+        (step.entity, step.rule.row, step.path, _words_of(step.rule)): number
+        for number, step in reversed(list(enumerate(steps)))
+        if way.takes_shortcuts and _finds_the_lacking(step.rule)
+    }
     completeness = (
-        each
-        for at, entity in enumerate(profile.entities)
-        for each in _completeness(session, at, entity, members[at], steps)
+        Completeness(
+            entity,
+            row,
+            _present(members[entity], presence),
+            finders.get((entity, row, way.session.as_used(presence.path), _words_of(presence))),
+        )
+        for entity, each in enumerate(profile.entities)
+        for row, presence in enumerate(each.presence)
     )
     return QueryPlan(tuple(members), tuple(steps), tuple(completeness))
 
@@ -82,70 +73,35 @@ def make_plan(profile: Profile, survey: Survey, members: Sequence[EntityRecords]
 def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
     """The rules in the profile's order, each with an id such as `Work/P10088/missing`."""
     taken: Counter[str] = Counter()
-    for at, entity in enumerate(profile.entities):
+    for position, entity in enumerate(profile.entities):
         for rule in entity.rules:
             is_group = CHECKS[rule.check].is_about_group
             name = rule.element if is_group else local_name(rule.element).rstrip(">")
             wanted = "/".join(filter(None, [entity.name, name, rule.check]))
             taken[wanted] += 1
-            yield wanted if taken[wanted] == 1 else f"{wanted}~{taken[wanted]}", at, rule
+            yield wanted if taken[wanted] == 1 else f"{wanted}~{taken[wanted]}", position, rule
 
 
-def path_values(session: Session, members: EntityRecords, path: Path) -> PathValues:
-    used = session.narrowed(path)
-    return PathValues(
-        Scope.of(session, members.targets),
-        members.counts.narrowed(used) if members.counts else used,
-        members.counts,
-    )
-
-
-def _action(rule: Rule, values: PathValues, members: EntityRecords) -> Action:
+def _action(rule: Rule, path: Path, records: Records) -> Action:
     if rule.obstacle:
         return "obstructed"
-    if not members.records:
+    if not records.size:
         return "no_records"
-    if rule.constraint.can_fail(values):
+    if records.may_fail(rule.path, rule.constraint):
         return "ask"
-    return "unused" if values.session.narrowed(rule.path) == NOWHERE else "counted"
+    return "unused" if path == NOWHERE else "counted"
 
 
-def _completeness(
-    session: Session, at: int, entity: Entity, members: EntityRecords, steps: list[Step]
-) -> Iterator[Completeness]:
-    own_steps = [(index, step) for index, step in enumerate(steps) if step.entity == at]
-    for row, presence in enumerate(entity.presence):
-        values = path_values(session, members, presence.path)
-        finders = (
-            index
-            for index, step in own_steps
-            if (step.rule.row, step.path) == (row, values.path)
-            and _finds_the_lacking(step.rule, presence.condition and presence.condition.words)
-        )
-        yield Completeness(
-            at, row, values.path, _present(members, presence, values), next(finders, None)
-        )
-
-
-def _present(members: EntityRecords, presence: Presence, values: PathValues) -> int | None:
-    """How many records have an element, if the counts tell."""
-    if not members.records:
+def _present(records: Records, presence: Presence) -> int | None:
+    if not records.size:
         return 0
-    if presence.condition:
-        return None
-    if values.path == NOWHERE:
-        return 0
-    return None if values.lacking is None else members.records - values.lacking
+    return None if presence.condition else records.known_having(presence.path)
 
 
-def _finds_the_lacking(rule: Rule, condition: object) -> bool:
-    own = rule.constraint
-    inner, words = (
-        (own.constraint, own.condition.words) if isinstance(own, Conditional) else (own, None)
-    )
-    return (
-        isinstance(inner, MinCount)
-        and inner.count == 1
-        and words == condition
-        and not paths.is_walked(rule.path)
-    )
+def _finds_the_lacking(rule: Rule) -> bool:
+    return isinstance(rule.constraint, MinCount) and rule.constraint.count == 1
+
+
+def _words_of(conditional: Rule | Presence) -> str:
+    """Equal conditions are different objects, so they are compared by their words."""
+    return repr(conditional.condition and conditional.condition.words)

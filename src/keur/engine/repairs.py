@@ -8,26 +8,25 @@ from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
 from keur.catalogue.survey import ANY_CATALOGUE
-from keur.catalogue.values import PathValues
 from keur.checks import CHECKS
-from keur.constraints.base import Constraint, FocusResult, ValidationResult, ValueConstraint
+from keur.constraints.base import AnyConstraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
-from keur.constraints.conditions import Conditional
 from keur.constraints.implied import ImpliedValue
+from keur.constraints.results import FocusResult, ValidationResult
 from keur.constraints.shapes import Closed, with_referenced
 from keur.constraints.sparql import SparqlConstraint
 from keur.engine.query_plan import QueryPlan, Step
 from keur.engine.slips import slipped_properties
+from keur.evaluation.records import Way
+from keur.evaluation.shortcuts.settling import passing_classes
 from keur.profiles.model import Profile, Rule
 from keur.rdf import TYPE, Term, Triple
 from keur.runs.findings import SLIP
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.footprint import Footprint, combined
 from keur.sparql.paths import Path
-from keur.sparql.targets import Named, Selected, SubjectsOf, ValuesOf
+from keur.sparql.targets import Selected, SubjectsOf, ValuesOf
 from keur.sparql.writer import is_writable
 from keur.suggestions.elements import suggest_element
 
@@ -36,35 +35,31 @@ class _Reader(NamedTuple):
     """A rule that can give a violation, with the properties that it looks at."""
 
     rule: Rule
-    constraint: Constraint
+    constraint: AnyConstraint
     own: frozenset[str]
     backward: frozenset[str]
     others: frozenset[str]
 
 
 class RepairGuard:
-    def __init__(
-        self, session: Session, profile: Profile, plan: QueryPlan, derived: set[Triple]
-    ) -> None:
+    def __init__(self, way: Way, profile: Profile, plan: QueryPlan, derived: set[Triple]) -> None:
         self._derived = derived
-        self._session, self._profile, self._plan = session, profile, plan
+        self._way, self._session, self._profile, self._plan = way, way.session, profile, plan
         self._may_state = cache(self._breaks_nothing)
 
     def properties(self, step: Step) -> tuple[str, ...]:
         """The spellings of the statements that a step's suggestions rest on."""
-        if isinstance(implied := _bare(step.rule), ImpliedValue):
+        if isinstance(implied := step.rule.constraint, ImpliedValue):
             return self._session.survey.used(implied.other_properties())
         return paths.direct(step.path) or ()
 
-    def vetted(
-        self, step: Step, at: PathValues, found: Iterable[FocusResult]
-    ) -> Iterator[FocusResult]:
+    def vetted(self, step: Step, found: Iterable[FocusResult]) -> Iterator[FocusResult]:
         properties = frozenset(self.properties(step))
         for record, result in found:
             if (
                 result.suggestion
                 and result.suggestion.certain
-                and not self._is_safe(step, at, record, result, properties)
+                and not self._is_safe(step, record, result, properties)
             ):
                 result = result._replace(suggestion=result.suggestion._replace(certain=False))
             yield record, result
@@ -72,7 +67,6 @@ class RepairGuard:
     def _is_safe(
         self,
         step: Step,
-        at: PathValues,
         record: Term,
         result: ValidationResult,
         properties: frozenset[str],
@@ -84,19 +78,18 @@ class RepairGuard:
         check = CHECKS[rule.check]
         if check.change == "rename":
             may = self._may_retype if result.reason == "class" else self._may_rename
-            return may(step, at, record, result.element, new.text)
+            return may(step, record, result.element, new.text)
         if result.reason == SLIP:
             is_allowed = all(new.text in each.allowed for each in self._closed_shapes)
-            return is_allowed and self._may_rename(step, at, record, result.listing, new.text)
+            return is_allowed and self._may_rename(step, record, result.listing, new.text)
         if not (rule.severity == "violation" or check.is_mended_as_warning) or not properties:
             return False
         if not result.value:
             is_mistyped = any(
-                record in self._values(at, paths.link(old))
-                for old in self._meant(step, at)[rule.element]
+                record in self._values(step, paths.link(old)) for old in self._meant()[rule.element]
             )
             return not is_mistyped and self._may_state(frozenset([rule.element]), new)
-        return not (rule.spares_text and result.value.kind == "literal") and self._may_state(
+        return not (rule.text_only_warns and result.value.kind == "literal") and self._may_state(
             properties, new
         )
 
@@ -146,7 +139,7 @@ class RepairGuard:
         ).with_bodies(profile.functions)
 
     def _breaks_nothing(self, properties: frozenset[str], value: Term) -> bool:
-        is_node, scope = value.kind != "literal", Scope.of(self._session, (Named((value,)),))
+        is_node = value.kind != "literal"
         if not is_writable(value) or (
             (is_node or self._profile.is_standard)
             and not properties.isdisjoint(self._targeting(ValuesOf))
@@ -156,7 +149,7 @@ class RepairGuard:
         if seen.is_everything or not properties.isdisjoint(seen.all_properties):
             return False
         for rule, constraint, own, backward, others in self._readers:
-            if _is_presence(rule.constraint):
+            if _is_presence(constraint) and not rule.condition:
                 continue
             if not properties.isdisjoint(others) or (
                 is_node and not properties.isdisjoint(backward)
@@ -172,27 +165,29 @@ class RepairGuard:
                 continue
             if not isinstance(constraint, ValueConstraint):
                 return False
-            if constraint.validate_value(value, scope) and (is_node or not rule.spares_text):
+            if constraint.validate_value(value, self._way.graph_for(constraint, value)) and (
+                is_node or not rule.text_only_warns
+            ):
                 return False
         return True
 
-    def _may_rename(self, step: Step, at: PathValues, record: Term, old: str, new: str) -> bool:
-        values = self._values(at, paths.link(old)).get(record, set())
-        twins = (each for each in self._meant(step, at)[new] if each != old)
+    def _may_rename(self, step: Step, record: Term, old: str, new: str) -> bool:
+        values = self._values(step, paths.link(old)).get(record, set())
+        twins = (each for each in self._meant()[new] if each != old)
         if new in self._targeting(SubjectsOf) or any(
-            record in self._values(at, paths.link(each)) for each in twins
+            record in self._values(step, paths.link(each)) for each in twins
         ):
             return False
         for rule, constraint, own, _, others in self._readers:
             if isinstance(constraint, ImpliedValue) and new in others:
                 return False
             if isinstance(constraint, MaxCount) and new in own:
-                present = self._values(at, self._session.narrowed(rule.path)).get(record, set())
+                present = self._values(step, rule.path).get(record, set())
                 if len(values | present) > constraint.count:
                     return False
         return all(self._may_state(frozenset([new]), value) for value in values)
 
-    def _may_retype(self, step: Step, at: PathValues, record: Term, old: str, new: str) -> bool:
+    def _may_retype(self, step: Step, record: Term, old: str, new: str) -> bool:
         """A class brings the record under the ranges of whatever links to it."""
 
         def referrers() -> dict[Term, set[str]]:
@@ -210,37 +205,37 @@ class RepairGuard:
             constraint = reader.constraint
             if links.isdisjoint(reader.own) or TYPE not in reader.others:
                 return TYPE in reader.own and not _is_presence(constraint)
-            return not isinstance(
-                constraint, ValueConstraint
-            ) or new not in constraint.passing_classes(ANY_CATALOGUE)
+            return not isinstance(constraint, ValueConstraint) or new not in passing_classes(
+                constraint, ANY_CATALOGUE
+            )
 
         return not any(map(objects, self._readers))
 
-    def _meant(self, step: Step, at: PathValues) -> dict[str, list[str]]:
-        """For each element, the mistyped properties that these records have for it."""
+    def _meant(self) -> dict[str, list[str]]:
+        """For each element, the mistyped properties that the data has for it."""
 
         def find() -> dict[str, list[str]]:
             terms, found = self._profile.element_set, defaultdict(list)
-            for name in filter(terms.is_unknown, at.properties):
+            for name in filter(terms.is_unknown, self._session.survey.properties):
                 if meant := suggest_element(name, False, terms.classes, terms):
                     found[meant.text].append(name)
             if self._profile.is_standard:
-                for name, meant in slipped_properties(self._profile, at.properties).items():
+                for name, meant in slipped_properties(
+                    self._profile, self._session.survey.properties
+                ).items():
                     found[meant.text].append(name)
             return found
 
-        return self._session.cached(("meant", step.entity), find)
+        return self._session.cached("meant", find)
 
-    def _values(self, at: PathValues, path: Path) -> dict[Term, set[Term]]:
+    def _values(self, step: Step, path: Path) -> dict[Term, set[Term]]:
         def find() -> dict[Term, set[Term]]:
             found = defaultdict(set)
-            for record, value in (
-                PathValues.of(at.scope, path).rows() if path != paths.NOWHERE else ()
-            ):
+            for record, value in self._plan.members[step.entity].rows(path):
                 found[record].add(value)
             return dict(found)
 
-        return at.scope.cached(("repair", path), find)
+        return self._session.cached(("repair", step.entity, path), find)
 
     def _targeting(self, kind: type[ValuesOf | SubjectsOf]) -> set[str]:
         own = (each for entity in self._profile.entities for each in entity.targets)
@@ -249,18 +244,12 @@ class RepairGuard:
         }
 
 
-def _bare(rule: Rule) -> Constraint:
-    return (
-        rule.constraint.constraint if isinstance(rule.constraint, Conditional) else rule.constraint
-    )
-
-
-def _is_presence(constraint: Constraint) -> bool:
+def _is_presence(constraint: AnyConstraint) -> bool:
     return isinstance(constraint, MinCount) and constraint.count == 1
 
 
 def _reader(rule: Rule) -> _Reader:
-    others = {name for each in with_referenced(rule.constraint) for name in each.other_properties()}
+    others = set(rule.other_properties)
     own, backward = set[str](), set[str]()
     for option in _options(rule.path):
         match option:
@@ -270,7 +259,7 @@ def _reader(rule: Rule) -> _Reader:
                 backward.update(names)
             case _:
                 others.update(paths.properties(option))
-    return _Reader(rule, _bare(rule), frozenset(own), frozenset(backward), frozenset(others))
+    return _Reader(rule, rule.constraint, frozenset(own), frozenset(backward), frozenset(others))
 
 
 def _options(path: Path) -> Iterator[Path]:

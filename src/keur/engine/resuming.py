@@ -27,7 +27,7 @@ class Checkpoint:
         if folder:
             rules = [(each.id, each.rule.settings, each.path, each.action) for each in plan.steps]
             counts = [
-                (each.records, each.counts and sorted(each.counts.properties.items()))
+                (each.size, each.counts and sorted(each.counts.properties.items()))
                 for each in plan.members
             ]
             session = (

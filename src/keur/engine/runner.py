@@ -7,23 +7,21 @@ from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
-from keur.catalogue.values import PathValues
 from keur.engine import coverage
-from keur.engine.batches import can_name
-from keur.engine.query_plan import Completeness, EntityRecords, QueryPlan, Step
+from keur.engine.query_plan import Completeness, QueryPlan, Step
 from keur.engine.repairs import RepairGuard
 from keur.engine.resuming import Checkpoint
 from keur.engine.segments import Segmenting
 from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
 from keur.errors import QueryError
+from keur.evaluation.batches import can_name
+from keur.evaluation.records import Records, Way
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
 from keur.rdf import Triple
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
-from keur.sparql import paths, queries, tree
+from keur.sparql import paths, queries
 from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import Untyped
 from keur.system.progress import Progress, Report
@@ -33,14 +31,15 @@ from keur.system.threads import in_parallel
 class PlanRunner:
     def __init__(
         self,
-        session: Session,
+        way: Way,
         profile: Profile,
         plan: QueryPlan,
         staging: StagingArea,
         derived: set[Triple],
     ) -> None:
-        self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
-        self._repair_guard = RepairGuard(session, profile, plan, derived)
+        self._way, self._session = way, way.session
+        self._profile, self._plan, self._staging = profile, plan, staging
+        self._repair_guard = RepairGuard(way, profile, plan, derived)
         self._present: dict[Completeness, int] = {}
         self._applicable: dict[Completeness, int] = {}
         self._seconds: dict[int, float] = {}
@@ -101,7 +100,8 @@ class PlanRunner:
                 return "failed"
             if at in violated:
                 return "violated"
-            return "nothing to check" if step.action in ("unused", "no_records") else "passed"
+            is_idle = step.path == NOWHERE or step.action == "no_records"
+            return "nothing to check" if is_idle else "passed"
 
         return tuple(
             RuleResult(
@@ -139,7 +139,7 @@ class PlanRunner:
                 for row, whole in zip(rows, applicable, strict=True)
             )
             amounts = [totals.offenders.get(entity.name, 0), *filter(None, present)]
-            if not all(0 <= amount <= members.records for amount in amounts):
+            if not all(0 <= amount <= members.size for amount in amounts):
                 self.problems.append(message("run.data_changed"))
             spellings = tuple(self._spellings(members, each.path) for each in entity.presence)
             # Which untyped records count follows from the rows, so it is no part of the definition.
@@ -152,7 +152,7 @@ class PlanRunner:
             )
             yield EntityResult(
                 entity.name,
-                members.records,
+                members.size,
                 present,
                 applicable,
                 spellings,
@@ -161,7 +161,7 @@ class PlanRunner:
             )
 
     def _applicable_records(self, row: Completeness) -> int | None:
-        records = self._plan.members[row.entity].records
+        records = self._plan.members[row.entity].size
         has_condition = self._profile.entities[row.entity].presence[row.row].condition
         return self._applicable.get(row) if has_condition and records else records
 
@@ -173,9 +173,9 @@ class PlanRunner:
             return known
         return whole - lacking.get(row.by_step, 0)
 
-    def _spellings(self, members: EntityRecords, path: paths.Path) -> dict[str, int]:
+    def _spellings(self, members: Records, path: paths.Path) -> dict[str, int]:
         uses = members.counts.properties if members.counts else {}
-        names = paths.properties(self._session.narrowed(path))
+        names = paths.properties(self._session.as_used(path))
         return {name: uses[name].records for name in names if name in uses}
 
     def failures(self) -> list[Message]:
@@ -199,9 +199,12 @@ class PlanRunner:
         entity = self._profile.entities[step.entity].name
 
         def find() -> Path | None:
-            place = self._plan.path_values(self._session, step.entity, step.path)
-            found = self._repair_guard.vetted(step, place, with_slips(self._profile, step, place))
-            return self._staging.write_findings(at, entity, step.rule, found, self._session)
+            rule, records = step.rule, self._plan.members[step.entity]
+            concerned = records.where(rule.condition)
+            found = concerned.results(rule.path, rule.constraint) if concerned.size else iter(())
+            found = with_slips(self._profile, self._session.survey, rule, records, found)
+            found = self._repair_guard.vetted(step, found)
+            return self._staging.write_findings(at, entity, rule, found, self._way.graph)
 
         try:
             with self._session.step(step.id):
@@ -211,24 +214,13 @@ class PlanRunner:
         self._seconds[at] = time.perf_counter() - started
 
     def _count(self, wanted: Completeness) -> None:
-        session, entity = self._session, self._profile.entities[wanted.entity]
-        scope = Scope.of(session, self._plan.members[wanted.entity].targets)
-        with self.noting(
-            "run.count_failed", f"{entity.name}/{entity.elements[wanted.row].name}/completeness"
-        ):
-            if condition := entity.presence[wanted.row].condition:
-                met = condition.narrowed(scope)
-                scope = met or Scope.of(session, ())
-                self._applicable[wanted] = scope.size() if met else 0
-            if wanted.path == NOWHERE or not scope.targets:
-                self._present[wanted] = 0
-            elif PathValues.of(scope, wanted.path).is_walked:
-                self._present[wanted] = sum(
-                    bool(scope.values(wanted.path, node)) for node in scope.nodes()
-                )
-            elif wanted.by_step is None:
-                having = tree.join(paths.pattern(wanted.path), scope.pattern)
-                self._present[wanted] = session.count(queries.records(having, scope.pattern))
+        entity = self._profile.entities[wanted.entity]
+        presence, name = entity.presence[wanted.row], entity.elements[wanted.row].name
+        with self.noting("run.count_failed", f"{entity.name}/{name}/completeness"):
+            records = self._plan.members[wanted.entity].where(presence.condition)
+            self._applicable[wanted] = records.size
+            if wanted.by_step is None or not records.size:
+                self._present[wanted] = records.size and records.count_having(presence.path)
 
     def _cover(self) -> None:
         with self.noting("run.count_failed", "coverage"):
@@ -244,12 +236,11 @@ class PlanRunner:
 
     def _segment(self, segmenting: Segmenting) -> Path | None:
         name = self._profile.entities[segmenting.entity].name
-        most = self._plan.members[segmenting.entity].records // 4
-        are_named = can_name(self._staging.offenders(name), most)
+        records = self._plan.members[segmenting.entity]
+        are_named = can_name(self._staging.offenders(name), records.size // 4)
         with self.noting("run.count_failed", f"{name}/segments"):
-            at = self._plan.path_values(self._session, segmenting.entity, segmenting.path)
             offenders = self._staging.offenders(name) if are_named else None
-            return self._staging.write(segmenting.rows(name, at, offenders))
+            return self._staging.write(segmenting.rows(name, records, self._session, offenders))
         return None
 
 

@@ -3,23 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from typing import NamedTuple
 
-from keur.catalogue.labels import LABEL_PROPERTIES
-from keur.catalogue.session import Session
-from keur.catalogue.values import PathValues
-from keur.engine.batches import in_batches
+from keur.constraints.labels import LABEL_PROPERTIES
 from keur.engine.query_plan import QueryPlan
 from keur.engine.staging import key_of
 from keur.errors import KeurError
+from keur.evaluation.records import Records
+from keur.evaluation.session import Session
 from keur.profiles.model import Profile
 from keur.rdf import Term, iri, is_iri, literal
 from keur.runs import manifest
 from keur.runs.segments import BY_FILE, BY_GRAPH, by_origin
-from keur.sparql import paths, queries, tree
+from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE, Path
-from keur.stores.protocol import Solution, number
+from keur.stores.protocol import Solution
 
 
 class Member(NamedTuple):
@@ -41,44 +39,34 @@ class Segmenting:
     path: Path = NOWHERE
 
     def rows(
-        self, entity: str, at: PathValues, offenders: Iterable[str] | None
+        self, entity: str, records: Records, session: Session, offenders: Iterable[str] | None
     ) -> Iterator[Member]:
         """The store counts the segments, where it can. Then only some records are listed: the
         offenders, and those in several segments, which must not be counted twice.
 
         Without `offenders`, all records are listed.
         """
-        if at.path == NOWHERE or at.is_walked or offenders is None:
-            pairs = self._all_pairs(at)
+        pairs: Iterable[Solution]
+        if self.by in (BY_FILE, BY_GRAPH):
+            pairs = self._origins(records, session)
+        elif offenders is not None and (counted := records.counted_values(self.path, offenders)):
+            for value, count in counted.counts:
+                yield Member(entity, self.by, _segment_of(value), counted=count)
+            pairs = counted.rows
         else:
-            for value, records, _ in at.select(queries.value_counts(at.stated, at.only_records)):
-                yield Member(entity, self.by, _segment_of(value), counted=number(records))
-            pairs = chain(_pairs_of(offenders, at), _pairs_in_several(at))
+            pairs = records.rows(self.path)
         for record, value in pairs:
             yield Member(entity, self.by, _segment_of(value), key_of(record), key_of(value))
 
-    def _all_pairs(self, at: PathValues) -> Iterable[Solution]:
-        scope = at.scope
+    def _origins(self, records: Records, session: Session) -> Iterable[Solution]:
         if self.by == BY_FILE:
-            files = getattr(scope.session.store, "subjects_by_file", {})
-            records = set(scope.nodes())
+            files = getattr(session.store, "subjects_by_file", {})
+            nodes = set(records)
             return (
-                (record, literal(name)) for name, own in files.items() for record in own & records
+                (record, literal(name)) for name, own in files.items() for record in own & nodes
             )
-        if self.by == BY_GRAPH:
-            described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
-            return scope.session.select(queries.values(described, scope.focus(tree.RECORD)))
-        return at.rows() if at.path != NOWHERE else ()
-
-
-def _pairs_of(records: Iterable[str], at: PathValues) -> Iterator[Solution]:
-    for batch in in_batches(at.session.store, records):
-        yield from at.session.select(queries.labels(batch, at.stated, any_kind=True))
-
-
-def _pairs_in_several(at: PathValues) -> Iterator[Solution]:
-    for record, values in at.crowded(1) if at.may_exceed(1) else ():
-        yield from ((record, value) for value in values)
+        described = tree.Graph(tree.VALUE, tree.described(tree.RECORD))
+        return session.select(queries.values(described, targets.each_once(records.targets)))
 
 
 def _segment_of(value: Term) -> str:
@@ -100,7 +88,7 @@ def labels_in_data(
     session: Session, segments: Iterable[manifest.Segment]
 ) -> dict[str, dict[str, str]]:
     """The labels that the data itself gives to the links that segments are named after."""
-    link = session.narrowed(paths.Link(LABEL_PROPERTIES[:2]))
+    link = session.as_used(paths.Link(LABEL_PROPERTIES[:2]))
     nodes = sorted({iri(each.value) for each in segments if is_iri(each.value)})
     labels: dict[str, dict[str, str]] = defaultdict(dict)
     for batch in session.store.batches(nodes) if link != NOWHERE else ():
@@ -125,9 +113,9 @@ def segmentings(profile: Profile, plan: QueryPlan, wanted: Sequence[str]) -> Ite
             using = [
                 at
                 for at, each in enumerate(plan.members)
-                if each.counts and each.counts.narrowed(link) != NOWHERE
+                if each.counts and each.counts.as_used(link) != NOWHERE
             ]
             own = dict.fromkeys(using or range(len(plan.members)), link)
         for at, path in own.items():
-            if plan.members[at].records:
+            if plan.members[at].size:
                 yield Segmenting(at, by, paths.Without(path, "empty"))

@@ -7,12 +7,12 @@ here a term is a slip only if the shapes do not use it, and do use one that is n
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
-from keur.catalogue.values import PathValues
+from keur.catalogue.survey import Survey
 from keur.checks import CHECKS
-from keur.constraints.base import FocusResult, ValidationResult
-from keur.engine.query_plan import Step
+from keur.constraints.results import FocusResult, ValidationResult
+from keur.evaluation.records import Records
 from keur.messages import message
-from keur.profiles.model import Profile
+from keur.profiles.model import Profile, Rule
 from keur.rdf import Term
 from keur.runs.findings import SLIP
 from keur.sparql import paths
@@ -20,24 +20,19 @@ from keur.suggestions import Suggestion
 from keur.suggestions.elements import suggest_slip
 
 
-def with_slips(profile: Profile, step: Step, at: PathValues) -> Iterator[FocusResult]:
-    """A step's results. Where a record lacks an element but has it misspelt, the result says so."""
-    results = step.rule.constraint.find(at)
-    if not (profile.is_standard and CHECKS[step.rule.check].is_about_absence):
+def with_slips(
+    profile: Profile, survey: Survey, rule: Rule, records: Records, results: Iterable[FocusResult]
+) -> Iterator[FocusResult]:
+    """A rule's results. Where a record lacks an element but has it misspelt, the result says so."""
+    if not (profile.is_standard and CHECKS[rule.check].is_about_absence):
         yield from results
         return
     slips: dict[Term, ValidationResult] = {}
-    for used, meant in slipped_properties(profile, at.properties).items():
-        if meant.text == step.rule.element:
-            result = ValidationResult(
-                reason=SLIP,
-                suggestion=meant,
-                listing=used,
-                detail=message("detail.slip", term=used),
-            )
-            slips |= {
-                record: result for record, _ in PathValues.of(at.scope, paths.link(used)).rows()
-            }
+    for used, meant in slipped_properties(profile, survey.properties).items():
+        if meant.text == rule.element:
+            detail = message("detail.slip", term=used)
+            result = ValidationResult(reason=SLIP, suggestion=meant, listing=used, detail=detail)
+            slips |= {record: result for record, _ in records.rows(paths.link(used))}
     for record, result in results:
         yield record, slips.get(record, result)
 

@@ -9,9 +9,8 @@ from typing import Any, TypeVar
 import duckdb
 import msgspec
 
-from keur.catalogue.labels import blank_node_text
-from keur.catalogue.session import Session
-from keur.constraints.base import FocusResult, ValidationResult
+from keur.constraints.base import Graph
+from keur.constraints.results import FocusResult, ValidationResult
 from keur.messages import message
 from keur.profiles.model import Rule
 from keur.rdf import Term
@@ -51,18 +50,14 @@ def key_of(record: Term) -> str:
     return f'"{record.text}"^^<{record.datatype}>' if record.datatype else f'"{record.text}"'
 
 
-def _shown(result: ValidationResult, session: Session) -> tuple[str, ...]:
+def _shown(result: ValidationResult, graph: Graph) -> tuple[str, ...]:
     """The kind, text, language and datatype of a result's value, as a reader should see it."""
     value = result.value
     if result.listing:
         return "list", result.listing, "", ""
     if value and value.kind == "blank":
-        return "blank", blank_node_text(value, session), "", ""
-    if (
-        value
-        and value.kind == "iri"
-        and (written := session.store.as_written(value.text)) is not None
-    ):
+        return "blank", graph.shown(value), "", ""
+    if value and value.kind == "iri" and (written := graph.as_written(value.text)) is not None:
         return "relative", written or "<>", "", ""
     return value or _NO_VALUE
 
@@ -99,10 +94,10 @@ class StagingArea:
             return path if file.tell() else None
 
     def write_findings(
-        self, index: int, entity: str, rule: Rule, found: Iterable[FocusResult], session: Session
+        self, index: int, entity: str, rule: Rule, found: Iterable[FocusResult], graph: Graph
     ) -> Path | None:
         def finding(record: Term, result: ValidationResult) -> Finding:
-            kind, text, language, datatype = _shown(result, session)
+            kind, text, language, datatype = _shown(result, graph)
             exact = ""
             if record.kind != "iri" or result.focus or kind in ("blank", "relative"):
                 exact = msgspec.json.encode((result.focus or record, result.value)).decode()
@@ -113,7 +108,7 @@ class StagingArea:
                 record=key_of(record),
                 element=result.element or rule.element,
                 check=rule.check,
-                severity="warning" if rule.spares_text and kind == "literal" else rule.severity,
+                severity="warning" if rule.text_only_warns and kind == "literal" else rule.severity,
                 value=text,
                 value_kind=kind,
                 language=language,

@@ -1,5 +1,6 @@
 """The steps of a run on an open store, from the survey to the verdict."""
 
+from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import replace
 from functools import cached_property
@@ -7,19 +8,22 @@ from pathlib import Path
 
 import msgspec
 
+from keur.constraints.doubt import Doubt
 from keur.engine import coverage, segments
 from keur.engine.inference import infer, without_inference
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
-from keur.engine.query_plan import EntityRecords, QueryPlan, make_plan
+from keur.engine.query_plan import QueryPlan, make_plan
 from keur.engine.resuming import Checkpoint
 from keur.engine.runner import PlanRunner
 from keur.engine.segments import Segmenting
 from keur.engine.staging import StagingArea
-from keur.engine.standalone import query_for
-from keur.engine.surveying import new_session, take_survey
+from keur.engine.standalone import query_text
+from keur.engine.surveying import new_way, take_survey
 from keur.errors import QueryError
+from keur.evaluation.plain import MemoryGraph
+from keur.evaluation.records import ListedRecords, Records
 from keur.messages import Message, message
 from keur.profiles.model import Profile, once_per_kind
 from keur.profiles.outline import Outline
@@ -44,7 +48,8 @@ class Execution:
         self, job: Job, profile: Profile, workspace: Workspace, report: Report, store: Store
     ) -> None:
         self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
-        self._store, self._session = store, new_session(profile, store)
+        self._store, self._way = store, new_way(profile, store, job.shortcuts)
+        self._session = self._way.session
         self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
         self._derived: set[Triple] = set()
@@ -53,11 +58,11 @@ class Execution:
     def run(self, blank: Manifest, draft: Path, staging: StagingArea) -> Manifest:
         """Writes the run's files to `draft`, and returns its manifest."""
         records = self._survey_and_count()
-        plan = make_plan(self._profile, self._session.survey, records)
+        plan = make_plan(self._profile, self._way, records)
         standalone = in_background(lambda: self._standalone_queries(plan))
         checkpoint = self._checkpoint(blank, plan)
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
-        runner = PlanRunner(self._session, self._profile, plan, staging, self._derived)
+        runner = PlanRunner(self._way, self._profile, plan, staging, self._derived)
         runner.run(checkpoint, self._workers, self._report)
         if self._survey_failure:
             runner.fail_all(self._survey_failure)
@@ -72,24 +77,28 @@ class Execution:
         """The run to compare with. Finding it reads its tables, so that is done once."""
         return self._workspace.readable_baseline(self._job.dataset)
 
-    def _survey_and_count(self) -> list[EntityRecords]:
+    def _survey_and_count(self) -> Sequence[Records]:
         store, report = self._store, self._report
         report(Progress("surveying"))
         store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
         try:
             if isinstance(store, EmbeddedStore):
-                self._derived = infer(self._profile, store)
+                self._derived = infer(self._profile, store, self._job.shortcuts)
             else:
                 self._profile = without_inference(self._profile, store)
-            records = take_survey(self._session, self._profile, self._workers)
+            records = take_survey(self._way, self._profile, self._workers)
+            doubt = Doubt(store.stored_datatypes)
+            self._profile = self._profile.with_rules(
+                lambda rule: replace(rule, constraint=doubt.with_benefit(rule.constraint))
+            )
             self._profile = self._links.with_link_rules(self._profile, records)
             return records
         except QueryError as error:
             self._survey_failure = error.message
-            return [EntityRecords((), 0)] * len(self._profile.entities)
+            return [ListedRecords(MemoryGraph(self._session, ()))] * len(self._profile.entities)
 
     def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
-        can_resume = self._store.is_remote and not self._survey_failure
+        can_resume = self._job.shortcuts and self._store.is_remote and not self._survey_failure
         folder = self._workspace.state_file(self._job.dataset, "resume") if can_resume else None
         source = blank.source.locations + blank.source.graphs
         return Checkpoint(folder, source, self._session.survey, plan)
@@ -97,7 +106,7 @@ class Execution:
     def _name_records(self, runner: PlanRunner, plan: QueryPlan, staging: StagingArea) -> None:
         self._report(Progress("saving"))
         with runner.noting("run.labels_failed", "names"):
-            naming = Naming(self._session, self._profile, plan, staging, self._workers)
+            naming = Naming(self._way, self._profile, plan, staging, self._workers)
             naming.name(self._baseline)
             if self._job.record_url:
                 naming.add_urls(self._job.record_url)
@@ -112,8 +121,7 @@ class Execution:
     ) -> Manifest:
         entities = self._profile.entities
         sizes = [
-            (entities[each.entity].name, each.by, plan.members[each.entity].records)
-            for each in splits
+            (entities[each.entity].name, each.by, plan.members[each.entity].size) for each in splits
         ]
         return replace(
             blank, totals=staging.save(draft), segments=staging.save_segments(draft, sizes)
@@ -127,7 +135,9 @@ class Execution:
             manifest.LoggedQuery(each.step, each.text, each.rows, round(each.seconds, 4))
             for each in self._session.log
         )
-        asked = manifest.Queries(standalone, tuple(log), entity_paths(profile, plan, self._session))
+        asked = manifest.Queries(
+            standalone, tuple(log), entity_paths(profile, plan.members, self._session)
+        )
         outline = profile.outline(
             [*survey.properties, *survey.classes, *(each.value for each in content.segments)]
         )
@@ -185,9 +195,7 @@ class Execution:
             once_per_kind(each for each in profile.problems if each.level == "unchecked")
         )
         pairs = zip(plan.members, profile.entities, strict=True)
-        if not failures and not any(
-            members.records for members, entity in pairs if entity.is_start
-        ):
+        if not failures and not any(members.size for members, entity in pairs if entity.is_start):
             try:
                 return "empty", [*coverage.seen_instead(profile, self._session), *not_run]
             except QueryError as error:
@@ -203,13 +211,16 @@ class Execution:
             return [message("run.classless_unknown", cause=error.message)]
 
     def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
-        writer, texts = Writer(self._profile.prefixes), []
-        for step in plan.steps:
-            records = (
-                plan.members[step.entity].targets or self._profile.entities[step.entity].targets[:1]
+        writer, entities = Writer(self._profile.prefixes), self._profile.entities
+        return tuple(
+            query_text(
+                step.rule,
+                plan.members[step.entity].targets or entities[step.entity].targets[:1],
+                self._session.survey,
+                writer,
             )
-            texts.append(writer.query(query_for(step.rule, records, self._session.survey)))
-        return tuple(texts)
+            for step in plan.steps
+        )
 
 
 def store_nothing(profile: str, draft: Path, scratch: Path) -> None:

@@ -8,12 +8,13 @@ from pyoxigraph import Triple
 
 from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.checks import CHECKS
-from keur.constraints.base import ShaclShape, ValueConstraint
-from keur.constraints.conditions import Conditional
+from keur.constraints.base import ValueConstraint
 from keur.constraints.logic import Unless
 from keur.constraints.node_kind import NodeKind, other_than
-from keur.constraints.shapes import PropertyShape
+from keur.constraints.requirement import ShaclShape
+from keur.constraints.shapes import shape_on_path
 from keur.engine.query_plan import identified
+from keur.evaluation.shortcuts.settling import kind_conforms
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.profiles.model import Entity, Profile, Rule
 from keur.rdf import SH, TYPE, Term, iri
@@ -65,7 +66,7 @@ class _Shapes:
 
     def _node_shape(self, entity: Entity) -> ShaclShape:
         found: dict[str, set[Term]] = {}
-        for each in targets.narrowed(entity.targets, self._survey):
+        for each in targets.as_used(entity.targets, self._survey):
             if isinstance(each, targets.InstancesOf | targets.Named):
                 is_named = isinstance(each, targets.Named)
                 own = each.nodes if isinstance(each, targets.Named) else map(iri, each.classes)
@@ -83,7 +84,7 @@ class _Shapes:
     def _parts(self, rule: Rule) -> Iterator[Rule]:
         """Where text that fails is only a warning, text and nodes each get a shape."""
         test = rule.constraint
-        if not rule.spares_text or not isinstance(test, ValueConstraint):
+        if not rule.text_only_warns or not isinstance(test, ValueConstraint):
             yield rule
             return
         for excuse, severity in (
@@ -91,7 +92,7 @@ class _Shapes:
             (other_than("literal"), "warning"),
         ):
             part = Unless(test, (excuse,))
-            if any(not part.kind_conforms(kind, self._survey) for kind in KNOWN_KINDS):
+            if any(not kind_conforms(part, kind, self._survey) for kind in KNOWN_KINDS):
                 yield replace(rule, constraint=part, severity=severity)
 
     def _shape(self, rule: Rule) -> ShaclShape | None:
@@ -100,22 +101,19 @@ class _Shapes:
             self._is_plain
             and rule.row is not None
             and "<" not in rule.element
-            and not paths.is_walked(rule.path)
+            and paths.has_fixed_length(rule.path)
         ):
             rule = (
                 rule
                 if isinstance(rule.path, paths.Classes)
                 else replace(rule, path=paths.link(rule.element))
             )
-        if paths.narrowed(rule.path, survey) == NOWHERE:
+        if paths.as_used(rule.path, survey) == NOWHERE:
             return None
-        if not isinstance(own := rule.constraint, Conditional):
-            shape = PropertyShape(rule.path, own).shacl(SELF, survey)
-            return shape and (shape if rule.path == SELF else shape["property"])
-        then = PropertyShape(rule.path, own.constraint).shacl(SELF, survey)
-        return then and {
-            "or": [{"not": {"or": [each.shacl(survey) for each in own.condition.options]}}, then]
-        }
+        shape = shape_on_path(rule.path, rule.constraint, survey)
+        if shape and rule.condition:
+            return {"or": [{"not": rule.condition.shacl(SELF, survey)}, shape]}
+        return shape and (shape if rule.path == SELF else shape["property"])
 
     def _name(self, rule: str) -> Term:
         return iri(own_iri("profile", self._profile.name, rule))

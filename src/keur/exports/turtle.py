@@ -7,7 +7,7 @@ from urllib.parse import quote
 import pyoxigraph
 from pyoxigraph import BlankNode, Literal, NamedNode, Triple
 
-from keur.constraints.base import ShaclShape
+from keur.constraints.requirement import ShaclShape
 from keur.rdf import NIL, RDF, SH, SKOS, XSD, Term, iri, is_iri, literal
 from keur.sparql import paths
 from keur.sparql.writer import comment

@@ -10,7 +10,7 @@ import msgspec
 from pyoxigraph import Triple
 
 from keur.checks import CHECKS
-from keur.constraints.base import ShaclShape
+from keur.constraints.requirement import ShaclShape
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
 from keur.profiles.outline import Origin

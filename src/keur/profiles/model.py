@@ -2,15 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from typing import Literal
 
-from keur.constraints.base import Constraint
+from keur.constraints.base import AnyConstraint
 from keur.constraints.conditions import Condition
-from keur.constraints.inference import InferenceRule
-from keur.constraints.shapes import whole_footprint
+from keur.constraints.shapes import whole_footprint, with_referenced
+from keur.evaluation.inference import InferenceRule
 from keur.messages import Message, message, some, translated
 from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
 from keur.rdf import Term, abbreviate, is_iri, is_web_address
@@ -37,22 +37,31 @@ class Rule:
     element: str
     """An element's IRI, a group's name, or nothing for a rule on the whole record."""
     path: Path
-    constraint: Constraint
+    constraint: AnyConstraint
     severity: Severity = "violation"
     row: int | None = None
     """The element's position in its entity."""
     words: Words = field(default_factory=Words)
     settings: str = ""
     """The settings that decide what it finds, to tell a changed rule from a repair."""
-    spares_text: bool = False
+    text_only_warns: bool = False
     """A literal that fails it is legal even so, and gets only a warning."""
     origins: tuple[Origin, ...] = ()
     obstacle: Message | None = None
     """Why it cannot be checked on this source."""
+    condition: Condition | None = None
+    """It holds only for the records that meet this."""
+
+    @cached_property
+    def other_properties(self) -> list[str]:
+        """The properties that it looks at, beside those of its own path."""
+        parts = [*with_referenced(self.constraint), *filter(None, [self.condition])]
+        return [name for each in parts for name in each.other_properties()]
 
     @cached_property
     def footprint(self) -> Footprint:
-        return of_properties(paths.properties(self.path)) | whole_footprint(self.constraint)
+        own = of_properties(paths.properties(self.path)) | whole_footprint(self.constraint)
+        return own | self.condition.footprint() if self.condition else own
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,6 +157,10 @@ class Profile:
     """Writes it as DCTAP with a separator, if it is a table."""
     files: tuple[str, ...] = ()
     """Every file that was read."""
+
+    def with_rules(self, change: Callable[[Rule], Rule]) -> "Profile":
+        entities = (replace(each, rules=tuple(map(change, each.rules))) for each in self.entities)
+        return replace(self, entities=tuple(entities))
 
     def labels_of(self, iri: str) -> dict[str, str]:
         term = self.element_set.by_spelling.get(iri)

@@ -31,6 +31,7 @@ class Job:
     record_url: RecordUrl | None = None
     workers: int | None = None
     """How many queries run at once, if not as many as is usual for the store."""
+    shortcuts: bool = True
 
     def load_profile(self, imports_folder: Path) -> "Profile":
         # The readers take long to import, and a file can load in the meantime.

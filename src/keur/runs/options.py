@@ -95,6 +95,13 @@ _ALL = (
         limits=(0.1, LONGEST_TIMEOUT),
     ),
     Option("imports", "--imports", "switch", "", "Fetch what the shapes name with owl:imports."),
+    Option(
+        "shortcuts",
+        "--no-shortcuts",
+        "switch",
+        "",
+        "Read all of the data, and put every record to every rule. Slower, with the same findings.",
+    ),
 )
 OPTIONS = {each.key: each for each in _ALL}
 OF_THE_SOURCE = tuple(each.name for each in fields(Source) if each.name in OPTIONS)

@@ -11,37 +11,37 @@ from keur.sparql.queries import is_empty
 from keur.sparql.tree import Bind, Call, Expression, Filter, GraphPattern, Triple, Var, call
 
 
-class Link(Struct, frozen=True, tag=True):
+class Link(Struct, frozen=True, tag=True, cache_hash=True):
     """One step, by any of these properties."""
 
     properties: tuple[str, ...]
 
 
-class Inverse(Struct, frozen=True, tag=True):
+class Inverse(Struct, frozen=True, tag=True, cache_hash=True):
     path: "Path"
 
 
-class Sequence(Struct, frozen=True, tag=True):
+class Sequence(Struct, frozen=True, tag=True, cache_hash=True):
     steps: "tuple[Path, ...]"
 
 
-class Alternative(Struct, frozen=True, tag=True):
+class Alternative(Struct, frozen=True, tag=True, cache_hash=True):
     options: "tuple[Path, ...]"
 
 
-class Repeat(Struct, frozen=True, tag=True):
+class Repeat(Struct, frozen=True, tag=True, cache_hash=True):
     path: "Path"
     mark: Literal["*", "+", "?"]
 
 
-class Without(Struct, frozen=True, tag=True):
+class Without(Struct, frozen=True, tag=True, cache_hash=True):
     """A path less what a table takes for no value: blank text, an empty list, the record itself."""
 
     path: "Path"
     what: Literal["empty", "nil", "self"]
 
 
-class Classes(Struct, frozen=True, tag=True):
+class Classes(Struct, frozen=True, tag=True, cache_hash=True):
     """Those of a record's classes that are among these, or below them."""
 
     classes: tuple[str, ...]
@@ -68,7 +68,7 @@ def either(options: Iterable[Path]) -> Path:
     return Alternative(possible) if len(possible) > 1 else next(iter(possible), NOWHERE)
 
 
-def narrowed(path: Path, usage: Usage) -> Path:
+def as_used(path: Path, usage: Usage) -> Path:
     """The path in only the spellings that the data uses. `NOWHERE` if it can lead nowhere."""
     match path:
         case Link(properties):
@@ -76,11 +76,11 @@ def narrowed(path: Path, usage: Usage) -> Path:
         case Classes(classes):
             return Classes(used) if (used := usage.below(classes)) else NOWHERE
         case Alternative(options):
-            return either(narrowed(each, usage) for each in options)
+            return either(as_used(each, usage) for each in options)
         case Sequence(steps):
-            left = tuple(narrowed(each, usage) for each in steps)
+            left = tuple(as_used(each, usage) for each in steps)
             return NOWHERE if NOWHERE in left else Sequence(left)
-    inner = narrowed(path.path, usage)
+    inner = as_used(path.path, usage)
     if inner == NOWHERE:
         return SELF if isinstance(path, Repeat) and path.mark != "+" else NOWHERE
     if isinstance(path, Without) and path.what == "empty" and "empty" not in usage.kinds(inner):
@@ -113,9 +113,9 @@ def direct(path: Path) -> tuple[str, ...] | None:
     return tuple(properties(path))
 
 
-def is_walked(path: Path) -> bool:
-    """Stores disagree about repetition, and it stops at a graph's edge, so keur follows it."""
-    return any(isinstance(each, Repeat) or each == SELF for each in parts(path))
+def has_fixed_length(path: Path) -> bool:
+    """Whether it takes at least one step, and repeats none."""
+    return not any(isinstance(each, Repeat) or each == SELF for each in parts(path))
 
 
 def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> GraphPattern:
@@ -129,7 +129,7 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Grap
             return pattern(inner, end, start)
         case Sequence(()):
             return Bind(start, end)
-        case Repeat() | Alternative() | Sequence() if is_walked(path):
+        case Repeat() | Alternative() | Sequence() if not has_fixed_length(path):
             return Triple(start, written(path), end)
         case Alternative(options):
             return tree.union(pattern(each, start, end) for each in options)

@@ -59,19 +59,19 @@ Target = InstancesOf | SubjectsOf | ValuesOf | Named | Untyped | Selected
 Targets = tuple[Target, ...]
 
 
-def narrowed(targets: Iterable[Target], usage: Usage) -> Targets:
+def as_used(targets: Iterable[Target], usage: Usage) -> Targets:
     """In only the spellings that the data uses, and without those that can have no record."""
-    return tuple(filter(None, (_narrowed(each, usage) for each in targets)))
+    return tuple(filter(None, (_as_used(each, usage) for each in targets)))
 
 
-def _narrowed(target: Target, usage: Usage) -> Target | None:
+def _as_used(target: Target, usage: Usage) -> Target | None:
     match target:
         case InstancesOf(classes):
             return InstancesOf(used) if (used := usage.below(classes)) else None
         case SubjectsOf(path):
-            return None if (left := paths.narrowed(path, usage)) == NOWHERE else SubjectsOf(left)
+            return None if (left := paths.as_used(path, usage)) == NOWHERE else SubjectsOf(left)
         case ValuesOf(path, owners, only_nodes):
-            left, holders = paths.narrowed(path, usage), narrowed(owners, usage)
+            left, holders = paths.as_used(path, usage), as_used(owners, usage)
             is_lost = left == NOWHERE or (owners and not holders)
             return None if is_lost else ValuesOf(left, holders, only_nodes)
         case Untyped(properties, classes, namespaces):
@@ -81,9 +81,20 @@ def _narrowed(target: Target, usage: Usage) -> Target | None:
     return target
 
 
+def listed_nodes(targets: Targets) -> tuple[Term, ...] | None:
+    """The nodes themselves, if the only target lists them."""
+    return targets[0].nodes if len(targets) == 1 and isinstance(targets[0], Named) else None
+
+
 def pattern(targets: Iterable[Target], node: Var = tree.RECORD) -> GraphPattern:
     """Binds a variable to the records, some perhaps more than once."""
     return tree.union(_pattern(each, node) for each in targets)
+
+
+def each_once(targets: Targets, node: Var = tree.RECORD) -> GraphPattern:
+    """Binds a variable to each record once."""
+    found = pattern(targets, node)
+    return found if listed_nodes(targets) is not None else tree.select_distinct(node, found)
 
 
 def _pattern(target: Target, node: Var) -> GraphPattern:

@@ -269,6 +269,14 @@ def stated(subject: Var, properties: Sequence[str], value: Var) -> GraphPattern:
     return join(Values(variable, tuple(map(iri, properties))), Triple(subject, variable, value))
 
 
+def stated_otherwise(
+    subject: Var, properties: Sequence[str], name: Var, value: Var
+) -> GraphPattern:
+    """The statements with any property but these."""
+    is_other = Filter(negated(among(name, map(iri, properties))))
+    return join(Triple(subject, name, value), is_other if properties else ANYTHING)
+
+
 def typed(subject: Var, classes: Sequence[str]) -> GraphPattern:
     if len(classes) <= tuning.TERMS_IN_A_UNION:
         return union(Triple(subject, iri(TYPE), iri(name)) for name in classes)

@@ -22,7 +22,7 @@ class VocabularyGraph:
             self._by_subject[subject][name].add(value)
             self._by_value[value, name].add(subject)
             self.kinds[name].add(value.kind)
-            if name == SUBCLASS:
+            if name == SUBCLASS and value.kind != "literal":
                 self.subclasses[value.text].add(subject.text)
         self.classes = {value.text for value, name in self._by_value if name == TYPE}
         """The classes that it has instances of."""

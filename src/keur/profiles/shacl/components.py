@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from keur.catalogue.session import Namer
 from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.logic import And
 from keur.constraints.parameters import IllFormedError, WithoutEffectError
 from keur.constraints.registry import ONLY_WITH_PATH, READERS, component_of
+from keur.constraints.requirement import Namer
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import Message, translated
 from keur.profiles.shacl.authored import AuthoredQueries, Component
@@ -138,7 +138,7 @@ class Components:
                     graph.report("warning", shape, "needs_path", term=graph.short(iri(name)))
                     continue
                 try:
-                    constraint = READERS[name](_Parameter(self, shape, name, value))
+                    constraint = READERS[name](_Parameter(self, shape, path, name, value))
                 except WithoutEffectError:
                     graph.release(shape, name)
                 except ValueError:
@@ -156,6 +156,7 @@ class _Parameter:
 
     components: Components
     shape: Term
+    path: Path
     name: str
     value: Term
 

@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 from typing import Literal
 
 from keur.constraints.parameters import IllFormedError
-from keur.constraints.sparql import Location
 from keur.messages import Message, Parameter
 from keur.profiles.model import Level, Problem
 from keur.profiles.shacl.documents import RdfFile
@@ -31,6 +30,7 @@ from keur.rdf import (
     local_name,
 )
 from keur.sparql import paths, tree
+from keur.sparql.own_query import Location
 from keur.sparql.paths import Path
 from keur.sparql.writer import is_writable
 

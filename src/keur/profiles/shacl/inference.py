@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from keur.constraints.inference import (
+from keur.constraints.parameters import IllFormedError
+from keur.evaluation.inference import (
     Constant,
     FilterShape,
     FunctionCall,
@@ -13,7 +14,6 @@ from keur.constraints.inference import (
     SparqlRule,
     TripleRule,
 )
-from keur.constraints.parameters import IllFormedError
 from keur.profiles.shacl.components import Components
 from keur.profiles.shacl.graph import DEEPEST
 from keur.rdf import RDF, SH, Term, iri

@@ -9,9 +9,9 @@ from pathlib import Path as File
 from keur.constraints.cardinality import MaxCount, MinCount
 from keur.constraints.classes import Class
 from keur.constraints.identity import digest
-from keur.constraints.inference import InferenceRule
 from keur.constraints.node_kind import NodeKind
 from keur.constraints.shapes import NestedPropertyShape
+from keur.evaluation.inference import InferenceRule
 from keur.messages import LANGUAGES, Message, Parameter, distinct, message
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import ALL_DEACTIVATED, Entity, Presence, Problem, Profile, Rule, namer

@@ -34,6 +34,7 @@ def rules_of(
             yield _rule(components, shape, path, back)
             continue
         for inner in rules_of(components, each, own, (*above, shape)):
+            assert isinstance(inner.constraint, Constraint)
             nested = NestedPropertyShape(
                 own, inner.constraint, components.label(each, own), inner.words.own
             )

@@ -47,7 +47,7 @@ class Choices:
             )
         for at, chain in enumerate(chains):
             others = [And(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
-            excuses = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
+            exempt = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
             for position, test in enumerate(chain):
                 if not test.is_of_kind or len(options) == 1:
                     before = (
@@ -57,7 +57,7 @@ class Choices:
                     )
                     yield test._replace(
                         constraint=Unless(
-                            test.constraint, excuses, tuple(t.constraint for t in before)
+                            test.constraint, exempt, tuple(t.constraint for t in before)
                         )
                     )
 
@@ -94,8 +94,8 @@ class Choices:
                 )
                 for each in untyped
             ]
-            excuses = (_TEXT, *map(self._has_class, shapes), *by_element)
-            yield Test("unchecked_link", Unless(Not(Described()), excuses), row)
+            exempt = (_TEXT, *map(self._has_class, shapes), *by_element)
+            yield Test("unchecked_link", Unless(Not(Described()), exempt), row)
 
     def _has_class(self, shape: Shape) -> Class:
         return Class(self._spelling.terms.all_spellings(shape.classes), shown=shape.classes)

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from keur.checks import CHECKS
-from keur.constraints.base import Constraint, ValueConstraint
+from keur.constraints.base import AnyConstraint, Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount
-from keur.constraints.conditions import Condition, Conditional, Having
+from keur.constraints.conditions import Condition, Having
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.lists import In
-from keur.constraints.logic import And, Unless
+from keur.constraints.logic import And, Not, Unless
 from keur.constraints.node_kind import NodeKind, NotEmpty
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed, PropertyShape
@@ -130,7 +130,7 @@ class Rules:
         )
 
     def _rule(
-        self, check: str, path: Path, constraint: Constraint, row: Template, *settings: object
+        self, check: str, path: Path, constraint: AnyConstraint, row: Template, *settings: object
     ) -> Rule:
         severity, words = row.severity_of(check), Words(details=self._words.details(row))
         return Rule(
@@ -191,7 +191,9 @@ class Rules:
             made = self._rule(test.check, path, constraint, test.row, *test.settings)
             is_about_text = CHECKS[test.check].is_about_text
             words = replace(made.words, key=test.words_key)
-            return replace(made, words=words, spares_text=is_about_text and "U" in test.row.methods)
+            return replace(
+                made, words=words, text_only_warns=is_about_text and "U" in test.row.methods
+            )
 
         options = alternatives(rows)
         for test in self._choices.first_failures(options):
@@ -234,14 +236,9 @@ class Rules:
 
     def _as_constraint(self, shape: Shape, rules: Sequence[Rule]) -> ValueConstraint:
         parts = [
-            PropertyShape(
-                rule.path,
-                Unless(test, (_TEXT,))
-                if rule.spares_text and isinstance(test, ValueConstraint)
-                else test,
-            )
+            _as_part(rule, rule.constraint)
             for rule in rules
-            if rule.severity == "violation" and not isinstance(test := rule.constraint, Unique)
+            if rule.severity == "violation" and isinstance(rule.constraint, Constraint)
         ]
         for rows in shape.elements:
             if (only := self._links.only_shape(alternatives(rows))) and not only.has_target:
@@ -278,6 +275,14 @@ class Rules:
         yield Rule("relative_link", "", SELF, WholeLinks(terms), "warning")
 
 
+def _as_part(rule: Rule, constraint: Constraint) -> ValueConstraint:
+    """A rule as a test on one node."""
+    if rule.text_only_warns and isinstance(constraint, ValueConstraint):
+        constraint = Unless(constraint, (_TEXT,))
+    part = PropertyShape(rule.path, constraint)
+    return Unless(part, (Not(rule.condition),)) if rule.condition else part
+
+
 def _values(path: Path, row: Template) -> Path:
     return Without(path, "nil") if row.may_be_empty else path
 
@@ -294,7 +299,7 @@ def _conditional(rule: Rule, condition: Condition | None, clauses: Sequence[Clau
     words = replace(rule.words, key=key, condition=condition.words)
     return replace(
         rule,
-        constraint=Conditional(condition, rule.constraint),
+        condition=condition,
         words=words,
         settings=rule.settings + repr(clauses),
     )

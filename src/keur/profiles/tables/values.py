@@ -67,13 +67,13 @@ class ValueTests:
                 row,
                 (row.flagged,),
             )
-        excuses: tuple[ValueConstraint, ...] = (other_than("iri"),)
+        exempt: tuple[ValueConstraint, ...] = (other_than("iri"),)
         if row.ranges:
-            excuses += (self._fitting(row),)
+            exempt += (self._fitting(row),)
         if row.ranges and {name for each in shapes.values() for name in each.classes} >= set(
             row.ranges
         ):
-            yield Test("dangling_link", Unless(Described(), excuses), row)
+            yield Test("dangling_link", Unless(Described(), exempt), row)
         if row.authorities:
             # Authority files are cited with http and with https.
             bare = [stem.partition("://")[2] for stem in row.authorities if stem.startswith("http")]
@@ -81,7 +81,7 @@ class ValueTests:
                 *row.authorities,
                 *(scheme + stem for stem in bare for scheme in ("http://", "https://")),
             )
-            yield Test("other_authority", Unless(Described(), (StartsWith(stems), *excuses)), row)
+            yield Test("other_authority", Unless(Described(), (StartsWith(stems), *exempt)), row)
 
     def among(self, values: tuple[str, ...], row: Template | None) -> ValueConstraint:
         """One of these values, in any spelling of its term."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from keur.catalogue.session import Namer
+from keur.constraints.requirement import Namer
 from keur.messages import Message, Parameter, either, message, translated
 from keur.profiles.outline import Element, Obligation
 from keur.profiles.tables.templates import Clause, Template

@@ -9,26 +9,26 @@ ever change from yes to no, so the work ends.
 import threading
 from collections import defaultdict
 
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
-from keur.constraints.base import ValidationResult, ValueConstraint
+from keur.constraints.base import Graph, ValueConstraint
+from keur.constraints.results import ValidationResult
 from keur.rdf import Term
 
 Question = tuple[ValueConstraint, Term]
 
 
 class Recursion:
-    def __init__(self, everywhere: Scope) -> None:
-        self._scope = everywhere
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
         self._lock = threading.RLock()
         self._answers: dict[Question, ValidationResult | None] = {}
         self._relying: dict[Question, set[Question]] = defaultdict(set)
         self._asking: Question | None = None
         self._unanswered: list[Question] = []
 
-    @staticmethod
-    def of(session: Session) -> "Recursion":
-        return session.cached(Recursion, lambda: Recursion(Scope.of(session, None)))
+    @property
+    def is_under_way(self) -> bool:
+        """While it is, an answer may rest on what is only presumed."""
+        return self._asking is not None
 
     def validate_value(self, shape: ValueConstraint, node: Term) -> ValidationResult | None:
         question = (shape, node)
@@ -56,7 +56,7 @@ class Recursion:
             if self._answers.setdefault(question, None):
                 waiting.pop()
                 continue
-            result = question[0].validate_value(question[1], self._scope)
+            result = question[0].validate_value(question[1], self._graph)
             if self._unanswered:
                 waiting += dict.fromkeys(self._unanswered)
                 continue

@@ -6,8 +6,8 @@ statements that the query can see are copied, and the vocabulary is added to the
 
 from functools import partial
 
-from keur.catalogue.session import Session
 from keur.errors import QueryError
+from keur.evaluation.session import Session
 from keur.sparql import paths, queries, tree
 from keur.sparql.footprint import Footprint, of_query
 from keur.sparql.tree import Select
@@ -17,7 +17,11 @@ MOST_COPIED = 2_000_000
 """The most statements that keur fetches from an endpoint for this."""
 
 
-def reads_vocabulary(session: Session, footprint: Footprint) -> bool:
+def needs_local_store(session: Session, query: Select) -> bool:
+    return _reads_vocabulary(session, of_query(query))
+
+
+def _reads_vocabulary(session: Session, footprint: Footprint) -> bool:
     seen = footprint.with_bodies(session.functions)
     vocabulary = session.vocabulary
     if seen.is_everything:
@@ -28,7 +32,7 @@ def reads_vocabulary(session: Session, footprint: Footprint) -> bool:
 def local_store(session: Session, query: Select) -> EmbeddedStore:
     """An embedded store in which the query sees the data and the vocabulary together."""
     footprint = of_query(query)
-    if isinstance(session.store, EmbeddedStore) and not reads_vocabulary(session, footprint):
+    if isinstance(session.store, EmbeddedStore) and not _reads_vocabulary(session, footprint):
         return session.store
     if any(isinstance(each, tree.Graph) for each in tree.nodes(query)):
         raise QueryError("answer.graphs_not_copied")

@@ -1,13 +1,12 @@
-"""The values that one path gives the nodes of a scope: what SHACL calls their value nodes."""
+"""A place is where a rule looks: the nodes of a scope, with the values that one path gives them."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 
-from keur.catalogue.counts import Counts
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
-from keur.catalogue.survey import Survey
+from keur.constraints.base import Constraint, ValueConstraint
+from keur.constraints.shapes import QualifiedValueShape
+from keur.evaluation.records import Row
+from keur.evaluation.shortcuts.scope import Scope
 from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
@@ -20,39 +19,18 @@ from keur.system.grouping import grouped
 _HELD = RECORD + "Value"
 
 
-@dataclass(frozen=True, eq=False)
-class PathValues:
-    scope: Scope
-    path: Path
-    counts: Counts | None = None
-    """Only an entity's records have counts, and only if the vocabulary describes none of them."""
+class Place:
+    def __init__(self, scope: Scope, path: Path) -> None:
+        self.scope, self.session, self.counts = scope, scope.session, scope.counts
+        self.survey = scope.session.survey
+        used = self.session.as_used(path)
+        self.path = self.counts.as_used(used) if self.counts else used
+        """In only the spellings that these nodes may use."""
+        self.is_walked = scope.planner.is_walked(scope, self.path)
 
     @staticmethod
-    def of(scope: Scope, path: Path) -> "PathValues":
-        return scope.cached(("values", path), lambda: PathValues(scope, path))
-
-    @property
-    def session(self) -> Session:
-        return self.scope.session
-
-    @property
-    def survey(self) -> Survey:
-        return self.scope.session.survey
-
-    @property
-    def records(self) -> GraphPattern:
-        return self.scope.pattern
-
-    @cached_property
-    def only_records(self) -> GraphPattern:
-        """Keeps `stated` to the records. Mostly no other node has the path, and a join is saved."""
-        is_needless = self.counts and self.counts.has_all_of(self.path, self.survey)
-        return ANYTHING if is_needless else self.records
-
-    @property
-    def properties(self) -> list[str]:
-        """The properties that the records may have."""
-        return list(self.counts.properties if self.counts else self.survey.properties)
+    def of(scope: Scope, path: Path) -> "Place":
+        return scope.cached(("place", path), lambda: Place(scope, path))
 
     @cached_property
     def stated(self) -> GraphPattern:
@@ -60,16 +38,25 @@ class PathValues:
         return paths.pattern(self.path)
 
     @cached_property
-    def inner(self) -> Scope:
-        """A scope that has the values among its nodes."""
-        return self.scope.step(self.path)
+    def only_records(self) -> GraphPattern:
+        """Keeps `stated` to the records. Mostly no other node has the path, and a join is saved."""
+        is_needless = self.counts and self.counts.has_all_of(self.path, self.survey)
+        return ANYTHING if is_needless else self.scope.pattern
 
     @cached_property
-    def is_walked(self) -> bool:
-        """Whether keur goes through the records itself, instead of asking for the offenders."""
-        if self.counts and paths.direct(self.path) is not None:
-            return False
-        return self.scope.is_walked or self.session.is_walked(self.path)
+    def inner(self) -> Scope:
+        """A scope that has the values among its nodes."""
+        return self.scope.beyond(self.path)
+
+    def graph_for(self, constraint: Constraint) -> Scope:
+        """The scope of the nodes that a constraint asks about: the values, or else the records."""
+        asks_about_values = isinstance(constraint, ValueConstraint | QualifiedValueShape)
+        return self.inner if asks_about_values else self.scope
+
+    @property
+    def properties(self) -> list[str]:
+        """The properties that the records may have."""
+        return list(self.counts.properties if self.counts else self.survey.properties)
 
     @property
     def kinds(self) -> frozenset[str]:
@@ -90,17 +77,10 @@ class PathValues:
 
     def select(self, query: Query) -> Iterator[Solution]:
         """Runs a query on `stated`. If the store stops it, it is split by the records."""
-        return self.session.select(queries.split_by(self.records or self.stated, query))
+        return self.session.select(queries.split_by(self.scope.pattern or self.stated, query))
 
-    def rows(self) -> Iterator[Solution]:
-        """Each record with each of its values."""
-        if self.is_walked:
-            scope = self.scope
-            return (
-                (node, each) for node in scope.nodes() for each in scope.values(self.path, node)
-            )
-        rows = self.counts.having(self.path) if self.counts and not self.may_exceed(1) else None
-        return self.select(queries.values(self.stated, self.only_records, rows=rows))
+    def select_rows(self, query: Query) -> Iterator[Row]:
+        return ((record, value) for record, value in self.select(query))
 
     def few_values(self, is_wanted: Callable[[Term], bool]) -> list[Term] | None:
         """The wanted values, or None if there are too many for a query to name."""
@@ -114,10 +94,10 @@ class PathValues:
         wanted = sorted(value for (value,) in found if is_wanted(value))
         return wanted if len(self.session.store.batches(wanted)) < 2 else None
 
-    def holders(self, values: list[Term] | None = None, more_than: int = 0) -> GraphPattern:
+    def having(self, values: list[Term] | None = None, more_than: int = 0) -> GraphPattern:
         """Binds ?record to the nodes with one of these values, or with so many of any.
 
-        It may let other nodes through as well, so it only serves to narrow a search.
+        It may let other nodes through as well.
         """
         if self.is_walked:
             return ANYTHING
@@ -139,23 +119,23 @@ class PathValues:
         stated = paths.pattern(self.path, RECORD, _HELD)
         return tree.minus(tree.filtered(stated, tree.among(_HELD, iris)) if iris else stated)
 
-    def crowded(self, more_than: int) -> Iterator[tuple[Term, set[Term]]]:
+    def records_with_more_than(self, count: int) -> Iterator[tuple[Term, set[Term]]]:
         """The records that have more than so many values, each with its values."""
         # The counts know nothing of links that point here, and mostly no node has too many.
-        any_node = queries.records(self.holders(more_than=more_than), self.stated)
+        any_node = queries.records(self.having(more_than=count), self.stated)
         if paths.direct(self.path) is None and not self.session.count(any_node):
             return
-        rows = self.select(queries.too_many(self.only_records, self.stated, more_than))
+        rows = self.select(queries.too_many(self.only_records, self.stated, count))
         for group in grouped(("\n".join(row[0]), row) for row in rows):
             yield group[0][0], {value for _, value in group}
 
-    def holding(self, values: Sequence[Term]) -> Iterator[Solution]:
+    def rows_with(self, values: Sequence[Term]) -> Iterator[Row]:
         """Each record with each of these values that it has. All must be found by name."""
         for batch in self.session.store.batches(values):
             named = tree.Values(VALUE, _with_typed_strings(batch))
             # Without the subquery, Oxigraph pairs every value with every record.
             held = tree.Select((RECORD, VALUE), tree.join(named, self.stated), True)
-            yield from self.select(queries.values(held, self.only_records))
+            yield from self.select_rows(queries.values(held, self.only_records))
 
 
 def is_found_by_name(value: Term) -> bool:

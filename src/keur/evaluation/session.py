@@ -2,29 +2,28 @@
 
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from keur.catalogue.survey import Survey
-from keur.messages import Message
+from keur.constraints.requirement import Namer
 from keur.rdf import Term
-from keur.sparql import paths
+from keur.sparql import paths, targets
 from keur.sparql.footprint import Functions
 from keur.sparql.paths import Path
 from keur.sparql.queries import Query
-from keur.sparql.writer import Writer
+from keur.sparql.targets import Targets
+from keur.sparql.tree import ANYTHING, GraphPattern
+from keur.sparql.writer import Writer, is_writable
 from keur.stores.protocol import Solution, Store
 from keur.system import tuning
 from keur.system.cache import Cache
 from keur.vocabulary.graph import VocabularyGraph
 
 _MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
-
-Namer = Callable[[Term], str | Message]
-"""Gives the words by which a reader knows a term."""
 
 
 class LoggedQuery(NamedTuple):
@@ -35,16 +34,9 @@ class LoggedQuery(NamedTuple):
 
 
 class Session(Cache):
-    store: Store
-
-    def __init__(
-        self, survey: Survey, store: Store | None = None, name: Namer = lambda term: term.text
-    ) -> None:
-        """Without a store, a session still serves to make a plan."""
+    def __init__(self, survey: Survey, store: Store, name: Namer = lambda term: term.text) -> None:
         super().__init__()
-        self.survey, self.name = survey, name
-        if store:
-            self.store = store
+        self.survey, self.store, self.name = survey, store, name
         self.functions: Functions = {}
         self.on_own_query: Callable[[str], None] = lambda _: None
         """Hears the name of each shape whose own query starts, since that may take long."""
@@ -95,13 +87,18 @@ class Session(Cache):
         whole = self.cached(query, whole_if_short)
         return chain(first_rows, rows) if whole is None else whole
 
-    def narrowed(self, path: Path) -> Path:
+    def as_used(self, path: Path) -> Path:
         """The path in only the spellings that this catalogue uses."""
-        return self.cached(path, lambda: paths.narrowed(path, self.survey))
+        return self.cached(path, lambda: paths.as_used(path, self.survey))
 
-    def is_walked(self, path: Path) -> bool:
-        """Whether keur must follow a path itself, because the store's answer would not do."""
-        return paths.is_walked(path) or self.vocabulary.uses(paths.properties(path))
+    def can_name(self, nodes: Sequence[Term]) -> bool:
+        """Whether one query can list these nodes."""
+        return all(map(is_writable, nodes)) and len(self.store.batches(nodes)) < 2
+
+    def pattern_of(self, members: Targets) -> GraphPattern:
+        """Keeps ?record to some targets. Where a query cannot name them, it lets all through."""
+        listed = targets.listed_nodes(members)
+        return targets.pattern(members) if listed is None or self.can_name(listed) else ANYTHING
 
     def _record(self, query: Query, rows: int, started: float) -> None:
         """The log is kept short, since a large run names millions of records in its queries."""

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 from itertools import product
 from secrets import token_hex
 
-from keur.catalogue.local import local_store
-from keur.catalogue.scope import Scope
-from keur.catalogue.session import Session
 from keur.constraints.base import ValueConstraint
 from keur.constraints.shapes import whole_footprint
-from keur.constraints.sparql import Location
+from keur.evaluation.local import local_store
+from keur.evaluation.records import Way
+from keur.evaluation.session import Session
 from keur.rdf import Term, Triple
 from keur.sparql import paths, targets, tree
 from keur.sparql.footprint import Footprint, combined, of_properties, of_query
+from keur.sparql.own_query import Location
 from keur.sparql.parsing import THIS, ParsedQuery
 from keur.sparql.paths import Path
 from keur.sparql.prebinding import for_each, has_limit, prebound
@@ -28,7 +28,7 @@ from keur.stores.protocol import UNBOUND
 class NodeExpression:
     """What a triple rule puts in one of its three places. This base class is the focus node."""
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
         return [focus]
 
     def footprint(self) -> Footprint:
@@ -39,7 +39,7 @@ class NodeExpression:
 class Constant(NodeExpression):
     term: Term
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
         return [self.term]
 
 
@@ -48,9 +48,9 @@ class PathExpression(NodeExpression):
     path: Path
     start: NodeExpression
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
-        starts = self.start.nodes(focus, everything)
-        return {value for node in starts for value in everything.values(self.path, node)}
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
+        starts = self.start.nodes(focus, way)
+        return {value for node in starts for value in way.graph.values(node, self.path)}
 
     def footprint(self) -> Footprint:
         return of_properties(paths.properties(self.path)) | self.start.footprint()
@@ -61,11 +61,9 @@ class FilterShape(NodeExpression):
     shape: ValueConstraint
     source: NodeExpression
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
         return [
-            each
-            for each in self.source.nodes(focus, everything)
-            if self.shape.is_met_by(each, everything)
+            each for each in self.source.nodes(focus, way) if self.shape.is_met_by(each, way.graph)
         ]
 
     def footprint(self) -> Footprint:
@@ -77,8 +75,8 @@ class SetExpression(NodeExpression):
     parts: tuple[NodeExpression, ...]
     is_union: bool
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
-        first, *others = [set(each.nodes(focus, everything)) for each in self.parts] or [set()]
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
+        first, *others = [set(each.nodes(focus, way)) for each in self.parts] or [set()]
         return first.union(*others) if self.is_union else first.intersection(*others)
 
     def footprint(self) -> Footprint:
@@ -90,9 +88,9 @@ class FunctionCall(NodeExpression):
     name: str
     arguments: tuple[NodeExpression, ...]
 
-    def nodes(self, focus: Term, everything: Scope) -> Collection[Term]:
-        store = local_store(everything.session, everything.session.functions[self.name].query)
-        combinations = product(*(each.nodes(focus, everything) for each in self.arguments))
+    def nodes(self, focus: Term, way: Way) -> Collection[Term]:
+        store = local_store(way.session, way.session.functions[self.name].query)
+        combinations = product(*(each.nodes(focus, way) for each in self.arguments))
         return {result for each in combinations if (result := store.call(self.name, each))}
 
     def footprint(self) -> Footprint:
@@ -110,11 +108,10 @@ class TripleRule:
     predicate: NodeExpression
     value: NodeExpression
 
-    def derive(self, nodes: Sequence[Term], session: Session) -> Iterator[tuple[Term, ...]]:
-        everything = Scope.of(session, None)
+    def derive(self, nodes: Sequence[Term], way: Way) -> Iterator[tuple[Term, ...]]:
         for node in nodes:
             places = (self.subject, self.predicate, self.value)
-            yield from product(*(each.nodes(node, everything) for each in places))
+            yield from product(*(each.nodes(node, way) for each in places))
 
     def outputs(self) -> list[Output]:
         name, value = (
@@ -131,11 +128,17 @@ class TripleRule:
 class SparqlRule:
     query: ParsedQuery
 
-    def derive(self, nodes: Sequence[Term], session: Session) -> Iterator[tuple[Term, ...]]:
+    def derive(self, nodes: Sequence[Term], way: Way) -> Iterator[tuple[Term, ...]]:
+        for group in [nodes] if way.takes_shortcuts else ([each] for each in nodes):
+            yield from self._derive_at_once(group, way.session)
+
+    def _derive_at_once(
+        self, nodes: Sequence[Term], session: Session
+    ) -> Iterator[tuple[Term, ...]]:
         bind = for_each if has_limit(self.query.select) else prebound
         select = bind(self.query.select, bound_to(THIS, nodes), [THIS])
         query = Query(tree.authored(select), may_be_unbound=True)
-        for row in session.select(query, local_store(session, select)):
+        for row in session.select(query, local_store(session, self.query.select)):
             # A blank node in the template is a new one for each row.
             terms: dict[object, Term] = defaultdict(lambda: Term("blank", f"new{token_hex(12)}"))
             terms.update(zip(select.columns, row, strict=True))
@@ -162,15 +165,17 @@ class InferenceRule:
     body: TripleRule | SparqlRule
     location: Location
 
-    def derive(self, focus: Scope) -> list[Triple]:
+    def derive(self, way: Way) -> list[Triple]:
+        """A node counts once, however many of the targets select it."""
+        focus = dict.fromkeys(node for each in self.targets for node in way.focus_nodes(each))
         nodes = [
             node
-            for node in focus.nodes()
-            if all(each.is_met_by(node, focus) for each in self.conditions)
+            for node in focus
+            if all(each.is_met_by(node, way.graph) for each in self.conditions)
         ]
         return [
             (subject, name.text, value)
-            for subject, name, value in (self.body.derive(nodes, focus.session) if nodes else ())
+            for subject, name, value in (self.body.derive(nodes, way) if nodes else ())
             if subject.kind != "literal" and name.kind == "iri" and UNBOUND not in (subject, value)
         ]
 

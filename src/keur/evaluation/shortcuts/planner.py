@@ -1,0 +1,197 @@
+"""The planner: for each question about an entity's records, it takes a shortcut or declines.
+
+To decline is to call `super()`, and so to take the plain way of `Records`.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
+
+from keur.constraints.base import (
+    AnyConstraint,
+    Constraint,
+    DatasetConstraint,
+    Graph,
+    ValueConstraint,
+)
+from keur.constraints.conditions import Condition
+from keur.constraints.links import is_link_under
+from keur.constraints.results import ValidationResult
+from keur.constraints.unique import Unique
+from keur.evaluation.batches import in_batches
+from keur.evaluation.own_queries import resolved_targets
+from keur.evaluation.plain import PlainWay
+from keur.evaluation.records import CountedValues, ListedRecords, Records, Row, Suspect, validated
+from keur.evaluation.session import Session
+from keur.evaluation.shortcuts import counting, settling
+from keur.evaluation.shortcuts.conditions import records_meeting
+from keur.evaluation.shortcuts.duplicates import possible_duplicates
+from keur.evaluation.shortcuts.known import is_known
+from keur.evaluation.shortcuts.place import Place
+from keur.evaluation.shortcuts.scope import Scope
+from keur.evaluation.shortcuts.suspects import suspects_of
+from keur.rdf import Term
+from keur.sparql import paths, queries, tree
+from keur.sparql.paths import NOWHERE, Path
+from keur.sparql.targets import InstancesOf, Named, Target, Targets, Untyped
+from keur.sparql.tree import ANYTHING, GraphPattern
+from keur.stores.protocol import number
+from keur.system.cache import Cache
+
+
+class Planner(Cache):
+    takes_shortcuts = True
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self._plain = session, PlainWay(session)
+
+    @property
+    def graph(self) -> Scope:
+        return self.scope(None)
+
+    def scope(self, members: Targets | None, condition: GraphPattern = ANYTHING) -> Scope:
+        """Equal scopes are one object, so that they share what they learn."""
+        return self.cached((members, condition), lambda: Scope(self, members, condition))
+
+    def graph_for(self, constraint: ValueConstraint, node: Term) -> Graph:
+        return self.scope((Named((node,)),)) if is_known(constraint) else self.graph
+
+    def focus_nodes(self, target: Target) -> Iterable[Term]:
+        return self.scope(resolved_targets(self.session, [target])).nodes()
+
+    def prepare(self, given: Targets) -> None:
+        if all(isinstance(each, InstancesOf | Untyped) for each in given):
+            counting.scope_of_typed(self, given)
+
+    def records(self, given: Targets) -> Records:
+        # No query can name a class that is a blank node, so the store cannot find its instances.
+        if self.session.survey.has_blank_subclass:
+            return self._plain.records(given)
+        scope = counting.scope_of_entity(self, given)
+        return PlannedRecords(scope, counting.entity_size(scope))
+
+    def is_walked(self, scope: Scope, path: Path) -> bool:
+        """Whether keur follows a path from each node itself, instead of having the store search.
+
+        The store cannot search among nodes that it may not know. It knows nothing of the
+        vocabulary, though the counts may show that this does not matter. And stores disagree about
+        a repeated path, which also stops at a graph's edge.
+        """
+        if not (scope.is_in_store and paths.has_fixed_length(path)):
+            return True
+        if scope.counts and paths.direct(path) is not None:
+            return False
+        return self.session.vocabulary.uses(paths.properties(path))
+
+    def nested_results(
+        self, scope: Scope, node: Term, path: Path, constraint: Constraint
+    ) -> Sequence[ValidationResult]:
+        """The results of a nested constraint are found for all the nodes of a scope at once."""
+        place = Place.of(scope, path)
+        if place.is_walked:
+            values = scope.values(node, place.path)
+            return list(constraint.validate(node, values, place.graph_for(constraint)))
+
+        def of_all_nodes() -> Mapping[Term, list[ValidationResult]]:
+            found = defaultdict(list)
+            for focus, result in validated(constraint, _suspects(constraint, place)):
+                found[focus].append(result)
+            return found
+
+        return scope.cached((constraint, path), of_all_nodes).get(node, ())
+
+
+class PlannedRecords(Records):
+    def __init__(self, scope: Scope, size: int | None = None) -> None:
+        super().__init__(scope.planner.scope(None))
+        self._scope, self._size = scope, size
+        self.targets, self.counts = scope.targets or (), scope.counts
+
+    def __iter__(self) -> Iterator[Term]:
+        return self._scope.nodes()
+
+    @property
+    def size(self) -> int:
+        return self._scope.size() if self._size is None else self._size
+
+    def values(self, record: Term, path: Path) -> Collection[Term]:
+        return self._scope.values(record, path)
+
+    def where(self, condition: Condition | None) -> Records:
+        if condition is None or (met := records_meeting(condition, self._scope)) is None:
+            return super().where(condition)
+        if met == tree.NOTHING:
+            return ListedRecords(self.graph)
+        return PlannedRecords(self._scope.where(met))
+
+    def may_fail(self, path: Path, constraint: AnyConstraint) -> bool:
+        return not is_known(constraint) or settling.may_fail(constraint, self._place(path))
+
+    def suspects(self, path: Path, constraint: Constraint) -> Iterable[Suspect]:
+        if not is_known(constraint):
+            return super().suspects(path, constraint)
+        return _suspects(constraint, self._place(path))
+
+    def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> Iterable[Row]:
+        place, found = self._place(path), None
+        if type(constraint) is Unique and place.path != NOWHERE and not place.is_walked:
+            found = possible_duplicates(constraint, place)
+        return super().suspect_rows(path, constraint) if found is None else found
+
+    def rows(self, path: Path) -> Iterable[Row]:
+        place = self._place(path)
+        if place.path == NOWHERE:
+            return ()
+        if place.is_walked:
+            return super().rows(path)
+        expected = None if place.may_exceed(1) else self.known_having(path)
+        return place.select_rows(queries.values(place.stated, place.only_records, rows=expected))
+
+    def known_having(self, path: Path) -> int | None:
+        place = self._place(path)
+        if place.path == NOWHERE:
+            return 0
+        return place.counts.having(place.path) if place.counts else None
+
+    def count_having(self, path: Path) -> int:
+        place, records = self._place(path), self._scope.pattern
+        if (known := self.known_having(path)) is not None:
+            return known
+        if place.is_walked:
+            return super().count_having(path)
+        return place.session.count(queries.records(tree.join(place.stated, records), records))
+
+    def links(self, path: Path, prefixes: tuple[str, ...]) -> Iterable[str]:
+        place = self._place(path)
+        if not self.size or not place.kinds - {"literal", "empty", "blank"}:
+            return ()
+        if place.is_walked:
+            return super().links(path, prefixes)
+        is_link = tree.Filter(is_link_under(tree.VALUE, prefixes))
+        query = queries.distinct_values(tree.join(place.stated, self._scope.pattern), is_link)
+        return {value.text for (value,) in place.session.select(query)}
+
+    def counted_values(self, path: Path, offenders: Iterable[str]) -> CountedValues | None:
+        """The rows are those of the offenders, and of the records that have several values."""
+        place = self._place(path)
+        if place.path == NOWHERE or place.is_walked:
+            return None
+        counts = place.select(queries.value_counts(place.stated, place.only_records))
+        named = (
+            (record, value)
+            for batch in in_batches(place.session.store, offenders)
+            for record, value in place.session.select(queries.labels(batch, place.stated, True))
+        )
+        several = place.records_with_more_than(1) if place.may_exceed(1) else ()
+        return CountedValues(
+            ((value, number(records)) for value, records, _ in counts),
+            chain(named, ((record, value) for record, values in several for value in values)),
+        )
+
+    def _place(self, path: Path) -> Place:
+        return Place.of(self._scope, path)
+
+
+def _suspects(constraint: Constraint, place: Place) -> Iterable[Suspect]:
+    return suspects_of(constraint, place) if settling.may_fail(constraint, place) else ()
