@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from keur.cli import app_for
+from keur.cli import app_for, terminal
 from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
@@ -69,10 +69,10 @@ def workspace():
     return Workspace(Path(".keur").absolute())
 
 
-def run(source, profile="rdanl", dataset="test", network=ANYWHERE, **options):
+def run(source, profile="rdanl", dataset="test", network=ANYWHERE, place=None, **options):
     job = job_from(dataset, [str(source)], {"profile": [str(profile)], **options})
     job = replace(job, source=replace(job.source, network=network))
-    return execute_when_free(job, workspace())
+    return execute_when_free(job, place or workspace())
 
 
 def exported(stored, form="csv", language="en", wanted=EVERYTHING):
@@ -118,7 +118,8 @@ def in_process(*arguments):
     """The command's exit status, without the cost of starting Python."""
     try:
         app_for(str(arguments[0]) if arguments else "")([*map(str, arguments)])
-    except KeurError:
+    except KeurError as error:
+        terminal.note(error.message)
         return 2
     except SystemExit as ending:
         return ending.code

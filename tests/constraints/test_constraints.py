@@ -8,6 +8,7 @@ from keur.engine.standalone import standalone_queries
 from keur.profiles.reading import load_profile
 from keur.rdf import DASH, local_name
 from tests.support import EX, exported, rows, run, turtle
+from tests.ways import run_three_ways
 
 DATA = """
 :good a :A ; :p :x ; :q :x ; :n 1 ; :m 2 ; :t "ab"@nl .
@@ -98,7 +99,7 @@ def test_findings_words_and_standalone_query(name):
     shapes = turtle(
         f"@prefix dash: <{DASH}> . :S sh:targetClass :A ; sh:property [ {body} ] .", "shapes.ttl"
     )
-    checked = run(data, shapes)
+    checked = run_three_ways(data, shapes)
     findings = rows(exported(checked))
     assert {row["record"] for row in findings} == {EX + "bad"}
     assert words in " ".join(row["message"] for row in findings)

@@ -4,6 +4,7 @@ import pytest
 
 from tests.engine.cases import NAMES, Case
 from tests.support import exported, run, turtle
+from tests.ways import run_three_ways
 
 # What a store changes when it loads a case, so that no query can see it.
 LOST = {("CurrentVirtuoso", "bad_format"): "twoDurations"}
@@ -12,7 +13,7 @@ LOST = {("CurrentVirtuoso", "bad_format"): "twoDurations"}
 @pytest.mark.parametrize("name", NAMES)
 def test_case_from_a_file(name):
     case = Case(name)
-    checked = run(case.file, case.profile)
+    checked = run_three_ways(case.file, case.profile)
     assert checked.status == "complete"
     assert case.findings(checked) == case.expected
 
@@ -30,6 +31,14 @@ def test_case_on_a_server(name, server):
     )
     assert there == here
     assert remote.manifest.entities == local.manifest.entities
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", NAMES)
+def test_case_on_a_server_in_three_ways(name, server):
+    case = Case(name)
+    server.hold(case.file)
+    assert run_three_ways(server.url, case.profile).status == "complete"
 
 
 @pytest.mark.parametrize("name", NAMES)

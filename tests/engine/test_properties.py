@@ -12,6 +12,7 @@ from keur.rdf import Term
 from tests import generated
 from tests.oracle import Oracle
 from tests.support import EX, run, workspace
+from tests.ways import run_three_ways
 
 
 def stored_value(finding):
@@ -67,7 +68,7 @@ def assert_agrees(checked, triples):
 @given(st.randoms(use_true_random=True))
 def test_files_agree_with_the_plain_evaluator(random):
     triples = generated.catalogue(random)
-    assert_agrees(run(generated.saved(triples, random)), triples)
+    assert_agrees(run_three_ways(generated.saved(triples, random)), triples)
     workspace().prune("test", 1)
 
 
@@ -75,14 +76,14 @@ def test_files_agree_with_the_plain_evaluator(random):
 @pytest.mark.parametrize("saved", [generated.saved_as_xml, generated.saved_as_json_ld])
 def test_odd_terms_in_other_syntaxes_agree_with_the_plain_evaluator(saved, seed):
     triples = generated.catalogue(Random(seed), size=150)
-    assert_agrees(run(saved(triples)), triples)
+    assert_agrees(run_three_ways(saved(triples)), triples)
 
 
 def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
     monkeypatch.setattr("keur.system.tuning.MOST_NAMED_UNTYPED", 0)
     triples = generated.catalogue(Random(313), size=90)
     virtuoso.hold(generated.saved(triples))
-    assert_agrees(run(virtuoso.url), triples)
+    assert_agrees(run_three_ways(virtuoso.url), triples)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -95,4 +96,4 @@ def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     triples = generated.catalogue(random, nodes, size=300)
     run(generated.saved(generated.catalogue(random, nodes)))
     server.hold(generated.saved(triples, random if seed else None))
-    assert_agrees(run(server.url), triples)
+    assert_agrees(run_three_ways(server.url), triples)

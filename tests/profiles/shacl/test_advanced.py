@@ -12,6 +12,7 @@ from keur.engine.lookups import Lookups
 from tests.cli.test_cases import CASES
 from tests.profiles.shacl.reports import in_short, report
 from tests.support import EX, exported, in_process, rows, run, turtle, write
+from tests.ways import run_three_ways
 
 DATA = """
 :a a :A ; :n 1, 2 ; :next :b ; :t -1.5 ; :part [ a :B ; :n 5 ] .
@@ -149,7 +150,10 @@ ON_FILES = {
 @pytest.mark.parametrize("name", QUERIES | ON_FILES)
 def test_on_a_file(name):
     shapes, expected = (QUERIES | ON_FILES)[name]
-    assert offenders(run(turtle(DATA), turtle(FUNCTIONS + shapes, "shapes.ttl"))) == expected
+    assert (
+        offenders(run_three_ways(turtle(DATA), turtle(FUNCTIONS + shapes, "shapes.ttl")))
+        == expected
+    )
 
 
 @pytest.mark.parametrize("name", [name for name in ON_FILES if "blank" not in name])

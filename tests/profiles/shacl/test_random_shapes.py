@@ -9,6 +9,7 @@ import rdflib
 
 from tests.profiles.shacl.reports import in_short, report
 from tests.support import EX, exported, found, rows, run, turtle
+from tests.ways import run_three_ways
 
 NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
 TEXTS = ['"a"', '"ab"@en', '"b"@nl', '"c"@nl', "1", "5", "12", '"2020-01-02"^^xsd:date', '""']
@@ -120,7 +121,7 @@ def assert_agree(seed, source_of):
     random = Random(seed)
     file, profile = turtle(data(random)), turtle(shapes(random), "shapes.ttl")
     _, theirs, _ = pyshacl.validate(str(file), shacl_graph=rdflib.Graph().parse(profile))
-    checked = run(source_of(file), profile)
+    checked = run_three_ways(source_of(file), profile)
     assert [each.text() for each in checked.manifest.problems] == []
     ours = in_short(report(exported(checked, "shacl")))
     expected = in_short(report(theirs.serialize(format="turtle")))
@@ -182,7 +183,7 @@ def assert_agree_with_a_vocabulary(seed, source_of):
     together = rdflib.Graph().parse(file).parse(vocabulary)
     _, theirs, _ = pyshacl.validate(together, shacl_graph=rdflib.Graph().parse(named))
     profile = turtle(shape.replace("TARGET", "sh:targetClass :A"), "shapes.ttl")
-    checked = run(source_of(file), profile, vocabularies=[str(vocabulary)])
+    checked = run_three_ways(source_of(file), profile, vocabularies=[str(vocabulary)])
     assert [each.text() for each in checked.manifest.problems] == []
     ours = in_short(report(exported(checked, "shacl")))
     expected = in_short(report(theirs.serialize(format="turtle")))

@@ -5,7 +5,8 @@ from random import Random
 
 import pytest
 
-from tests.support import found, run, turtle, write
+from tests.support import found, turtle, write
+from tests.ways import run_three_ways
 
 HEADER = "shapeID,target,propertyID,mandatory,maxCount,valueNodeType,valueConstraint,"
 HEADER += "valueConstraintType,appliesIf,unique\n"
@@ -58,7 +59,7 @@ def assert_agree(seed, source_of):
             expected |= {(record, name, check) for check in checks if check}
     lines = [f"{node} a sdo:{kind} ." for node, kind in classes.items()]
     file = turtle("\n".join(lines + [" ".join(each) + " ." for each in sorted(triples)]))
-    checked = run(source_of(file), write("table.csv", table))
+    checked = run_three_ways(source_of(file), write("table.csv", table))
     assert (checked.status, found(checked)) == ("complete", expected)
 
 

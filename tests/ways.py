@@ -1,0 +1,58 @@
+"""Holds the shortcuts against the plain way.
+
+Small test data never reaches the sizes at which keur changes its method. So each check is also made
+with all those sizes at 1 or 2.
+"""
+
+import zlib
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from keur.runs.workspace import Workspace
+from keur.system import tuning
+from tests.support import exported, rows, run
+
+
+@contextmanager
+def tiny_sizes(key):
+    """The size follows from the key, so that some inputs get 1 and the others 2."""
+    size = 1 + zlib.crc32(key) % 2
+    with pytest.MonkeyPatch.context() as patch:
+        for name in filter(str.isupper, vars(tuning)):
+            patch.setattr(tuning, name, size)
+        yield
+
+
+def result_of(stored):
+    """All that must not depend on the way."""
+    manifest = stored.manifest
+    return {
+        "status": stored.status,
+        "problems": [each.text() for each in manifest.problems],
+        "findings": sorted(tuple(row.values()) for row in rows(exported(stored))),
+        "entities": [(e.name, e.records, e.present, e.applicable) for e in manifest.entities],
+        "outcomes": [(each.id, each.outcome) for each in stored.rules],
+        "segments": manifest.segments,
+    }
+
+
+def assert_same_result(one, other, what):
+    expected, actual = result_of(one), result_of(other)
+    for key in expected:
+        assert actual[key] == expected[key], f"The {key} differ {what}."
+
+
+def run_three_ways(source, profile="rdanl", **options):
+    """Returns the usual run, once the two others have given the same."""
+
+    def aside(**more):
+        return run(source, profile, place=Workspace(Path(".aside").absolute()), **options, **more)
+
+    usual = run(source, profile, **options)
+    plain = aside(shortcuts=False)
+    assert_same_result(plain, usual, "from those of the plain way")
+    with tiny_sizes(exported(plain)):
+        assert_same_result(plain, aside(), "with tiny sizes")
+    return usual
