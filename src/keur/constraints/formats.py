@@ -15,7 +15,6 @@ from keur.constraints.requirement import (
     ShaclShape,
 )
 from keur.constraints.results import ValidationResult
-from keur.errors import QueryError
 from keur.messages import Message, either, message
 from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
 from keur.sparql import tree
@@ -25,7 +24,6 @@ from keur.suggestions import Suggestion
 from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.dates import suggest_date, suggest_duration
 
-PATTERN_SECONDS = 5
 _LONGEST_QUOTED = 120
 BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
 ORDERS = {">=": (0, 1), ">": (1,), "<=": (-1, 0), "<": (-1,)}
@@ -148,11 +146,9 @@ class Pattern(LexicalConstraint):
         return "pattern"
 
     def fits(self, value: Term) -> bool:
-        try:
-            compiled = patterns.compiled(self.pattern, self.flags)
-            return bool(compiled.search(value.text, timeout=PATTERN_SECONDS))
-        except TimeoutError:
-            raise QueryError("answer.slow_pattern", seconds=PATTERN_SECONDS) from None
+        compiled = patterns.compiled(self.pattern, self.flags)
+        with patterns.in_time():
+            return bool(compiled.search(value.text, timeout=patterns.MOST_SECONDS))
 
     def condition(self, value: Var) -> Expression:
         return call("REGEX", call("STR", value), self.pattern, *filter(None, [self.flags]))

@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from keur.catalogue.survey import ANY_CATALOGUE, Survey
+from keur.constraints.labels import LABEL_PROPERTIES
 from keur.engine.surveying import new_way, subclasses_in
 from keur.evaluation.inference import InferenceRule
 from keur.messages import Message, message
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, TYPE, Term, Triple
 from keur.sparql import targets
-from keur.sparql.footprint import Footprint, combined
+from keur.sparql.footprint import Footprint, combined, of_properties
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store
 
@@ -67,7 +68,9 @@ def _survey_for_rules(profile: Profile, store: Store) -> Survey:
 
 def _needed_rules(profile: Profile, survey: Survey) -> list[InferenceRule]:
     """The rules whose output a constraint, a target or a later needed rule can see."""
-    seen = profile.footprint
+    # A later rule may put any class below one that counts, and a finding tells the classes and the
+    # labels of the nodes that it is about. So those are always needed.
+    seen = profile.footprint | of_properties([TYPE, *LABEL_PROPERTIES])
     needed = []
     for rule in reversed(profile.inference_rules):
         if _is_seen(rule, seen, survey):

@@ -65,7 +65,9 @@ def execute(
         folder, by_file = _made(scratch / "source"), BY_FILE in map(by_origin, job.by)
         # Loading cannot be interrupted, but waiting for it can.
         opening = in_background(
-            partial(open_store, job.source, folder, workspace.fetched, report, by_file)
+            partial(
+                open_store, job.source, folder, workspace.fetched, report, by_file, job.shortcuts
+            )
         )
         from keur.engine import segments
         from keur.engine.staging import StagingArea

@@ -83,6 +83,8 @@ class Execution:
         store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
         try:
             if isinstance(store, EmbeddedStore):
+                if self._profile.has_own_queries:
+                    store.merge_graphs()
                 self._derived = infer(self._profile, store, self._job.shortcuts)
             else:
                 self._profile = without_inference(self._profile, store)

@@ -91,7 +91,7 @@ class FunctionCall(NodeExpression):
     def nodes(self, focus: Term, way: Way) -> Collection[Term]:
         store = local_store(way.session, way.session.functions[self.name].query)
         combinations = product(*(each.nodes(focus, way) for each in self.arguments))
-        return {result for each in combinations if (result := store.call(self.name, each))}
+        return {result for each in combinations if (result := store.call(self.name, *each))}
 
     def footprint(self) -> Footprint:
         own = Footprint(functions=frozenset([self.name]))

@@ -1,7 +1,8 @@
 """A store of keur's own, for an author's query that the source cannot answer as it stands.
 
-A query must see the vocabulary beside the data, and keur never writes to a source. So the
-statements that the query can see are copied, and the vocabulary is added to the copy.
+A query must see the vocabulary beside the data, and keur never writes to a source. And an endpoint
+may misread a query, as `stores/fidelity.py` tells. So the statements that the query can see are
+copied, and the vocabulary is added to the copy.
 """
 
 from functools import partial
@@ -18,7 +19,7 @@ MOST_COPIED = 2_000_000
 
 
 def needs_local_store(session: Session, query: Select) -> bool:
-    return _reads_vocabulary(session, of_query(query))
+    return _reads_vocabulary(session, of_query(query)) or not session.store.can_answer(query)
 
 
 def _reads_vocabulary(session: Session, footprint: Footprint) -> bool:

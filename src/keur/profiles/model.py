@@ -10,6 +10,7 @@ from typing import Literal
 from keur.constraints.base import AnyConstraint
 from keur.constraints.conditions import Condition
 from keur.constraints.shapes import whole_footprint, with_referenced
+from keur.constraints.sparql import SparqlConstraint
 from keur.evaluation.inference import InferenceRule
 from keur.messages import Message, message, some, translated
 from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
@@ -17,7 +18,7 @@ from keur.rdf import Term, abbreviate, is_iri, is_web_address
 from keur.sparql import paths, targets
 from keur.sparql.footprint import Footprint, Functions, combined, of_properties
 from keur.sparql.paths import Path
-from keur.sparql.targets import InstancesOf, Targets
+from keur.sparql.targets import InstancesOf, Selected, Targets
 from keur.vocabulary.elementset import ElementSet
 from keur.vocabulary.graph import VocabularyGraph
 
@@ -211,6 +212,18 @@ class Profile:
                 *(rule.footprint for rule in entity.rules),
             )
         ).with_bodies(self.functions)
+
+    @property
+    def has_own_queries(self) -> bool:
+        """Whether any of its targets or rules is a query that its author wrote."""
+        own = (
+            part
+            for entity in self.entities
+            for parts in (entity.targets, *(with_referenced(r.constraint) for r in entity.rules))
+            for part in parts
+        )
+        is_written = (isinstance(each, SparqlConstraint | Selected) for each in own)
+        return self.is_standard and (bool(self.inference_rules) or any(is_written))
 
     @cached_property
     def namer(self) -> Callable[[Term], str | Message]:

@@ -21,6 +21,7 @@ def open_store(
     fetched: Path,
     report: Report | None = None,
     by_file: bool = False,
+    takes_shortcuts: bool = True,
 ) -> Store:
     """`scratch` is an empty folder that lasts as long as the store is used.
 
@@ -28,14 +29,12 @@ def open_store(
     """
     if not source.locations or (source.is_remote and len(source.locations) > 1):
         raise KeurError("source.one_kind")
+    store = EmbeddedStore(scratch, source.graphs, takes_shortcuts)
     if source.is_remote:
-        return _open_address(
-            source, EmbeddedStore(scratch, source.graphs), fetched, report, by_file
-        )
+        return _open_address(source, store, fetched, report, by_file)
     for location in source.locations:
         if "://" in location:
             raise KeurError("endpoint.bad_address", url=public_address(location))
-    store = EmbeddedStore(scratch, source.graphs)
     store.read(list(map(Path, source.locations)), source.context_files, by_file)
     return store
 

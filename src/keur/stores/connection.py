@@ -113,6 +113,11 @@ class Connection:
         except TooCostlyError:
             self._in_named_graphs = True
 
+    @property
+    def asks_graph_by_graph(self) -> bool:
+        """Whether each triple of a query is matched within one graph, for want of their union."""
+        return self._in_named_graphs
+
     def rows(self, query: Query) -> Iterator[Solution]:
         """Raises `TooCostlyError` only before its first row."""
         if query.total is None and isinstance(query.tree, Select) and query.tree.limit is not None:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import pyoxigraph
-from pyoxigraph import Literal, NamedNode, Quad
+from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from keur.errors import KeurError, QueryError, reason
 from keur.files import paging, text, turtle, xml
@@ -24,13 +24,16 @@ from keur.sparql.prebinding import prebound
 from keur.sparql.queries import Query
 from keur.sparql.tree import Form, Select
 from keur.sparql.writer import Writer
-from keur.stores import literals
+from keur.stores import literals, regexes
+from keur.stores.callbacks import Callbacks
 from keur.stores.credentials import public_address
 from keur.stores.join_order import in_join_order
-from keur.stores.nodes import ANY_TERM, Nodes, bound_to, decoded_term
+from keur.stores.literal_scan import may_hold_rewritten
+from keur.stores.nodes import Nodes, bound_to
 from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, UpdateTargets, number
 from keur.stores.results import Rows
 from keur.stores.room import OutOfRoomError, Room
+from keur.stores.unwrapping import unwrapping
 from keur.system import machine, tuning
 from keur.system.threads import in_background
 
@@ -42,7 +45,9 @@ class EmbeddedStore:
     is_lost = False
     update_targets: UpdateTargets = "both"
 
-    def __init__(self, scratch: Path | None = None, graphs: Sequence[str] = ()) -> None:
+    def __init__(
+        self, scratch: Path | None = None, graphs: Sequence[str] = (), takes_shortcuts: bool = True
+    ) -> None:
         """Without a `scratch` folder, it holds only what is added to it, in memory."""
         self.notes: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
@@ -54,7 +59,7 @@ class EmbeddedStore:
         self._scratch, self._graphs = scratch or Path(), [NamedNode(graph) for graph in graphs]
         self._documents: list[Document] = []
         self._store = pyoxigraph.Store(None)
-        self._has_wrapped_literals = False
+        self._takes_shortcuts, self._is_merged = takes_shortcuts, False
         self._nodes = Nodes()
 
     def read(
@@ -70,12 +75,12 @@ class EmbeddedStore:
         careful = {
             each
             for each in documents
-            if by_file or literals.may_be_rewritten(each, tuning.PIECES_BEFORE_THE_LOAD)
+            if by_file
+            or not self._takes_shortcuts
+            or may_hold_rewritten(each, tuning.PIECES_BEFORE_THE_LOAD)
         }
-        late = in_background(
-            lambda: set(filter(literals.may_be_rewritten, set(documents) - careful))
-        )
-        suspects = in_background(lambda: list(filter(turtle.may_have_bad_iris, documents)))
+        late = in_background(lambda: set(filter(may_hold_rewritten, set(documents) - careful)))
+        suspects = in_background(lambda: list(filter(self._may_have_bad_iris, documents)))
         faults = self._load(careful, contexts, by_file)
         faults |= {
             each: fault for each in suspects.result() if (fault := turtle.unclosed_iri(each))
@@ -100,11 +105,10 @@ class EmbeddedStore:
 
     def hold(self, statements: Iterable[Solution]) -> None:
         """Keeps a copy of a whole endpoint, on disk."""
-        self._store, self._has_wrapped_literals = pyoxigraph.Store(self._scratch / "copy"), True
+        self._store = pyoxigraph.Store(self._scratch / "copy")
         self._store.bulk_extend(self._quads((s, p.text, o) for s, p, o in statements))
 
     def add(self, triples: Iterable[Triple]) -> None:
-        self._has_wrapped_literals = True
         waiting = self._quads(triples)
         # The triples may come from a query on this store, which must not run inside a transaction.
         while batch := list(islice(waiting, 50_000)):
@@ -116,13 +120,28 @@ class EmbeddedStore:
         def is_held(triple: Triple) -> bool:
             (quad,) = self._quads([triple])
             found = self._store.quads_for_pattern(quad.subject, quad.predicate, quad.object)
-            return any(not self._graphs or each.graph_name in self._graphs for each in found)
+            return any(not self._checked or each.graph_name in self._checked for each in found)
 
         new = [each for each in dict.fromkeys(triples) if not is_held(each)]
         self.add(new)
         return new
 
-    def call(self, name: str, arguments: Sequence[Term]) -> Term | None:
+    def merge_graphs(self) -> None:
+        """Copies the checked graphs into one. Without that, a query meets a statement once for each
+        graph that holds it. keur's own queries allow for that, but an author's cannot.
+        """
+        if len(self._graphs) == 1 or not self._has_named_graphs:
+            return
+        if self._graphs:
+            self._store.clear_graph(DefaultGraph())
+        listed = f"VALUES ?g {{ {' '.join(map(str, self._graphs))} }}" if self._graphs else ""
+        self._store.update(f"INSERT {{ ?s ?p ?o }} WHERE {{ {listed} GRAPH ?g {{ ?s ?p ?o }} }}")
+        self._is_merged = True
+
+    def can_answer(self, query: Select) -> bool:
+        return True
+
+    def call(self, name: str, *arguments: Term) -> Term | None:
         """The result of one of the profile's functions, or None if it has none."""
         function = self.functions[name]
         given = function.parameters[: len(arguments)]
@@ -136,7 +155,7 @@ class EmbeddedStore:
         return row[0] if row and row[0] != UNBOUND else None
 
     def _quads(self, triples: Iterable[Triple]) -> Iterator[Quad]:
-        graph = self._graphs[0] if self._graphs else None
+        graph = self._checked[0] if self._checked else None
         node: Callable[[Term], Any] = self._nodes.of
         try:
             yield from literals.as_written(
@@ -144,21 +163,6 @@ class EmbeddedStore:
             )
         except ValueError as error:
             raise QueryError("answer.not_copied", cause=reason(error)) from None
-
-    def _callbacks(self) -> dict[NamedNode, Callable[..., Any]]:
-        """The functions that Oxigraph can call. Each remembers its results for one query."""
-
-        def callback(name: str, *arguments: object) -> object:
-            result = self.call(name, [self._nodes.term(each) for each in arguments])
-            return result and self._nodes.of(result)
-
-        def any_term(code: Literal) -> object:
-            return self._nodes.of(literals.stored(decoded_term(code.value)))
-
-        own = {
-            NamedNode(name): lru_cache(10_000)(partial(callback, name)) for name in self.functions
-        }
-        return {NamedNode(ANY_TERM.text): any_term, **own}
 
     def select(self, query: Query) -> Iterator[Solution]:
         rows = self._select(query.tree).solutions(query.tree.columns, query.may_be_unbound)
@@ -198,8 +202,16 @@ class EmbeddedStore:
         return {link.decode(errors="replace") for link in found}
 
     @cached_property
-    def _is_union(self) -> bool:
-        return not self._graphs and next(self._store.named_graphs(), None) is not None
+    def _has_named_graphs(self) -> bool:
+        return next(self._store.named_graphs(), None) is not None
+
+    @property
+    def _checked(self) -> Sequence[NamedNode | DefaultGraph]:
+        """The graphs that a query sees. If there are none, it sees all."""
+        return [DefaultGraph()] if self._is_merged else self._graphs
+
+    def _may_have_bad_iris(self, document: Document) -> bool:
+        return not self._takes_shortcuts or turtle.may_have_bad_iris(document)
 
     def _load(
         self, careful: set[Document], contexts: Mapping[str, Path], by_file: bool
@@ -225,7 +237,6 @@ class EmbeddedStore:
         is_on_disk: bool,
         watch: Callable[[], None] | None,
     ) -> dict[Document, Message]:
-        self._has_wrapped_literals = bool(careful)
         faults = {}
         for document in self._documents:
             subjects = self.subjects_by_file.setdefault(document.place, set()) if by_file else None
@@ -247,17 +258,21 @@ class EmbeddedStore:
         return faults
 
     def _select(self, query: Select | Form) -> Rows:
+        own = {name: partial(self.call, name) for name in self.functions}
+        callbacks = Callbacks(self._nodes, own)
         try:
             answer = self._store.query(
                 Writer(stored=literals.stored).query(tree.rewritten(query, self._adapted)),
-                use_default_graph_as_union=self._is_union,
-                default_graph=[*self._graphs] or None,
+                use_default_graph_as_union=not self._checked and self._has_named_graphs,
+                default_graph=[*self._checked] or None,
                 named_graphs=[*self._graphs] or None,
-                custom_functions=self._callbacks(),
+                custom_functions=callbacks.by_name,
             )
             assert isinstance(answer, pyoxigraph.QuerySolutions)
             # Serialising runs the whole query in Rust, while other threads have the interpreter.
-            return Rows(answer.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b"")
+            body = answer.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b""
+            callbacks.require_success()
+            return Rows(body)
         except OSError as error:
             raise QueryError("answer.failed", cause=reason(error)) from None
         except (RuntimeError, SyntaxError) as error:
@@ -268,8 +283,7 @@ class EmbeddedStore:
             return node
         if not isinstance(node, tree.AuthoredSelect):
             return None
-        ordered = in_join_order(node)
-        return literals.unwrapping(ordered) if self._has_wrapped_literals else ordered
+        return regexes.with_python(unwrapping(in_join_order(node)), _ask_an_empty_store)
 
     def _unread_hydra_pages(self) -> list[str]:
         """A page that has been read describes itself, so its address is a subject."""
@@ -294,3 +308,8 @@ class EmbeddedStore:
             where = suspects[0].name if len(suspects) == 1 else some(map(str, files), 5)
             note = message("file.bad_iris", file=where, count=len(iris), iris=some(iris, 5))
             self.notes.append(note)
+
+
+@lru_cache(maxsize=1000)
+def _ask_an_empty_store(query: Select) -> list[Solution]:
+    return list(EmbeddedStore().select(Query(query)))

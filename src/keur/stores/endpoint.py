@@ -16,6 +16,7 @@ from keur.sparql.tree import ANYTHING, RECORD, VALUE, Bind, Filter, Select, call
 from keur.stores.client import Client
 from keur.stores.connection import Connection
 from keur.stores.credentials import Variables, credentials_for, public_address
+from keur.stores.fidelity import Fidelity
 from keur.stores.network import ANYWHERE, Network
 from keur.stores.protocol import SOME_GRAPHS, Solution, UpdateTargets
 from keur.stores.splitting import Splitter
@@ -55,7 +56,7 @@ class EndpointStore:
         self._connection = Connection(
             Client(url, credentials_for(url, variables), timeout, network), graphs
         )
-        self._splitter = Splitter(self._connection)
+        self._splitter, self._fidelity = Splitter(self._connection), Fidelity(self._connection)
         self._splitter.on_batch = lambda done, total: self.on_batch(done, total)
         self._address = public_address(url)
         try:
@@ -105,6 +106,9 @@ class EndpointStore:
             yield self._connection.count(part.total or part.tree)
 
         return sum(self._splitter.parts(query, answer))
+
+    def can_answer(self, query: Select) -> bool:
+        return self._fidelity.holds_for(query)
 
     def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
         found: list[list[Term]] = []

@@ -61,6 +61,10 @@ class Store(Protocol):
         """The number of rows of a query that selects its key."""
         ...
 
+    def can_answer(self, query: Select) -> bool:
+        """Whether it gives an author's query the meaning that the standard gives it."""
+        ...
+
     def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
         """The terms in groups that each fit in a query."""
         ...
