@@ -7,6 +7,7 @@ from typing import ClassVar, Self
 from keur.catalogue.survey import Survey
 from keur.constraints.base import Constraint, Graph
 from keur.constraints.formats import ORDERS
+from keur.constraints.labels import kind_in_words
 from keur.constraints.parameters import ShapeParameter, as_iri
 from keur.constraints.requirement import (
     Namer,
@@ -100,11 +101,11 @@ class LessThan(PropertyPair):
     ) -> Iterator[ValidationResult]:
         for value in values:
             for number, other in enumerate(sorted(self.others(focus, graph))):
-                if datatypes.order(value, other) not in ORDERS[self.operator]:
+                if (order := datatypes.order(value, other)) not in ORDERS[self.operator]:
                     shown = "[]" if other.kind == "blank" else other.text
-                    yield ValidationResult(
-                        value, detail=message("detail.against", value=shown, number=number)
-                    )
+                    detail = message("detail.against", value=shown, number=number)
+                    found = None if order is not None else _incomparable(value, other, graph.name)
+                    yield ValidationResult(value, detail=detail, found=found)
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         value, other = node + "Value", node + "Other"
@@ -117,3 +118,8 @@ class LessThan(PropertyPair):
 class LessThanOrEquals(LessThan):
     parameter = "lessThanOrEquals"
     operator = "<="
+
+
+def _incomparable(value: Term, other: Term, name: Namer) -> Message:
+    kinds = {"value": kind_in_words(value, name), "other": kind_in_words(other, name)}
+    return message("found.incomparable_pair", **kinds)
