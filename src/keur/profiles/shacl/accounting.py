@@ -89,7 +89,7 @@ _KNOWN_VALUES = _terms(
     PropertyGroup Parameter ConstraintComponent SPARQLConstraint SPARQLAskValidator SPARQLFunction
     SPARQLSelectValidator SPARQLTarget SPARQLTargetType SPARQLRule TripleRule PrefixDeclaration""",
 )
-_DRAFT_NAMES = {"shape": "node", "predicate": "path", "scopeClass": "targetClass"}
+_DRAFT_NAMES = {"shape": "node", "predicate": "path", "scopeclass": "targetclass"}
 _NAME_NO_SHAPE = {TYPE, *_terms(SH, "targetClass targetNode class datatype hasValue")}
 """A node that these point to is not used as a shape, even if it is one."""
 _FALSE_BY_DEFAULT = _terms(SH, "deactivated qualifiedValueShapesDisjoint")
@@ -122,7 +122,7 @@ def _sort(graph: ShapesGraph, triple: Triple, vocabulary: VocabularyGraph) -> No
     elif name in _COUNTS_ANYWHERE or (is_in_use and _is_rule_that_keur_lacks(name)):
         graph.report("unchecked", node, "not_run", term=term)
     elif name not in _KNOWN and not name.startswith(DASH) and _LOOKS_LIKE_SHACL.search(name):
-        graph.report("warning", node, "unknown_term", term=term, near=_nearest(name, _KNOWN))
+        _report_unknown(graph, node, iri(name), _KNOWN)
     elif is_in_use and name == SH + "severity":
         graph.report("warning", node, "idle_severity", text=graph.short(value))
     elif is_in_use:
@@ -146,14 +146,18 @@ def _is_rule_that_keur_lacks(name: str) -> bool:
 
 def _check_spelling(graph: ShapesGraph, node: Term, value: Term) -> None:
     if value.text.startswith(SH) and value.text not in _KNOWN_VALUES:
-        near = _nearest(value.text, _KNOWN_VALUES)
-        graph.report("warning", node, "unknown_term", term=graph.short(value), near=near)
+        _report_unknown(graph, node, value, _KNOWN_VALUES)
 
 
-def _nearest(name: str, known: Collection[str]) -> str:
-    written = local_name(name)
-    options = [local_name(each) for each in sorted(known) if each.startswith(SH)]
-    return "sh:" + get_close_matches(_DRAFT_NAMES.get(written, written), options, 1, cutoff=0)[0]
+def _report_unknown(graph: ShapesGraph, node: Term, term: Term, known: Collection[str]) -> None:
+    """Offers the term that was probably meant, whatever its case or the marks around it."""
+    written = "".join(re.findall(r"[^\W_]", re.split(r"shacl|dash", term.text)[-1])).lower()
+    options = {local_name(each).lower(): each for each in sorted(known) if each.startswith(SH)}
+    if near := get_close_matches(_DRAFT_NAMES.get(written, written), options, 1):
+        meant = "sh:" + local_name(options[near[0]])
+        graph.report("warning", node, "unknown_term", term=graph.short(term), near=meant)
+    else:
+        graph.report("warning", node, "unlike_any_term", term=graph.short(term))
 
 
 def _unused_shapes(graph: ShapesGraph) -> list[Term]:
