@@ -215,14 +215,19 @@ class ValueRange(LexicalConstraint):
         return self.side
 
     def fits(self, value: Term) -> bool:
-        if self.reads_text and not self._is_number:
-            moment = datatypes.as_moment(value.text.strip())
-            orders = datatypes.possible_orders(moment, self.bound) if moment else set()
-            return not orders.isdisjoint(ORDERS[BOUNDS[self.side]])
-        if self.reads_text and re.fullmatch(datatypes.NUMBER, value.text):
+        wanted = ORDERS[BOUNDS[self.side]]
+        if not self.reads_text:
+            return datatypes.order(value, self.bound) in wanted
+        if self._is_number and re.fullmatch(datatypes.NUMBER, value.text):
             kind = "double" if "e" in value.text.lower() else "decimal"
-            value = Term("literal", value.text, "", XSD + kind)
-        return datatypes.order(value, self.bound) in ORDERS[BOUNDS[self.side]]
+            return (
+                datatypes.order(Term("literal", value.text, "", XSD + kind), self.bound) in wanted
+            )
+        # A bound such as 2030 is a number to numbers, and a year to dates.
+        moment, bound = (datatypes.as_moment(each.text.strip()) for each in (value, self.bound))
+        return bool(
+            moment and bound and datatypes.possible_orders(moment, bound).intersection(wanted)
+        )
 
     def describe(self, value: Term, graph: Graph) -> Message | None:
         if self.reads_text or datatypes.order(value, self.bound) is not None:
@@ -241,13 +246,16 @@ class ValueRange(LexicalConstraint):
     def condition(self, value: Var) -> Expression:
         if not self.reads_text:
             return call(BOUNDS[self.side], value, self.bound)
-        if self._is_number:
-            return call(
-                BOUNDS[self.side], Call(iri(XSD + "double"), (call("STR", value),)), self.bound
-            )
         # In ISO 8601, the order of the texts is that of the moments.
         start = call("SUBSTR", call("STR", value), 1, len(self.bound.text))
-        return call(BOUNDS[self.side], start, self.bound.text)
+        as_moment = call(BOUNDS[self.side], start, self.bound.text)
+        if not self._is_number:
+            return as_moment
+        number = Call(iri(XSD + "double"), (call("STR", value),))
+        as_number = call(BOUNDS[self.side], number, self.bound)
+        if not datatypes.as_moment(self.bound.text):
+            return as_number
+        return call("IF", _matches(value, "[0-9]{4}-[0-9]{2}.*"), as_moment, as_number)
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape:
         return {self.side: self.bound}
