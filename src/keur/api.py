@@ -28,7 +28,7 @@ class Run:
         """`complete`, `incomplete` or `empty`."""
         self.conforms: bool = stored.exit_status == 0
         """True only if the run is complete and has no violation."""
-        self.problems: list[str] = [each.text(language) for each in stored.manifest.problems]
+        self.problems: list[str] = [each.text(language) for each in stored.problems]
         """Why there is no verdict."""
         self.notes: list[str] = [each.text(language) for each in stored.manifest.notes]
         self.coverage: list[str] = coverage(stored, self._wording)

@@ -87,9 +87,7 @@ def run(
             continue
         statuses.append(result.exit_status)
         briefs.append(report_dataset(result, language, is_shown=not as_json))
-        terminal.note(
-            *result.run.manifest.problems, *result.run.manifest.notes, *result.undelivered
-        )
+        terminal.note(*result.run.problems, *result.run.manifest.notes, *result.undelivered)
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:

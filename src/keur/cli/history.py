@@ -127,7 +127,7 @@ def export(
         stored = place.run(place.dataset(dataset), run)
     finally:
         terminal.note_skipped(place)
-    terminal.note(*stored.manifest.problems)
+    terminal.note(*stored.problems)
     wanted = FindingFilter(*rule_named(stored, entity, element, check), severity or "")
     if wanted != EVERYTHING and not FORMATS[format].takes_filter:
         raise KeurError("command.no_filter", format=format)

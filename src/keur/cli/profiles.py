@@ -79,7 +79,9 @@ def lint(
     for problem in profile.problems:
         level = say(language, f"profile.level.{problem.level}")
         terminal.show(f"{level}: {problem.described().text(language)}")
-    levels = [problem.level.replace("unchecked", "warning") for problem in profile.problems]
+    levels = [
+        each.level if each.level in ("error", "note") else "warning" for each in profile.problems
+    ]
     terminal.show(
         say(
             language,

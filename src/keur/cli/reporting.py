@@ -25,7 +25,7 @@ def report_check(
             summary.write(checked, wording, file)
     elif csv != "-":
         terminal.show(*_summary(checked, wording))
-    terminal.note(*checked.manifest.problems, *checked.manifest.notes)
+    terminal.note(*checked.problems, *checked.manifest.notes)
     if checked.count() and not (csv or as_json):
         terminal.note("", wording.say("command.next"))
 

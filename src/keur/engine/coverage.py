@@ -12,7 +12,7 @@ from keur.engine.slips import slipped_classes
 from keur.evaluation.session import Session
 from keur.messages import Message, message, some
 from keur.profiles import builtin, prefixes
-from keur.profiles.model import Profile, once_per_kind
+from keur.profiles.model import Profile
 from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
 from keur.sparql import paths, queries, targets, tree
@@ -126,7 +126,7 @@ def uncovered(profile: Profile, survey: Survey) -> list[str]:
 
 def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:
     """What a reader should know beside the verdict."""
-    yield from once_per_kind(each for each in profile.problems if each.level == "warning")
+    yield from profile.described("warning")
     if readings := sum(problem.level == "note" for problem in profile.problems):
         yield message("run.profile_notes", count=readings)
     yield from _stray_terms(profile, survey, totals)

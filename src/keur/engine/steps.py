@@ -25,7 +25,7 @@ from keur.errors import QueryError
 from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import ListedRecords, Records
 from keur.messages import Message, message
-from keur.profiles.model import Profile, once_per_kind
+from keur.profiles.model import Profile
 from keur.profiles.outline import Outline
 from keur.rdf import Triple
 from keur.runs import manifest
@@ -177,6 +177,7 @@ class Execution:
             entities=entities,
             rules=runner.rule_results(content.totals),
             problems=tuple(problems),
+            unenforced=tuple(profile.described("unenforced")),
             notes=tuple(notes),
             uncovered=tuple(coverage.uncovered(profile, survey)),
             unchecked_classes=runner.unchecked_classes,
@@ -193,9 +194,7 @@ class Execution:
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
         profile = self._profile
-        not_run = list(
-            once_per_kind(each for each in profile.problems if each.level == "unchecked")
-        )
+        not_run = profile.described("unchecked")
         pairs = zip(plan.members, profile.entities, strict=True)
         if not failures and not any(members.size for members, entity in pairs if entity.is_start):
             try:

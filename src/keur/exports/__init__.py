@@ -24,9 +24,7 @@ class ExportFormat(NamedTuple):
             return False
         # The standard has a report for shapes that are all deactivated: it has no results.
         is_idle = run.status == "incomplete" and not run.rules and self.ending == "shacl.ttl"
-        causes = [
-            getattr(each.parameters.get("problem"), "key", "") for each in run.manifest.problems
-        ]
+        causes = [getattr(each.parameters.get("problem"), "key", "") for each in run.problems]
         return (
             not self.needs_verdict
             or run.status == "complete"

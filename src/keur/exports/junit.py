@@ -44,7 +44,7 @@ def _add_whole_run(suite: Element, run: StoredRun, wording: Wording) -> None:
     )
     if run.status != "complete":
         error = SubElement(case, "error", message=summary.verdict(run, wording), type=run.status)
-        error.text = "\n".join(each.text(wording.language) for each in run.manifest.problems)
+        error.text = "\n".join(each.text(wording.language) for each in run.problems)
     if remarks := summary.remarks(run, wording):
         SubElement(case, "system-out").text = "\n".join(remarks)
 

@@ -16,7 +16,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     about = wording.say(
         "report.about", profile=manifest.profile, time=wording.moment(manifest.started)
     )
-    problems = [each.text(wording.language) for each in manifest.problems]
+    problems = [each.text(wording.language) for each in run.problems]
     blocks = [
         f"## {_text(wording.say('report.title', dataset=manifest.dataset))}",
         f"**{_text(summary.verdict(run, wording))}** {_text(about)}",

@@ -44,7 +44,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "findings": {
             severity: run.count(FindingFilter(severity=severity)) for severity in SEVERITIES
         },
-        "problems": [each.text(language) for each in manifest.problems],
+        "problems": [each.text(language) for each in run.problems],
         "notes": [each.text(language) for each in manifest.notes],
         "loss": loss_figures(manifest.declines),
         "links": {each.prefix: _link_states(each) for each in manifest.links},
@@ -52,6 +52,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
             "entities_without_records": _without_records(run),
             "unchecked_classes": manifest.unchecked_classes,
             "unread_pages": list(manifest.unread_pages),
+            "unchecked_rules": [each.text(language) for each in manifest.unenforced],
         },
     }
 
@@ -123,7 +124,7 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
 
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
-    sentences = []
+    sentences = [wording.say("coverage.rule", problem=each) for each in run.unenforced]
     if unknown := sum(each.unknown for each in run.manifest.links):
         sentences.append(wording.say("coverage.links", count=unknown))
     if pages := run.manifest.unread_pages:

@@ -54,7 +54,7 @@ def _write_summary(
     sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: FindingFilter
 ) -> None:
     manifest, say = run.manifest, wording.say
-    remarks = [each.text(wording.language) for each in manifest.problems]
+    remarks = [each.text(wording.language) for each in run.problems]
     remarks += summary.remarks(run, wording)
     if wanted != EVERYTHING:
         remarks.append(say("report.filtered"))

@@ -98,7 +98,7 @@ def _events(
 ) -> Iterator[tuple[str, str]]:
     if run.status != "complete":
         if not known.is_failing:
-            causes = " ".join(each.text(wording.language) for each in run.manifest.problems)
+            causes = " ".join(each.text(wording.language) for each in run.problems)
             yield "run_failed", wording.say("alert.run_failed", cause=causes)
         return
     if known.is_failing:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from keur.checks import CHECKS
-from keur.errors import NO_VERDICT
+from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS
 from keur.files.settings import Table
 from keur.profiles.outline import Outline
 from keur.runs import sql
@@ -99,7 +99,10 @@ def judge(run: StoredRun, thresholds: tuple[Threshold, ...]) -> list[Judgement]:
 def exit_status(run: StoredRun, judgements: list[Judgement]) -> int:
     if run.exit_status == NO_VERDICT or not judgements:
         return run.exit_status
-    return int(not all(each.is_met for each in judgements))
+    if not all(each.is_met for each in judgements):
+        return VIOLATIONS
+    # A rule that did not run might have broken a threshold.
+    return NO_VERDICT if run.unenforced else CONFORMS
 
 
 def _judge(run: StoredRun, threshold: Threshold) -> Judgement:

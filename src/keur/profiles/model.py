@@ -22,8 +22,11 @@ from keur.sparql.targets import InstancesOf, Selected, Targets
 from keur.vocabulary.elementset import ElementSet
 from keur.vocabulary.graph import VocabularyGraph
 
-Level = Literal["error", "unchecked", "warning", "note"]
-"""With an `error` a profile cannot be used. With something `unchecked` no run of it is clean."""
+Level = Literal["error", "unchecked", "unenforced", "warning", "note"]
+"""With an `error` a profile cannot be used, and with something `unchecked` no run has a verdict.
+
+With an `unenforced` rule of a table, a run can find violations, but never that all conforms.
+"""
 _MOST_LABELS = 20_000
 
 ALL_DEACTIVATED = "shapes.deactivated"
@@ -114,7 +117,7 @@ class Problem:
         return message(key, file=self.file, row=str(self.place), problem=self.message)
 
 
-def once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
+def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
     """The first problem of each kind in full, with the number of others and a few of their
     places.
     """
@@ -158,6 +161,10 @@ class Profile:
     """Writes it as DCTAP with a separator, if it is a table."""
     files: tuple[str, ...] = ()
     """Every file that was read."""
+
+    def described(self, level: Level) -> list[Message]:
+        """Its problems of one level, once for each kind."""
+        return list(_once_per_kind(each for each in self.problems if each.level == level))
 
     def with_rules(self, change: Callable[[Rule], Rule]) -> "Profile":
         entities = (replace(each, rules=tuple(map(change, each.rules))) for each in self.entities)

@@ -148,6 +148,8 @@ class Manifest:
     """Before any waiver."""
     problems: tuple[Message, ...] = ()
     """Why there is no verdict."""
+    unenforced: tuple[Message, ...] = ()
+    """The rules of a table that did not run. Without violations, they leave no verdict."""
     notes: tuple[Message, ...] = ()
     uncovered: tuple[str, ...] = ()
     """Properties in the data that no row looks at."""

@@ -13,6 +13,7 @@ import msgspec
 from msgspec.json import Decoder
 
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
+from keur.messages import Message
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
 from keur.runs.findings import (
@@ -47,7 +48,6 @@ class StoredRun:
         for name, expected in self.manifest.fingerprints.items():
             if fingerprint(folder / name) != expected:
                 raise _unreadable([folder], name)
-        self.status = self.manifest.status
         self.rules = self.manifest.rules
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
 
@@ -85,6 +85,26 @@ class StoredRun:
         if stored.tallies and (self.waivers or stored.by_violations is None):
             return totals_of(self.table, self.remember)
         return stored
+
+    @cached_property
+    def status(self) -> manifest.Status:
+        """Violations are a verdict though a rule did not run, but their absence is none. A waiver
+        can take the last one away, so this is decided when the run is read.
+        """
+        is_in_doubt = self.manifest.status == "complete" and self.manifest.unenforced
+        return "incomplete" if is_in_doubt and not self.totals.offenders else self.manifest.status
+
+    @property
+    def problems(self) -> tuple[Message, ...]:
+        """Why there is no verdict."""
+        if self.status == "complete":
+            return ()
+        return (*self.manifest.problems, *self.manifest.unenforced)
+
+    @property
+    def unenforced(self) -> tuple[Message, ...]:
+        """The rules that the verdict does not cover."""
+        return self.manifest.unenforced if self.status == "complete" else ()
 
     @property
     def exit_status(self) -> int:

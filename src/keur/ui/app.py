@@ -124,7 +124,7 @@ def _has_run(view: View, page: str) -> bool:
         parts.text(f"{view.dataset} · {about}", "aside", width="content")
     if run.status != "complete":
         causes = [
-            each.text(view.language) for each in (*run.manifest.problems, *run.manifest.notes)
+            each.text(view.language) for each in (*run.problems, *run.manifest.notes)
         ] + summary.coverage(run, view.words)
         parts.notice("problem", view.say(f"verdict.{run.status}"), *causes)
     if run.status == "empty":

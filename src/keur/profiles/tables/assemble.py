@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
+from keur.constraints.shapes import ShapeReference, with_referenced
 from keur.profiles import builtin
-from keur.profiles.model import Profile, namer
+from keur.profiles.model import Entity, Profile, namer
 from keur.profiles.tables.cells import Cells
 from keur.profiles.tables.draft import Draft, Row, squeezed
 from keur.profiles.tables.links import reached
@@ -37,19 +38,32 @@ def assemble(name: str, draft: Draft, own_terms: ElementSet) -> Profile:
     lists = {each.name: each for each in draft.term_lists}
     wanted = {row.term_list for shape in shapes for row in shape.templates} & lists.keys()
     labels = {iri: each.labels for name in wanted for iri, each in lists[name].by_iri.items()}
-    problems = sorted(draft.problems, key=lambda problem: (problem.file, int(problem.place)))
     rows = [row for shape in shapes for row in shape.templates]
     profile = Profile(
-        *(name, (), draft.prefixes, tuple(problems), terms, labels),
+        *(name, (), draft.prefixes, (), terms, labels),
         segments=tuple(dict.fromkeys(row.key for row in rows if row.is_segment)),
         as_table=partial(as_dctap, shapes, terms),
     )
     words = Phrasing(
         namer(profile.labels_of, draft.prefixes), draft.prefixes, {s.name: s.labels for s in shapes}
     )
-    return replace(
-        profile, entities=tuple(Rules(shapes, Spelling(terms, shapes), words, lists).entities())
+    entities = tuple(Rules(shapes, Spelling(terms, shapes), words, lists).entities())
+    _report_nested_uniques(entities, by_shape, draft)
+    problems = sorted(draft.problems, key=lambda problem: (problem.file, int(problem.place)))
+    return replace(profile, entities=entities, problems=tuple(problems))
+
+
+def _report_nested_uniques(
+    entities: Sequence[Entity], rows: dict[str, list[Row]], draft: Draft
+) -> None:
+    """A shape among alternatives is put to one value at a time, so it has no records to compare."""
+    parts = (
+        part for e in entities for rule in e.rules for part in with_referenced(rule.constraint)
     )
+    for name in sorted({each.name.text for each in parts if isinstance(each, ShapeReference)}):
+        for row in rows[_key(name)]:
+            if (template := Cells(row, draft).template()) and template.unique:
+                draft.report("unenforced", row, "nested_unique", shape=name)
 
 
 def _key(shape: str) -> str:
@@ -108,7 +122,7 @@ def _shapes_named(
         is_several = _key(text) not in names and any(_key(word) in names for word in words)
         for written in words if is_several else [text]:
             if _key(written) not in names:
-                draft.report("warning", row, "undefined_shape", shape=written)
+                draft.report("unenforced", row, "undefined_shape", shape=written)
             elif template.allowed_kinds == ("literal",):
                 draft.report("warning", row, "needs_node")
             else:

@@ -227,5 +227,5 @@ class Cells(RowReader):
         # The user's own lists come last, and win.
         found = next(filter(is_named, reversed(self.draft.term_lists)), None)
         if found is None:
-            self.draft.report("warning", self.row, "unknown_scheme", text=text)
+            self.draft.report("unenforced", self.row, "unknown_scheme", text=text)
         return found.name if found else "", ""

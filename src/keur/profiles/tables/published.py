@@ -126,7 +126,7 @@ def _read_cell(cell: str, in_range_column: bool, row: Row, draft: Draft) -> str:
         row.cells["range"] = named
         return "range"
     if in_range_column or not (row["obligation"] and row["repeatable"]):
-        draft.report("warning", row, "not_understood", text=text)
+        draft.report("unenforced", row, "not_understood", text=text)
         return ""
     _read_value_source(cell, row, draft)
     return "waarde"
@@ -154,7 +154,7 @@ def _read_value_source(cell: str, row: Row, draft: Draft) -> None:
     elif authorities and not is_example:
         row.cells["authorities"] = " ".join(authorities)
     elif not is_example:
-        draft.report("warning" if links else "note", row, "not_understood", text=text)
+        draft.report("unenforced" if links else "note", row, "not_understood", text=text)
 
 
 def _name_entity(path: Path, rows: list[Row], draft: Draft) -> None:

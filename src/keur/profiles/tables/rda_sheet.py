@@ -80,7 +80,7 @@ def _read_row(row: Row, columns: list[str], cells: list[str], title: str, draft:
             _class(each, draft) for each in re.split(r"\s*(?:[;,|]| / | or )\s*", row["range"])
         ]
         if not all(named):
-            draft.report("warning", row, "not_understood", text=row["range"])
+            draft.report("unenforced", row, "not_understood", text=row["range"])
         row.cells["range"] = " ".join(named) if all(named) else ""
     if row["maxCount"] in ("M", "MA", "O") and not row["obligation"]:
         draft.report("note", row, "shifted", element=row["propertyID"])

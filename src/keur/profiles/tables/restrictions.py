@@ -24,7 +24,7 @@ def restriction_in(cells: RowReader, is_type_row: bool) -> Restriction | None:
     if written and kind is None:
         choices = ", ".join(_CONSTRAINT_TYPES)
         cells.draft.report(
-            "warning", cells.row, "unknown_constraint", text=written, choices=choices
+            "unenforced", cells.row, "unknown_constraint", text=written, choices=choices
         )
         return None
     if not text:

@@ -86,7 +86,7 @@ def _last_run(view: View, run: StoredRun, settings: Dataset | None) -> None:
             verdict=summary.verdict(run, words),
         )
     )
-    for problem in run.manifest.problems[:3]:
+    for problem in run.problems[:3]:
         parts.text(parts.without_upload_folder(problem.text(view.language)), "down")
     try:
         for each in thresholds.judge(run, settings.thresholds if settings else ()):

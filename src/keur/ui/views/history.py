@@ -41,7 +41,7 @@ def show(view: View) -> None:
     ]
     parts.table(view, ["run", "result", "loss", "profile"], rows)
     for run in [run for run in view.runs if run.status != "complete"][:10]:
-        causes = (each.text(view.language) for each in run.manifest.problems)
+        causes = (each.text(view.language) for each in run.problems)
         parts.notice("problem", parts.run_name(view, run), *causes)
 
 

@@ -1,0 +1,57 @@
+"""A table's rule that did not run allows no exit status 0, however the run is looked at."""
+
+import json
+
+import pytest
+
+import keur
+from tests.support import exported, in_process, run, turtle, workspace, write
+
+HEADER = "shapeID,target,propertyID,mandatory,scheme,valueConstraint,valueConstraintType,"
+HEADER += "valueShape,unique,appliesIf\nBook,sdo:Book,sdo:name,TRUE,,,,,,\n"
+# By name: the rows that keur cannot run, and a word by which it must name them.
+ROWS = {
+    "scheme": (",,sdo:genre,,Harbour genres,,,,,", "Harbour genres"),
+    "constraint type": (",,sdo:genre,,,3,maxWords,,,", "maxWords"),
+    "shape": (",,sdo:author,,,,,Writer,,", "Writer"),
+    "nested unique": (
+        ",,sdo:author,,,,,Person; Org,,\nPerson,,sdo:email,,,,,,TRUE,sdo:name\nOrg,,sdo:url,,,,,,,",
+        "row 4: unique",
+    ),
+}
+SOUND, FAULTY = ':a a sdo:Book ; sdo:name "A" .', ":a a sdo:Book ."
+
+
+@pytest.mark.parametrize("name", ROWS)
+def test_without_violations_there_is_no_verdict(name):
+    rows, word = ROWS[name]
+    checked = keur.check(turtle(SOUND), write("p.csv", HEADER + rows))
+    assert (checked.status, checked.conforms) == ("incomplete", False)
+    assert word in checked.problems[0]
+    assert in_process("profile", "lint", "p.csv") == 1
+
+
+@pytest.mark.parametrize("name", ROWS)
+def test_violations_are_a_verdict_with_the_rule_beside_it(name):
+    rows, word = ROWS[name]
+    checked = run(turtle(FAULTY), write("p.csv", HEADER + rows))
+    assert (checked.status, checked.exit_status, checked.problems) == ("complete", 1, ())
+    assert word in json.loads(exported(checked, "json"))["coverage"]["unchecked_rules"][0]
+    for form in ("html", "markdown", "junit"):
+        assert word in exported(checked, form).decode()
+
+
+def test_waiving_the_last_violation_leaves_no_verdict():
+    run(turtle(FAULTY), write("p.csv", HEADER + ROWS["scheme"][0]))
+    assert in_process("waive", "add", "--check=missing", "--reason=Known") == 0
+    waived = workspace().run("test")
+    assert (waived.status, waived.exit_status, len(waived.problems)) == ("incomplete", 2, 1)
+
+
+@pytest.mark.parametrize(("most", "status"), [(0, 1), (5, 2)])
+def test_a_threshold_can_be_missed_but_not_met(most, status):
+    turtle(FAULTY)
+    write("p.csv", HEADER + ROWS["scheme"][0])
+    dataset = '[datasets.a]\nsource = "data.ttl"\nprofile = "p.csv"\n'
+    write("keur.toml", f"{dataset}[[datasets.a.thresholds]]\nmax_violations = {most}")
+    assert in_process("run") == status
