@@ -13,7 +13,7 @@ from pyoxigraph import parse
 import keur
 from keur.sample.catalogue import Sample
 from tests.servers.fake import FakeEndpoint
-from tests.support import books, exported, found, run, turtle, write
+from tests.support import books, exported, found, in_process, run, turtle, write
 
 ODD_RECORDS = """
 <https://example.org/untyped> rdam:P30156 "No class" .
@@ -171,6 +171,28 @@ def test_an_interrupted_run_goes_on_from_its_finished_rules():
     )
     assert not any('"A"' in each.query for each in endpoint.requests)
     assert_same(resumed, run("data.ttl", "books.csv"))
+
+
+@pytest.mark.parametrize("is_waived", [False, True])
+def test_a_resumed_run_asks_again_before_it_says_that_all_conforms(is_waived):
+    def goes_down(request):
+        asked = (each.query for each in endpoint.requests)
+        is_late = any("Each value once" in each and "inLanguage" in each for each in asked)
+        request.reset() if is_late else request.send()
+
+    with FakeEndpoint(books(a=("B", "xxx" if is_waived else "dut"))) as endpoint:
+        header = "shapeID,target,propertyID,valueConstraint\n"
+        write("books.csv", header + "Book,sdo:Book,sdo:name,B\n,,sdo:inLanguage,dut\n")
+        endpoint.respond = goes_down
+        assert run(endpoint.url, "books.csv", workers=1).status == "incomplete"
+        if is_waived:
+            assert in_process("waive", "add", "--element=sdo:inLanguage", "--reason=Old") == 0
+        # This edit keeps all the counts.
+        endpoint.store.update('DELETE { ?s ?p "B" } INSERT { ?s ?p "X" } WHERE { ?s ?p "B" }')
+        endpoint.respond = lambda request: request.send()
+        resumed = run(endpoint.url, "books.csv")
+    assert found(resumed) == {(":a", "sdo:name", "not_in_vocabulary")}
+    assert resumed.manifest.notes == ()
 
 
 def test_a_run_that_ended_is_not_resumed_after_an_edit_that_keeps_the_counts():

@@ -21,7 +21,8 @@ class Checkpoint:
         self, folder: Path | None, source: object, survey: Survey, plan: QueryPlan
     ) -> None:
         """What it holds counts only for the same source, rules, survey and counts."""
-        self._reused = 0
+        self.reused: set[int] = set()
+        """The steps whose findings come from the earlier run."""
         self._since = datetime.now(UTC)
         self._folder = folder
         if folder:
@@ -56,7 +57,7 @@ class Checkpoint:
             return find()
         kept, none = self._folder / f"{step}.jsonl", self._folder / f"{step}.none"
         if kept.exists() or none.exists():
-            self._reused += 1
+            self.reused.add(step)
             return kept if kept.exists() else None
         file = find()
         if file is None:
@@ -64,10 +65,15 @@ class Checkpoint:
         # A blank node's label need not outlast the server.
         return file if file is None or contains(file, b'"_:') else file.replace(kept)
 
+    def forget(self, step: int) -> None:
+        self.reused.remove(step)
+        for file in self._folder.glob(f"{step}.*") if self._folder else ():
+            file.unlink()
+
     def notes(self) -> Iterator[Message]:
-        if self._reused:
+        if self.reused:
             time = f"{self._since:%Y-%m-%d %H:%M} UTC"
-            yield message("run.resumed_from", count=self._reused, time=time)
+            yield message("run.resumed_from", count=len(self.reused), time=time)
 
     def clear(self) -> None:
         if self._folder:

@@ -85,6 +85,15 @@ class PlanRunner:
             report(Progress("checking", done, len(tasks)))
         self._staging.take("found", self._files)
 
+    def ask_reused_again(self, checkpoint: Checkpoint, workers: int) -> None:
+        steps, self._files = sorted(checkpoint.reused), []
+        self._staging.execute(f"DELETE FROM found WHERE list_contains({steps}, rule)")
+        for step in steps:
+            checkpoint.forget(step)
+        for _ in in_parallel(lambda step: self._find(step, checkpoint), steps, workers):
+            pass
+        self._staging.take("found", self._files)
+
     def finish(self, segmentings: Sequence[Segmenting], workers: int) -> None:
         """What has to wait for `run`: the segments of the offenders, and the second count."""
         tasks: list[Callable[[], Path | None]] = [self._recount]

@@ -33,6 +33,7 @@ from keur.runs.job import Job
 from keur.runs.loss import declines_since
 from keur.runs.manifest import Manifest, Status
 from keur.runs.stored import StoredRun
+from keur.runs.waivers import covering
 from keur.runs.workspace import Workspace
 from keur.sparql.writer import Writer
 from keur.stores.embedded import EmbeddedStore
@@ -64,6 +65,9 @@ class Execution:
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
         runner = PlanRunner(self._way, self._profile, plan, staging, self._derived)
         runner.run(checkpoint, self._workers, self._report)
+        if checkpoint.reused and not self._has_violation(staging):
+            # The data may have been edited since, so "conforms" must not rest on old answers.
+            runner.ask_reused_again(checkpoint, self._workers)
         if self._survey_failure:
             runner.fail_all(self._survey_failure)
         runner.finish(splits, self._workers)
@@ -104,6 +108,17 @@ class Execution:
         folder = self._workspace.state_file(self._job.dataset, "resume") if can_resume else None
         source = blank.source.locations + blank.source.graphs
         return Checkpoint(folder, source, self._session.survey, plan)
+
+    def _has_violation(self, staging: StagingArea) -> bool:
+        """One that no waiver covers. A blank record has no name yet, so any waiver might."""
+        waivers = [
+            each for each in self._workspace.waivers.read() if each.holds_for(self._job.dataset)
+        ]
+        waived = "false"
+        if waivers:
+            waived = f"{covering(waivers, self._profile.outline())} OR starts_with(record, '_:')"
+        query = f"FROM found WHERE severity = 'violation' AND NOT ({waived}) LIMIT 1"
+        return bool(list(staging.query_rows(query)))
 
     def _name_records(self, runner: PlanRunner, plan: QueryPlan, staging: StagingArea) -> None:
         self._report(Progress("saving"))
