@@ -22,8 +22,9 @@ from keur.sparql.paths import Path
 from keur.sparql.queries import SPACE
 from keur.sparql.tree import Exists, Expression, Filter, GraphPattern, Var, call, negated
 from keur.sparql.writer import is_writable
-from keur.suggestions.concepts import suggest_choice, suggest_listed, suggest_term
+from keur.suggestions.concepts import suggest_term
 from keur.suggestions.links import suggest_link
+from keur.suggestions.listed import ListedTerms, ListedTexts
 from keur.vocabulary.termlists import Concept, TermList, folded
 
 
@@ -42,18 +43,25 @@ class In(ValueConstraint):
     def _members(self) -> frozenset[Term]:
         return frozenset(self.terms)
 
+    @cached_property
+    def _listed(self) -> ListedTerms:
+        return ListedTerms(self.terms)
+
+    @cached_property
+    def _texts_and_forms(self) -> tuple[set[str], set[Term]]:
+        return {each.text for each in self.terms}, {each._replace(text="") for each in self.terms}
+
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value in self._members:
             return None
         if (link := suggest_link(value)) and iri(link.text) in self._members:
             return ValidationResult(value, "link", link)
-        return ValidationResult(value, "picklist", suggest_listed(value, self.terms))
+        return ValidationResult(value, "picklist", self._listed.suggestion(value))
 
     def describe(self, value: Term, graph: Graph) -> Message | None:
         """Only a value whose tag, datatype or kind is unlike that of every listed one needs it."""
-        forms = {each._replace(text="") for each in self.terms}
-        is_lookalike = any(each.text == value.text for each in self.terms)
-        is_unlike = value._replace(text="") not in forms
+        texts, forms = self._texts_and_forms
+        is_lookalike, is_unlike = value.text in texts, value._replace(text="") not in forms
         return kind_in_words(value, graph.name) if is_unlike or is_lookalike else None
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
@@ -111,13 +119,17 @@ class Picklist(ValueConstraint):
     check = "not_in_vocabulary"
 
     @cached_property
+    def _listed(self) -> ListedTexts:
+        return ListedTexts(self.texts)
+
+    @cached_property
     def _forms(self) -> dict[str, None]:
         return {unicodedata.normalize(form, t): None for t in self.texts for form in ("NFC", "NFD")}
 
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind != "blank" and unicodedata.normalize("NFC", value.text) in self._forms:
             return None
-        return ValidationResult(value, "picklist", suggest_choice(value, self.texts))
+        return ValidationResult(value, "picklist", self._listed.suggestion(value))
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return call("COALESCE", tree.among(call("STR", value), map(literal, self._forms)), False)

@@ -1,7 +1,6 @@
 """The term of a list that a wrong value stands for."""
 
-import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from difflib import get_close_matches
 
 from keur.rdf import Kind, Term, is_web_address, local_name, loosely
@@ -42,57 +41,17 @@ def concept_meant(value: Term, terms: TermList) -> tuple[Concept | None, bool]:
     text = folded(value.text)
     if concept := terms.by_label.get(text) or terms.by_notation.get(text):
         return concept, text not in terms.shared_texts
-    near = nearest(text, terms.by_label)
+    near = nearest(text, terms.by_label.keys())
     return terms.by_label[near] if near else None, False
 
 
-def suggest_choice(value: Term, choices: Sequence[str]) -> Suggestion | None:
-    by_folded = {folded(choice): choice for choice in choices}
-    near = value.kind != "blank" and nearest(folded(value.text), by_folded)
-    if not near:
-        return None
-    is_only = [folded(choice) for choice in set(choices)].count(folded(value.text)) == 1
-    # The choice would lose a language tag, a datatype or a "(Deprecated)" mark.
-    loses_nothing = not (value.language or value.datatype or "(deprecated)" in value.text.lower())
-    return Suggestion(by_folded[near], value.kind, is_only and loses_nothing)
-
-
-def suggest_listed(value: Term, listed: Sequence[Term]) -> Suggestion | None:
-    """The term of an `sh:in` list that a value differs from only in its case, tag, type or
-    scheme.
-    """
-
-    def bare(term: Term) -> str:
-        return re.sub(r"^https?://", "", term.text) if term.kind == "iri" else folded(term.text)
-
-    alike = [each for each in listed if each.kind == value.kind != "blank"]
-    same = [each for each in alike if bare(each) == bare(value)]
-    if not same:
-        near = nearest(folded(value.text), {folded(each.text) for each in alike})
-        same = [each for each in alike if folded(each.text) == near]
-    if not same:
-        return None
-    meant = same[0]
-    loses_nothing = value.language in ("", meant.language) and value.datatype in (
-        "",
-        meant.datatype,
-    )
-    is_same_text = (
-        bare(meant).casefold() == bare(value).casefold()
-        and "(deprecated)" not in value.text.lower()
-    )
-    return Suggestion(
-        meant.text,
-        meant.kind,
-        len(same) == 1 and loses_nothing and is_same_text,
-        meant.datatype,
-        meant.language,
-    )
-
-
 def nearest(text: str, options: Collection[str]) -> str:
-    similar = [option for option in options if abs(len(option) - len(text)) <= 1 + len(text) // 4]
-    return next(iter(get_close_matches(text, similar, n=1, cutoff=0.8)), "")
+    """The option that is most like a text, or nothing. With difflib, a long list takes minutes."""
+    # Most runs have nothing to suggest, and need not wait for this import.
+    from rapidfuzz import fuzz, process
+
+    found = process.extractOne(text, options, scorer=fuzz.ratio, score_cutoff=80)
+    return found[0] if found and abs(len(found[0]) - len(text)) <= 1 + len(text) // 4 else ""
 
 
 def _label(concept: Concept, value: Term) -> str:
