@@ -149,6 +149,14 @@ def test_a_refusal_names_the_file_and_the_cause(name):
         run(write(name, content), "books.csv")
 
 
+@pytest.mark.parametrize("opening", ['"""', "'''"])
+def test_a_text_that_never_ends_in_a_large_file_is_named_by_its_line(opening):
+    start = f'<{EX}a> <{EX}p> """two\nlines""" .\n<{EX}a> <{EX}p> {opening}A title .\n'
+    data = write("large.ttl", start + f'<{EX}b> <{EX}p> "More" .\n' * 350_000)
+    with pytest.raises(KeurError, match=r"large.ttl, line 3: .* does not end within 16 MB"):
+        run(data)
+
+
 @pytest.mark.parametrize("before, after", [(":a :p 01\n", ".\n"), (":a :p\n", "01 .\n")])
 def test_a_number_keeps_its_spelling_at_the_edge_of_a_chunk(before, after):
     start = f"@prefix : <{EX}> .\n"

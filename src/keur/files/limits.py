@@ -11,6 +11,8 @@ PACKING_RATIO = 500
 ALWAYS_UNPACKED_BYTES = 50 * 10**6
 ARCHIVE_DEPTH = 3
 NESTING = 100
+TOKEN_BYTES = 16 * 2**20
+"""The parser's own limit on one text, IRI or comment."""
 ENTITY_CHARACTERS = 10_000
 TABLE_BYTES = 20 * 10**6
 

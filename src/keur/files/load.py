@@ -12,7 +12,7 @@ import pyoxigraph
 from pyoxigraph import Quad, RdfFormat
 
 from keur.errors import KeurError
-from keur.files import cordata, jsonld, text, turtle, xml
+from keur.files import cordata, jsonld, limits, text, turtle, xml
 from keur.files.gather import Document, Gatherer
 from keur.rdf import TRIPLE_TERM, Term, typed_literal
 from keur.system.disk import temporary_folder
@@ -196,6 +196,13 @@ def _xml_records(document: Document) -> Iterator[_Piece]:
 def _explaining(document: Document, piece: _Piece) -> Iterator[None]:
     try:
         yield
+    except MemoryError as error:
+        # The parser says this also when it has reached its own limit.
+        if "buffer" not in str(error):
+            raise
+        line = turtle.line_of_overlong_token(document) if document.is_turtle else piece.line
+        limit = limits.TOKEN_BYTES // 2**20
+        raise KeurError("file.long_text", file=document.name, line=str(line), limit=limit) from None
     except (SyntaxError, KeurError, UnicodeError) as error:
         text.require_decodable(document.path, document.name)
         if not isinstance(error, SyntaxError):

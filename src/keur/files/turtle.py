@@ -20,6 +20,12 @@ _NO_BRACKETS = (
     rb"|\\.|#[^\n]*+"
 )
 _TOKEN = re.compile(_NO_BRACKETS + rb"|(<<|>>)|<[^<>]*+>")
+_EVEN_UNCLOSED = re.compile(
+    rb'"""(?:[^"\\]++|\\.|"(?!""))*+(?:""")?|"(?:[^"\\]++|\\.)*+"?'
+    rb"|'''(?:[^'\\]++|\\.|'(?!''))*+(?:''')?|'(?:[^'\\]++|\\.)*+'?"
+    rb"|\\.|#[^\n]*+|<<|<[^>]*+",
+    re.DOTALL,
+)
 _SOUND = re.compile(rb"(?:[^<\"'#\\]++|" + _NO_BRACKETS + rb"|<<|<(?:(?!\s\")[^<>\n])*+>)*+")
 
 
@@ -40,10 +46,17 @@ def unclosed_iri(document: Document) -> Message | None:
         end = sound.end() if sound else 0
         if content[end : end + 1] != b"<":
             return None
-        pieces = (content[at : min(at + text.CHUNK, end)] for at in range(0, end, text.CHUNK))
-        line = 1 + sum(piece.count(b"\n") for piece in pieces)
+        line = _line_of(end, content)
     cause = message("file.unclosed_iri")
     return message("file.syntax", file=document.name, line=str(line), cause=cause)
+
+
+def line_of_overlong_token(document: Document) -> int:
+    """Where the text starts that is too long for the parser. Mostly its closing mark is missing."""
+    with _content(document) as content:
+        tokens = _EVEN_UNCLOSED.finditer(content)
+        too_long = (each for each in tokens if each.end() - each.start() > limits.TOKEN_BYTES // 2)
+        return next((_line_of(each.start(), content) for each in too_long), 1)
 
 
 def check_triple_terms(document: Document) -> None:
@@ -54,6 +67,11 @@ def check_triple_terms(document: Document) -> None:
             deepest = max(accumulate(1 if mark == b"<<" else -1 for mark in marks), default=0)
         if deepest > limits.NESTING:
             raise KeurError("file.too_deep", file=document.name, limit=limits.NESTING)
+
+
+def _line_of(position: int, content: mmap.mmap) -> int:
+    starts = range(0, position, text.CHUNK)
+    return 1 + sum(content[each : min(each + text.CHUNK, position)].count(b"\n") for each in starts)
 
 
 @contextmanager
