@@ -54,9 +54,12 @@ def unclosed_iri(document: Document) -> Message | None:
 def line_of_overlong_token(document: Document) -> int:
     """Where the text starts that is too long for the parser. Mostly its closing mark is missing."""
     with _content(document) as content:
-        tokens = _EVEN_UNCLOSED.finditer(content)
-        too_long = (each for each in tokens if each.end() - each.start() > limits.TOKEN_BYTES // 2)
-        return next((_line_of(each.start(), content) for each in too_long), 1)
+        spans = [
+            each.span()
+            for each in _EVEN_UNCLOSED.finditer(content)
+            if each.end() - each.start() > limits.TOKEN_BYTES // 2
+        ]
+        return _line_of(spans[0][0], content) if spans else 1
 
 
 def check_triple_terms(document: Document) -> None:
