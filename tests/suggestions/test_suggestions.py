@@ -2,8 +2,10 @@
 
 import pytest
 
+from keur.rdf import iri
 from keur.rdf.iso8601 import is_date, is_duration
 from keur.suggestions.elements import suggest_slip
+from keur.suggestions.listed import ListedTerms
 from tests.support import run, short, turtle, write
 
 TERMS, LOC = "rdaregistry.info/termList", "http://id.loc.gov/vocabulary"
@@ -79,3 +81,13 @@ def test_iso_8601(judge, good, bad):
 def test_a_short_name_with_another_letter_is_no_slip(used, is_slip):
     known = {"http://example.org/Issn", "http://example.org/Person"}
     assert bool(suggest_slip(f"http://example.org/{used}", known)) == is_slip
+
+
+def test_a_slip_is_found_in_a_long_list_wherever_it_stands():
+    names = [f"http://example.org/{each * 7919 % 100_003:06}-term" for each in range(5000)]
+    listed = ListedTerms(list(map(iri, names)))
+    for meant in names[::250]:
+        for position in (8, 19, 22, 28):
+            slipped = meant[:position] + "~" + meant[position:]
+            assert listed.suggestion(iri(slipped))[:3] == (meant, "iri", False)
+    assert listed.suggestion(iri("urn:nothing:alike")) is None

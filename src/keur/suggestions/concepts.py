@@ -41,17 +41,8 @@ def concept_meant(value: Term, terms: TermList) -> tuple[Concept | None, bool]:
     text = folded(value.text)
     if concept := terms.by_label.get(text) or terms.by_notation.get(text):
         return concept, text not in terms.shared_texts
-    near = nearest(text, terms.by_label.keys())
+    near = terms.label_likeness.nearest(text)
     return terms.by_label[near] if near else None, False
-
-
-def nearest(text: str, options: Collection[str]) -> str:
-    """The option that is most like a text, or nothing. With difflib, a long list takes minutes."""
-    # Most runs have nothing to suggest, and need not wait for this import.
-    from rapidfuzz import fuzz, process
-
-    found = process.extractOne(text, options, scorer=fuzz.ratio, score_cutoff=80)
-    return found[0] if found and abs(len(found[0]) - len(text)) <= 1 + len(text) // 4 else ""
 
 
 def _label(concept: Concept, value: Term) -> str:

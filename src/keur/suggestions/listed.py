@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from keur.rdf import Term
 from keur.suggestions import Suggestion
-from keur.suggestions.concepts import nearest
+from keur.vocabulary.likeness import Likeness
 from keur.vocabulary.termlists import folded
 
 Item = TypeVar("Item")
@@ -22,11 +22,11 @@ class ListedTexts:
 
     def __init__(self, choices: Sequence[str]) -> None:
         self._by_folded = _grouped(dict.fromkeys(choices), folded)
-        self._folded = list(self._by_folded)
+        self._likeness = Likeness(self._by_folded)
 
     def suggestion(self, value: Term) -> Suggestion | None:
         text = folded(value.text)
-        near = text if text in self._by_folded else nearest(text, self._folded)
+        near = text if text in self._by_folded else self._likeness.nearest(text)
         if value.kind == "blank" or not near:
             return None
         is_only = len(self._by_folded.get(text, ())) == 1
@@ -42,8 +42,8 @@ class ListedTerms:
         named = [each for each in terms if each.kind != "blank"]
         self._by_bare = _grouped(named, lambda each: (each.kind, _bare(each)))
         self._by_folded = _grouped(named, lambda each: (each.kind, folded(each.text)))
-        self._folded = {
-            kind: [text for own, text in self._by_folded if own == kind]
+        self._likeness = {
+            kind: Likeness(text for own, text in self._by_folded if own == kind)
             for kind in ("iri", "literal", "blank")
         }
 
@@ -51,7 +51,7 @@ class ListedTerms:
         """It is certain only if the value differs in no more than its case, tag, type or scheme."""
         same = self._by_bare.get((value.kind, _bare(value)))
         if not same:
-            near = nearest(folded(value.text), self._folded[value.kind])
+            near = self._likeness[value.kind].nearest(folded(value.text))
             same = self._by_folded.get((value.kind, near))
         if not same:
             return None

@@ -8,6 +8,7 @@ from functools import cache, cached_property
 from string import ascii_lowercase
 
 from keur.rdf import loosely
+from keur.vocabulary.likeness import Likeness
 
 ISO_639_2 = "ISO 639-2"
 
@@ -61,6 +62,10 @@ class TermList:
             for concept in ordered
             for label in (*concept.labels.values(), *concept.other_labels)
         }
+
+    @cached_property
+    def label_likeness(self) -> Likeness:
+        return Likeness(self.by_label)
 
     @cached_property
     def by_notation(self) -> Mapping[str, Concept]:
