@@ -126,7 +126,7 @@ def uncovered(profile: Profile, survey: Survey) -> list[str]:
 
 def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:
     """What a reader should know beside the verdict."""
-    yield from profile.described("warning")
+    yield from profile.described("unenforced", "warning")
     if readings := sum(problem.level == "note" for problem in profile.problems):
         yield message("run.profile_notes", count=readings)
     yield from _stray_terms(profile, survey, totals)

@@ -192,7 +192,9 @@ class Execution:
             entities=entities,
             rules=runner.rule_results(content.totals),
             problems=tuple(problems),
-            unenforced=tuple(profile.described("unenforced")),
+            unenforced=tuple(
+                each.in_brief() for each in profile.problems if each.level == "unenforced"
+            ),
             notes=tuple(notes),
             uncovered=tuple(coverage.uncovered(profile, survey)),
             unchecked_classes=runner.unchecked_classes,

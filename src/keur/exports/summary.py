@@ -124,7 +124,9 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
 
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
-    sentences = [wording.say("coverage.rule", problem=each) for each in run.unenforced]
+    sentences = []
+    if run.status == "complete" and run.unenforced:
+        sentences.append(wording.text(run.unenforced))
     if unknown := sum(each.unknown for each in run.manifest.links):
         sentences.append(wording.say("coverage.links", count=unknown))
     if pages := run.manifest.unread_pages:

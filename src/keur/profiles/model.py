@@ -116,6 +116,11 @@ class Problem:
         key = "profile.in_row" if isinstance(self.place, int) else "profile.in_shape"
         return message(key, file=self.file, row=str(self.place), problem=self.message)
 
+    def in_brief(self) -> Message:
+        """Its place, and the text that it is about."""
+        about = self.message.parameters.get("text") or self.message.parameters.get("shape", "")
+        return message("profile.in_brief", file=self.file, row=str(self.place), text=about)
+
 
 def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
     """The first problem of each kind in full, with the number of others and a few of their
@@ -162,9 +167,9 @@ class Profile:
     files: tuple[str, ...] = ()
     """Every file that was read."""
 
-    def described(self, level: Level) -> list[Message]:
-        """Its problems of one level, once for each kind."""
-        return list(_once_per_kind(each for each in self.problems if each.level == level))
+    def described(self, *levels: Level) -> list[Message]:
+        """Its problems of these levels, once for each kind."""
+        return list(_once_per_kind(each for each in self.problems if each.level in levels))
 
     def with_rules(self, change: Callable[[Rule], Rule]) -> "Profile":
         entities = (replace(each, rules=tuple(map(change, each.rules))) for each in self.entities)

@@ -13,7 +13,7 @@ import msgspec
 from msgspec.json import Decoder
 
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
-from keur.messages import Message
+from keur.messages import Message, message, some
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
 from keur.runs.findings import (
@@ -99,12 +99,13 @@ class StoredRun:
         """Why there is no verdict."""
         if self.status == "complete":
             return ()
-        return (*self.manifest.problems, *self.manifest.unenforced)
+        return (*self.manifest.problems, *filter(None, [self.unenforced]))
 
     @property
-    def unenforced(self) -> tuple[Message, ...]:
-        """The rules that the verdict does not cover."""
-        return self.manifest.unenforced if self.status == "complete" else ()
+    def unenforced(self) -> Message | None:
+        """Names the rules that did not run. The run's notes say why."""
+        rules = self.manifest.unenforced
+        return message("coverage.rules", count=len(rules), rules=some(rules, 5)) if rules else None
 
     @property
     def exit_status(self) -> int:

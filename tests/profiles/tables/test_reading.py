@@ -124,10 +124,10 @@ HEADER = (
         (",,rdaw:P10086,titleProper", "warning", "name_mismatch"),
         (",,rdam:P30156", "warning", "other_domain"),
         ("Old,rdac:C10007,rdam:P30210", "warning", "deprecated_element"),
-        (",,rdaw:P10086,,,,Nowhere", "warning", "undefined_shape"),
+        (",,rdaw:P10086,,,,Nowhere", "unenforced", "undefined_shape"),
         ("Lost,,dct:title", "error", "unreachable"),
-        (",,rdaw:P10086,,,,,x,soundsLike", "warning", "unknown_constraint"),
-        (",,rdaw:P10086,,,,,,,Our list", "warning", "unknown_scheme"),
+        (",,rdaw:P10086,,,,,x,soundsLike", "unenforced", "unknown_constraint"),
+        (",,rdaw:P10086,,,,,,,Our list", "unenforced", "unknown_scheme"),
     ],
 )
 def test_lint_names_the_file_and_row(row, level, key):

@@ -16,7 +16,7 @@ ROWS = {
     "shape": (",,sdo:author,,,,,Writer,,", "Writer"),
     "nested unique": (
         ",,sdo:author,,,,,Person; Org,,\nPerson,,sdo:email,,,,,,TRUE,sdo:name\nOrg,,sdo:url,,,,,,,",
-        "row 4: unique",
+        "row 4 (Person)",
     ),
 }
 SOUND, FAULTY = ':a a sdo:Book ; sdo:name "A" .', ":a a sdo:Book ."
