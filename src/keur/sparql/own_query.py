@@ -10,7 +10,7 @@ from keur.errors import QueryError
 from keur.sparql import paths, tree
 from keur.sparql.footprint import Footprint, of_query
 from keur.sparql.parsing import PATH, THIS
-from keur.sparql.paths import Path
+from keur.sparql.paths import SELF, Path
 from keur.sparql.prebinding import for_each, has_limit, prebound
 from keur.sparql.tree import VALUE, GraphPattern, Select
 
@@ -67,6 +67,11 @@ class OwnQuery:
         if query.selected:
             return replace(bind(query, focus, [THIS]), is_distinct=True)
         # An ASK validator is asked about each pair of a record and a value.
-        pairs = Select((THIS, VALUE), tree.join(focus, paths.pattern(self.path, THIS, VALUE)), True)
+        ways = [self.path]
+        if self.path != SELF and paths.may_stay(self.path):
+            # A store does not lead from a node to itself if the data never mentions that node.
+            ways.append(SELF)
+        found = tree.union(tree.join(focus, paths.pattern(each, THIS, VALUE)) for each in ways)
+        pairs = Select((THIS, VALUE), found, True)
         good = bind(replace(query, selected=(THIS, VALUE)), pairs, [THIS, VALUE])
         return Select((THIS, VALUE), tree.join(pairs, tree.Minus(good)), True)

@@ -118,6 +118,18 @@ def has_fixed_length(path: Path) -> bool:
     return not any(isinstance(each, Repeat) or each == SELF for each in parts(path))
 
 
+def may_stay(path: Path) -> bool:
+    """Whether it gives every node the node itself."""
+    match path:
+        case Repeat(inner, mark):
+            return mark != "+" or may_stay(inner)
+        case Sequence(steps):
+            return all(map(may_stay, steps))
+        case Alternative(options):
+            return any(map(may_stay, options))
+    return isinstance(path, Inverse) and may_stay(path.path)
+
+
 def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> GraphPattern:
     match path:
         case Link(names):
