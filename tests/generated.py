@@ -1,10 +1,8 @@
 """Random small catalogues that crowd the rdanl profile's corner cases."""
 
-import json
-
 from keur.profiles.reading import load_profile
-from keur.rdf import RDF, TYPE, Term, namespace
-from tests.support import EX, expanded, write
+from keur.rdf import TYPE, Term
+from tests.support import EX, expanded
 
 
 def _expanded(curies):
@@ -49,7 +47,7 @@ VALUES = [
 ]
 
 
-def catalogue(random, nodes=NODES, size=45):
+def catalogue(random, nodes=NODES, size=45, more_values=()):
     """Triples about some of the nodes, in any of their spellings."""
     terms = load_profile("rdanl").element_set
 
@@ -62,60 +60,6 @@ def catalogue(random, nodes=NODES, size=45):
             triples.add((node, TYPE, Term("iri", spelled(random.choice(CLASSES)))))
     properties = random.sample(PROPERTIES, random.randint(2, len(PROPERTIES)))
     for _ in range(random.randint(0, size)):
-        value = random.choice(random.choice([VALUES, VALUES, nodes]))
+        value = random.choice(random.choice([VALUES, [*VALUES, *more_values * 5], nodes]))
         triples.add((random.choice(nodes), spelled(random.choice(properties)), value))
     return triples
-
-
-def saved(triples, random=None):
-    """With `random`, the triples are spread over graphs, and some are in two."""
-
-    def written(term):
-        if term.kind == "literal":
-            return json.dumps(term.text) + (term.language and f"@{term.language}")
-        return f"<{term.text}>" if term.kind == "iri" else f"_:{term.text}"
-
-    lines = []
-    for s, p, o in sorted(triples):
-        graphs = (
-            random.sample(["", f"<{EX}g1>", f"<{EX}g2>"], random.randint(1, 2)) if random else [""]
-        )
-        lines += [f"{graph} {{ {written(s)} <{p}> {written(o)} . }}\n" for graph in graphs]
-    return write("generated.trig", "".join(lines))
-
-
-def saved_as_xml(triples):
-    """Plain text says `xml:lang=""`, as it must inside an element that has a language."""
-
-    def node(term, attribute):
-        return (
-            f'rdf:nodeID="{term.text}"'
-            if term.kind == "blank"
-            else f'rdf:{attribute}=" {term.text} "'
-        )
-
-    lines = []
-    for s, p, o in sorted(triples):
-        stem = namespace(p)
-        value = (
-            f'xml:lang="{o.language}">{o.text}'
-            if o.kind == "literal"
-            else node(o, "resource") + ">"
-        )
-        statement = f'<p:{p[len(stem) :]} xmlns:p="{stem}" {value}</p:{p[len(stem) :]}>'
-        lines.append(f"<rdf:Description {node(s, 'about')}>{statement}</rdf:Description>\n")
-    return write(
-        "generated.rdf", f'<rdf:RDF xmlns:rdf="{RDF}" xml:lang="fy">{"".join(lines)}</rdf:RDF>'
-    )
-
-
-def saved_as_json_ld(triples):
-    def node(term):
-        if term.kind == "literal":
-            return {"@value": term.text, "@language": term.language}
-        return {"@id": f"_:{term.text}" if term.kind == "blank" else term.text}
-
-    return write(
-        "generated.jsonld",
-        json.dumps({"@graph": [{**node(s), p: node(o)} for s, p, o in sorted(triples)]}),
-    )

@@ -4,14 +4,13 @@ from collections import Counter, defaultdict
 from random import Random
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from keur.profiles.reading import load_profile
 from keur.rdf import Term
 from tests import generated
 from tests.oracle import Oracle
-from tests.support import EX, run, workspace
+from tests.support import EX, run
+from tests.syntaxes import REWRITTEN, as_trig, in_syntax
 from tests.ways import run_three_ways
 
 
@@ -64,28 +63,22 @@ def assert_agrees(checked, triples):
         assert counted.items() <= present.items()
 
 
-@settings(max_examples=30)
-@given(st.randoms(use_true_random=True))
-def test_files_agree_with_the_plain_evaluator(random):
-    triples = generated.catalogue(random)
-    assert_agrees(run_three_ways(generated.saved(triples, random)), triples)
-    workspace().prune("test", 1)
-
-
-@pytest.mark.parametrize("seed", range(4))
-@pytest.mark.parametrize("saved", [generated.saved_as_xml, generated.saved_as_json_ld])
-def test_odd_terms_in_other_syntaxes_agree_with_the_plain_evaluator(saved, seed):
-    triples = generated.catalogue(Random(seed), size=150)
-    assert_agrees(run_three_ways(saved(triples)), triples)
+@pytest.mark.parametrize("seed", range(18))
+def test_files_agree_with_the_plain_evaluator(seed):
+    random = Random(seed)
+    odd = tuple(random.sample(REWRITTEN, seed % 4))
+    triples = generated.catalogue(random, size=random.choice([45, 150]), more_values=odd)
+    assert_agrees(run_three_ways(in_syntax(seed, triples, random)), triples)
 
 
 def test_a_link_to_itself_is_no_link_back_on_virtuoso(virtuoso, monkeypatch):
     monkeypatch.setattr("keur.system.tuning.MOST_NAMED_UNTYPED", 0)
     triples = generated.catalogue(Random(313), size=90)
-    virtuoso.hold(generated.saved(triples))
+    virtuoso.hold(as_trig(triples))
     assert_agrees(run_three_ways(virtuoso.url), triples)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     if seed == 2:
@@ -94,6 +87,6 @@ def test_servers_agree_with_the_plain_evaluator(server, seed, monkeypatch):
     random = Random(seed)
     nodes = generated.NODES + [Term("iri", f"{EX}m{number}") for number in range(12)]
     triples = generated.catalogue(random, nodes, size=300)
-    run(generated.saved(generated.catalogue(random, nodes)))
-    server.hold(generated.saved(triples, random if seed else None))
+    run(as_trig(generated.catalogue(random, nodes)))
+    server.hold(as_trig(triples, random if seed else None))
     assert_agrees(run_three_ways(server.url), triples)

@@ -2,9 +2,14 @@
 
 from collections import Counter
 
+import pyshacl
+import pytest
+import rdflib
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, parse
 
 from keur.rdf import SH
+from tests.support import exported
+from tests.syntaxes import as_n_triples
 
 
 class Graph:
@@ -65,3 +70,15 @@ def in_short(graph):
             *(graph.one(each, SH + name).value.removeprefix(SH) for name in names),
         ] += 1
     return rows
+
+
+def assert_same_as_pyshacl(checked, triples, profile):
+    assert [each.text() for each in checked.problems] == []
+    with pytest.MonkeyPatch.context() as patch:
+        # Or else rdflib, too, rewrites literals.
+        patch.setattr(rdflib, "NORMALIZE_LITERALS", False)
+        data, shapes = (rdflib.Graph().parse(each) for each in (as_n_triples(triples), profile))
+        _, theirs, _ = pyshacl.validate(data, shacl_graph=shapes, advanced=True)
+    ours = in_short(report(exported(checked, "shacl")))
+    expected = in_short(report(theirs.serialize(format="nt")))
+    assert ours == expected, f"Extra: {ours - expected}. Lacking: {expected - ours}."

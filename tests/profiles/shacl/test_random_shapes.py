@@ -3,12 +3,12 @@
 import re
 from random import Random
 
-import pyshacl
 import pytest
-import rdflib
 
-from tests.profiles.shacl.reports import in_short, report
+from keur.rdf import iri
+from tests.profiles.shacl.reports import assert_same_as_pyshacl
 from tests.support import EX, exported, found, rows, run, turtle
+from tests.syntaxes import REWRITTEN, in_syntax, triples_in
 from tests.ways import run_three_ways
 
 NODES = [":a", ":b", ":c", ":d", ":e", "_:x"]
@@ -50,7 +50,7 @@ def constraints(random, depth, has_path):
     pick, named = random.choice, NODES[:-1] + TEXTS
     options = [
         lambda: f"sh:class {pick(CLASSES)}",
-        lambda: f"sh:datatype xsd:{pick(['string', 'integer', 'date'])}",
+        lambda: f"sh:datatype xsd:{pick(['string', 'integer', 'date', 'decimal'])}",
         lambda: f"sh:nodeKind sh:{pick(['IRI', 'Literal', 'BlankNodeOrIRI', 'BlankNode'])}",
         lambda: f"sh:{pick(['minLength', 'maxLength'])} {pick('12')}",
         lambda: 'sh:pattern "^a"',
@@ -117,25 +117,29 @@ def shapes(random):
     return "\n".join(lines)
 
 
-def assert_agree(seed, source_of):
-    random = Random(seed)
-    file, profile = turtle(data(random)), turtle(shapes(random), "shapes.ttl")
-    _, theirs, _ = pyshacl.validate(str(file), shacl_graph=rdflib.Graph().parse(profile))
-    checked = run_three_ways(source_of(file), profile)
-    assert [each.text() for each in checked.manifest.problems] == []
-    ours = in_short(report(exported(checked, "shacl")))
-    expected = in_short(report(theirs.serialize(format="turtle")))
-    assert (ours - expected, expected - ours) == ({}, {})
+def with_rewritten(triples, random, count):
+    """Few, so that a shortcut which overlooks one is not saved by another."""
+    subjects, names = ([iri(EX + each[1:]) for each in own] for own in (NODES[:3], PROPERTIES))
+    odd = random.sample(REWRITTEN, count)
+    return triples | {(s, random.choice(names).text, value) for value in odd for s in subjects}
 
 
-@pytest.mark.parametrize("seed", range(25))
+@pytest.mark.parametrize("seed", range(24))
 def test_on_a_file(seed):
-    assert_agree(seed, lambda file: file)
+    random = Random(seed)
+    triples, profile = triples_in(turtle(data(random))), turtle(shapes(random), "shapes.ttl")
+    triples = with_rewritten(triples, random, random.choice([0, 1, 1, 3]))
+    checked = run_three_ways(in_syntax(seed, triples, random), profile)
+    assert_same_as_pyshacl(checked, triples, profile)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 105))
 def test_on_a_server(server, seed):
-    assert_agree(seed, lambda file: server.hold(file) or server.url)
+    random = Random(seed)
+    file, profile = turtle(data(random)), turtle(shapes(random), "shapes.ttl")
+    server.hold(file)
+    assert_same_as_pyshacl(run_three_ways(server.url, profile), triples_in(file), profile)
 
 
 def test_logic_on_a_record_fetches_only_its_suspects():
@@ -180,14 +184,9 @@ def assert_agree_with_a_vocabulary(seed, source_of):
     )
     focus = sorted({line[:2] for line in own if re.fullmatch(r":\w a :[AC] \.", line)})
     named = turtle(shape.replace("TARGET", f"sh:targetNode {', '.join(focus)}"), "named.ttl")
-    together = rdflib.Graph().parse(file).parse(vocabulary)
-    _, theirs, _ = pyshacl.validate(together, shacl_graph=rdflib.Graph().parse(named))
     profile = turtle(shape.replace("TARGET", "sh:targetClass :A"), "shapes.ttl")
     checked = run_three_ways(source_of(file), profile, vocabularies=[str(vocabulary)])
-    assert [each.text() for each in checked.manifest.problems] == []
-    ours = in_short(report(exported(checked, "shacl")))
-    expected = in_short(report(theirs.serialize(format="turtle")))
-    assert (ours - expected, expected - ours) == ({}, {})
+    assert_same_as_pyshacl(checked, triples_in(file) | triples_in(vocabulary), named)
 
 
 @pytest.mark.parametrize("seed", range(15))
@@ -195,6 +194,7 @@ def test_a_vocabulary_counts_everywhere_on_a_file(seed):
     assert_agree_with_a_vocabulary(seed, lambda file: file)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 105))
 def test_a_vocabulary_counts_everywhere_on_fuseki(fuseki, seed):
     assert_agree_with_a_vocabulary(seed, lambda file: fuseki.hold(file) or fuseki.url)
