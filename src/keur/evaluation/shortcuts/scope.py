@@ -30,9 +30,7 @@ from keur.stores.protocol import Solution
 from keur.system import tuning
 
 _IS_BLANK = tree.Filter(tree.call("isBlank", RECORD))
-_ANY_NODE = tree.select_distinct(
-    THIS, tree.union([tree.described(THIS), tree.Triple(THIS + "Owner", THIS + "Link", THIS)])
-)
+_ANY_SUBJECT = tree.select_distinct(THIS, tree.described(THIS))
 
 
 class Planning(Protocol):
@@ -144,8 +142,12 @@ class Scope(DataGraph):
         return blank_node_text(blank_node, blanks)
 
     def answers(self, node: Term, query: OwnQuery) -> Sequence[Mapping[str, Term]]:
-        if self.targets is None and own_queries.runs_locally(self.session, query):
-            return own_queries.about_nodes(self.session, query, [node]).get(node, ())
+        # No query finds every node, since a node need not occur in the data at all.
+        if self.targets is None and (
+            own_queries.runs_locally(self.session, query) or not self.is_subject(node)
+        ):
+            ask = partial(own_queries.about_nodes, self.session, query, [node])
+            return self.cached((query, node), ask).get(node, ())
         return self.all_answers(query).get(node, ())
 
     def all_answers(self, query: OwnQuery) -> own_queries.Answers:
@@ -158,7 +160,7 @@ class Scope(DataGraph):
                 or own_queries.runs_locally(self.session, query)
             ):
                 return own_queries.about_nodes(self.session, query, list(self.nodes()))
-            focus = targets.each_once(self.targets, THIS) if self.targets else _ANY_NODE
+            focus = targets.each_once(self.targets, THIS) if self.targets else _ANY_SUBJECT
             return own_queries.about_pattern(self.session, query, focus)
 
         return self.cached(query, ask)
