@@ -5,6 +5,7 @@ with all those sizes at 1 or 2.
 """
 
 import zlib
+from collections import Counter
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -31,7 +32,7 @@ def result_of(stored):
     return {
         "status": stored.status,
         "problems": [each.text() for each in manifest.problems],
-        "findings": sorted(tuple(row.values()) for row in rows(exported(stored))),
+        "findings": Counter(tuple(row.values()) for row in rows(exported(stored))),
         "entities": [(e.name, e.records, e.present, e.applicable) for e in manifest.entities],
         "outcomes": [(each.id, each.outcome) for each in stored.rules],
         "segments": manifest.segments,
@@ -40,8 +41,11 @@ def result_of(stored):
 
 def assert_same_result(one, other, what):
     expected, actual = result_of(one), result_of(other)
-    for key in expected:
-        assert actual[key] == expected[key], f"The {key} differ {what}."
+    extra, lacking = (
+        a["findings"] - b["findings"] for a, b in [(actual, expected), (expected, actual)]
+    )
+    assert not (extra or lacking), f"The findings differ {what}: {extra} for {lacking}"
+    assert actual == expected, f"The results differ {what}."
 
 
 def run_three_ways(source, profile="rdanl", **options):

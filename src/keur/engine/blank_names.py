@@ -22,7 +22,8 @@ def blank_names(
     """
     contents = {node: 0 for (node,) in session.select(queries.records(blanks))}
     for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
-        contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
+        if session.tells_about(node, (node, link.text, value)):
+            contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
     uses, owner_of = Counter(labels.values()), owners.of(contents)
     taken: Counter[str] = Counter()
     for node in sorted(contents, key=owner_of.__getitem__):

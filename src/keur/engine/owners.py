@@ -45,7 +45,8 @@ class Owners(Cache):
         for parent, name, child in self._session.select(
             queries.statements(to_blank, tree.ANYTHING)
         ):
-            found[child].append((parent, name.text))
+            if self._session.tells_about(child, (parent, name.text, child)):
+                found[child].append((parent, name.text))
         return dict(found)
 
     def _ways(self) -> dict[Term, tuple[Term, tuple[str, ...]]]:

@@ -21,7 +21,7 @@ from keur.engine.slips import slipped_properties
 from keur.evaluation.records import Way
 from keur.evaluation.shortcuts.settling import passing_classes
 from keur.profiles.model import Profile, Rule
-from keur.rdf import TYPE, Term, Triple
+from keur.rdf import TYPE, Term
 from keur.runs.findings import SLIP
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.footprint import Footprint, combined
@@ -42,8 +42,8 @@ class _Reader(NamedTuple):
 
 
 class RepairGuard:
-    def __init__(self, way: Way, profile: Profile, plan: QueryPlan, derived: set[Triple]) -> None:
-        self._derived = derived
+    def __init__(self, way: Way, profile: Profile, plan: QueryPlan) -> None:
+        self._derived = way.session.derived
         self._way, self._session, self._profile, self._plan = way, way.session, profile, plan
         self._may_state = cache(self._breaks_nothing)
 

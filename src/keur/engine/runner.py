@@ -19,7 +19,6 @@ from keur.evaluation.batches import can_name
 from keur.evaluation.records import Records, Way
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
-from keur.rdf import Triple
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.sparql import paths, queries
 from keur.sparql.paths import NOWHERE
@@ -35,11 +34,10 @@ class PlanRunner:
         profile: Profile,
         plan: QueryPlan,
         staging: StagingArea,
-        derived: set[Triple],
     ) -> None:
         self._way, self._session = way, way.session
         self._profile, self._plan, self._staging = profile, plan, staging
-        self._repair_guard = RepairGuard(way, profile, plan, derived)
+        self._repair_guard = RepairGuard(way, profile, plan)
         self._present: dict[Completeness, int] = {}
         self._applicable: dict[Completeness, int] = {}
         self._seconds: dict[int, float] = {}

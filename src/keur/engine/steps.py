@@ -27,7 +27,6 @@ from keur.evaluation.records import ListedRecords, Records
 from keur.messages import Message, message
 from keur.profiles.model import Profile
 from keur.profiles.outline import Outline
-from keur.rdf import Triple
 from keur.runs import manifest
 from keur.runs.job import Job
 from keur.runs.loss import declines_since
@@ -53,7 +52,6 @@ class Execution:
         self._session = self._way.session
         self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
-        self._derived: set[Triple] = set()
         self._survey_failure: Message | None = None
 
     def run(self, blank: Manifest, draft: Path, staging: StagingArea) -> Manifest:
@@ -63,7 +61,7 @@ class Execution:
         standalone = in_background(lambda: self._standalone_queries(plan))
         checkpoint = self._checkpoint(blank, plan)
         splits = list(segments.segmentings(self._profile, plan, self._job.by))
-        runner = PlanRunner(self._way, self._profile, plan, staging, self._derived)
+        runner = PlanRunner(self._way, self._profile, plan, staging)
         runner.run(checkpoint, self._workers, self._report)
         if checkpoint.reused and not self._has_violation(staging):
             # The data may have been edited since, so "conforms" must not rest on old answers.
@@ -89,7 +87,7 @@ class Execution:
             if isinstance(store, EmbeddedStore):
                 if self._profile.has_own_queries:
                     store.merge_graphs()
-                self._derived = infer(self._profile, store, self._job.shortcuts)
+                self._session.derived = infer(self._profile, store, self._job.shortcuts)
             else:
                 self._profile = without_inference(self._profile, store)
             records = take_survey(self._way, self._profile, self._workers)

@@ -10,7 +10,7 @@ from keur.constraints.base import ValueConstraint
 from keur.constraints.shapes import whole_footprint
 from keur.evaluation.local import local_store
 from keur.evaluation.records import Way
-from keur.evaluation.session import Session
+from keur.evaluation.session import MADE_BY_A_RULE, Session
 from keur.rdf import Term, Triple
 from keur.sparql import paths, targets, tree
 from keur.sparql.footprint import Footprint, combined, of_properties, of_query
@@ -140,7 +140,9 @@ class SparqlRule:
         query = Query(tree.authored(select), may_be_unbound=True)
         for row in session.select(query, local_store(session, self.query.select)):
             # A blank node in the template is a new one for each row.
-            terms: dict[object, Term] = defaultdict(lambda: Term("blank", f"new{token_hex(12)}"))
+            terms: dict[object, Term] = defaultdict(
+                lambda: Term("blank", MADE_BY_A_RULE + token_hex(12))
+            )
             terms.update(zip(select.columns, row, strict=True))
             for each in self.query.template:
                 places = (each.subject, each.predicate, each.value)

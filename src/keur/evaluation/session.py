@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from keur.catalogue.survey import Survey
 from keur.constraints.requirement import Namer
-from keur.rdf import Term
+from keur.rdf import Term, Triple
 from keur.sparql import paths, targets
 from keur.sparql.footprint import Functions
 from keur.sparql.paths import Path
@@ -23,6 +23,8 @@ from keur.system import tuning
 from keur.system.cache import Cache
 from keur.vocabulary.graph import VocabularyGraph
 
+MADE_BY_A_RULE = "new"
+"""How the label of such a blank node starts."""
 _MOST_LOGGED, _LONGEST_LOGGED = 2000, 6000
 
 
@@ -38,6 +40,8 @@ class Session(Cache):
         super().__init__()
         self.survey, self.store, self.name = survey, store, name
         self.functions: Functions = {}
+        self.derived: set[Triple] = set()
+        """The statements that the profile's rules have added to the store."""
         self.on_own_query: Callable[[str], None] = lambda _: None
         """Hears the name of each shape whose own query starts, since that may take long."""
         self.log: list[LoggedQuery] = []
@@ -90,6 +94,14 @@ class Session(Cache):
     def as_used(self, path: Path) -> Path:
         """The path in only the spellings that this catalogue uses."""
         return self.cached(path, lambda: paths.as_used(path, self.survey))
+
+    def tells_about(self, blank_node: Term, statement: Triple) -> bool:
+        """Whether a statement counts for a blank record's name and owner.
+
+        A derived one counts only for a node that a rule made. Others are known by what their source
+        says, whichever of the rules were run.
+        """
+        return statement not in self.derived or blank_node.text.startswith(MADE_BY_A_RULE)
 
     def can_name(self, nodes: Sequence[Term]) -> bool:
         """Whether one query can list these nodes."""

@@ -85,7 +85,7 @@ def shapes(random, with_rules):
     return turtle("\n".join(lines), "shapes.ttl")
 
 
-@pytest.mark.parametrize("seed", range(18))
+@pytest.mark.parametrize("seed", [*range(18), 257, 277])
 def test_on_a_file(seed):
     random = Random(seed)
     triples = with_rewritten(catalogue(random), random, random.choice([1, 1, 3]))

@@ -189,7 +189,7 @@ def assert_agree_with_a_vocabulary(seed, source_of):
     assert_same_as_pyshacl(checked, triples_in(file) | triples_in(vocabulary), named)
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", [*range(12), 216, 259])
 def test_a_vocabulary_counts_everywhere_on_a_file(seed):
     assert_agree_with_a_vocabulary(seed, lambda file: file)
 
