@@ -178,6 +178,9 @@ def _folded(text):
 
 
 def _is_date(text):
+    if re.fullmatch(r"\d\d", text):
+        # A century.
+        return True
     try:
         return bool(date.fromisoformat(text + "-01" * (2 - text.count("-"))))
     except ValueError:

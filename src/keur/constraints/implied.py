@@ -22,8 +22,8 @@ class ImpliedValue(MinCount):
     def validate(
         self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
-        for result in super().validate(focus, values, graph):
-            yield result if values else result._replace(suggestion=self._implied(focus, graph))
+        if len(values) < self.count:
+            yield ValidationResult(suggestion=None if values else self._implied(focus, graph))
 
     def _implied(self, record: Term, graph: Graph) -> Suggestion | None:
         options = {

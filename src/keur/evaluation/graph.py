@@ -46,6 +46,9 @@ class DataGraph(Cache, ABC):
     def recursion(self) -> Recursion: ...
 
     def values(self, node: Term, path: Path) -> Collection[Term]:
+        return self._follow(node, path)
+
+    def _follow(self, node: Term, path: Path) -> Collection[Term]:
         if path == NOWHERE:
             return ()
         vocabulary = self._vocabulary
@@ -57,24 +60,24 @@ class DataGraph(Cache, ABC):
             case paths.Link() | paths.Inverse(paths.Link()) | paths.Classes():
                 return self.stated(node, path)
             case paths.Inverse(inner):
-                return self.values(node, paths.reversed_path(inner))
+                return self._follow(node, paths.reversed_path(inner))
             case paths.Alternative(options):
-                return {value for option in options for value in self.values(node, option)}
+                return {value for option in options for value in self._follow(node, option)}
             case paths.Without(inner, "empty"):
                 return [
-                    each for each in self.values(node, inner) if not queries.is_blank_text(each)
+                    each for each in self._follow(node, inner) if not queries.is_blank_text(each)
                 ]
             case paths.Without(inner, what):
                 unwanted = node if what == "self" else iri(NIL)
-                return [each for each in self.values(node, inner) if each != unwanted]
+                return [each for each in self._follow(node, inner) if each != unwanted]
             case paths.Repeat(inner, "?"):
-                return {node, *self.values(node, inner)}
+                return {node, *self._follow(node, inner)}
             case paths.Repeat(inner, mark):
-                one_step = partial(self.beyond(path).values, path=inner)
+                one_step = partial(self.beyond(path)._follow, path=inner)
                 return closure([node] if mark == "*" else one_step(node), one_step)
         graph, reached = self, {node}
         for step in path.steps:
-            reached = {value for each in reached for value in graph.values(each, step)}
+            reached = {value for each in reached for value in graph._follow(each, step)}
             graph = graph.beyond(step)
         return reached
 

@@ -8,7 +8,7 @@ there are. It must not be asked about any other node.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, lru_cache, partial
-from typing import Protocol
+from typing import Any, Protocol
 
 from keur.catalogue.counts import Counts
 from keur.constraints.base import Constraint, Graph, Verdict
@@ -59,6 +59,7 @@ class Scope(DataGraph):
         """Whether a query can find the nodes. The store need not know a named one."""
         self.counts: Counts | None = None
         """Only an entity's records have counts, and only if the vocabulary describes none."""
+        self._judges: dict[object, Callable[[Term], Any]] = {}
 
     @cached_property
     def pattern(self) -> GraphPattern:
@@ -96,7 +97,7 @@ class Scope(DataGraph):
         return self.cached(("beyond", path), lambda: self._beyond(self.session.as_used(path)))
 
     def values(self, node: Term, path: Path) -> Collection[Term]:
-        return super().values(node, self.session.as_used(path))
+        return self._follow(node, self.session.as_used(path))
 
     def stated(self, node: Term, step: Path) -> Collection[Term]:
         def fetch() -> Mapping[Term, set[Term]]:
@@ -175,11 +176,11 @@ class Scope(DataGraph):
     def remembered(self, judge: Callable[[Term, Graph], Verdict], node: Term) -> Verdict:
         if self.targets is None and self.recursion.is_under_way:
             return judge(node, self)
-        remembering = partial(self._remembering, judge)
-        return self.cached(judge, remembering)(node)
-
-    def _remembering(self, judge: Callable[[Term, Graph], Verdict]) -> Callable[[Term], Verdict]:
-        return lru_cache(tuning.REMEMBERED_VERDICTS)(lambda node: judge(node, self))
+        if (remembering := self._judges.get(judge)) is None:
+            remembering = lru_cache(tuning.REMEMBERED_VERDICTS)(lambda each: judge(each, self))
+            self._judges[judge] = remembering
+        verdict: Verdict = remembering(node)
+        return verdict
 
     def _beyond(self, path: Path) -> "Scope":
         if path == SELF:

@@ -8,13 +8,14 @@ from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount
 from keur.constraints.lists import HasValue
 from keur.constraints.logic import And, Not, Or
+from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import PropertyShape, QualifiedValueShape
 from keur.evaluation.shortcuts.place import Place
 from keur.evaluation.shortcuts.scope import Scope
 from keur.evaluation.shortcuts.settling import passing_classes
 from keur.rdf import Term
 from keur.sparql import tree
-from keur.sparql.paths import SELF
+from keur.sparql.paths import NOWHERE, SELF
 from keur.sparql.tree import ANYTHING, NOTHING, RECORD, GraphPattern
 
 
@@ -28,6 +29,8 @@ def sieve(constraint: Constraint, place: Place, keeps_conforming: bool = False) 
             return place.having(more_than=count)
         case HasValue(term):
             return place.having([term]) if keeps_conforming else place.without([term])
+        case Disjoint(other) if not keeps_conforming:
+            return _with_a_value_in_both(constraint, place, Place.of(place.scope, other))
         case QualifiedValueShape():
             return _of_qualified(constraint, place, keeps_conforming)
         case ValueConstraint() if place.path == SELF:
@@ -35,6 +38,14 @@ def sieve(constraint: Constraint, place: Place, keeps_conforming: bool = False) 
         case ValueConstraint() if not keeps_conforming:
             return place.having()
     return ANYTHING
+
+
+def _with_a_value_in_both(constraint: Disjoint, own: Place, other: Place) -> GraphPattern:
+    if own.is_walked or (other.is_walked and other.path != SELF):
+        return ANYTHING
+    if NOWHERE in (own.path, other.path):
+        return NOTHING
+    return tree.select_distinct(RECORD, constraint.violation_pattern(RECORD, own.path, own.survey))
 
 
 def _of_qualified(
