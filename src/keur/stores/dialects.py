@@ -57,6 +57,8 @@ class Dialect:
     """Stands before each query that sees the whole store."""
     parameters: dict[str, str] = field(default_factory=dict)
     keeps_durations: bool = True
+    repeats_paths: bool = True
+    """Whether it gives all the rows for a path with `*` or `+`."""
     has_union_by_default: bool = False
     has_default_graph: bool = True
     """Whether an update may leave out the graph."""
@@ -88,6 +90,7 @@ FUSEKI = Dialect(may_stop_silently=False)
 VIRTUOSO = Dialect(
     "".join(f"DEFINE input:default-graph-exclude <{each}>\n" for each in _VIRTUOSO_GRAPHS),
     keeps_durations=False,
+    repeats_paths=False,
     has_default_graph=False,
     may_stop_silently=False,
     has_union_by_default=True,

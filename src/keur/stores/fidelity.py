@@ -40,10 +40,12 @@ class Fidelity:
         return any(map(self._has_repeats, stated))
 
     def _cuts_paths(self, query: Select) -> bool:
-        """A path that is matched within one graph stops at that graph's edge."""
+        """A path that is matched within one graph stops at its edge, and Virtuoso drops rows."""
         paths = (each.predicate for each in tree.nodes(query) if isinstance(each, Triple))
-        steps = (each for each in tree.nodes(tuple(paths)) if isinstance(each, Call))
-        is_long = any(each.name in ("/", "*", "+") for each in steps)
+        marks = {each.name for each in tree.nodes(tuple(paths)) if isinstance(each, Call)}
+        if marks & {"*", "+"} and not self._connection.client.dialect.repeats_paths:
+            return True
+        is_long = bool(marks & {"/", "*", "+"})
         return is_long and self._connection.asks_graph_by_graph and self._has_several_graphs
 
     @cached_property
