@@ -1,6 +1,5 @@
-"""The form of one term: its datatype, pattern, length, size, language or string scheme."""
+"""The form of one term: its datatype, pattern, length, language or string scheme."""
 
-import re
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,14 +18,12 @@ from keur.messages import Message, either, message
 from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
 from keur.sparql import tree
 from keur.sparql.paths import Path
-from keur.sparql.tree import Call, Expression, Var, call
+from keur.sparql.tree import Expression, Var, call
 from keur.suggestions import Suggestion
 from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.dates import suggest_date, suggest_duration
 
 _LONGEST_QUOTED = 120
-BOUNDS = {"minInclusive": ">=", "minExclusive": ">", "maxInclusive": "<=", "maxExclusive": "<"}
-ORDERS = {">=": (0, 1), ">": (1,), "<=": (-1, 0), "<": (-1,)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +105,9 @@ class Datatype(LexicalConstraint):
             else tree.all_of(
                 [
                     call("=", call("DATATYPE", value), iri(name)),
-                    _matches(value, form) if (form := datatypes.lexical_form(name)) else tree.TRUE,
+                    matches_whole(value, form)
+                    if (form := datatypes.lexical_form(name))
+                    else tree.TRUE,
                 ]
             )
             for name in self.datatypes
@@ -199,72 +198,6 @@ class StringLength(LexicalConstraint):
 
 
 @dataclass(frozen=True, eq=False)
-class ValueRange(LexicalConstraint):
-    side: str
-    """One of `BOUNDS`."""
-    bound: Term
-    reads_text: bool = False
-    """Whether a number counts that is written as text, as it does in a table."""
-
-    @classmethod
-    def read(cls, parameter: ShapeParameter) -> Self:
-        return cls(local_name(parameter.name), as_literal(parameter.value))
-
-    @property
-    def reason(self) -> str:
-        return self.side
-
-    def fits(self, value: Term) -> bool:
-        wanted = ORDERS[BOUNDS[self.side]]
-        if not self.reads_text:
-            return datatypes.order(value, self.bound) in wanted
-        if self._is_number and re.fullmatch(datatypes.NUMBER, value.text):
-            kind = "double" if "e" in value.text.lower() else "decimal"
-            return (
-                datatypes.order(Term("literal", value.text, "", XSD + kind), self.bound) in wanted
-            )
-        # A bound such as 2030 is a number to numbers, and a year to dates.
-        moment, bound = (datatypes.as_moment(each.text.strip()) for each in (value, self.bound))
-        return bool(
-            moment and bound and datatypes.possible_orders(moment, bound).intersection(wanted)
-        )
-
-    def describe(self, value: Term, graph: Graph) -> Message | None:
-        if self.reads_text or datatypes.order(value, self.bound) is not None:
-            return None
-        name = graph.name
-        return message(
-            "found.incomparable",
-            value=kind_in_words(value, name),
-            bound=kind_in_words(self.bound, name),
-        )
-
-    @property
-    def _is_number(self) -> bool:
-        return bool(re.fullmatch(datatypes.NUMBER, self.bound.text))
-
-    def condition(self, value: Var) -> Expression:
-        if not self.reads_text:
-            return call(BOUNDS[self.side], value, self.bound)
-        # In ISO 8601, the order of the texts is that of the moments.
-        start = call("SUBSTR", call("STR", value), 1, len(self.bound.text))
-        as_moment = call(BOUNDS[self.side], start, self.bound.text)
-        if not self._is_number:
-            return as_moment
-        number = Call(iri(XSD + "double"), (call("STR", value),))
-        as_number = call(BOUNDS[self.side], number, self.bound)
-        if not datatypes.as_moment(self.bound.text):
-            return as_number
-        return call("IF", _matches(value, "[0-9]{4}-[0-9]{2}.*"), as_moment, as_number)
-
-    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
-        return {self.side: self.bound}
-
-    def expectation(self, name: Namer) -> Message:
-        return message(f"wanted.{self.side}", bound=self.bound.text)
-
-
-@dataclass(frozen=True, eq=False)
 class LanguageIn(LexicalConstraint):
     tags: tuple[str, ...]
 
@@ -322,7 +255,7 @@ class Iso8601(LexicalConstraint):
         return found and found._replace(certain=found.certain and not value.datatype)
 
     def condition(self, value: Var) -> Expression:
-        return _matches(value, self._pattern)
+        return matches_whole(value, self._pattern)
 
     def shacl(self, path: Path, survey: Survey) -> ShaclShape:
         return {"pattern": f"^{self._pattern}$"}
@@ -331,5 +264,5 @@ class Iso8601(LexicalConstraint):
         return message(f"form.{self.scheme}")
 
 
-def _matches(value: Var, pattern: str) -> Expression:
+def matches_whole(value: Var, pattern: str) -> Expression:
     return call("REGEX", call("STR", value), f"^{pattern}$")

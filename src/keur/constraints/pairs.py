@@ -6,7 +6,7 @@ from typing import ClassVar, Self
 
 from keur.catalogue.survey import Survey
 from keur.constraints.base import Constraint, Graph
-from keur.constraints.formats import ORDERS
+from keur.constraints.bounds import ORDERS
 from keur.constraints.labels import kind_in_words
 from keur.constraints.parameters import ShapeParameter, as_iri
 from keur.constraints.requirement import (

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 from keur.constraints import dash
 from keur.constraints.base import Constraint
+from keur.constraints.bounds import ValueRange
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.classes import Class
-from keur.constraints.formats import Datatype, LanguageIn, Pattern, StringLength, ValueRange
+from keur.constraints.formats import Datatype, LanguageIn, Pattern, StringLength
 from keur.constraints.lists import HasValue, In
 from keur.constraints.logic import And, Not, Or, Xone
 from keur.constraints.node_kind import NodeKind

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import islice
@@ -12,10 +11,10 @@ from typing import Any
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
-from keur.errors import KeurError, QueryError, reason
-from keur.files import paging, text, turtle, xml
+from keur.errors import QueryError, reason
+from keur.files import paging, text, xml
 from keur.files.gather import Document, Gatherer
-from keur.files.load import load, term_of, yields_nothing
+from keur.files.load import yields_nothing
 from keur.messages import Message, message, some
 from keur.rdf import Term, Triple, is_iri, literal
 from keur.sparql import paths, queries, rewriting, tree
@@ -28,14 +27,12 @@ from keur.stores import literals, regexes
 from keur.stores.callbacks import Callbacks
 from keur.stores.credentials import public_address
 from keur.stores.join_order import in_join_order
-from keur.stores.literal_scan import may_hold_rewritten
+from keur.stores.loading import Loading
 from keur.stores.nodes import Nodes, bound_to
 from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, UpdateTargets, number
 from keur.stores.results import Rows
-from keur.stores.room import OutOfRoomError, Room
 from keur.stores.unwrapping import unwrapping
 from keur.system import machine, tuning
-from keur.system.threads import in_background
 
 _MOST_USUAL_WORKERS = 8
 
@@ -71,27 +68,9 @@ class EmbeddedStore:
         self._documents = documents = gatherer.documents
         if skipped := gatherer.skipped:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
-        # Nearly always the start of a file tells. The rest is looked at while it is loaded.
-        careful = {
-            each
-            for each in documents
-            if by_file
-            or not self._takes_shortcuts
-            or may_hold_rewritten(each, tuning.PIECES_BEFORE_THE_LOAD)
-        }
-        late = in_background(lambda: set(filter(may_hold_rewritten, set(documents) - careful)))
-        suspects = in_background(lambda: list(filter(self._may_have_bad_iris, documents)))
-        faults = self._load(careful, contexts, by_file)
-        faults |= {
-            each: fault for each in suspects.result() if (fault := turtle.unclosed_iri(each))
-        }
-        if problems := [
-            *gatherer.problems,
-            *(faults[each] for each in documents if each in faults),
-        ]:
-            raise KeurError.of(problems)
-        if late.result():
-            self._load(careful | late.result(), contexts, by_file)
+        loading = Loading(documents, contexts, self._scratch, by_file, self._takes_shortcuts)
+        loading.run(gatherer.problems)
+        self._store, self.subjects_by_file = loading.store, loading.subjects_by_file
         if idle := [each.name for each in documents if yields_nothing(each, contexts)]:
             self.notes.append(message("file.no_statements", files=some(idle, 50)))
         in_xml = (each.path for each in documents if each.syntax in ("xml", "envelope"))
@@ -100,8 +79,8 @@ class EmbeddedStore:
                 message("file.trimmed_iris", count=len(trimmed), iris=some(trimmed, 5))
             )
         self.unread_pages = [*self._unread_hydra_pages(), *paging.unread_envelopes(documents)]
-        if suspects.result():
-            self._note_malformed_iris(suspects.result(), files)
+        if loading.with_bad_iris:
+            self._note_malformed_iris(loading.with_bad_iris, files)
 
     def hold(self, statements: Iterable[Solution]) -> None:
         """Keeps a copy of a whole endpoint, on disk."""
@@ -209,53 +188,6 @@ class EmbeddedStore:
     def _checked(self) -> Sequence[NamedNode | DefaultGraph]:
         """The graphs that a query sees. If there are none, it sees all."""
         return [DefaultGraph()] if self._is_merged else self._graphs
-
-    def _may_have_bad_iris(self, document: Document) -> bool:
-        return not self._takes_shortcuts or turtle.may_have_bad_iris(document)
-
-    def _load(
-        self, careful: set[Document], contexts: Mapping[str, Path], by_file: bool
-    ) -> dict[Document, Message]:
-        self._store = pyoxigraph.Store(None)
-        room = Room(self._documents)
-        if room.is_likely_enough:
-            with suppress(OutOfRoomError):
-                watch = None if room.is_surely_enough else room.require_more
-                return self._fill(careful, contexts, by_file, False, watch)
-        self._store = pyoxigraph.Store(self._scratch / f"store-{len(careful)}")
-        faults = self._fill(careful, contexts, by_file, True, None)
-        if not faults:
-            # Or else the store compacts its files during the queries, which halves their speed.
-            self._store.optimize()
-        return faults
-
-    def _fill(
-        self,
-        careful: set[Document],
-        contexts: Mapping[str, Path],
-        by_file: bool,
-        is_on_disk: bool,
-        watch: Callable[[], None] | None,
-    ) -> dict[Document, Message]:
-        faults = {}
-        for document in self._documents:
-            subjects = self.subjects_by_file.setdefault(document.place, set()) if by_file else None
-
-            def on_the_way(
-                quads: Iterable[Quad], seen: set[Term] | None = subjects
-            ) -> Iterator[Quad]:
-                for quad in literals.as_written(quads):
-                    if seen is not None:
-                        seen.add(term_of(quad.subject))
-                    yield quad
-
-            try:
-                # In memory, the bulk loader is no quicker and takes half as much room again.
-                change = on_the_way if document in careful else None
-                load(self._store, document, contexts, is_on_disk, change, watch)
-            except KeurError as error:
-                faults[document] = error.message
-        return faults
 
     def _select(self, query: Select | Form) -> Rows:
         own = {name: partial(self.call, name) for name in self.functions}

@@ -7,6 +7,7 @@ from the start, and is listed here only when a benchmark needs it to be quicker.
 from functools import lru_cache
 
 from keur.constraints import cardinality, classes, formats, lists, logic, pairs, shapes, terms
+from keur.constraints.bounds import ValueRange
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.links import LiveLink
@@ -19,7 +20,7 @@ _KNOWN = frozenset(
     [
         *(cardinality.MinCount, cardinality.MaxCount, cardinality.UniqueLang, ImpliedValue),
         *(NodeKind, NotEmpty, classes.Class, classes.Described, SoundIsbn, LiveLink),
-        *(formats.Datatype, formats.Pattern, formats.StringLength, formats.ValueRange),
+        *(formats.Datatype, formats.Pattern, formats.StringLength, ValueRange),
         *(formats.LanguageIn, formats.Iso8601),
         *(lists.In, lists.HasValue, lists.Picklist, lists.StartsWith),
         *(lists.NamesConcept, lists.InTermList),

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Literal, NamedTuple
 
 from keur.constraints.base import ValueConstraint
+from keur.constraints.bounds import ValueRange
 from keur.constraints.classes import Class, Described
 from keur.constraints.formats import (
     Datatype,
@@ -13,7 +14,6 @@ from keur.constraints.formats import (
     LanguageIn,
     Pattern,
     StringLength,
-    ValueRange,
 )
 from keur.constraints.lists import InTermList, NamesConcept, Picklist, StartsWith, naming
 from keur.constraints.logic import And, Not, Or, Unless
