@@ -36,7 +36,7 @@ def dashboard() -> None:
             measure([*KEUR, "check", file, f"--dataset={dataset}", f"--workspace={workspace}"])
     rounds = [[_visit(workspace, each) for each in ("generated-sample", "large")] for _ in range(3)]
     for action in rounds[0][0]:
-        demo, large = (median(visits[at][action] for visits in rounds) for at in (0, 1))
+        demo, large = (median(visits[index][action] for visits in rounds) for index in (0, 1))
         result = f"{large:.2f} s against {demo:.2f} s: {large / demo:.1f}×"
         report(f"{action}, 1M findings against the demo", result, "at most 2×", large <= 2 * demo)
 

@@ -56,4 +56,4 @@ def _digits(value: Term, holds_only_isbns: bool) -> tuple[str, int]:
 def _check_digit(digits: str) -> str:
     if len(digits) == 12:
         return str(-(sum(map(int, digits[::2])) + 3 * sum(map(int, digits[1::2]))) % 10)
-    return "0123456789X"[sum(at * int(digit) for at, digit in enumerate(digits, 1)) % 11]
+    return "0123456789X"[sum(index * int(digit) for index, digit in enumerate(digits, 1)) % 11]

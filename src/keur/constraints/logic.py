@@ -251,8 +251,8 @@ def _none_fits(
     details = distinct(each.detail for each in results if each.detail)
     if details and (says_so or not all(map(_is_simple, options))):
         numbered = (
-            message("detail.alternative", number=at, problem=each)
-            for at, each in enumerate(details, 1)
+            message("detail.alternative", number=index, problem=each)
+            for index, each in enumerate(details, 1)
         )
         detail = message("detail.alternatives", problems=tuple(numbered))
         return ValidationResult(value, "alternatives", best.suggestion, detail=detail)

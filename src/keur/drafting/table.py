@@ -35,9 +35,9 @@ def as_workbook(rows: Sequence[Row], file: BinaryIO) -> None:
         sheet.freeze_panes(1, 0)
         for column, width in enumerate(_COLUMN_WIDTHS.values()):
             sheet.set_column(column, column, width)
-        for at, row in enumerate(rows, 1):
+        for index, row in enumerate(rows, 1):
             for column, cell in enumerate(_cells(row)):
-                sheet.write_string(at, column, cell)
+                sheet.write_string(index, column, cell)
 
 
 def _cells(row: Row) -> list[str]:

@@ -45,7 +45,7 @@ class PlanRunner:
         self._has_counts = True
         self.unchecked_classes: dict[str, int] = {}
         self.causes = {
-            at: step.rule.obstacle for at, step in enumerate(plan.steps) if step.rule.obstacle
+            index: step.rule.obstacle for index, step in enumerate(plan.steps) if step.rule.obstacle
         }
         """Why a rule was not checked, by its position."""
         self.problems: list[Message] = []
@@ -62,8 +62,8 @@ class PlanRunner:
         plan = self._plan
         tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover)]
         tasks += [
-            (s.entity, partial(self._find, at, checkpoint))
-            for at, s in enumerate(plan.steps)
+            (s.entity, partial(self._find, index, checkpoint))
+            for index, s in enumerate(plan.steps)
             if s.action == "ask"
         ]
         tasks += [
@@ -102,10 +102,10 @@ class PlanRunner:
     def rule_results(self, totals: Totals) -> tuple[RuleResult, ...]:
         violated = {tally.rule for tally in totals.tallies}
 
-        def outcome(at: int, step: Step) -> Outcome:
-            if at in self.causes:
+        def outcome(index: int, step: Step) -> Outcome:
+            if index in self.causes:
                 return "failed"
-            if at in violated:
+            if index in violated:
                 return "violated"
             is_idle = step.path == NOWHERE or step.action == "no_records"
             return "nothing to check" if is_idle else "passed"
@@ -117,29 +117,29 @@ class PlanRunner:
                 rule.check,
                 rule.element,
                 rule.row,
-                outcome=outcome(at, step),
-                seconds=round(self._seconds.get(at, 0), 4),
-                cause=self.causes.get(at),
+                outcome=outcome(index, step),
+                seconds=round(self._seconds.get(index, 0), 4),
+                cause=self.causes.get(index),
                 digest=_digest(rule.settings),
                 properties=self._repair_guard.properties(step),
                 caveat=next(
                     (each.caveat for each in rule.constraint.with_nested() if each.caveat), ""
                 ),
                 action=step.action,
-                number=at,
+                number=index,
             )
-            for at, step in enumerate(self._plan.steps)
+            for index, step in enumerate(self._plan.steps)
             for rule in [step.rule]
         )
 
     def entity_results(self, totals: Totals) -> Iterator[EntityResult]:
         lacking = {tally.rule: tally.records for tally in totals.tallies}
-        for at, entity in enumerate(self._profile.entities):
+        for index, entity in enumerate(self._profile.entities):
             if not (self._has_counts and entity.targets):
                 yield EntityResult(entity.name, None, (None,) * len(entity.presence))
                 continue
-            members = self._plan.members[at]
-            rows = [each for each in self._plan.completeness if each.entity == at]
+            members = self._plan.members[index]
+            rows = [each for each in self._plan.completeness if each.entity == index]
             applicable = tuple(map(self._applicable_records, rows))
             present = tuple(
                 self._present_in(row, whole, lacking)
@@ -201,8 +201,8 @@ class PlanRunner:
             if problem not in self.problems and error.message not in list(self.causes.values()):
                 self.problems.append(problem)
 
-    def _find(self, at: int, checkpoint: Checkpoint) -> None:
-        step, started = self._plan.steps[at], time.perf_counter()
+    def _find(self, index: int, checkpoint: Checkpoint) -> None:
+        step, started = self._plan.steps[index], time.perf_counter()
         entity = self._profile.entities[step.entity].name
 
         def find() -> Path | None:
@@ -211,14 +211,14 @@ class PlanRunner:
             found = concerned.results(rule.path, rule.constraint) if concerned.size else iter(())
             found = with_slips(self._profile, self._session.survey, rule, records, found)
             found = self._repair_guard.vetted(step, found)
-            return self._staging.write_findings(at, entity, rule, found, self._way.graph)
+            return self._staging.write_findings(index, entity, rule, found, self._way.graph)
 
         try:
             with self._session.step(step.id):
-                self._files.append(checkpoint.finished(at, find))
+                self._files.append(checkpoint.finished(index, find))
         except QueryError as error:
-            self.causes[at] = error.message
-        self._seconds[at] = time.perf_counter() - started
+            self.causes[index] = error.message
+        self._seconds[index] = time.perf_counter() - started
 
     def _count(self, wanted: Completeness) -> None:
         entity = self._profile.entities[wanted.entity]

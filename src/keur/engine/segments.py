@@ -103,19 +103,19 @@ def segmentings(profile: Profile, plan: QueryPlan, wanted: Sequence[str]) -> Ite
     """An element splits the entities that have a row for it, or else those that use it."""
     for by in wanted:
         own = {
-            at: presence.stated
-            for at, entity in enumerate(profile.entities)
+            index: presence.stated
+            for index, entity in enumerate(profile.entities)
             for element, presence in zip(entity.elements, entity.presence, strict=True)
             if element.iri == by
         }
         link = paths.Link(profile.element_set.all_spellings([by]))
         if not own:
             using = [
-                at
-                for at, each in enumerate(plan.members)
+                index
+                for index, each in enumerate(plan.members)
                 if each.counts and each.counts.as_used(link) != NOWHERE
             ]
             own = dict.fromkeys(using or range(len(plan.members)), link)
-        for at, path in own.items():
-            if plan.members[at].size:
-                yield Segmenting(at, by, paths.Without(path, "empty"))
+        for index, path in own.items():
+            if plan.members[index].size:
+                yield Segmenting(index, by, paths.Without(path, "empty"))

@@ -131,7 +131,9 @@ class StagingArea:
 
     def take(self, table: str, files: Iterable[Path | None]) -> None:
         if listed := ", ".join(sql.file(path) for path in files if path):
-            cells = (f"cells[{at}]::{kind}" for at, kind in enumerate(_TABLES[table].values(), 1))
+            cells = (
+                f"cells[{index}]::{kind}" for index, kind in enumerate(_TABLES[table].values(), 1)
+            )
             self.execute(f"""
                 INSERT INTO {table} SELECT {", ".join(cells)}
                 FROM read_json([{listed}], format = 'newline_delimited', records = false,

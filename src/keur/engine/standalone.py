@@ -36,10 +36,10 @@ def query_text(
 def standalone_queries(profile: Profile, language: str) -> Iterator[tuple[str, str]]:
     """Each rule's id, with a query that knows every spelling and so is right on any catalogue."""
     wording, writer = Wording(profile.outline(), language), Writer(profile.prefixes)
-    for at, (name, position, rule) in enumerate(identified(profile)):
+    for index, (name, position, rule) in enumerate(identified(profile)):
         entity = profile.entities[position]
         stored = RuleResult(
-            name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
+            name, entity.name, rule.check, rule.element, rule.row, "passed", number=index
         )
         caveats = [each.caveat for each in rule.constraint.with_nested() if each.caveat]
         if CHECKS[rule.check].compares_literals or "labels" in caveats:

@@ -46,10 +46,10 @@ class _Shapes:
     def triples(self) -> Iterator[Triple]:
         for entity in self._profile.entities:
             yield from shape_triples(self._name(entity.name), self._node_shape(entity))
-        for at, (name, position, rule) in enumerate(identified(self._profile)):
+        for index, (name, position, rule) in enumerate(identified(self._profile)):
             entity = self._profile.entities[position]
             stored = RuleResult(
-                name, entity.name, rule.check, rule.element, rule.row, "passed", number=at
+                name, entity.name, rule.check, rule.element, rule.row, "passed", number=index
             )
             words = Term("literal", self._wording.rule(stored), self._wording.language)
             for number, part in enumerate(() if CHECKS[rule.check].is_hint else self._parts(rule)):

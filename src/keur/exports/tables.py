@@ -111,15 +111,15 @@ def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Finding
 def write_changes(
     diff: Diff, changes: Sequence[Change], language: str, file: BinaryIO, separator: str
 ) -> None:
-    at, columns = FINDING_COLUMNS.index("owner"), finding_columns(diff.after)
+    index, columns = FINDING_COLUMNS.index("owner"), finding_columns(diff.after)
     # The earlier run may have had no `record_url`, or the later one may no longer.
     rows = (
-        (*row[:at], change, *row[at:], "")[: len(columns) + 1]
+        (*row[:index], change, *row[index:], "")[: len(columns) + 1]
         for change in changes
         for run in [diff.run_of(change)]
         for row in finding_rows(run, Wording(run.profile, language), diff.findings(change))
     )
-    write_csv(file, [*columns[:at], "change", *columns[at:]], rows, separator)
+    write_csv(file, [*columns[:index], "change", *columns[index:]], rows, separator)
 
 
 def write_csv(

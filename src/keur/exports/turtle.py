@@ -74,8 +74,8 @@ def shape_triples(subject: Term | BlankNode, shape: ShaclShape) -> Iterator[Trip
         members = value if isinstance(value, list) else []
         if isinstance(value, dict):
             yield from shape_triples(node, value)
-        for at, member in enumerate(members, 1):
-            rest = Term("blank", BlankNode().value) if at < len(members) else iri(NIL)
+        for index, member in enumerate(members, 1):
+            rest = Term("blank", BlankNode().value) if index < len(members) else iri(NIL)
             yield from shape_triples(node, {RDF + "first": member, RDF + "rest": rest})
             node = BlankNode(rest.text) if rest.kind == "blank" else node
 

@@ -39,15 +39,15 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
                 sheet.freeze_panes(1, 0)
                 sheet.autofilter(0, 0, min(count - start, ROWS_PER_SHEET), len(columns) - 1)
                 _write_rows(sheet, 0, [columns], bold)
-                for at, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
-                    _write_rows(sheet, at, [row])
+                for index, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
+                    _write_rows(sheet, index, [row])
                     # Past Excel's limits on links, the address stays as text.
                     if (
                         run.manifest.job.record_url
                         and 0 < len(row[-1]) <= _LONGEST_LINK
-                        and at <= _MOST_LINKS
+                        and index <= _MOST_LINKS
                     ):
-                        sheet.write_url(at, len(row) - 1, row[-1])
+                        sheet.write_url(index, len(row) - 1, row[-1])
 
 
 def _write_summary(
@@ -116,23 +116,23 @@ def _write_summary(
     ]
     sheet.set_column(0, 2, 18)
     sheet.set_column(3, 4, 45)
-    at = 0
+    index = 0
     for heading, rows in sections:
-        _write_rows(sheet, at, [heading], bold)
-        _write_rows(sheet, at + 1, rows)
-        at += len(rows) + 2
+        _write_rows(sheet, index, [heading], bold)
+        _write_rows(sheet, index + 1, rows)
+        index += len(rows) + 2
 
 
 def _write_rows(sheet: Any, start: int, rows: Iterable[Sequence[Cell]], style: Any = None) -> None:
-    for at, row in enumerate(rows, start):
+    for index, row in enumerate(rows, start):
         for column, cell in enumerate(row):
             if isinstance(cell, int):
-                sheet.write_number(at, column, cell, style)
+                sheet.write_number(index, column, cell, style)
             elif cell and cell.startswith("<r>") and cell.endswith("</r>"):
                 # XlsxWriter would take this text for its own markup.
-                sheet.write_rich_string(at, column, cell[0], cell[1], _fitting(cell)[2:])
+                sheet.write_rich_string(index, column, cell[0], cell[1], _fitting(cell)[2:])
             elif cell:
-                sheet.write_string(at, column, _fitting(cell), style)
+                sheet.write_string(index, column, _fitting(cell), style)
 
 
 def _new_sheet(book: Any, title: str) -> Any:

@@ -56,9 +56,9 @@ def _remaining_values(content: str, line: int, name: str) -> Iterator[tuple[int,
         try:
             value, end = _decoder(name, line).raw_decode(content, gap.end())
         except ValueError as error:
-            at = first_line + getattr(error, "lineno", 1) - 1
+            bad_line = first_line + getattr(error, "lineno", 1) - 1
             cause = getattr(error, "msg", str(error))
-            raise KeurError("file.syntax", file=name, line=str(at), cause=cause) from None
+            raise KeurError("file.syntax", file=name, line=str(bad_line), cause=cause) from None
         yield line, value
         line += content.count("\n", gap.end(), end)
 

@@ -130,7 +130,7 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
             for e in entities
         )
         rows = list(filter(None, own))
-        part, applicable = (sum(row[at] or 0 for row in rows) for at in (1, 2))  # type: ignore[misc]
+        part, applicable = (sum(row[index] or 0 for row in rows) for index in (1, 2))  # type: ignore[misc]
         if records and not applicable:
             return Judgement(threshold, True, 0, 0)
         records = applicable

@@ -46,13 +46,13 @@ def read_profile(
         return _built_in(names[0].lower())
     with temporary_folder() as scratch:
         given = [
-            _local(each, scratch / f"v{at}", network) if is_web_address(each) else Path(each)
-            for at, each in enumerate(vocabularies)
+            _local(each, scratch / f"v{index}", network) if is_web_address(each) else Path(each)
+            for index, each in enumerate(vocabularies)
         ]
         if len(names) == 1 and names[0].lower() in builtin.names():
             name = names[0].lower()
             return _read(name, [builtin.table_of(name)], given)
-        paths = [_local(name, scratch / str(at), network) for at, name in enumerate(names)]
+        paths = [_local(name, scratch / str(index), network) for index, name in enumerate(names)]
         is_one = len(paths) == 1 or is_web_address(names[0])
         main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem

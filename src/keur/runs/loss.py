@@ -50,9 +50,9 @@ def _shares(
     """Each element's completeness, by its IRI and definition."""
     applicable = entity.applicable or (entity.records,) * len(entity.present)
     return {
-        (row.iri, entity.row_definitions[at] if is_defined else ""): (part, whole)
-        for at, row in enumerate(outline.entity(entity.name).elements)
-        if (part := entity.present[at]) is not None and (whole := applicable[at])
+        (row.iri, entity.row_definitions[index] if is_defined else ""): (part, whole)
+        for index, row in enumerate(outline.entity(entity.name).elements)
+        if (part := entity.present[index]) is not None and (whole := applicable[index])
     }
 
 

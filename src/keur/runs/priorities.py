@@ -70,7 +70,7 @@ class Priorities:
         self._combinations: Combinations = ()
         self._repaired: dict[int, int] = {}
         if tallies:
-            places = {key: at for at, key in enumerate(self._keys)}
+            places = {key: index for index, key in enumerate(self._keys)}
             listed = ", ".join(
                 f"({t.rule}, {sql.text(t.element)}, {places[r.entity, t.element, r.check]})"
                 for r, t in tallies
@@ -99,22 +99,22 @@ class Priorities:
     def plan(self) -> list[Fix]:
         totals = self.conforming_after(())
         order = _greedily(self._combinations)
-        mended = self._mended_pairs([at for at, _, _ in order])
+        mended = self._mended_pairs([index for index, _, _ in order])
         pairs = {
             each.name: (score(self._run, each) or (0, 0))[0] for each in self._run.manifest.entities
         }
         fixes = []
-        for at, records, gain in order:
-            entity, element, _ = key = self._keys[at]
+        for index, records, gain in order:
+            entity, element, _ = key = self._keys[index]
             totals[entity] += gain
-            pairs[entity] += mended[at]
+            pairs[entity] += mended[index]
             fixes.append(
                 Fix(
                     self._rules[key],
                     element,
                     records,
                     totals[entity],
-                    self._repaired.get(at, 0),
+                    self._repaired.get(index, 0),
                     pairs[entity],
                 )
             )
@@ -122,7 +122,7 @@ class Priorities:
 
     def _mended_pairs(self, order: list[int]) -> Counter[int]:
         """A pair of a record and an element is mended by the last fix that it needs."""
-        position = {fix: at for at, fix in enumerate(order)}
+        position = {fix: index for index, fix in enumerate(order)}
         mended: Counter[int] = Counter()
         for fixes, records in self._combinations:
             last = {self._keys[fix][1]: fix for fix in sorted(fixes, key=position.__getitem__)}
@@ -133,7 +133,7 @@ class Priorities:
         totals = {
             each.name: self._run.conforming(each) or 0 for each in self._run.manifest.entities
         }
-        fixed = {at for at, key in enumerate(self._keys) if key in chosen}
+        fixed = {index for index, key in enumerate(self._keys) if key in chosen}
         for fixes, records in self._combinations:
             if fixed.issuperset(fixes):
                 totals[self._keys[fixes[0]][0]] += records
@@ -142,14 +142,14 @@ class Priorities:
 
 def _with_partners(fixes: list[Fix], gains: list[int]) -> list[Fix]:
     following: dict[str, Fix] = {}
-    for at in reversed(range(len(fixes))):
-        fix, entity = fixes[at], fixes[at].rule.entity
-        if not gains[at] and (later := following.get(entity)):
+    for index in reversed(range(len(fixes))):
+        fix, entity = fixes[index], fixes[index].rule.entity
+        if not gains[index] and (later := following.get(entity)):
             together = later.conforming_together or later.conforming
-            fixes[at] = fix._replace(
+            fixes[index] = fix._replace(
                 partners=(later.key, *later.partners), conforming_together=together
             )
-        following[entity] = fixes[at]
+        following[entity] = fixes[index]
     return fixes
 
 
@@ -159,18 +159,18 @@ def _greedily(combinations: Combinations) -> list[tuple[int, int, int]]:
     left = [set(fixes) for fixes, _ in combinations]
     records, gains = Counter[int](), Counter[int]()
     having = defaultdict(list)
-    for at, (fixes, count) in enumerate(combinations):
+    for index, (fixes, count) in enumerate(combinations):
         if len(fixes) == 1:
             gains[fixes[0]] += count
         for fix in fixes:
             records[fix] += count
-            having[fix].append(at)
+            having[fix].append(index)
     order = []
     while having:
         best = max(having, key=lambda fix: (gains[fix], records[fix], -fix))
         order.append((best, records[best], gains[best]))
-        for at in having.pop(best):
-            left[at].remove(best)
-            if len(left[at]) == 1:
-                gains[min(left[at])] += combinations[at][1]
+        for index in having.pop(best):
+            left[index].remove(best)
+            if len(left[index]) == 1:
+                gains[min(left[index])] += combinations[index][1]
     return order

@@ -59,7 +59,7 @@ def _combinations(run: StoredRun) -> Iterator[tuple[_Key, Iterable[str], int]]:
     )
     if not elements:
         return
-    places = ", ".join(f"({sql.text(element)}, {at})" for at, element in enumerate(elements))
+    places = ", ".join(f"({sql.text(element)}, {index})" for index, element in enumerate(elements))
     query = f"""
         WITH bad AS (
             SELECT hash(entity, record) AS key, bitstring_agg(place, 0, {len(elements)}) AS bits

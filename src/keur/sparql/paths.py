@@ -146,7 +146,7 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Grap
         case Alternative(options):
             return tree.union(pattern(each, start, end) for each in options)
         case Sequence(steps):
-            stops = [start, *(start + f"_{end.name}{at}" for at in range(1, len(steps))), end]
+            stops = [start, *(start + f"_{end.name}{index}" for index in range(1, len(steps))), end]
             return tree.join(*map(pattern, steps, stops, stops[1:]))
     assert isinstance(path, Without)
     kept: dict[str, Callable[[], Expression]] = {

@@ -71,9 +71,9 @@ def _as_used(target: Target, usage: Usage) -> Target | None:
         case SubjectsOf(path):
             return None if (left := paths.as_used(path, usage)) == NOWHERE else SubjectsOf(left)
         case ValuesOf(path, owners, only_nodes):
-            left, holders = paths.as_used(path, usage), as_used(owners, usage)
-            is_lost = left == NOWHERE or (owners and not holders)
-            return None if is_lost else ValuesOf(left, holders, only_nodes)
+            left, used_owners = paths.as_used(path, usage), as_used(owners, usage)
+            is_lost = left == NOWHERE or (owners and not used_owners)
+            return None if is_lost else ValuesOf(left, used_owners, only_nodes)
         case Untyped(properties, classes, namespaces):
             used = usage.used(properties)
             stems = namespaces if used == properties else ()

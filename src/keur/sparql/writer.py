@@ -206,7 +206,9 @@ class Writer:
 
         def filled(line: str) -> str:
             margin = "\n" + line[: len(line) - len(line.lstrip())]
-            return re.sub(r"\{\{(\w+)\}\}", lambda at: parts[at[1]].replace("\n", margin), line)
+            return re.sub(
+                r"\{\{(\w+)\}\}", lambda place: parts[place[1]].replace("\n", margin), line
+            )
 
         lines = (each for each in _template(form.name) if each[0] != "#" or not self.is_compact)
         return "\n".join(filter(str.strip, map(filled, lines)))
@@ -223,5 +225,5 @@ def _quoted(text: str) -> str:
 
 def _wrapped(texts: Iterable[str], separator: str) -> str:
     listed = list(texts)
-    rows = (separator.join(listed[at : at + 5]) for at in range(0, len(listed), 5))
+    rows = (separator.join(listed[index : index + 5]) for index in range(0, len(listed), 5))
     return (separator.rstrip() + "\n    ").join(rows)

@@ -153,8 +153,8 @@ class EmbeddedStore:
 
     def batches(self, terms: Sequence[Term]) -> list[tuple[Term, ...]]:
         return [
-            tuple(terms[at : at + tuning.NAMED_IN_A_FILE])
-            for at in range(0, len(terms), tuning.NAMED_IN_A_FILE)
+            tuple(terms[index : index + tuning.NAMED_IN_A_FILE])
+            for index in range(0, len(terms), tuning.NAMED_IN_A_FILE)
         ]
 
     def some_graphs(self) -> list[str]:
@@ -165,7 +165,7 @@ class EmbeddedStore:
             return None
         if link.partition("#")[0] in self._bases:
             return "".join(link.partition("#")[1:])
-        folders = (link[: at.end()] for at in re.finditer("/", link))
+        folders = (link[: slash.end()] for slash in re.finditer("/", link))
         folder = max((each for each in folders if each in self._bases), key=len, default="file:")
         return link.removeprefix(folder)
 

@@ -59,7 +59,7 @@ def _is_one_slip(one: str, other: str) -> bool:
     if min(len(one), len(other)) < 4 or not (one + other).isalpha():
         return False
     start = next(
-        (at for at, (a, b) in enumerate(zip(one, other, strict=False)) if a != b),
+        (index for index, (a, b) in enumerate(zip(one, other, strict=False)) if a != b),
         min(len(one), len(other)),
     )
     left, right = one[start:], other[start:]

@@ -24,8 +24,8 @@ _LOOKS = {
         "color": _PALETTE[(turn + place) % len(_PALETTE)],
         "pattern": {"shape": ["", *"/.x\\|+"][turn], "fillmode": "overlay", "solidity": 0.25},
     }
-    for at, check in enumerate(CHECKS)
-    for turn, place in [divmod(at, len(_PALETTE))]
+    for index, check in enumerate(CHECKS)
+    for turn, place in [divmod(index, len(_PALETTE))]
 }
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
@@ -68,14 +68,16 @@ def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
     worst = set({row[0]: row for row in reversed(totals)}.values())
     shown = sorted(totals, key=lambda row: row not in worst)[:most]
     rows = sorted(shown, key=lambda row: (list(sizes).index(row[0]), -totals[row]))
-    figure = go.Figure(_stacks(tallies, {row: at for at, row in enumerate(rows)}, words))
+    figure = go.Figure(_stacks(tallies, {row: index for index, row in enumerate(rows)}, words))
     labels = []
-    for at, (entity, element) in enumerate(rows):
+    for index, (entity, element) in enumerate(rows):
         count = totals[entity, element]
         text = words.part_of(count, sizes[entity]) if sizes[entity] else words.number(count)
-        figure.add_annotation(x=count, y=at, text=text, xanchor="left", xshift=4, showarrow=False)
-        if at and entity != rows[at - 1][0]:
-            figure.add_hline(at - 0.5, line={"color": "rgba(128,128,128,.4)", "width": 1})
+        figure.add_annotation(
+            x=count, y=index, text=text, xanchor="left", xshift=4, showarrow=False
+        )
+        if index and entity != rows[index - 1][0]:
+            figure.add_hline(index - 0.5, line={"color": "rgba(128,128,128,.4)", "width": 1})
         name = f"<b>{_label(words.entity(entity))}</b> · " if len(sizes) > 1 else ""
         labels.append(name + _label(words.element(element, entity)))
     widest = max(totals.values())
@@ -137,7 +139,7 @@ def trend(
 ) -> go.Figure:
     """One step per run. Each point is a value with its text."""
     figure = go.Figure()
-    for at, (name, points) in enumerate(lines.items()):
+    for index, (name, points) in enumerate(lines.items()):
         figure.add_scatter(
             name=_plain(name),
             x=list(range(len(moments))),
@@ -148,13 +150,13 @@ def trend(
             ],
             hoverinfo="text",
             mode="lines+markers",
-            line_color=_LINES[at % len(_LINES)],
-            marker={"symbol": _SYMBOLS[at % len(_SYMBOLS)], "size": 8},
+            line_color=_LINES[index % len(_LINES)],
+            marker={"symbol": _SYMBOLS[index % len(_SYMBOLS)], "size": 8},
             cliponaxis=False,
         )
     ticks = range(len(moments) - 1, -1, -ceil(len(moments) / most_ticks))
     figure.update_xaxes(
-        tickvals=list(ticks), ticktext=[moments[at].replace(" ", "<br>") for at in ticks]
+        tickvals=list(ticks), ticktext=[moments[index].replace(" ", "<br>") for index in ticks]
     )
     most = max((point[0] for points in lines.values() for point in points if point), default=0)
     if is_share:

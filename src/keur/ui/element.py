@@ -17,7 +17,9 @@ from keur.ui.view import View
 def show(view: View, entity: EntityResult, element: str) -> None:
     run, words = view.run, view.words
     index, (row, present, applicable) = next(
-        (at, each) for at, each in enumerate(run.presence(entity)) if each[0].iri == element
+        (position, each)
+        for position, each in enumerate(run.presence(entity))
+        if each[0].iri == element
     )
     parts.heading(words.element_with_code(element, entity.name))
     if is_iri(element):

@@ -79,8 +79,8 @@ def card(
         for name, figure in figures.items()
     )
     bar = "".join(
-        f'<div class="spread-{at}" style="flex:{size}" title="{escape(words)}"></div>'
-        for at, (size, words) in enumerate(spread)
+        f'<div class="spread-{index}" style="flex:{size}" title="{escape(words)}"></div>'
+        for index, (size, words) in enumerate(spread)
         if size
     )
     if bar:

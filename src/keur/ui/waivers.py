@@ -33,13 +33,13 @@ def listing(view: View) -> None:
     if not waivers or not view.runs:
         return
     parts.heading(f"{view.say('ui.waivers')}: {view.dataset}")
-    for at, waiver in enumerate(waivers):
+    for index, waiver in enumerate(waivers):
         scope = [_scope(view, waiver.entity, waiver.element, waiver.check), waiver.record]
         key = "ui.ended_on" if waiver.has_ended else "ui.holds_until"
         end = view.say(key, day=str(waiver.until)) if waiver.until else ""
         label = view.say("ui.remove") if may_edit() else ""
         sentence = " · ".join(filter(None, scope))
-        key = f"unwaive-{at}-{waiver.id}"
+        key = f"unwaive-{index}-{waiver.id}"
         if parts.row_with_button(label, key, sentence, waiver.reason, end, waiver.by):
             actions.unwaive(view.workspace, waiver)
             st.rerun()

@@ -36,8 +36,8 @@ def _adds_up(weights: Sequence[int], modulus: int) -> Expression:
     disagree about casts and about division.
     """
     values = (
-        call("STRLEN", call("STRBEFORE", "0123456789X", call("SUBSTR", _DIGITS, at, 1)))
-        for at in range(1, len(weights) + 1)
+        call("STRLEN", call("STRBEFORE", "0123456789X", call("SUBSTR", _DIGITS, index, 1)))
+        for index in range(1, len(weights) + 1)
     )
     pairs = zip(weights, values, strict=True)
     total = call("+", *(call("*", weight, each) if weight > 1 else each for weight, each in pairs))

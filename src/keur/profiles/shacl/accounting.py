@@ -179,8 +179,8 @@ def _unused_shapes(graph: ShapesGraph) -> list[Term]:
         if node not in explained and not _CONSTRAINING.isdisjoint(statements)
     ]
     # A parameter of a component or a function looks like a shape, but is a declaration.
-    holders = (node for node in graph.statements if graph.all(node, "parameter"))
-    explained.update(closure(holders, parts))
+    declaring = (node for node in graph.statements if graph.all(node, "parameter"))
+    explained.update(closure(declaring, parts))
     inner = set(closure([part for node in idle for part in parts(node)], parts))
     unused = []
     for node in sorted(idle, key=lambda each: each in inner):

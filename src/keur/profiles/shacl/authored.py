@@ -191,10 +191,12 @@ class AuthoredQueries:
 
     def _prefixes(self, node: Term) -> dict[str, str]:
         graph, declared = self._graph, {}
-        holders = closure(
+        ontologies = closure(
             graph.all(node, "prefixes"), lambda each: graph.all(each, OWL + "imports")
         )
-        for declaration in (each for holder in holders for each in graph.all(holder, "declare")):
+        for declaration in (
+            each for ontology in ontologies for each in graph.all(ontology, "declare")
+        ):
             prefix, stem = graph.one(declaration, "prefix"), graph.one(declaration, "namespace")
             if prefix and stem:
                 declared[prefix.text] = stem.text

@@ -161,8 +161,8 @@ class _Reader:
         for shape in shapes:
             for each, path in self._with_properties(shape):
                 by_path[path].append(each)
-                for at, rule in enumerate(rules_of(self.components, each, path)):
-                    origin = replace(rule.origins[0], key=f"{shape.text} {each.text} {at}")
+                for index, rule in enumerate(rules_of(self.components, each, path)):
+                    origin = replace(rule.origins[0], key=f"{shape.text} {each.text} {index}")
                     found.append(replace(rule, origins=(origin,)))
         by_path.pop(SELF, None)
         order = sorted(by_path, key=lambda path: self._position(by_path[path]))

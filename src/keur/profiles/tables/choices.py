@@ -45,9 +45,9 @@ class Choices:
                 tuple(o[0].kind_of_value for o in options),
                 is_of_all_options=True,
             )
-        for at, chain in enumerate(chains):
-            others = [And(tuple(t.constraint for t in each)) for each in chains[at + 1 :]]
-            exempt = (Not(admitted[at]), *admitted[:at], *others) if len(options) > 1 else ()
+        for index, chain in enumerate(chains):
+            others = [And(tuple(t.constraint for t in each)) for each in chains[index + 1 :]]
+            exempt = (Not(admitted[index]), *admitted[:index], *others) if len(options) > 1 else ()
             for position, test in enumerate(chain):
                 if not test.is_of_kind or len(options) == 1:
                     before = (

@@ -63,12 +63,12 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
 def _columns(header: list[str], place: Row, draft: Draft) -> list[str]:
     columns: list[str] = []
     for heading in header:
-        name, at, language = heading.partition("@")
+        name, mark, language = heading.partition("@")
         column = _COLUMN_BY_HEADING.get(squeezed(name), "")
         if squeezed(name) == "label" and "propertyid" not in map(squeezed, header):
             column = "shapeLabel"
         if column:
-            column += at + language.strip().lower()
+            column += mark + language.strip().lower()
             if column in columns and column != "note":
                 draft.report("warning", place, "duplicate_column", column=column)
         elif heading and not squeezed(name).startswith(_REMARKS):

@@ -95,8 +95,8 @@ def _read_element(cells: list[str], positions: dict[str, int], row: Row, draft: 
     if " " in label:
         camel = re.sub(r" (\w)", lambda letter: letter[1].upper(), label)
         draft.report("note", row, "read_as", text=label, reading=camel)
-    if (at := positions.get("opm", len(cells))) < len(cells) and at > start + 1:
-        row.cells["note@nl"] = plain(cells[at])
+    if (index := positions.get("opm", len(cells))) < len(cells) and index > start + 1:
+        row.cells["note@nl"] = plain(cells[index])
     for position, cell in enumerate(cells):
         text = plain(cell)
         if position >= positions["range"] and text.strip("-–"):

@@ -39,9 +39,9 @@ def read_rda_sheet(sheet: Sheet, draft: Draft) -> bool:
                 draft.report(
                     "note", Row(sheet.file, number, {}), "unknown_column", column=", ".join(others)
                 )
-            for at, cells in enumerate(sheet.rows[number:], start=number + 1):
+            for index, cells in enumerate(sheet.rows[number:], start=number + 1):
                 if any(cells) and cells != header:
-                    _read_row(Row(sheet.file, at, {}), columns, cells, sheet.title, draft)
+                    _read_row(Row(sheet.file, index, {}), columns, cells, sheet.title, draft)
             return True
     return False
 

@@ -81,12 +81,12 @@ class Rules:
                 conditions[row.applies_if and tuple(c for o in twins for c in o.applies_if)].append(
                     row
                 )
-            for at, (clauses, same) in enumerate(
+            for position, (clauses, same) in enumerate(
                 sorted(conditions.items(), key=lambda each: bool(each[0]))
             ):
                 condition = self._condition(shape, clauses)
                 for rule in (*self._of_counts(shape, same), *self._of_values(shape, same)):
-                    if not (at and CHECKS[rule.check].is_once_per_element):
+                    if not (position and CHECKS[rule.check].is_once_per_element):
                         yield replace(_conditional(rule, condition, clauses), row=index)
         yield from self._of_record(shape)
 
@@ -154,20 +154,24 @@ class Rules:
                 key = "missing_class"
             yield replace(rule, words=replace(rule.words, key=key))
         if limited := [
-            (row.maximum, row.severity_of("too_many"), at)
-            for at, row in enumerate(rows)
+            (row.maximum, row.severity_of("too_many"), index)
+            for index, row in enumerate(rows)
             if row.maximum is not None
         ]:
             # A warning must not hide a looser maximum that is a violation.
-            for maximum, _, at in dict.fromkeys(
+            for maximum, _, index in dict.fromkeys(
                 [min(limited), min(limited, key=lambda each: (each[1], each[0]))]
             ):
-                counted = [self._spelling.counted(rows[at].iris)]
-                if rows[at].is_list:
+                counted = [self._spelling.counted(rows[index].iris)]
+                if rows[index].is_list:
                     counted.append(self._spelling.members(counted[0]))
                 for path in counted:
                     yield self._rule(
-                        "too_many", _values(path, rows[at]), MaxCount(maximum), rows[at], maximum
+                        "too_many",
+                        _values(path, rows[index]),
+                        MaxCount(maximum),
+                        rows[index],
+                        maximum,
                     )
 
     def _at_least(self, shape: Shape, row: Template) -> MinCount:

@@ -122,5 +122,5 @@ class Phrasing:
 
 def _joined(parts: Iterable[str | Message]) -> Parameter:
     filled = list(filter(None, parts))
-    distinct = tuple(each for at, each in enumerate(filled) if each not in filled[:at])
+    distinct = tuple(each for index, each in enumerate(filled) if each not in filled[:index])
     return distinct if len(distinct) > 1 else next(iter(distinct), "")

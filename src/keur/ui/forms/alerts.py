@@ -47,10 +47,10 @@ def _services(view: View, edit: Edit) -> None:
     say, listed = view.say, edit.listed("services")
     if "webhook" in edit.seen and parts.row_with_button(say("ui.remove"), "webhook", "webhook"):
         edit.save({"webhook": None})
-    for at, each in enumerate(listed):
+    for index, each in enumerate(listed):
         name = Service(each.get("url", ""), each.get("url_env", "")).name
-        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{at}"), name):
-            edit.save({"services": listed[:at] + listed[at + 1 :]})
+        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{index}"), name):
+            edit.save({"services": listed[:index] + listed[index + 1 :]})
     with st.form(edit.key("service"), border=False):
         url = st.text_input(
             say("form.service"), type="password", help=say("form.service_help"), autocomplete="off"

@@ -30,24 +30,24 @@ def form(view: View, edit: Edit) -> None:
     options = {each: say(f"rhythm.{each}") for each in RHYTHMS}
     options |= {"cron": _in_words(view, cron)} if now.every == "cron" else {}
     first, second, third, fourth = st.columns(4)
-    at = list(options).index(now.every)
+    index = list(options).index(now.every)
     every = first.selectbox(
-        say("form.every"), list(options), at, options.__getitem__, edit.key("every")
+        say("form.every"), list(options), index, options.__getitem__, edit.key("every")
     )
     zone = timetable.zone.key if timetable else st.context.timezone or "UTC"
     if every != "never":
         day = 1
         if every in ("week", "month"):
             days = _weekdays(view) if every == "week" else {n: str(n) for n in range(1, 29)}
-            at = min(now.day, len(days)) - 1
+            index = min(now.day, len(days)) - 1
             day = second.selectbox(
-                say("form.day"), list(days), at, days.__getitem__, edit.key(f"{every}-day")
+                say("form.day"), list(days), index, days.__getitem__, edit.key(f"{every}-day")
             )
         if every != "cron":
             clock = third.time_input(say("form.time"), time(now.hour, now.minute), edit.key("time"))
             cron = Rhythm(every, clock.hour, clock.minute, day).cron
-        at = _zones().index(zone if zone in _zones() else "UTC")
-        zone = fourth.selectbox(say("form.zone"), _zones(), at, key=edit.key("zone"))
+        index = _zones().index(zone if zone in _zones() else "UTC")
+        zone = fourth.selectbox(say("form.zone"), _zones(), index, key=edit.key("zone"))
         wanted, moments = Timetable(cron, ZoneInfo(zone)), [datetime.now(UTC)]
         for _ in range(3):
             moments.append(wanted.next_after(moments[-1]))
@@ -71,7 +71,7 @@ def _in_words(view: View, cron: str) -> str:
 
 
 def _weekdays(view: View) -> dict[int, str]:
-    return {at + 1: get_day_names(locale=view.language)[at] for at in range(7)}
+    return {index + 1: get_day_names(locale=view.language)[index] for index in range(7)}
 
 
 def _moment(view: View, when: datetime, zone: ZoneInfo) -> str:

@@ -91,9 +91,9 @@ def _profile(view: View, edit: Edit) -> Answer:
         "address": view.say("form.profile_elsewhere"),
     }
     now = " ".join(edit.texts("profile")).lower() or DEFAULT_PROFILE
-    at = list(titles).index(now if now in names else "address")
+    index = list(titles).index(now if now in names else "address")
     label = view.say("page.profile")
-    choice = st.selectbox(label, list(titles), at, titles.__getitem__, edit.key("profile-kind"))
+    choice = st.selectbox(label, list(titles), index, titles.__getitem__, edit.key("profile-kind"))
     if choice in (*names, _DRAFT):
         return lambda: [choice]
     return _locations(view, edit, "profile", choice == "upload")

@@ -17,7 +17,7 @@ def form(view: View, edit: Edit) -> None:
     last = next(view.workspace.complete_runs(dataset.name), None)
     outline = last.profile if last else dataset.job.load_profile(view.workspace.imports).outline()
     words, listed = Wording(outline, view.language), edit.listed("thresholds")
-    for at, each in enumerate(listed):
+    for index, each in enumerate(listed):
         scope = [
             words.entity(each.get("entity", "")) or say("threshold.all"),
             each.get("element") and words.element(each["element"]),
@@ -25,8 +25,8 @@ def form(view: View, edit: Edit) -> None:
         ]
         limits = [f"{say(f'form.{m}')}: {words.number(each[m])}" for m in MEASURES if m in each]
         sentence = " · ".join(filter(None, scope + limits))
-        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{at}"), sentence):
-            edit.save({"thresholds": listed[:at] + listed[at + 1 :]})
+        if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{index}"), sentence):
+            edit.save({"thresholds": listed[:index] + listed[index + 1 :]})
     first, second, third, fourth = st.columns([2, 3, 3, 1.5])
     entities = {"": say("ui.all")} | {
         each.name: words.entity(each.name) for each in outline.entities

@@ -99,7 +99,9 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
             (each.name, row.iri) for each in run.profile.entities for row in each.elements
         )
         by_profile[run.manifest.profile, elements].append(run)
-    groups = {f"{at}": group for at, group in enumerate(by_profile.values()) if len(group) > 1}
+    groups = {
+        f"{index}": group for index, group in enumerate(by_profile.values()) if len(group) > 1
+    }
     if not groups:
         return
     st.subheader(view.say("ui.side_by_side"), anchor=False)

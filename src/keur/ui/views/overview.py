@@ -31,8 +31,8 @@ def show(view: View) -> None:
         _cards(view, first)
         if run.status == "complete" and first:
             key = "".join(
-                f'<span class="spread-{at}"></span>{name}'
-                for at, name in enumerate(["0", "1", "2", view.say("ui.more")])
+                f'<span class="spread-{index}"></span>{name}'
+                for index, name in enumerate(["0", "1", "2", view.say("ui.more")])
             )
             st.html(f'<p class="keur aside keur-key">{view.say("ui.spread")}{key}</p>')
     _chart(view)
@@ -77,7 +77,7 @@ def _card(view: View, entity: EntityResult) -> None:
         view.say("column.score").lower(): summary.score(run, entity, words),
     }
     counts = (conforming, *(run.totals.by_violations or {}).get(entity.name, (0, 0, 0)))
-    spread = [(n, view.say(f"ui.spread_{at}", count=n)) for at, n in enumerate(counts)]
+    spread = [(n, view.say(f"ui.spread_{index}", count=n)) for index, n in enumerate(counts)]
     line, trend = "", 0
     earlier = view.baseline and view.baseline.entity(entity.name)
     if view.baseline and earlier and earlier.records:

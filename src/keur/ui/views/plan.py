@@ -23,10 +23,12 @@ def show(view: View) -> None:
         entity = parts.choose_entity(view, names, ["fix"])
         parts.aside(view.say("ui.plan_explained"))
     fixes = [fix for fix in plan if fix.rule.entity == entity]
-    ticked = {at for at in range(len(fixes)) if str(at + 1) in view.parameter("fix").split(",")}
+    ticked = {
+        index for index in range(len(fixes)) if str(index + 1) in view.parameter("fix").split(",")
+    }
     records = next(each.records or 0 for each in run.manifest.entities if each.name == entity)
     now, then = (
-        priorities.conforming_after({fixes[at].key for at in chosen})[entity]
+        priorities.conforming_after({fixes[index].key for index in chosen})[entity]
         for chosen in (set(), ticked)
     )
     with right:
@@ -40,15 +42,15 @@ def show(view: View) -> None:
 
     _chart(view, fixes, now)
 
-    def tick(at: int) -> None:
-        view.set(fix=",".join(str(each + 1) for each in sorted(ticked ^ {at})))
+    def tick(index: int) -> None:
+        view.set(fix=",".join(str(each + 1) for each in sorted(ticked ^ {index})))
 
     shows_all = len(fixes) <= _STEPS or st.toggle(view.say("ui.whole_plan", count=len(fixes)))
     with st.container(gap="xsmall"):
-        for at, fix in enumerate(fixes if shows_all else fixes[:_STEPS]):
+        for index, fix in enumerate(fixes if shows_all else fixes[:_STEPS]):
             box, sentence, link = st.columns([0.5, 5, 1.2], vertical_alignment="center")
-            st.session_state[f"fix-{at}"] = at in ticked
-            box.checkbox(str(at + 1), key=f"fix-{at}", on_change=tick, args=(at,))
+            st.session_state[f"fix-{index}"] = index in ticked
+            box.checkbox(str(index + 1), key=f"fix-{index}", on_change=tick, args=(index,))
             with sentence, st.container(gap=None):
                 parts.text(words.affected(fix.rule, fix.element, fix.records))
                 so_far = view.say("plan.so_far", amount=words.part_of(fix.conforming, records))
@@ -77,7 +79,7 @@ def _chart(view: View, fixes: list[Fix], conforming: int) -> None:
         ),
         view.say("column.score"): line([sound, *(each.sound_pairs for each in fixes)], pairs),
     }
-    steps = [view.say("plan.now"), *(str(at) for at in range(1, len(fixes) + 1))]
+    steps = [view.say("plan.now"), *(str(index) for index in range(1, len(fixes) + 1))]
     figure = charts.trend(steps, lines, words, is_share=True, most_ticks=25)
     figure.update_xaxes(title_text=view.say("plan.after_step"))
     charts.show(figure.update_layout(height=260), "plan")

@@ -75,7 +75,7 @@ def _filters(view: View, wanted: FindingFilter) -> None:
         icon=":material/search:",
         on_change=lambda: view.set(text=st.session_state["search"], page=""),
     )
-    if narrowed := [name for name in _NARROWER[:-1] if getattr(wanted, name)]:
+    if chosen := [name for name in _NARROWER[:-1] if getattr(wanted, name)]:
         left, right = st.columns([5, 1.2], vertical_alignment="center")
         with left:
             parts.text(
@@ -83,7 +83,7 @@ def _filters(view: View, wanted: FindingFilter) -> None:
                     f"{words.split_by(wanted.by)}: {words.segment(wanted.segment)}"
                     if name == "segment"
                     else f"{view.say(f'column.{name}')}: {getattr(wanted, name)}"
-                    for name in narrowed
+                    for name in chosen
                 )
             )
         right.button(
