@@ -221,6 +221,16 @@ def test_a_workspace_of_a_later_format_opens_whole(folder):
         assert {kind for kind, count in changes.items() if count} == {"unchanged", "waived"}
 
 
+def test_the_job_of_an_older_run_is_put_together_again():
+    shutil.copytree(ROOT / "tests/stored/format-3/workspace", "copy")
+    job = Workspace(Path("copy")).run("table").manifest.job
+    assert job.locations == [
+        f"/srv/library/{each}" for each in ("books.ttl", "profile.csv", "books.ttl")
+    ]
+    assert (job.by, job.workers, job.shortcuts) == (("https://schema.org/bookFormat",), None, True)
+    assert job.record_url.template == "https://catalogue.example.org/{id}"
+
+
 def test_a_workspace_of_format_1_opens_whole():
     """The folder was written by the first release, and must never be made again."""
     stored = ROOT / "tests" / "stored" / "format-1"
