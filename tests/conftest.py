@@ -1,3 +1,4 @@
+import gc
 import os
 from collections import Counter
 from contextlib import ExitStack, closing
@@ -21,6 +22,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 # The tests start hundreds of commands, and each would compile all of keur again.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# The command does the same: a run makes millions of small tuples and hardly a cycle.
+gc.set_threshold(100_000)
 
 
 @pytest.fixture(autouse=True)
@@ -58,7 +61,8 @@ def pytest_generate_tests(metafunc):
         on_all = metafunc.config.getoption("--all-stores") or any(
             metafunc.definition.iter_markers("every_store")
         )
-        kinds = [Fuseki, Virtuoso] + [CurrentVirtuoso, Oxigraph, Rdf4j, Blazegraph] * on_all
+        others = (CurrentVirtuoso, Oxigraph, Rdf4j, Blazegraph) * on_all
+        kinds = [Fuseki, Virtuoso, *(pytest.param(each, marks=pytest.mark.slow) for each in others)]
         metafunc.parametrize("server", kinds, ids=lambda kind: kind.__name__, indirect=True)
 
 

@@ -41,6 +41,7 @@ def test_case_on_a_server_in_three_ways(name, server):
     assert run_three_ways(server.url, case.profile).status == "complete"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_case_with_its_spellings_written_as_long_lists(name, virtuoso, monkeypatch):
     """A real catalogue has more spellings than a case, and so gets queries of another shape."""

@@ -86,6 +86,7 @@ def test_on_virtuoso(virtuoso):
     assert "On Virtuoso this query can misjudge" in by_id["Expression/P20219/bad_format"]
 
 
+@pytest.mark.slow
 def test_the_command_writes_a_commented_file_per_rule():
     assert command("profile", "queries", "-o", "out").returncode == 0
     assert len(list(Path("out").glob("*.rq"))) == len(queries("rdanl"))

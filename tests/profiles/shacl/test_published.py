@@ -27,6 +27,7 @@ def compare(folder, source_of):
     assert wrong == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
 def test_from_files(reference, name):
     compare(reference / "shacl" / name, lambda file: file)

@@ -94,6 +94,7 @@ def test_on_a_file(seed):
     assert_same_as_pyshacl(checked, triples, profile)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100, 104))
 def test_on_fuseki_in_several_graphs(fuseki, seed):
     random = Random(seed)
