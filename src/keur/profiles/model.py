@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
+from pathlib import PurePath
 from typing import Literal
 
 from keur.constraints.base import AnyConstraint
@@ -119,7 +120,9 @@ class Problem:
     def in_brief(self) -> Message:
         """Its place, and the text that it is about."""
         about = self.message.parameters.get("text") or self.message.parameters.get("shape", "")
-        return message("profile.in_brief", file=self.file, row=str(self.place), text=about)
+        return message(
+            "profile.in_brief", file=PurePath(self.file).name, row=str(self.place), text=about
+        )
 
 
 def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:

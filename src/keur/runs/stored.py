@@ -105,7 +105,7 @@ class StoredRun:
     def unenforced(self) -> Message | None:
         """Names the rules that did not run. The run's notes say why."""
         rules = self.manifest.unenforced
-        return message("coverage.rules", count=len(rules), rules=some(rules, 5)) if rules else None
+        return message("coverage.rules", count=len(rules), rules=some(rules, 3)) if rules else None
 
     @property
     def exit_status(self) -> int:

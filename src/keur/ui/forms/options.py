@@ -1,5 +1,6 @@
 """The options of a check that most datasets do without, each with a field of its kind."""
 
+import re
 from collections.abc import Callable, Collection
 
 import streamlit as st
@@ -29,17 +30,14 @@ def _field(view: View, edit: Edit, option: Option) -> object:
     """What was typed. It is empty or None where the option keeps its default."""
     label, key = view.say(f"form.{option.key}"), edit.key(option.key)
     hint = catalogue(view.language).get(f"form.{option.key}_help")
-    seen, (low, high) = edit.seen.get(option.key), option.limits
+    seen = edit.seen.get(option.key)
     match option.kind:
         case "switch":
             is_on = st.checkbox(label, option.default if seen is None else seen, key, hint)
             return None if is_on == option.default else is_on
-        case "count":
-            return st.number_input(label, int(low), int(high), seen, key=key, help=hint)
-        case "seconds":
-            now = None if seen is None else float(seen)
-            seconds = st.number_input(label, low, float(high), now, 1.0, "%g", key, hint)
-            return seen if seconds == now else seconds
+        case "count" | "seconds":
+            # A number field cannot be emptied once it has a value.
+            return _number(st.text_input(label, str(seen or ""), key=key, help=hint).strip())
         case "text":
             return st.text_input(label, str(seen or ""), key=key, help=hint).strip()
     if option.kind == "pairs":
@@ -50,3 +48,10 @@ def _field(view: View, edit: Edit, option: Option) -> object:
     stored = {public_address(each): each for each in lines}
     text = st.text_area(label, "\n".join(stored), key=key, help=hint)
     return [stored.get(each, each) for each in map(str.strip, text.splitlines()) if each]
+
+
+def _number(text: str) -> object:
+    """Any other text is kept, so that saving refuses it with its key."""
+    if not re.fullmatch(r"[0-9]{1,9}([.,][0-9]+)?", text) or not text.strip("0.,"):
+        return text
+    return int(text) if text.isdecimal() else float(text.replace(",", "."))

@@ -38,11 +38,12 @@ def show(view: View) -> None:
     _chart(view)
     _cards(view, entities[len(first) :])
     if perfect:
+        key = "ui.all_conform_so_far" if run.unenforced else "ui.all_conform"
         names = tuple(
             f"{view.words.entity(each.name)} ({view.words.number(each.records or 0)})"
             for each in perfect
         )
-        parts.text(view.say("ui.all_conform", entities=names), "up")
+        parts.text(view.say(key, entities=names), "up")
     if run.status == "complete" and (remarks := summary.caveats(run, view.words)):
         parts.notice("warning", *remarks)
     if fixes := Priorities(run).plan():
