@@ -14,6 +14,7 @@ from keur.monitor.config import config_of
 from keur.runs.job import Job
 from keur.runs.options import OF_THE_SOURCE, OPTIONS
 from keur.ui import actions, background
+from tests.servers import free_port
 from tests.support import EX, ROOT, books, in_process, turtle, wait_for, workspace, write
 
 # For each option, a value that is not its default.
@@ -92,3 +93,17 @@ def test_the_docs_list_every_option_with_its_key():
     assert {(flag, metavar.replace("\\", ""), key) for flag, metavar, key in listed} == {
         (each.flag, each.metavar, each.key) for each in OPTIONS.values()
     }
+
+
+def test_a_run_that_could_not_start_keeps_no_password_from_any_address():
+    address = f"http://name:s3cret@127.0.0.1:{free_port()}/"
+    given = {
+        "source": address,
+        "profile": address,
+        "vocabularies": address,
+        "links": f"{EX}={address}",
+    }
+    write("keur.toml", tomlkit.dumps({"datasets": {"books": given}}))
+    assert in_process("run") == 2
+    files = list(workspace().run("books").folder.iterdir())
+    assert [each.name for each in files if b"s3cret" in each.read_bytes()] == []

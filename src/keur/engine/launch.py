@@ -100,10 +100,10 @@ def record_failure(job: Job, cause: Message, workspace: Workspace) -> StoredRun:
 
     with workspace.scratch() as scratch, _explaining(workspace):
         draft = _made(scratch / "run")
-        store_nothing(job.profile[0], draft, scratch)
-        return workspace.publish(
-            draft, replace(_blank_manifest(job, job.profile[0]), problems=(cause,))
-        )
+        # The profile could not be read, so it goes by what it was called, without any secret.
+        name = job.public().profile[0]
+        store_nothing(name, draft, scratch)
+        return workspace.publish(draft, replace(_blank_manifest(job, name), problems=(cause,)))
 
 
 @contextmanager
