@@ -55,3 +55,15 @@ def test_a_threshold_can_be_missed_but_not_met(most, status):
     dataset = '[datasets.a]\nsource = "data.ttl"\nprofile = "p.csv"\n'
     write("keur.toml", f"{dataset}[[datasets.a.thresholds]]\nmax_violations = {most}")
     assert in_process("run") == status
+
+
+@pytest.mark.parametrize("joint", [" and ", " AND ", " && ", ", "])
+def test_two_conditions_that_must_both_hold_are_refused(joint):
+    profile = write("p.csv", f'{HEADER},,sdo:isbn,TRUE,,,,,,"sdo:name = A{joint}sdo:genre = B"')
+    with pytest.raises(keur.KeurError, match=r"row 3: .* must both hold"):
+        keur.check(turtle(SOUND), profile)
+
+
+def test_a_value_with_and_in_it_is_one_value():
+    profile = write("p.csv", f"{HEADER},,sdo:isbn,TRUE,,,,,,sdo:name = War and Peace: a novel")
+    assert run(turtle(':a a sdo:Book ; sdo:name "War and Peace: a novel" .'), profile).count() == 1

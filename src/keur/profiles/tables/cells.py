@@ -61,6 +61,8 @@ _HOLDS_BY_IRI = {
     "copyright date": r"http://rdaregistry\.info/Elements/m/P30007|.*/terms/dateCopyrighted",
 }
 _ANY_LITERAL = {RDFS + "Literal", RDF + "PlainLiteral"}
+# What follows "and" would else be read as part of the first condition's value.
+_SECOND_CONDITION = re.compile(r"(?i)\s(and|en|&&?)\s+<?[\w-]+:\S|,\s*<?[\w-]+:\S+\s+(!?=|>)")
 
 
 class Cells(RowReader):
@@ -141,6 +143,9 @@ class Cells(RowReader):
             element = parts and self.draft.element_set.canonical(self.draft.expanded(parts[1]))
             if not element or (parts[2] == ">" and not parts[3].isdecimal()):
                 self.draft.report("error", self.row, "bad_condition", text=text)
+                continue
+            if _SECOND_CONDITION.search(text):
+                self.draft.report("error", self.row, "two_conditions", text=text)
                 continue
             values = [unquoted(each.strip()) for each in re.split(r"\|", parts[3] or "") if each]
             for value in values:
