@@ -119,7 +119,7 @@ class Problem:
 
     def in_brief(self) -> Message:
         """Its place, and the text that it is about."""
-        about = self.message.parameters.get("text") or self.message.parameters.get("shape", "")
+        about = self.message.parameters.get("text") or self.message.parameters.get("shape")
         return message(
             "profile.in_brief", file=PurePath(self.file).name, row=str(self.place), text=about
         )

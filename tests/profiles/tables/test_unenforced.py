@@ -14,6 +14,8 @@ ROWS = {
     "scheme": (",,sdo:genre,,Harbour genres,,,,,", "Harbour genres"),
     "constraint type": (",,sdo:genre,,,3,maxWords,,,", "maxWords"),
     "shape": (",,sdo:author,,,,,Writer,,", "Writer"),
+    "no property": (",,,TRUE,,a|b,picklist,,,", "p.csv, row 3"),
+    "no values": (",,sdo:genre,,,,picklist,,,", "row 3 (picklist)"),
     "nested unique": (
         ",,sdo:author,,,,,Person; Org,,\nPerson,,sdo:email,,,,,,TRUE,sdo:name\nOrg,,sdo:url,,,,,,,",
         "row 4 (Person)",
@@ -67,3 +69,19 @@ def test_two_conditions_that_must_both_hold_are_refused(joint):
 def test_a_value_with_and_in_it_is_one_value():
     profile = write("p.csv", f"{HEADER},,sdo:isbn,TRUE,,,,,,sdo:name = War and Peace: a novel")
     assert run(turtle(':a a sdo:Book ; sdo:name "War and Peace: a novel" .'), profile).count() == 1
+
+
+@pytest.mark.parametrize(
+    ("column", "cell", "status"),
+    [
+        ("uniqe", "TRUE", 2),
+        ("mandatroy", "TRUE", 2),
+        ("groupObligation", "M", 2),
+        ("MARC", "245", 0),
+    ],
+)
+def test_a_column_that_was_meant_as_a_rule(column, cell, status):
+    profile = write(
+        "p.csv", f"shapeID,target,propertyID,{column}\nBook,sdo:Book,sdo:name,{cell}\n,,,"
+    )
+    assert run(turtle(SOUND), profile).exit_status == status

@@ -88,8 +88,11 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
         labels = row.labels("shapeLabel") | labels
         if cells.flag("closed"):
             closed_but_for = cells.terms("ignoreProps")
-        if row["group"] and cells.obligation("groupObligation") == "M":
-            groups[row["group"]] = None
+        if cells.obligation("groupObligation") == "M":
+            if row["group"]:
+                groups[row["group"]] = None
+            else:
+                draft.report("unenforced", row, "no_group", text="groupObligation")
         if template := cells.template():
             template = replace(template, shapes=_shapes_named(template, row, names, draft))
             twins = [other for _, other in found if other.key == template.key]

@@ -1,5 +1,7 @@
 """Reads DCTAP sheets and their prefix tables."""
 
+from difflib import get_close_matches
+
 from keur.profiles.tables.draft import COLUMNS, Draft, Row, squeezed
 from keur.profiles.tables.sheets import Sheet
 
@@ -13,6 +15,11 @@ _COLUMN_BY_HEADING = {squeezed(column): column for column in COLUMNS} | {
     **dict.fromkeys(["max", "maxoccur", "maxoccurs"], "maxCount"),
     **dict.fromkeys(["notes", "comment", "comments", "remark", "remarks"], "note"),
 }
+_RULE_COLUMNS = [
+    heading
+    for heading, column in _COLUMN_BY_HEADING.items()
+    if not column.endswith(("Label", "note", "ID"))
+]
 _REMARKS = ("note", "comment", "description", "definition", "example", "opm", "remark")
 _ABOUT_SHAPE = ("shape", "target", "group", "closed", "ignoreProps", "note")
 _NAMESPACE_HEADINGS = ("namespace", "uri", "iri", "namespaceuri", "namespaceiri")
@@ -55,7 +62,7 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
             draft.report("note", row, "no_shape_id", shape=shape)
         about_shape = (name.startswith(_ABOUT_SHAPE) for name in row.cells)
         if not row["propertyID"] and "propertyID" in columns and not all(about_shape):
-            draft.report("warning", row, "no_property")
+            draft.report("unenforced" if row.asks_something else "warning", row, "no_property")
         row.cells["shapeID"] = shape
         draft.rows.append(row)
 
@@ -72,6 +79,11 @@ def _columns(header: list[str], place: Row, draft: Draft) -> list[str]:
             if column in columns and column != "note":
                 draft.report("warning", place, "duplicate_column", column=column)
         elif heading and not squeezed(name).startswith(_REMARKS):
-            draft.report("warning", place, "unknown_column", column=heading)
+            # A heading that is nearly one of keur's was meant to hold rules.
+            if near := get_close_matches(squeezed(name), _RULE_COLUMNS, n=1, cutoff=0.88):
+                meant = _COLUMN_BY_HEADING[near[0]]
+                draft.report("unenforced", place, "misspelt_column", text=heading, near=meant)
+            else:
+                draft.report("warning", place, "unknown_column", column=heading)
         columns.append(column)
     return columns

@@ -59,6 +59,12 @@ class Row:
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
 
+    @property
+    def asks_something(self) -> bool:
+        """Whether it holds more than what a spreadsheet fills into its empty rows."""
+        is_needed = self["mandatory"].lower() in ("true", "yes", "1") or self["obligation"] == "M"
+        return is_needed or any(map(self.__getitem__, ("valueConstraint", "scheme", "valueShape")))
+
     def labels(self, column: str) -> dict[str, str]:
         """The column's text as English, and that of `column@nl` and the like."""
         return {

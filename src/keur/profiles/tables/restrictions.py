@@ -29,7 +29,7 @@ def restriction_in(cells: RowReader, is_type_row: bool) -> Restriction | None:
         return None
     if not text:
         if written:
-            cells.draft.report("warning", cells.row, "empty_constraint", text=written)
+            cells.draft.report("unenforced", cells.row, "empty_constraint", text=written)
         return None
     if kind == "IRIstem" or (is_type_row and kind in (None, "picklist")):
         return Restriction(kind or "picklist", cells.iris("valueConstraint"))
