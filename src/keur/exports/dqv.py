@@ -5,6 +5,7 @@ from typing import BinaryIO, NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from keur.exports.summary import coverage
 from keur.exports.turtle import described, name, own_iri, write_turtle
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -18,7 +19,8 @@ class Measurement(NamedTuple):
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    write_turtle(file, wording.say("export.dqv_header"), _triples(run, wording))
+    remarks = [wording.say("export.dqv_header"), *coverage(run, wording)]
+    write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:

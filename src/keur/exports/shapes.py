@@ -33,7 +33,10 @@ def as_shacl(profile: Profile, language: str, own_elements_only: bool = False) -
     if own_elements_only:
         remarks.append("shapes.plain")
     triples = _Shapes(profile, wording, own_elements_only).triples()
-    write_turtle(file, "\n".join(map(wording.say, remarks)), triples, profile.prefixes)
+    unenforced = map(wording.text, profile.described("unenforced"))
+    write_turtle(
+        file, "\n".join([*map(wording.say, remarks), *unenforced]), triples, profile.prefixes
+    )
     return file.getvalue().decode()
 
 

@@ -11,6 +11,7 @@ from pyoxigraph import Triple
 
 from keur.checks import CHECKS
 from keur.constraints.requirement import ShaclShape
+from keur.exports.summary import coverage
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
 from keur.profiles.outline import Origin
@@ -36,7 +37,8 @@ _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    write_turtle(file, wording.say("export.shacl_header"), _triples(run, wording))
+    remarks = [wording.say("export.shacl_header"), *coverage(run, wording)]
+    write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:

@@ -1,6 +1,7 @@
 """A table's rule that did not run allows no exit status 0, however the run is looked at."""
 
 import json
+from pathlib import Path
 
 import pytest
 
@@ -39,8 +40,8 @@ def test_violations_are_a_verdict_with_the_rule_beside_it(name):
     checked = run(turtle(FAULTY), write("p.csv", HEADER + rows))
     assert (checked.status, checked.exit_status, checked.problems) == ("complete", 1, ())
     assert word in json.loads(exported(checked, "json"))["coverage"]["unchecked_rules"][0]
-    for form in ("html", "markdown", "junit"):
-        assert word in exported(checked, form).decode()
+    for form in ("html", "markdown", "junit", "shacl", "dqv"):
+        assert word in exported(checked, form).decode().replace("\n# ", " ")
 
 
 def test_waiving_the_last_violation_leaves_no_verdict():
@@ -85,3 +86,12 @@ def test_a_column_that_was_meant_as_a_rule(column, cell, status):
         "p.csv", f"shapeID,target,propertyID,{column}\nBook,sdo:Book,sdo:name,{cell}\n,,,"
     )
     assert run(turtle(SOUND), profile).exit_status == status
+
+
+@pytest.mark.parametrize("name", sorted(ROWS.keys() - {"no property"}))
+def test_converting_or_exporting_the_table_does_not_hide_the_rule(name):
+    write("p.csv", HEADER + ROWS[name][0])
+    in_process("profile", "convert", "p.csv", "--output=converted.csv")
+    assert run(turtle(SOUND), "converted.csv").exit_status == 2
+    in_process("profile", "export", "p.csv", "--output=shapes.ttl")
+    assert "p.csv, row" in Path("shapes.ttl").read_text(encoding="utf-8")

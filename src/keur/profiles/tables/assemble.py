@@ -20,6 +20,13 @@ from keur.profiles.tables.writing import as_dctap
 from keur.rdf import abbreviate, is_iri, local_name, namespace
 from keur.vocabulary.elementset import Definition, ElementSet
 
+_CELLS = {
+    "unknown_scheme": ("scheme",),
+    "undefined_shape": ("valueShape",),
+    "unknown_constraint": ("valueConstraint", "valueConstraintType"),
+    "empty_constraint": ("valueConstraintType",),
+}
+"""For a kind of rule that does not run, the cells that a converted table must keep."""
 _SCHEMA_ORG = ("http://schema.org/", "https://schema.org/")
 
 
@@ -95,6 +102,7 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
                 draft.report("unenforced", row, "no_group", text="groupObligation")
         if template := cells.template():
             template = replace(template, shapes=_shapes_named(template, row, names, draft))
+            template = replace(template, unenforced=_unenforced_cells(row, draft))
             twins = [other for _, other in found if other.key == template.key]
             if all(
                 replace(o, labels=template.labels, remark=template.remark) != template
@@ -114,6 +122,12 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
     return Shape(
         name, labels or {"en": name}, templates, classes, others, tuple(groups), closed_but_for
     )
+
+
+def _unenforced_cells(row: Row, draft: Draft) -> tuple[tuple[str, str], ...]:
+    own = (each for each in draft.problems if (each.file, each.place) == (row.file, row.number))
+    keys = {each.message.key.removeprefix("profile.") for each in own}
+    return tuple((column, row[column]) for key in keys & _CELLS.keys() for column in _CELLS[key])
 
 
 def _shapes_named(

@@ -68,6 +68,8 @@ class Template:
     unique: str = ""
     differs_from: str = ""
     remark: dict[str, str] = field(default_factory=dict)
+    unenforced: tuple[tuple[str, str], ...] = field(default=(), compare=False)
+    """Where keur cannot run the row's rule, its cells as they were written."""
 
     @property
     def key(self) -> str:

@@ -91,6 +91,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "differsFrom": _short([row.differs_from]),
         **{column: "TRUE" for column, is_set in flags.items() if is_set},
         **_labels("note", row.remark),
+        **dict(row.unenforced),
     }
 
 
