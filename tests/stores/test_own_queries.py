@@ -69,3 +69,51 @@ def test_an_error_inside_a_function_is_not_taken_for_false():
     profile = shapes("$this :t ?t FILTER(:f(?t))")
     profile.write_text(profile.read_text() + function)
     assert run(turtle(':a a :A ; :t "(" .'), profile).status == "incomplete"
+
+
+def extreme(name):
+    return f"{{ SELECT $this ({name}(?v) AS ?m) {{ $this :p ?v }} GROUP BY $this }}"
+
+
+# By name: the values of :p, and a query that must match.
+AS_WRITTEN = {
+    "the highest": ('9.50, 3.25, "7"^^xsd:int', f"{extreme('MAX')} $this :p ?m FILTER(?m > 9)"),
+    "the lowest": (
+        '"5"^^xsd:int, 10',
+        f"{extreme('MIN')} FILTER(STRENDS(STR(DATATYPE(?m)), '#int'))",
+    ),
+    "the highest of none": (
+        "1",
+        "{ SELECT $this (MAX(?v) AS ?m) { $this :no ?v } } FILTER(!BOUND(?m))",
+    ),
+    "the highest as a test": ("01, 02", "$this :p ?v } GROUP BY $this HAVING(MAX(?v) = 2) #"),
+    "joined": ("01", "$this :p ?v } GROUP BY $this HAVING(GROUP_CONCAT(?v) = '01') #"),
+    "bare numbers": (
+        "007, +4, 1e0, -0.50, .5",
+        "$this :p 007, +4, 1e0, -0.50, .5 FILTER(3 +4 = 007)",
+    ),
+    "a group before a letter": (
+        '"978-1"',
+        "$this :p ?v FILTER(REPLACE(?v, '^(978)-', '$1x') = '978x1')",
+    ),
+    "a group before a digit": (
+        '"a"',
+        r"$this :p ?v FILTER(REPLACE(?v, '(a)', '$10\\\\$') = 'a0$')",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", AS_WRITTEN)
+def test_a_query_sees_and_gives_literals_as_written(name):
+    values, body = AS_WRITTEN[name]
+    assert accused(run_three_ways(turtle(f":a a :A ; :p {values} ."), shapes(body))) == "a"
+
+
+def test_a_malformed_term_can_be_a_focus_node():
+    data = turtle(f'<{EX}a b> a :A ; :p "x"@nederlandse .')
+    nested = f'sh:sparql [ sh:select "SELECT $this {{ ?any <{EX}p> $this }}" ]'
+    profile = shapes("$this :p ?v")
+    profile.write_text(
+        f"{profile.read_text()} :S sh:property [ sh:path :p ; sh:node [ {nested} ] ] ."
+    )
+    assert accused(run_three_ways(data, profile)) == "a ba b"

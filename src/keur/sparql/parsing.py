@@ -21,10 +21,11 @@ _SIGNS = {"UnaryNot": "!", "UnaryMinus": "-", "UnaryPlus": "+"}
 _INVERSE = iri("urn:keur:inverse")
 _TOKEN = re.compile(
     r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'(?:[^\\]|\\.)*?\'{3,5}|"(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*\''''
-    r"|<[^<>\s\"{}|^`]*>|#[^\n]*|\s+|\^\^|[+-]?\d*\.\d+(?:[eE][+-]?\d+)?|[+-]\d+"
+    r"|<[^<>\s\"{}|^`]*>|#[^\n]*|\s+|\^\^|[+-]?(?:\d*\.\d+|\d+)(?:[eE][+-]?\d+)?"
     r"|[?$]\w+|(?:[\w:%]|\\.)(?:[\w:%-]|\\.|\.(?=\w))*|.",
     re.DOTALL,
 )
+_ODD_NUMBER = re.compile(r"\+[\d.]*\d|-?0\d[\d.]*|-?\.\d+|-\d+\.\d+|[+-]?[\d.]+[eE][+-]?\d+")
 
 
 class ParsedQuery(NamedTuple):
@@ -89,10 +90,13 @@ def _respelled(text: str) -> str:
             # It allows no space between a path and its repetition mark.
             while tokens and (tokens[-1].isspace() or tokens[-1].startswith("#")):
                 tokens.pop()
-        elif re.fullmatch(r"-\d*\.\d+", token) and brackets[-1] == "{":
-            # It fails on a negative decimal in a triple. In round brackets, it may be a
-            # subtraction.
-            token = f' "{token}"^^<{XSD}decimal>'
+        elif _ODD_NUMBER.fullmatch(token) and (token[0] not in "+-" or brackets[-1] == "{"):
+            # It makes 7 of 007, and fails on a negative decimal in a triple. In round brackets, a
+            # sign may be an operator.
+            datatype = (
+                "double" if "e" in token.lower() else "decimal" if "." in token else "integer"
+            )
+            token = f' "{token}"^^<{XSD}{datatype}>'
         tokens.append(token)
     return "".join(tokens)
 

@@ -7,10 +7,10 @@ from typing import Any
 from pyoxigraph import NamedNode
 
 from keur.errors import QueryError, reason
-from keur.rdf import Term, typed_literal
+from keur.rdf import Term, datatypes, typed_literal
 from keur.stores import literals, regexes
 from keur.stores.nodes import ANY_TERM, Nodes, decoded_term
-from keur.stores.unwrapping import UNWRAP, WRAPPING_STRDT
+from keur.stores.unwrapping import EXTREMES, UNWRAP, WRAPPING_STRDT
 
 Function = Callable[..., Term | None]
 """It takes terms as they were written. None is SPARQL's error."""
@@ -33,6 +33,10 @@ class Callbacks:
             for name, each in functions.items()
         }
         self.by_name[NamedNode(UNWRAP.text)] = lambda node: nodes.of(nodes.term(node))
+        self.aggregates: dict[NamedNode, Callable[[], Any]] = {
+            NamedNode(EXTREMES[name].text): partial(_Extreme, nodes, sign)
+            for name, sign in (("MIN", -1), ("MAX", 1))
+        }
 
     def require_success(self) -> None:
         """Oxigraph takes an exception for SPARQL's error, which a FILTER would pass over."""
@@ -52,6 +56,27 @@ class Callbacks:
                 error if is_explained else QueryError("answer.rejected", cause=cause)
             )
             return None
+
+
+class _Extreme:
+    """MIN or MAX, giving the term that it was given. Oxigraph's own give only that term's value."""
+
+    def __init__(self, nodes: Nodes, sign: int) -> None:
+        self._nodes, self._sign = nodes, sign
+        self._best: tuple[Term, object] | None = None
+
+    def accumulate(self, node: object) -> None:
+        term = self._nodes.term(node)
+        if self._best is None or _order(term, self._best[0]) == self._sign:
+            self._best = term, node
+
+    def finish(self) -> object:
+        return self._best and self._best[1]
+
+
+def _order(one: Term, other: Term) -> int:
+    """As in ORDER BY. SPARQL leaves the order of unlike literals open, so their texts decide."""
+    return datatypes.order(one, other) or (one > other) - (one < other)
 
 
 def _with_datatype(text: Term, datatype: Term) -> Term | None:

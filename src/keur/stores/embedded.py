@@ -199,6 +199,7 @@ class EmbeddedStore:
                 default_graph=[*self._checked] or None,
                 named_graphs=[*self._graphs] or None,
                 custom_functions=callbacks.by_name,
+                custom_aggregate_functions=callbacks.aggregates,
             )
             assert isinstance(answer, pyoxigraph.QuerySolutions)
             # Serialising runs the whole query in Rust, while other threads have the interpreter.

@@ -1,12 +1,14 @@
 """Passes terms into the embedded store that SPARQL's text cannot name, such as blank nodes."""
 
+import json
 from collections.abc import Iterator, Sequence
+from typing import cast
 
 import msgspec
-from pyoxigraph import BlankNode, Literal, NamedNode
+from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
 
 from keur.files.load import term_of
-from keur.rdf import Term, iri, literal
+from keur.rdf import Term, iri, is_language_tag, literal
 from keur.sparql import tree
 from keur.sparql.tree import GraphPattern, Var
 from keur.sparql.writer import is_writable
@@ -33,6 +35,24 @@ def decoded_term(code: str) -> Term:
     return msgspec.json.decode(bytes.fromhex(code), type=Term)
 
 
+def named_node(text: str) -> NamedNode:
+    """Also for a malformed IRI, which the data may hold."""
+    try:
+        return NamedNode(text)
+    except ValueError:
+        escaped = "".join(f"\\U{ord(each):08X}" for each in text)
+        return cast(NamedNode, _parsed(f"<{escaped}>"))
+
+
+def _parsed(written: str) -> object:
+    """Only Oxigraph's lenient parser makes a malformed term."""
+    try:
+        (quad,) = parse(f"<a:> <a:> {written} .", RdfFormat.N_TRIPLES, lenient=True)
+    except SyntaxError as error:
+        raise ValueError(error.msg) from None
+    return quad.object
+
+
 class Nodes:
     """Turns keur's terms into Oxigraph's and back. An endpoint's blank nodes keep their labels."""
 
@@ -41,9 +61,12 @@ class Nodes:
 
     def of(self, term: Term) -> NamedNode | BlankNode | Literal:
         if term.kind == "iri":
-            return NamedNode(term.text)
+            return named_node(term.text)
         if term.kind == "literal":
-            datatype = NamedNode(term.datatype) if term.datatype else None
+            if term.language and not is_language_tag(term.language):
+                text = json.dumps(term.text, ensure_ascii=False)
+                return cast(Literal, _parsed(f"{text}@{term.language}"))
+            datatype = named_node(term.datatype) if term.datatype else None
             return Literal(term.text, language=term.language or None, datatype=datatype)
         if term.text.isascii() and term.text.isalnum():
             return BlankNode(term.text)

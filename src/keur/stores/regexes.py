@@ -53,7 +53,9 @@ def with_python(query: Tree, ask: Asking) -> Tree:
     """The query, with keur's own functions wherever the store cannot run a pattern."""
 
     def change(node: object) -> Call | None:
-        if not (isinstance(node, Call) and _is_regex(node)) or can_run(ask, node):
+        if not (isinstance(node, Call) and _is_regex(node)):
+            return None
+        if can_run(ask, node) and not _has_references(node):
             return None
         return Call(IN_PYTHON[str(node.name).upper()], with_python(node.arguments, ask))
 
@@ -79,11 +81,15 @@ def replaced(text: Term, pattern: Term, new: Term, flags: Term | None = None) ->
         def part(mark: re.Match[str]) -> str:
             if mark[1]:
                 return mark[1]
-            group = int(mark[2])
-            return (found[group] or "") if group <= compiled.groups else ""
+            # A further digit belongs to the number only if there is such a group.
+            digits = mark[2]
+            while digits[1:] and int(digits) > compiled.groups:
+                digits = digits[:-1]
+            group = found[int(digits)] if int(digits) <= compiled.groups else ""
+            return (group or "") + mark[2][len(digits) :]
 
         is_verbatim = flags and "q" in flags.text
-        return new.text if is_verbatim else re.sub(r"\\([\\$])|\$([0-9])", part, new.text)
+        return new.text if is_verbatim else re.sub(r"\\([\\$])|\$([0-9]{1,9})", part, new.text)
 
     with patterns.in_time():
         return text._replace(text=compiled.sub(filled, text.text, timeout=patterns.MOST_SECONDS))
@@ -91,6 +97,14 @@ def replaced(text: Term, pattern: Term, new: Term, flags: Term | None = None) ->
 
 def _is_regex(function: Call) -> bool:
     return isinstance(function.name, str) and function.name.upper() in IN_PYTHON
+
+
+def _has_references(function: Call) -> bool:
+    """Oxigraph reads the `$` and `\\` in a replacement as Rust does, so that `$1x` is one name."""
+    if str(function.name).upper() != "REPLACE":
+        return False
+    new = function.arguments[2]
+    return not isinstance(new, Term) or bool(re.search(r"[$\\]", new.text))
 
 
 def _are_texts(*terms: Term | None) -> bool:

@@ -25,7 +25,8 @@ from keur.stores.literals import stored
 from keur.stores.protocol import AS_WRITTEN
 
 WRAPPING_STRDT, UNWRAP = iri("urn:keur:strdt"), iri("urn:keur:unwrap")
-"""Functions of the embedded store."""
+EXTREMES = {"MIN": iri("urn:keur:min"), "MAX": iri("urn:keur:max")}
+"""Functions and aggregates of the embedded store."""
 
 _TAKE_TERMS = ("STR", "SAMETERM", "BOUND", "ISLITERAL", "ISIRI", "ISURI", "ISBLANK", "COUNT")
 
@@ -68,6 +69,11 @@ def _as_term(expression: Expression) -> Expression:
         return call("IF", call("isLiteral", term), _datatype(term), call("DATATYPE", term))
     if name == "STRDT":
         return Call(WRAPPING_STRDT, tuple(map(_as_value, arguments)))
+    if name in EXTREMES:
+        return Call(EXTREMES[name], (_as_term(arguments[0]),))
+    if name == "GROUP_CONCAT":
+        # Other stores join the texts of numbers and IRIs too.
+        return replace(expression, arguments=(call("STR", _as_term(arguments[0])), *arguments[1:]))
     if name == "IF":
         return call("IF", _as_value(arguments[0]), *map(_as_term, arguments[1:]))
     takes_terms = name in (*_TAKE_TERMS, "COALESCE") or _passes_terms_on(expression)
@@ -84,7 +90,7 @@ def _as_value(expression: Expression) -> Expression:
             return call("IF", call("COALESCE", is_wrapped, False), value, expression)
         case Term() if stored(expression) != expression:
             return call("STRDT", expression.text, iri(expression.datatype))
-        case Call() if _name_of(expression) in ("IF", "COALESCE", "STRDT"):
+        case Call() if _name_of(expression) in ("IF", "COALESCE", "STRDT", *EXTREMES):
             return replace(expression, arguments=tuple(map(_as_value, expression.arguments)))
         case Call() if _passes_terms_on(expression):
             return Call(UNWRAP, (_as_term(expression),))
