@@ -9,7 +9,7 @@ from keur.constraints.cardinality import MinCount
 from keur.constraints.registry import READERS
 from keur.constraints.results import ValidationResult
 from keur.sparql import paths
-from tests.support import EX, books, found, run, turtle
+from tests.support import EX, books, found, run, turtle, write
 from tests.ways import run_three_ways
 
 
@@ -78,3 +78,14 @@ def test_a_rule_whose_output_nothing_reads_is_run_all_the_same_in_the_plain_way(
         for each in (True, False)
     ]
     assert uncovered == [(), (EX + "unread",)]
+
+
+@pytest.mark.parametrize("wanted", ["true", "1"])
+def test_a_condition_tells_a_boolean_from_a_digit(wanted):
+    header = "shapeID,target,propertyID,mandatory,appliesIf\n"
+    profile = write("p.csv", f"{header}A,sdo:Book,sdo:name,TRUE,sdo:flag = {wanted}")
+    values = {"true": "true", "1": '"1"^^xsd:boolean', "0": "0"}
+    data = turtle(
+        "".join(f":b{key} a sdo:Book ; sdo:flag {each} . " for key, each in values.items())
+    )
+    assert found(run_three_ways(data, profile)) == {(f":b{wanted}", "sdo:name", "missing")}

@@ -103,3 +103,11 @@ def test_blazegraph_in_triples_mode_is_checked_and_repaired(started):
 
 def test_the_repair_file_runs_on_virtuoso(virtuoso):
     assert_repaired(virtuoso)
+
+
+def test_a_store_that_keeps_a_boolean_as_written_is_believed():
+    """Fuseki does so in memory, though not in TDB2."""
+    shapes = ':S sh:targetClass :A ; sh:property [ sh:path :p ; sh:in ( "1"^^xsd:boolean ) ] .'
+    with FakeEndpoint(turtle(":a a :A ; :p true .")) as endpoint:
+        endpoint.respond = lambda r: r.send(body=r.answer.replace(b'"true"', b'"1"'))
+        assert run(endpoint.url, turtle(shapes, "shapes.ttl")).exit_status == 0

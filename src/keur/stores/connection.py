@@ -266,9 +266,17 @@ class Connection:
 
     def _solutions(self, page: Rows, query: Query) -> Iterator[Solution]:
         rows = page.solutions(query.tree.columns, query.may_be_unbound)
-        if not self.client.dialect.folds_numbers:
-            return rows
-        return (tuple(map(_as_integer, row)) for row in rows)
+        if self.client.dialect.gives_booleans_as_digits:
+            return (tuple(map(_as_word, row)) for row in rows)
+        if self.client.dialect.folds_numbers:
+            return (tuple(map(_as_integer, row)) for row in rows)
+        return rows
+
+
+def _as_word(term: Term) -> Term:
+    if term.datatype != XSD + "boolean":
+        return term
+    return term._replace(text={"0": "false", "1": "true"}.get(term.text, term.text))
 
 
 def _as_integer(term: Term) -> Term:

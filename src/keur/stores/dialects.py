@@ -64,6 +64,7 @@ class Dialect:
     """Whether an update may leave out the graph."""
     may_stop_silently: bool = True
     """Whether it might answer a query that it stopped as if nothing more matched."""
+    gives_booleans_as_digits: bool = False
     folds_numbers: bool = False
     """Whether it gives every integer as `xsd:int`, and every other number as `xsd:decimal`."""
     change: Callable[[Node | Term], GraphPattern | None] | None = None
@@ -91,6 +92,7 @@ VIRTUOSO = Dialect(
     "".join(f"DEFINE input:default-graph-exclude <{each}>\n" for each in _VIRTUOSO_GRAPHS),
     keeps_durations=False,
     repeats_paths=False,
+    gives_booleans_as_digits=True,
     has_default_graph=False,
     may_stop_silently=False,
     has_union_by_default=True,

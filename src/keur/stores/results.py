@@ -122,9 +122,7 @@ def _term(row: dict[str, _Value], name: str) -> Term:
         # A store that keeps an empty language would not find the text again if a query named it.
         # With a datatype it is never looked up by name.
         return Term(kind, text) if value.language is None else Term(kind, text, "", XSD + "string")
-    if value.datatype == XSD + "boolean":
-        text = {"0": "false", "1": "true"}.get(text, text)
-    elif value.datatype in _DURATIONS and key and key.value:
+    if value.datatype in _DURATIONS and key and key.value:
         text = _duration(text)
     return Term(kind, text, "", value.datatype.removeprefix(AS_WRITTEN))
 

@@ -23,20 +23,27 @@ def records_meeting(condition: Condition, scope: Scope) -> GraphPattern | None:
 def _test(having: Having, place: Place) -> Expression | None:
     """The test is put to each distinct value, so that the store only has to match terms.
 
-    A table's conditions look at nothing but a value's kind and its text.
+    A literal is matched by its text, so no other literal may have that text.
     """
     if not (test := having.test):
         return tree.TRUE
     met = place.few_values(lambda value: test.is_met_by(value, place.inner))
     if met is None or not all(each.kind == "literal" or is_writable(each) for each in met):
         return None
+    chosen = set(met)
     iris = tree.among(TESTED, (each for each in met if each.kind == "iri"))
-    texts = sorted({text for each in met if each.kind == "literal" for text in _texts(each)})
-    is_listed = tree.among(call("STR", TESTED), map(literal, texts))
+    texts = {text for each in met for text in _texts(each)}
+    if (
+        place.few_values(lambda value: not (texts.isdisjoint(_texts(value)) or value in chosen))
+        != []
+    ):
+        return None
+    is_listed = tree.among(call("STR", TESTED), map(literal, sorted(texts)))
     return tree.any_of([iris, tree.all_of([call("isLiteral", TESTED), is_listed])])
 
 
 def _texts(value: Term) -> list[str]:
-    """Virtuoso keeps a boolean as a digit."""
-    is_flag = value.datatype == XSD + "boolean"
-    return [value.text, str(int(value.text == "true"))] if is_flag else [value.text]
+    """What STR may give for a literal. Virtuoso keeps a boolean as a digit."""
+    if value.datatype == XSD + "boolean" and value.text in ("true", "false"):
+        return [value.text, str(int(value.text == "true"))]
+    return [value.text] if value.kind == "literal" else []
