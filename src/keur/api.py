@@ -1,9 +1,13 @@
 """The Python interface. It imports late, so that `import keur` stays quick."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from math import inf
+from numbers import Integral, Real
 from os import PathLike, fspath
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from keur.errors import KeurError
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -105,30 +109,41 @@ def check(
     from keur.runs.options import OPTIONS, job_from
 
     require_language(language)
-    given = {key: _plain(arguments[key], each.kind) for key, each in OPTIONS.items()}
-    job = job_from(dataset, _texts(source), given)
+    given = {key: _plain(key, arguments[key], each.kind) for key, each in OPTIONS.items()}
+    name, locations = _plain("dataset", dataset, "text"), _texts("source", source)
+    job = job_from(name, locations, given)
     place = find_workspace(Path(workspace) if workspace else None)
     return Run(execute_when_free(job, place), language)
 
 
-def _plain(value: Any, kind: str) -> object:
-    """An argument as `job_from` takes it. Python also allows paths, and a mapping for `links`."""
-    if not value:
-        return value
-    if kind == "pairs":
-        return {first: fspath(second) for first, second in value.items()}
-    if isinstance(value, Mapping):
+def _plain(key: str, value: Any, kind: str) -> Any:
+    """An argument as `job_from` takes it. A run stores it, so one of another type is refused."""
+    if value is None or (not value and kind != "switch"):
+        return None
+    if isinstance(value, Mapping) and key == "links":
         from keur.links.authority import Authority
 
         return [Authority(prefix, fspath(source or "")) for prefix, source in value.items()]
-    if kind == "count":
-        return max(value, 1)
-    return _texts(value) if kind == "texts" else value
+    match kind, value:
+        case "texts", _:
+            return _texts(key, value)
+        case "text", str():
+            return value
+        case "pairs", Mapping():
+            return dict(
+                zip(_texts(key, list(value)), _texts(key, list(value.values())), strict=True)
+            )
+        case "switch", _ if value in (True, False):
+            return bool(value)
+        case "count", Integral():
+            return max(int(value), 1)
+        case "seconds", Real() if 0 < float(value) < inf:
+            return float(value)
+    raise KeurError("command.bad_argument", name=key)
 
 
-def _texts(given: Location | Sequence[Location]) -> tuple[str, ...]:
-    return (
-        (fspath(given),)
-        if isinstance(given, str | PathLike)
-        else tuple(fspath(each) for each in given)
-    )
+def _texts(key: str, given: Any) -> tuple[str, ...]:
+    values = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(each, str | PathLike) and fspath(each) for each in values):
+        raise KeurError("command.bad_argument", name=key)
+    return tuple(map(fspath, values))

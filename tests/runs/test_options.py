@@ -107,3 +107,18 @@ def test_a_run_that_could_not_start_keeps_no_password_from_any_address():
     assert in_process("run") == 2
     files = list(workspace().run("books").folder.iterdir())
     assert [each.name for each in files if b"s3cret" in each.read_bytes()] == []
+
+
+@pytest.mark.parametrize(
+    ("key", "value"),
+    [
+        *(("timeout", each) for each in ("300", float("inf"), -1)),
+        *(("workers", each) for each in ("2", 1.5)),
+        *(("shortcuts", "false"), ("by", [1]), ("contexts", ["a=b"]), ("record_url", 3)),
+        *(("dataset", 3), ("source", "")),
+    ],
+)
+def test_python_refuses_a_value_of_the_wrong_kind_and_stores_nothing(key, value):
+    with pytest.raises(keur.KeurError, match=f"this value for {key}"):
+        keur.check(**{"source": books(a=("A", "dut")), "profile": "books.csv", key: value})
+    assert workspace().datasets() == []
