@@ -119,10 +119,10 @@ class Problem:
 
     def in_brief(self) -> Message:
         """Its place, and the text that it is about."""
-        about = self.message.parameters.get("text") or self.message.parameters.get("shape")
-        return message(
-            "profile.in_brief", file=PurePath(self.file).name, row=str(self.place), text=about
-        )
+        file, row = PurePath(self.file).name, str(self.place)
+        if about := self.message.parameters.get("text") or self.message.parameters.get("shape"):
+            return message("profile.in_brief", file=file, row=row, text=about)
+        return message("profile.row_of", file=file, row=row)
 
 
 def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
