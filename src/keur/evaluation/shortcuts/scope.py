@@ -85,6 +85,10 @@ class Scope(DataGraph):
     def where(self, condition: GraphPattern) -> "Scope":
         return self.planner.scope(self.targets, tree.join(self._condition, condition))
 
+    def briefly_where(self, condition: GraphPattern) -> "Scope":
+        """The same for one rule. The planner does not keep it, so what it learns is freed again."""
+        return Scope(self.planner, self.targets, tree.join(self._condition, condition))
+
     def limited_to(self, nodes: Collection[Term]) -> "Scope":
         """A scope that names just these nodes, which is quicker; or this one, if they are many."""
         if len(nodes) > tuning.REMEMBERED_ROWS or not self.session.can_name(

@@ -89,11 +89,10 @@ def _kept_by_sieve(constraint: Constraint, place: Place) -> list[Term] | None:
 
 def _without_a_value(place: Place) -> Iterator[Suspect]:
     records = place.scope.pattern
-    if place.path == NOWHERE:
-        query, lacking = queries.records(records), place.scope
-    else:
+    query = queries.records(records)
+    if place.path != NOWHERE:
         query = queries.missing(records, place.stated, place.lacking)
-        lacking = place.scope.where(place.without())
+    lacking = place.scope.briefly_where(place.without())
     return ((record, (), lacking) for (record,) in place.session.select(query))
 
 
