@@ -6,6 +6,7 @@ from benchmarks.many_shapes import many_shapes
 
 _USUAL = (
     *(files.rust, many_shapes, files.pyshacl, files.draft, files.large_file, files.little_memory),
+    files.plain_way,
     *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
     *(pages.dashboard, pages.datasets),
 )

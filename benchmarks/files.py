@@ -68,6 +68,15 @@ def little_memory() -> None:
     report("A 10M-triple file with 3 GB of memory allowed", result, "the same findings", True)
 
 
+def plain_way() -> None:
+    data = catalogue(1_000_000)
+    plain, usual = side_by_side(1, partial(keur, *data, "--no-shortcuts"), partial(keur, *data))
+    result = (
+        f"{plain.seconds:.0f} s and {plain.megabytes / 1000:.1f} GB, against {usual.seconds:.0f} s"
+    )
+    report("1M-triple file with `--no-shortcuts`", result, "the same findings", True)
+
+
 def draft() -> None:
     data = catalogue(1_000_000)
     command = [*KEUR, "profile", "draft", data.file, f"--workspace={FOLDER / 'drafting'}"]
