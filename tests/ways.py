@@ -33,7 +33,10 @@ def result_of(stored):
         "status": stored.status,
         "problems": [each.text() for each in manifest.problems],
         "findings": Counter(tuple(row.values()) for row in rows(exported(stored))),
-        "entities": [(e.name, e.records, e.present, e.applicable) for e in manifest.entities],
+        "records": (manifest.records, manifest.folded_records),
+        "entities": [
+            (e.name, e.records, e.present, e.applicable, e.unchecked) for e in manifest.entities
+        ],
         "outcomes": [(each.id, each.outcome) for each in stored.rules],
         "segments": manifest.segments,
     }

@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS, segments
+from keur.runs.segments import MOST_SEGMENTS, OTHERS, segments
+from keur.runs.selection import NO_VALUE
 from keur.system import tuning
 from tests.support import EX, run, turtle, write
 

@@ -8,7 +8,7 @@ from rdflib import RDF, SH, Graph, Literal, Namespace, URIRef
 
 from keur.errors import KeurError
 from keur.exports import FORMATS
-from keur.runs.findings import FindingFilter
+from keur.runs.selection import Selection
 from tests.engine.cases import NAMES, Case
 from tests.servers.fake import FakeEndpoint
 from tests.support import EX, HOSTILE, books, exported, rows, run
@@ -50,12 +50,12 @@ def test_records_and_iris_come_once_each(checked):
     ]
     assert listed == [(EX + "a", "1", "language"), (EX + "b", "2", "language; title")]
     assert exported(checked, "iris").decode() == f"{EX}a\n{EX}b\n"
-    assert exported(checked, "iris", wanted=FindingFilter(check="missing")).decode() == f"{EX}b\n"
+    assert exported(checked, "iris", wanted=Selection(check="missing")).decode() == f"{EX}b\n"
 
 
 def test_a_search_takes_its_text_literally(checked):
     for text, count in {"BOLD** <img": 1, "'a'": 1, "%": 0, "' OR 1=1 --": 0}.items():
-        assert len(rows(exported(checked, wanted=FindingFilter(text=text)))) == count
+        assert len(rows(exported(checked, wanted=Selection(text=text)))) == count
 
 
 def test_the_workbook_splits_and_keeps_text(monkeypatch):

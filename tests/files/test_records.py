@@ -88,7 +88,9 @@ def test_every_record_is_read_and_kept_apart(name, in_folder):
     file = write(f"export/{name}", HANDED_OUT[name])
     checked = run(file.parent if in_folder else file, write("books.csv", BOOKS))
     assert checked.manifest.entities[0].records == 3
-    assert [(each.check, each.record_label) for each in checked.findings()] == [("missing", "")]
+    assert [(each.check, each.record_label) for each in checked.findings()] == [
+        ("missing", "inLanguage: dut; type: Book")
+    ]
 
 
 @pytest.mark.parametrize("name", BROKEN)

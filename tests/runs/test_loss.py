@@ -4,8 +4,13 @@ import json
 
 import pytest
 
+from keur.errors import KeurError
+from keur.runs import figures
 from keur.runs.loss import losses_among
-from tests.support import command, in_process, run, turtle, write
+from keur.runs.wording import Wording
+from keur.ui.cards import trend_in_words
+from tests.servers.fake import FakeEndpoint
+from tests.support import EX, books, command, in_process, run, turtle, workspace, write
 
 PROFILE = "shapeID,target,propertyID,mandatory\nBook,sdo:Book,sdo:name,TRUE\n,,sdo:about,FALSE\n"
 
@@ -72,18 +77,95 @@ def test_a_changed_profile_is_no_loss(old, new):
 def test_another_rule_does_not_hide_a_loss():
     run(export(100, 100), write("p.csv", PROFILE))
     later = run(export(50, 50), write("p.csv", PROFILE + ",,sdo:isbn,TRUE\n"))
-    assert [each.after for each in later.manifest.declines] == [(50, 100)]
+    assert [(each.entity, each.after) for each in losses_among(later.declines)] == [
+        ("Book", (50, 100))
+    ]
 
 
-def test_max_loss_decides_the_exit_status():
+def nightly(thresholds, *sizes, more=""):
+    """The exit status after each of these exports. Only the last run is kept."""
     write("p.csv", PROFILE)
-    write(
-        "keur.toml",
-        '[datasets.a]\nsource = "data.ttl"\nprofile = "p.csv"\n'
-        "keep = 1\nthresholds = [{max_loss = 5}]\n",
-    )
+    settings = '[datasets.a]\nsource = "data.ttl"\nprofile = "p.csv"\nkeep = 1\n'
+    write("keur.toml", f"{settings}thresholds = [{thresholds}]\n{more}")
     statuses = []
-    for records in (400, 380, 360, 360):
+    for records in sizes:
         export(records, records)
         statuses.append(in_process("run"))
-    assert statuses == [0, 0, 1, 0]
+    return statuses
+
+
+def lost_now():
+    return [
+        (each.entity, each.before[0], each.after[0])
+        for each in losses_among(workspace().run("a").declines)
+    ]
+
+
+def test_a_slow_loss_is_noticed_and_stays_until_the_data_is_back():
+    assert nightly("{max_loss = 10}", 200, 190, 180, 171, 171) == [0, 0, 0, 1, 1]
+    assert lost_now() == [("Book", 200, 171)]
+    assert nightly("{max_loss = 10}", 199, 179) == [0, 1]
+
+
+def test_an_accepted_loss_is_the_new_level(capsys):
+    assert nightly("{max_loss = 10}", 100, 30) == [0, 1]
+    assert in_process("loss", "accept") == 0
+    assert "100 records to 30" in capsys.readouterr().out
+    assert lost_now() == []
+    assert nightly("{max_loss = 10}", 30, 15) == [0, 1]
+    assert lost_now() == [("Book", 30, 15)]
+
+
+def test_only_the_latest_loss_can_be_accepted():
+    write("p.csv", PROFILE)
+    _, seen, _ = (run(export(size, 0), "p.csv") for size in (100, 50, 5))
+    with pytest.raises(KeurError, match="checked again meanwhile"):
+        workspace().accept_loss(seen)
+
+
+def test_max_loss_has_no_floor():
+    assert nightly("{max_loss = 0}", 10, 9) == [0, 1]
+
+
+@pytest.mark.parametrize("size", [3, 100])
+def test_a_loss_of_everything_is_one(size, capsys):
+    assert nightly("", size, 0, 0) == [0, 2, 2]
+    assert capsys.readouterr().out.count(f"Book went from {size} records to 0") == 2
+
+
+def test_an_element_keeps_its_level_through_a_run_without_records():
+    write("p.csv", PROFILE)
+    *_, last = (run(export(*sizes), "p.csv") for sizes in [(50, 50), (0, 0), (50, 0)])
+    assert [each.element for each in losses_among(last.declines)] == ["https://schema.org/about"]
+
+
+def test_small_losses_of_many_entities_add_up():
+    rows = "".join(f"C{n},:C{n},sdo:name,FALSE\n" for n in range(8)).replace(",:", f",{EX}")
+    write("p.csv", "shapeID,target,propertyID,mandatory\n" + rows)
+    for size in (20, 15):
+        data = "".join(f":r{n}-{each} a :C{n} ." for n in range(8) for each in range(size))
+        done = command("check", turtle(data), "--profile=p.csv")
+    assert "the dataset went from 160 records to 120" in done.stdout
+
+
+def test_a_loss_alerts_once_however_it_grows():
+    told = []
+    with FakeEndpoint() as hook:
+        hook.respond = lambda r: (told.append(json.loads(r.body)), r.send(200, b""))
+        # A plain web address among the services is a webhook too.
+        alerts = f'[[alerts.services]]\nurl = "{hook.url}"\n'
+        nightly("", 100, 95, 80, 80, 50, 100, 20, more=alerts)
+    assert [(each["events"][0]["kind"], each["records"]) for each in told] == [
+        ("data_lost", 80),
+        ("data_lost", 20),
+    ]
+
+
+def test_no_trend_praises_a_loss():
+    before = run(
+        books(**{f"b{n}": (None if n < 20 else "B", "dut") for n in range(100)}), "books.csv"
+    )
+    after = run(books(**{f"b{n}": ("B", "dut") for n in range(40)}), "books.csv")
+    trend = figures.trend(after, before, figures.conformance)
+    assert round(trend.points) == 20
+    assert trend_in_words(Wording(after.profile, "en"), trend)[:2] == ("no trend", "")

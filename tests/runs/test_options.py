@@ -61,7 +61,7 @@ def test_every_way_to_ask_for_a_check_stores_the_same_job(inputs, monkeypatch):
     # The dashboard checks a dataset that is not in the settings as it was checked last time.
     monkeypatch.setattr(actions, "require_editor", lambda: "")
     actions.check(config_of(Path("none.toml"), {}), workspace(), "books")
-    assert wait_for(lambda: background.outcome("books")).status == "complete"
+    assert wait_for(lambda: background.outcome("books")).run.status == "complete"
 
     jobs = [each.manifest.job for each in workspace().runs("books")]
     # Only keur.toml names the variables that hold a dataset's credentials.

@@ -6,9 +6,10 @@ from random import Random
 
 import pytest
 
-from keur.runs.findings import FindingFilter
-from keur.runs.priorities import Priorities, score
+from keur.runs.figures import score
+from keur.runs.priorities import Priorities
 from keur.runs.segments import segments
+from keur.runs.selection import Selection
 from keur.runs.waivers import Waiver
 from tests.support import EX, books, command, exported, run, turtle, workspace, write
 
@@ -34,7 +35,7 @@ def test_totals_equal_a_recount(seed):
         workspace().waivers.add(Waiver(record=EX + "b1", reason="Known"))
     checked = run(turtle("\n".join(lines)), write("table.csv", TABLE))
     broken = defaultdict(set)
-    for each in checked.findings(FindingFilter(severity="violation")):
+    for each in checked.findings(Selection(severity="violation")):
         broken[each.record].add((each.element, each.check))
 
     def conforming(fixed):
@@ -54,16 +55,14 @@ def test_totals_equal_a_recount(seed):
     } == {value: (len(own), len(own - set(broken))) for value, own in members.items()}
     for each in segments(checked):
         for element, count in each.elements.items():
-            cell = FindingFilter(
-                "Book", element, severity="violation", by=each.by, segment=each.value
-            )
+            cell = Selection("Book", element, severity="violation", by=each.by, segment=each.value)
             records = {offender.record for offender in checked.offenders(cell)}
             own = members[each.value.strip("∅")]
             assert records == {r for r in own if element in {e for e, _ in broken.get(r, ())}}
             assert count == len(records)
     pairs = 4 * 40 + 40 - len(members[""])
     faulty = sum(len({element for element, _ in rules}) for rules in broken.values())
-    assert score(checked, checked.manifest.entities[0]) == (pairs - faulty, pairs)
+    assert score(checked, "Book") == (pairs - faulty, pairs)
 
 
 def test_thousands_of_values_make_few_segments():

@@ -99,3 +99,17 @@ def test_two_writers_lose_none():
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         list(pool.map(add_many, [path, path], "ab"))
     assert len(set(workspace().waivers.read())) == 50
+
+
+@pytest.mark.parametrize("left_behind", ["", "waiver = []\n"])
+def test_a_block_can_be_added_by_hand_after_the_last_waiver_has_gone(left_behind):
+    file, waiver = workspace().waivers, Waiver(check="missing", reason="Later")
+    file.add(waiver)
+    file.remove(waiver.id)
+    assert "waiver" not in file.path.read_text()
+    file.path.write_text(f'{left_behind}[[waiver]]\ncheck = "missing"\nreason = "Later"\n')
+    assert file.read() == [waiver]
+
+
+def test_a_waiver_keeps_the_id_that_it_had_in_format_3():
+    assert Waiver("books", element="sdo:name", reason="Later").id == "8c84c37f"

@@ -17,7 +17,7 @@ from keur.cli import history
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.runs.diff import Diff
-from keur.runs.findings import FindingFilter
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sample.catalogue import Sample
@@ -126,12 +126,12 @@ def test_runs_that_replace_the_listed_ones_are_found():
     run(data, "books.csv")
     replacements = []
 
-    def replacing(folder, waivers):
+    def replacing(*arguments):
         if not replacements:
             replacements.append(None)
             replacements[0] = run(data, "books.csv").id
             workspace().prune("test", 1)
-        return StoredRun(folder, waivers)
+        return StoredRun(*arguments)
 
     with patch("keur.runs.workspace.StoredRun", replacing):
         assert [each.id for each in workspace().runs("test")] == replacements
@@ -253,4 +253,4 @@ def test_a_workspace_of_format_1_opens_whole():
     assert command("run", "sample", "--config=copy/keur.toml").returncode == 0
     changes = Diff.between(place, "sample", None, None).counts
     assert (changes["new"], changes["fixed"], changes["rule_changed"]) == (0, 0, 0)
-    assert changes["waived"] == later.count(FindingFilter(severity="waived")) > 0
+    assert changes["waived"] == later.count(Selection(severity="waived")) > 0

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from keur.engine.lookups import Lookups
+from keur.engine.lookups import Lookups, Record
 from keur.errors import KeurError
 from tests.engine.cases import Case
 from tests.servers.fake import FakeEndpoint
@@ -59,7 +59,7 @@ def test_a_record_is_looked_up_in_its_source(server):
     lookups = Lookups(checked, Path("fetched"))
     linked = [each.value.text for each in lookups.statements(EX + "good")]
     assert lookups.neighbours(linked) == [("Expression", EX + "expression", "")]
-    assert lookups.lacking("Manifestation", 2) == [(EX + "noClass", "A")]
+    assert lookups.lacking("Manifestation", 2) == [Record(EX + "noClass", "A")]
 
 
 @pytest.mark.parametrize("scheme", ["basic", "digest"])

@@ -14,7 +14,7 @@ from keur.files.inputs import require_apart
 from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.runs.diff import CHANGES, LISTED, Diff
-from keur.runs.findings import EVERYTHING, FindingFilter
+from keur.runs.selection import EVERYTHING, WHOLE_RECORD, Selection
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
 from keur.sparql.writer import comment
@@ -128,7 +128,7 @@ def export(
     finally:
         terminal.note_skipped(place)
     terminal.note(*stored.problems)
-    wanted = FindingFilter(*rule_named(stored, entity, element, check), severity or "")
+    wanted = Selection(*rule_named(stored, entity, element, check), severity or "")
     if wanted != EVERYTHING and not FORMATS[format].takes_filter:
         raise KeurError("command.no_filter", format=format)
     if output == "-" and format == "xlsx" and terminal.is_on_screen():
@@ -174,8 +174,10 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
         require_choice("--check", check, list(CHECKS))
     if not element:
         return entity, "", check
+    if element == WHOLE_RECORD:
+        return entity, element, check
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}
-    known |= {tally.element for _, tally in run.tallies(FindingFilter(entity))}
+    known |= {tally.element for _, tally in run.tallies(Selection(entity))}
     found = [
         each
         for each in dict.fromkeys([element, *run.profile.elements_called(element)])

@@ -52,7 +52,12 @@ Output = Annotated[
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Write the result as JSON.")]
 OnlyEntity = Annotated[str, typer.Option(help="Only this entity's findings.")]
-OnlyElement = Annotated[str, typer.Option(help="Only this element's: a name, CURIE or IRI.")]
+OnlyElement = Annotated[
+    str,
+    typer.Option(
+        help="Only this element's: a name, CURIE or IRI, or (record) for the whole record."
+    ),
+]
 OnlyCheck = Annotated[str, typer.Option(help="Only this kind of check.")]
 
 

@@ -46,9 +46,10 @@ def report_dataset(result: "Result", language: str, is_shown: bool) -> dict[str,
 
 def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     lines = [f"{checked.manifest.dataset}: {summary.verdict(checked, wording)}"]
+    if lost := summary.losses(checked.declines, wording):
+        lines += [*lost, wording.say("loss.how_to_accept")]
     if checked.status in ("empty", "failed"):
         return lines
-    lines += summary.losses(checked.manifest.declines, wording)
     lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
     if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
         lines += ["", *coverage]

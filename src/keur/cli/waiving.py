@@ -9,7 +9,7 @@ from keur.cli import options, terminal
 from keur.cli.history import rule_named
 from keur.messages import say
 from keur.monitor.locate import find_workspace
-from keur.runs.findings import FindingFilter
+from keur.runs.selection import Selection
 from keur.runs.waivers import Waiver
 
 app = typer.Typer(no_args_is_help=True, help="Accept findings, so that they stop counting.")
@@ -39,7 +39,7 @@ def add(
         name, *rule, record.strip("<> "), reason.strip(), until.date() if until else None
     )
     place.waivers.add(waiver)
-    covered = run.count(FindingFilter(*rule, record=waiver.record))
+    covered = run.count(Selection(*rule, record=waiver.record))
     terminal.show(say(language, "waiver.added", id=waiver.id, count=covered))
 
 

@@ -1,12 +1,14 @@
 """Gives blank records names that last from run to run and from store to store, as labels do not."""
 
 import hashlib
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Set
 
+from keur.engine.descriptions import Descriptions
 from keur.engine.owners import Owners
 from keur.engine.staging import key_of
 from keur.evaluation.session import Session
+from keur.profiles.model import Profile
 from keur.rdf import Term
 from keur.runs.findings import BY_CONTENT, BY_LABEL
 from keur.sparql import queries
@@ -14,30 +16,43 @@ from keur.sparql.queries import STATEMENT
 from keur.sparql.tree import GraphPattern
 
 
-def blank_names(
-    session: Session, owners: Owners, entity: str, blanks: GraphPattern, labels: Mapping[str, str]
-) -> Iterator[tuple[str, ...]]:
-    """The rows of the table `names`: a record is named by its label if no other has it, and else
-    by what is said about it.
-    """
-    contents = {node: 0 for (node,) in session.select(queries.records(blanks))}
-    for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
-        if session.tells_about(node, (node, link.text, value)):
-            contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
-    uses, owner_of = Counter(labels.values()), owners.of(contents)
-    taken: Counter[str] = Counter()
-    for node in sorted(contents, key=owner_of.__getitem__):
-        label = labels.get(key_of(node), "")
-        if uses[label] == 1:
-            name = BY_LABEL + _digest(entity, label)
-        else:
-            links = owners.referrers.get(node, ())
-            content = contents[node] + sum(_part("referrers", link, to) for to, link in links)
-            name = BY_CONTENT + _digest(entity, label, str(content))
-        taken[name] += 1
-        if taken[name] > 1:
-            name += f"-{taken[name]}"
-        yield entity, key_of(node), name, *owner_of[node]
+class BlankNames:
+    """Any thread may ask."""
+
+    def __init__(self, session: Session, profile: Profile) -> None:
+        self._session, self._descriptions = session, Descriptions(session, profile.labels_of)
+        targets = {each.name: each.targets for each in profile.entities}
+        self._owners = Owners(session, targets, profile.element_set.canonical)
+
+    def rows(
+        self, entity: str, blanks: GraphPattern, labels: Mapping[str, str], offenders: Set[str]
+    ) -> Iterator[tuple[str, ...]]:
+        """For the table `names`. A record is named by its label if no other has it, and else by
+        what is said about it. An offender without a label is described by a few statements.
+        """
+        session, owners = self._session, self._owners
+        contents = {node: 0 for (node,) in session.select(queries.records(blanks))}
+        statements, unlabelled = defaultdict(list), offenders - labels.keys()
+        for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
+            if session.tells_about(node, (node, link.text, value)):
+                contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
+                if key_of(node) in unlabelled:
+                    statements[node].append((link.text, value))
+        uses, owner_of = Counter(labels.values()), owners.of(contents)
+        taken: Counter[str] = Counter()
+        for node in sorted(contents, key=owner_of.__getitem__):
+            label = labels.get(key_of(node), "")
+            if uses[label] == 1:
+                name = BY_LABEL + _digest(entity, label)
+            else:
+                links = owners.referrers.get(node, ())
+                content = contents[node] + sum(_part("referrers", link, to) for to, link in links)
+                name = BY_CONTENT + _digest(entity, label, str(content))
+            taken[name] += 1
+            if taken[name] > 1:
+                name += f"-{taken[name]}"
+            description = "" if label else self._descriptions.of(statements[node])
+            yield entity, key_of(node), name, *owner_of[node], description
 
 
 def _part(direction: str, link: str, other: Term) -> int:

@@ -1,7 +1,7 @@
 """How well data and profile fit: what the profile leaves out, and what was seen instead."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.checks import CHECKS
@@ -9,10 +9,11 @@ from keur.constraints.formats import Datatype
 from keur.constraints.shapes import PropertyShape, ShapeReference, with_referenced
 from keur.engine.query_plan import QueryPlan
 from keur.engine.slips import slipped_classes
+from keur.evaluation.records import Records
 from keur.evaluation.session import Session
 from keur.messages import Message, message, some
 from keur.profiles import builtin, prefixes
-from keur.profiles.model import Profile
+from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
 from keur.sparql import paths, queries, targets, tree
@@ -117,11 +118,29 @@ def _shaped_paths(session: Session, plan: QueryPlan) -> Iterator[paths.Path]:
 
 def uncovered(profile: Profile, survey: Survey) -> list[str]:
     """The properties in the data that no rule looks at."""
+    covered = _covered(profile.entities)
+    return sorted(set(map(profile.element_set.canonical, survey.properties.keys() - covered)))
+
+
+def unchecked_properties(profile: Profile, entity: Entity, records: Records) -> dict[str, int]:
+    """Those that the entity's records use and its own rules do not look at, the commonest first.
+
+    What the profile itself derives is left out, since the catalogue does not hold that.
+    """
+    derived = {
+        name.text for each in profile.inference_rules for name, _ in each.body.outputs() if name
+    }
+    covered, uses = _covered([entity]) | derived, records.property_counts()
+    left = sorted(uses.keys() - covered, key=lambda name: (-uses[name], name))
+    return {name: uses[name] for name in left}
+
+
+def _covered(entities: Iterable[Entity]) -> set[str]:
     covered = {TYPE, SUBCLASS}
-    for entity in profile.entities:
+    for entity in entities:
         covered.update(name for each in entity.presence for name in paths.properties(each.path))
         covered.update(name for rule in entity.rules for name in rule.other_properties)
-    return sorted(set(map(profile.element_set.canonical, survey.properties.keys() - covered)))
+    return covered
 
 
 def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:

@@ -69,16 +69,12 @@ def execute(
                 open_store, job.source, folder, workspace.fetched, report, by_file, job.shortcuts
             )
         )
-        from keur.engine import segments
         from keur.engine.staging import StagingArea
         from keur.engine.steps import Execution
 
         profile = profile() if callable(profile) else profile
         blank = _blank_manifest(job, profile.name)
-        job = replace(job, by=tuple(segments.resolved(profile, job.by)))
-        for name in job.record_url.elements if job.record_url else ():
-            if not profile.elements_called(name):
-                raise KeurError("settings.unknown_element", name=name)
+        job = fitted(job, profile)
         execution = partial(Execution, job, profile, workspace, report)
         draft = _made(scratch / "run")
         # DuckDB is slow to connect, so that too is done while the source loads.
@@ -92,6 +88,16 @@ def execute(
             with closing(StagingArea(_made(scratch / "again"))) as staging:
                 content = execution(copy).run(blank, draft, staging)
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
+
+
+def fitted(job: Job, profile: "Profile") -> Job:
+    """The job with its elements as the profile calls them. One that it lacks is refused."""
+    from keur.engine import segments
+
+    for name in job.record_url.elements if job.record_url else ():
+        if not profile.elements_called(name):
+            raise KeurError("settings.unknown_element", name=name)
+    return replace(job, by=tuple(segments.resolved(profile, job.by)))
 
 
 def record_failure(job: Job, cause: Message, workspace: Workspace) -> StoredRun:

@@ -17,8 +17,6 @@ from keur.profiles.outline import Severity
 from keur.runs.job import Job
 from keur.runs.workspace import Workspace
 from keur.sources.opening import open_store
-from keur.sources.source import Source
-from keur.stores.credentials import Variables
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_parallel
 
@@ -88,11 +86,7 @@ class LinkCheck:
     def _ask_records(
         self, authority: Authority, links: list[str], on_progress: Callable[[int], None]
     ) -> dict[str, Answer]:
-        # The catalogue's credentials are not meant for an authority.
-        own = self._job.source
-        source = Source(
-            (authority.source,), (), own.contexts, Variables(), own.timeout, own.network
-        )
+        source = self._job.source.beside(authority.source)
         with self._workspace.scratch() as scratch:
             store = open_store(source, scratch, self._workspace.fetched, lambda _: None)
             if store.unread_pages:

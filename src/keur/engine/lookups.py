@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from keur.catalogue.survey import ANY_CATALOGUE
 from keur.constraints.cardinality import MinCount
+from keur.engine.descriptions import Descriptions
 from keur.engine.naming import label_paths, labels_of
+from keur.engine.owners import Owner, Owners
 from keur.engine.surveying import new_way, take_survey
 from keur.errors import QueryError
 from keur.evaluation.records import Records
@@ -19,6 +21,7 @@ from keur.profiles.reading import load_profile
 from keur.rdf import Term, iri, is_iri
 from keur.runs.manifest import EntityPaths
 from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
 from keur.sources.opening import open_store
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE
@@ -33,6 +36,15 @@ class Statement(NamedTuple):
     value: Term
     is_inverse: bool
     """The value points at the record."""
+    description: str
+    """Of a value that is a blank node."""
+
+
+class Record(NamedTuple):
+    iri: str
+    """Empty for a blank node, whose label describes it."""
+    label: str
+    owner: Owner = Owner()
 
 
 def entity_paths(
@@ -54,6 +66,8 @@ class Lookups:
         self._run = run
         self._scratch = tempfile.TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
         self._store = open_store(run.manifest.source, Path(self._scratch.name), fetched)
+        self._session = Session(ANY_CATALOGUE, self._store)
+        self._descriptions = Descriptions(self._session, Wording(run.profile, "en").labels)
 
     @property
     def is_usable(self) -> bool:
@@ -63,11 +77,15 @@ class Lookups:
         if not is_iri(record):
             raise QueryError("answer.unnamed")
         named = tree.Values(tree.RECORD, (iri(record),))
-        return sorted(
-            Statement(name.text, value, pattern is not STATEMENT)
+        found = [
+            (name.text, value, pattern is not STATEMENT)
             for pattern in (STATEMENT, tree.Triple(tree.VALUE, tree.PROPERTY, tree.RECORD))
             for _, name, value in self._store.select(queries.statements(pattern, named))
-        )
+        ]
+        ends = (iri(record), tree.RECORD)
+        near = tree.union(tree.Triple(a, tree.Var("link"), b) for a, b in (ends, ends[::-1]))
+        described = self._described([value for _, value, _ in found], near)
+        return sorted(Statement(*each, described.get(each[1], "")) for each in found)
 
     def neighbours(self, iris: list[str]) -> list[tuple[str, str, str]]:
         """The entity, IRI and label of each of these that is a record."""
@@ -80,17 +98,25 @@ class Lookups:
                 rows = self._store.select(
                     queries.records(tree.join(named, self._each_record(entity)))
                 )
-                found += [
-                    (entity, *each) for each in self._labelled(entity, (r for (r,) in rows), named)
-                ]
+                labels = self._labels(entity, (record for (record,) in rows), named)
+                found += sorted((entity, record.text, label) for record, label in labels.items())
         return found
 
-    def lacking(self, entity: str, row: int) -> list[tuple[str, str]]:
-        """The records without an element, with their labels."""
+    def lacking(self, entity: str, row: int) -> list[Record]:
+        """The records without an element."""
         own = self._ways[entity]
         scope = Planner(Session(ANY_CATALOGUE, self._store)).scope(own.targets)
         found = PlannedRecords(scope).results(own.present[row], MinCount(1))
-        return self._labelled(entity, (record for record, _ in found), scope.pattern)
+        labels = self._labels(entity, (record for record, _ in found), scope.pattern)
+        described = self._described(labels, scope.pattern)
+        entities = {name: ways.targets for name, ways in self._ways.items()}
+        owners = Owners(self._session, entities, str).of(described) if described else {}
+        return sorted(
+            Record("", label or described[record], owners[record])
+            if record in described
+            else Record(record.text, label)
+            for record, label in labels.items()
+        )
 
     def commonest(self, entity: str, row: int) -> list[tuple[Term, int]]:
         path = self._ways[entity].stated[row]
@@ -132,13 +158,22 @@ class Lookups:
     def _each_record(self, entity: str) -> tree.GraphPattern:
         return targets.each_once(self._ways[entity].targets)
 
-    def _labelled(
+    def _described(self, nodes: Iterable[Term], among: tree.GraphPattern) -> dict[Term, str]:
+        """For those of the nodes that are blank."""
+        told: dict[Term, list[tuple[str, Term]]] = {n: [] for n in nodes if n.kind == "blank"}
+        blanks = tree.filtered(among, tree.call("isBlank", tree.RECORD))
+        rows = self._store.select(queries.statements(STATEMENT, blanks)) if told else ()
+        for node, name, value in rows:
+            told.get(node, []).append((name.text, value))
+        return {node: self._descriptions.of(own) for node, own in told.items()}
+
+    def _labels(
         self, entity: str, records: Iterable[Term], among: tree.GraphPattern
-    ) -> list[tuple[str, str]]:
+    ) -> dict[Term, str]:
         labels = dict.fromkeys(records, "")
         for path in self._ways[entity].labels:
             if unlabelled := {record for record, label in labels.items() if not label}:
                 for record, text in labels_of(self._store.select, path, among):
                     if record in unlabelled:
                         labels[record] = min(labels[record] or text, text)
-        return sorted(("[]" if r.kind == "blank" else r.text, label) for r, label in labels.items())
+        return labels

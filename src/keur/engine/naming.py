@@ -5,8 +5,7 @@ from itertools import zip_longest
 from pathlib import Path as File
 from typing import NamedTuple
 
-from keur.engine.blank_names import blank_names
-from keur.engine.owners import Owners
+from keur.engine.blank_names import BlankNames
 from keur.engine.query_plan import QueryPlan
 from keur.engine.staging import StagingArea, key_of
 from keur.evaluation.batches import can_name, in_batches
@@ -15,6 +14,7 @@ from keur.evaluation.session import Session
 from keur.profiles.model import Entity, Profile
 from keur.rdf import Term, is_iri
 from keur.runs import manifest, sql
+from keur.runs.findings import LASTING_NAME
 from keur.runs.record_url import RecordUrl
 from keur.runs.stored import StoredRun
 from keur.sparql import paths, queries, targets, tree
@@ -77,14 +77,14 @@ class Naming:
     ) -> None:
         session, self._takes_shortcuts, self._workers = way.session, way.takes_shortcuts, workers
         self._session, self._profile, self._plan, self._staging = session, profile, plan, staging
-        self._owners = Owners(session, profile)
+        self._blank_names = BlankNames(session, profile)
 
     def name(self, earlier: StoredRun | None) -> None:
         """Also trace the offenders of an earlier run, to tell a repair from a removal."""
         known = "FROM traced LIMIT 0"
         if earlier:
-            known = f"""SELECT entity, record FROM {earlier.stored} UNION SELECT '', owner
-                FROM {earlier.stored}
+            known = f"""SELECT entity, {LASTING_NAME} AS record FROM {earlier.stored}
+                UNION SELECT '', owner FROM {earlier.stored}
                 WHERE owner != '' UNION FROM {sql.parquet(earlier.folder / manifest.TRACED)}"""
         self._staging.execute(f"CREATE TABLE sought AS {known}")
         to_name = list(self._entities_to_name())
@@ -199,10 +199,10 @@ class Naming:
             f"SELECT record, record_label FROM labels "
             f"WHERE entity = {sql.text(name)} AND {_IS_BLANK}"
         )
+        offenders = {each for each in self._staging.offenders(name) if each.startswith("_:")}
         with self._session.step("names"):
-            return self._staging.write(
-                blank_names(self._session, self._owners, name, records.blanks, dict(labels))
-            )
+            rows = self._blank_names.rows(name, records.blanks, dict(labels), offenders)
+            return self._staging.write(rows)
 
     def _trace_all(self, to_name: Sequence[_Records]) -> None:
         for each in to_name:

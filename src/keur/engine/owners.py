@@ -1,16 +1,15 @@
 """A blank node cannot be opened. Its owner can: the nearest IRI that leads to it."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 from keur.evaluation.session import Session
-from keur.profiles.model import Profile
 from keur.rdf import RDF, TYPE, Term, local_name
 from keur.sparql import paths, queries, tree
 from keur.sparql.queries import STATEMENT
-from keur.sparql.targets import InstancesOf
+from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.writer import is_writable
 from keur.system.cache import Cache
 
@@ -24,9 +23,12 @@ class Owner(NamedTuple):
 class Owners(Cache):
     """Any thread may ask."""
 
-    def __init__(self, session: Session, profile: Profile) -> None:
+    def __init__(
+        self, session: Session, entities: Mapping[str, Targets], canonical: Callable[[str], str]
+    ) -> None:
+        """`canonical` gives a property's usual spelling."""
         super().__init__()
-        self._session, self._profile = session, profile
+        self._session, self._entities, self._canonical = session, entities, canonical
 
     def of(self, nodes: Iterable[Term]) -> dict[Term, Owner]:
         all_ways = self.cached("ways", self._ways)
@@ -54,7 +56,7 @@ class Owners(Cache):
         children: dict[Term, list[tuple[str, Term]]] = defaultdict(list)
         for child, links in self.referrers.items():
             for parent, name in links:
-                children[parent].append((self._profile.element_set.canonical(name), child))
+                children[parent].append((self._canonical(name), child))
         found: dict[Term, tuple[Term, tuple[str, ...]]] = {}
         level = {node: (node, tuple[str, ...]()) for node in children if node.kind == "iri"}
         while level:
@@ -72,9 +74,9 @@ class Owners(Cache):
     def _names(self, owners: set[Term]) -> dict[Term, str]:
         """Such as "Instance 123": its entity or class, and the end of its IRI."""
         entities = {
-            name: entity.name
-            for entity in self._profile.entities
-            for target in entity.targets
+            name: entity
+            for entity, targets in self._entities.items()
+            for target in targets
             if isinstance(target, InstancesOf)
             for name in target.classes
         }

@@ -44,6 +44,9 @@ class PlanRunner:
         self._files: list[Path | None] = []
         self._has_counts = True
         self.unchecked_classes: dict[str, int] = {}
+        self._unchecked_properties: dict[str, dict[str, int]] = {}
+        self.records: int | None = None
+        self.folded_records: int | None = None
         self.causes = {
             index: step.rule.obstacle for index, step in enumerate(plan.steps) if step.rule.obstacle
         }
@@ -53,14 +56,14 @@ class PlanRunner:
 
     def fail_all(self, cause: Message) -> None:
         """Without a survey, nothing is known about any rule or entity."""
-        self._has_counts = False
+        self._has_counts, self.records, self.folded_records = False, None, None
         self.causes = dict.fromkeys(range(len(self._plan.steps)), cause)
         if not self.causes:
             self.problems.append(cause)
 
     def run(self, checkpoint: Checkpoint, workers: int, report: Report) -> None:
         plan = self._plan
-        tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover)]
+        tasks: list[tuple[int, Callable[[], None]]] = [(0, self._cover), (0, self._count_records)]
         tasks += [
             (s.entity, partial(self._find, index, checkpoint))
             for index, s in enumerate(plan.steps)
@@ -165,6 +168,7 @@ class PlanRunner:
                 spellings,
                 definition,
                 row_definitions,
+                self._unchecked_properties.get(entity.name),
             )
 
     def _applicable_records(self, row: Completeness) -> int | None:
@@ -232,6 +236,23 @@ class PlanRunner:
     def _cover(self) -> None:
         with self.noting("run.count_failed", "coverage"):
             self.unchecked_classes = coverage.unchecked_classes(self._session, self._plan)
+            for entity, records in zip(self._profile.entities, self._plan.members, strict=True):
+                found = coverage.unchecked_properties(self._profile, entity, records)
+                self._unchecked_properties[entity.name] = found
+
+    def _count_records(self) -> None:
+        names = (each.name for each in self._profile.entities)
+        members = dict(zip(names, self._plan.members, strict=True))
+        with self.noting("run.count_failed", "records"):
+            self.records = self._count_together(list(members.values()))
+            folded = self._profile.outline().folded if self._profile.is_standard else []
+            self.folded_records = self._count_together([members[name] for name in folded])
+
+    def _count_together(self, members: Sequence[Records]) -> int:
+        count, sizes = self._way.count_together(members), [each.size for each in members]
+        if not max(sizes, default=0) <= count <= sum(sizes):
+            raise QueryError("run.data_changed")
+        return count
 
     def _recount(self) -> None:
         """An endpoint's queries share no transaction, so its statements are counted once more."""

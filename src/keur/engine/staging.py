@@ -15,21 +15,22 @@ from keur.messages import message
 from keur.profiles.model import Rule
 from keur.rdf import Term
 from keur.runs import manifest, sql
-from keur.runs.findings import FOUND, SQL_TYPES, Finding, totals_of
-from keur.runs.segments import MOST_SEGMENTS, NO_VALUE, OTHERS
+from keur.runs.findings import FOUND, ORDER, SQL_TYPES, Finding, totals_of
+from keur.runs.segments import MOST_SEGMENTS, OTHERS
+from keur.runs.selection import NO_VALUE
 
 # One thread takes less memory on a usual run, though more on one with a million findings.
 _FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 64, 8192, 1
 Result = TypeVar("Result")
 _TEXT = "VARCHAR"
-_OF_THE_RECORD = ("record_label", "owner", "way", "record_url")
+_OF_THE_RECORD = ("record_label", "owner", "way", "record_url", "own_name")
 """These columns of a finding are worked out later, once for each record."""
 _FOUND = {name: kind for name, kind in SQL_TYPES.items() if name not in _OF_THE_RECORD}
 _TABLES = {
     "found": _FOUND,
     "labels": {"entity": _TEXT, "record": _TEXT, "record_label": _TEXT},
     "candidates": {"entity": _TEXT, "record": _TEXT, "record_label": _TEXT},
-    "names": {"entity": _TEXT, "record": _TEXT, "name": _TEXT, "owner": _TEXT, "way": _TEXT},
+    "names": dict.fromkeys(["entity", "record", "name", "owner", "way", "description"], _TEXT),
     "members": {
         **dict.fromkeys(["entity", "element", "value", "record", "term"], _TEXT),
         "counted": "BIGINT",
@@ -125,6 +126,7 @@ class StagingArea:
                 owner="",
                 way="",
                 record_url="",
+                own_name="",
             )
 
         return self.write(_as_found(finding(*each)) for each in found)
@@ -151,8 +153,15 @@ class StagingArea:
         return (record for (record,) in self.query_rows(query))
 
     def save(self, draft: Path) -> manifest.Totals:
-        filled = {name: f"coalesce({name}, '')" for name in _OF_THE_RECORD}
-        filled["record"] = "coalesce(name, record)"
+        # A blank node with findings in several entities goes by its name in the first of them.
+        self.execute("""
+            CREATE OR REPLACE TABLE first_names AS SELECT record, arg_min(name, rule) AS first_name
+            FROM found JOIN names USING (entity, record) GROUP BY record""")
+        filled = {name: f"coalesce({name}, '')" for name in _OF_THE_RECORD} | {
+            "record": "coalesce(first_name, record)",
+            "own_name": "coalesce(nullif(name, first_name), '')",
+            "record_label": "coalesce(nullif(description, ''), record_label, '')",
+        }
         columns = (
             f'{filled[name]} AS "{name}"' if name in filled else f'"{name}"' for name in SQL_TYPES
         )
@@ -160,9 +169,9 @@ class StagingArea:
             FROM (
                 SELECT {", ".join(columns)} FROM (SELECT DISTINCT * FROM found)
                 LEFT JOIN labels USING (entity, record) LEFT JOIN names USING (entity, record)
-                LEFT JOIN urls USING (entity, record)
+                LEFT JOIN urls USING (entity, record) LEFT JOIN first_names USING (record)
             )
-            ORDER BY rule, record, element, value, value_kind, language, datatype, reason, detail"""
+            ORDER BY {ORDER}"""
         self._copy(findings, draft / manifest.FINDINGS)
         self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
         stored = sql.parquet(draft / manifest.FINDINGS)
@@ -198,9 +207,9 @@ class StagingArea:
             ) USING (entity, element, value) GROUP BY 1, 2, 3, 4""")
         offenders = f"""
             SELECT entity, element, coalesce(value, '{NO_VALUE}') AS value,
-                coalesce(name, record) AS record
+                coalesce(first_name, record) AS record
             FROM (SELECT DISTINCT entity, record FROM found) JOIN splits USING (entity)
-            LEFT JOIN kept USING (entity, element, record) LEFT JOIN names USING (entity, record)"""
+            LEFT JOIN kept USING (entity, element, record) LEFT JOIN first_names USING (record)"""
         self._copy(offenders, draft / manifest.SEGMENTS)
         sizes = f"""
             FROM (

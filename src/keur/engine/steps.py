@@ -28,11 +28,12 @@ from keur.messages import Message, message
 from keur.profiles.model import Profile
 from keur.profiles.outline import Outline
 from keur.runs import manifest
+from keur.runs.conditions import Conditions
 from keur.runs.job import Job
-from keur.runs.loss import declines_since
+from keur.runs.loss import declines_from_highest
 from keur.runs.manifest import Manifest, Status
 from keur.runs.stored import StoredRun
-from keur.runs.waivers import covering
+from keur.runs.waivers import Waiver, covering
 from keur.runs.workspace import Workspace
 from keur.sparql.writer import Writer
 from keur.stores.embedded import EmbeddedStore
@@ -53,6 +54,7 @@ class Execution:
         self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
         self._survey_failure: Message | None = None
+        self._empty_graphs: tuple[str, ...] = ()
 
     def run(self, blank: Manifest, draft: Path, staging: StagingArea) -> Manifest:
         """Writes the run's files to `draft`, and returns its manifest."""
@@ -84,6 +86,7 @@ class Execution:
         report(Progress("surveying"))
         store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
         try:
+            self._empty_graphs = tuple(store.empty_graphs())
             if isinstance(store, EmbeddedStore):
                 if self._profile.has_own_queries:
                     store.merge_graphs()
@@ -108,13 +111,19 @@ class Execution:
         return Checkpoint(folder, source, self._session.survey, plan)
 
     def _has_violation(self, staging: StagingArea) -> bool:
-        """One that no waiver covers. A blank record has no name yet, so any waiver might."""
+        """One that no waiver can cover. Blank records have no names yet and segments are not
+        known, so each waiver is taken as widely as it might reach.
+        """
         waivers = [
-            each for each in self._workspace.waivers.read() if each.holds_for(self._job.dataset)
+            Waiver("", each.entity, each.element, each.check, each.record)
+            for each in self._workspace.waivers.read()
+            if each.holds_for(self._job.dataset)
         ]
         waived = "false"
         if waivers:
-            waived = f"{covering(waivers, self._profile.outline())} OR starts_with(record, '_:')"
+            named = [each for each in waivers if not each.record.startswith("_:")]
+            waived = covering(named, Conditions(self._profile.outline()))
+            waived += " OR starts_with(record, '_:')"
         query = f"FROM found WHERE severity = 'violation' AND NOT ({waived}) LIMIT 1"
         return bool(list(staging.query_rows(query)))
 
@@ -188,6 +197,9 @@ class Execution:
             status=status,
             profile_files=profile.files,
             entities=entities,
+            records=runner.records,
+            folded_records=runner.folded_records,
+            empty_graphs=self._empty_graphs,
             rules=runner.rule_results(content.totals),
             problems=tuple(problems),
             unenforced=tuple(
@@ -203,9 +215,8 @@ class Execution:
         )
 
     def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:
-        if content.status != "complete" or not self._baseline:
-            return content
-        return replace(content, declines=declines_since(self._baseline, content, outline))
+        runs = self._workspace.runs(self._job.dataset)
+        return replace(content, declines=declines_from_highest(runs, content, outline))
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
         profile = self._profile

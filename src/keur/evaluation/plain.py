@@ -128,6 +128,9 @@ class PlainWay(Cache):
         records.counts = self._counts(nodes)
         return records
 
+    def count_together(self, members: Sequence[Records]) -> int:
+        return len({record for each in members for record in each})
+
     def focus_nodes(self, target: Target) -> Iterable[Term]:
         """The vocabulary supplies none, though its subclasses count."""
         graph = self.graph

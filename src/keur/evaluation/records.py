@@ -1,7 +1,7 @@
 """An entity's records, and the plain way to learn anything about them: one record after another."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple, Protocol
 
 from keur.catalogue.counts import Counts
@@ -88,6 +88,12 @@ class Records(ABC):
         """The same, if it is known without a query."""
         return None
 
+    def property_counts(self) -> Mapping[str, int]:
+        """For each property, the records that use it."""
+        if self.counts:
+            return {name: use.records for name, use in self.counts.properties.items()}
+        return {}
+
     def links(self, path: Path, prefixes: tuple[str, ...]) -> Iterable[str]:
         """The IRIs among the values that start with one of the prefixes."""
         iris = (value.text for _, value in self.rows(path) if value.kind == "iri")
@@ -131,6 +137,9 @@ class Way(Protocol):
         """Does what `records` will need, as far as that can be done with the classes surveyed."""
 
     def records(self, given: Targets) -> Records: ...
+
+    def count_together(self, members: Sequence[Records]) -> int:
+        """How many records these entities have, where one that is in several counts once."""
 
 
 def validated(constraint: Constraint, suspects: Iterable[Suspect]) -> Iterator[FocusResult]:

@@ -5,7 +5,7 @@ from typing import BinaryIO, NamedTuple
 
 from keur.errors import KeurError
 from keur.profiles.model import ALL_DEACTIVATED
-from keur.runs.findings import EVERYTHING, FindingFilter
+from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -36,7 +36,7 @@ class ExportFormat(NamedTuple):
         run: StoredRun,
         language: str,
         file: BinaryIO,
-        wanted: FindingFilter = EVERYTHING,
+        wanted: Selection = EVERYTHING,
         separator: str = ",",
     ) -> None:
         if not self.can_write(run):

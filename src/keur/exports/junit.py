@@ -60,7 +60,7 @@ def _add_rule(suite: Element, run: StoredRun, rule: RuleResult, wording: Wording
         SubElement(case, "error", message=rule.cause.text(wording.language), type="not checked")
     elif violations:
         message = " ".join(
-            wording.affected(rule, each.element, each.records) for each in violations[:5]
+            wording.affected([rule], each.element, each.records) for each in violations[:5]
         )
         SubElement(case, "failure", message=message, type=rule.check).text = _examples(
             run, rule, wording
@@ -71,7 +71,7 @@ def _add_rule(suite: Element, run: StoredRun, rule: RuleResult, wording: Wording
         lines = (
             wording.severity(each.severity)
             + ": "
-            + wording.affected(rule, each.element, each.records)
+            + wording.affected([rule], each.element, each.records)
             for each in others
         )
         SubElement(case, "system-out").text = "\n".join(lines)
@@ -83,9 +83,7 @@ def _examples(run: StoredRun, rule: RuleResult, wording: Wording) -> str:
     lines = []
     for each in map(Finding._make, run.query_rows(query)):
         sentence = wording.finding(rule, each.element, each.reason, each.detail, None)
-        lines.append(
-            " | ".join(
-                filter(None, [each.owner or each.record, each.value, sentence, each.record_url])
-            )
-        )
+        described = each.record_label if each.record.startswith("_:") else ""
+        cells = [each.owner or each.record, described, each.value, sentence, each.record_url]
+        lines.append(" | ".join(filter(None, cells)))
     return "\n".join(lines)

@@ -8,8 +8,9 @@ from typing import BinaryIO, NamedTuple, cast
 from keur.checks import CHECKS
 from keur.rdf import Kind, Term, iri, is_iri
 from keur.runs import sql
-from keur.runs.findings import COLUMNS, SLIP, Finding, FindingFilter
+from keur.runs.findings import COLUMNS, SLIP, Finding
 from keur.runs.manifest import Manifest, RuleResult
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.sparql.writer import Writer, block, comment, is_writable
@@ -26,7 +27,7 @@ class Edit(NamedTuple):
     unless: str = ""
 
 
-def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -> None:
     def remark(key: str, **parameters: str | int) -> None:
         file.write(f"{comment(wording.say(key, **parameters))}\n".encode())
 
@@ -39,8 +40,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
     )
     # Renaming comes last: the other fixes name the properties as they are spelled now.
     query = f"""
-        SELECT {COLUMNS} FROM {run.table}
-        WHERE certain AND severity != 'waived' AND {run.where(wanted)}
+        SELECT {COLUMNS} FROM {run.selected(wanted)} WHERE certain AND severity != 'waived'
         ORDER BY {renaming} OR reason = '{SLIP}',
             rule, element, reason, value, record"""
     fixes = run.format.still_certain(map(Finding._make, run.query_rows(query)))

@@ -7,8 +7,8 @@ import jinja2
 
 from keur.exports import summary
 from keur.rdf import is_web_address
-from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.priorities import Priorities
+from keur.runs.selection import EVERYTHING
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -27,7 +27,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     groups = [
         (rule, tally, run.findings(wanted, EXAMPLES_PER_RULE))
         for rule, tally in run.tallies()
-        for wanted in [FindingFilter(rule.entity, tally.element, rule.check, tally.severity)]
+        for wanted in [run.selection_of(rule, tally.element, tally.severity)]
     ]
     page = environment.get_template("report.html").render(
         run=run,

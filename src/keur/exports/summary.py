@@ -6,19 +6,20 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO, get_args
 
 from keur.links.authority import LinkCounts, State
-from keur.messages import either, message, some
-from keur.runs import priorities
-from keur.runs.findings import EVERYTHING, SEVERITIES, Cause, FindingFilter
+from keur.messages import Message, either, message, some
+from keur.runs import figures, marks
+from keur.runs.findings import SEVERITIES, Cause
 from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline, EntityResult
 from keur.runs.priorities import Fix, Priorities
-from keur.runs.segments import NO_VALUE
 from keur.runs.segments import segments as segment_figures
+from keur.runs.selection import EVERYTHING, NO_VALUE, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 _MOST_PARTNERS = 4
 _MOST_LOSSES = 6
+_ABOUT_THE_PROFILE = ("run.more_of_kind", "run.profile_notes", "run.fits_other")
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
@@ -40,21 +41,28 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "started": manifest.started.isoformat(timespec="seconds"),
         "seconds": round(manifest.seconds, 2),
         "status": run.status,
+        "records": figures.records(run),
+        "conforming": _conforming(run),
         "entities": entities(run),
-        "findings": {
-            severity: run.count(FindingFilter(severity=severity)) for severity in SEVERITIES
-        },
+        "findings": {severity: run.count(Selection(severity=severity)) for severity in SEVERITIES},
         "problems": [each.text(language) for each in run.problems],
         "notes": [each.text(language) for each in manifest.notes],
-        "loss": loss_figures(manifest.declines),
+        "loss": loss_figures(run.declines),
         "links": {each.prefix: _link_states(each) for each in manifest.links},
         "coverage": {
             "entities_without_records": _without_records(run),
             "unchecked_classes": manifest.unchecked_classes,
             "unread_pages": list(manifest.unread_pages),
+            "empty_graphs": list(manifest.empty_graphs),
             "unchecked_rules": [each.text(language) for each in manifest.unenforced],
         },
     }
+
+
+def _conforming(run: StoredRun) -> int | None:
+    if found := figures.conformance(run):
+        return found[0]
+    return 0 if run.status == "empty" else None
 
 
 def entities(run: StoredRun) -> dict[str, dict[str, int | None]]:
@@ -129,6 +137,8 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
         sentences.append(wording.text(run.unenforced))
     if unknown := sum(each.unknown for each in run.manifest.links):
         sentences.append(wording.say("coverage.links", count=unknown))
+    if graphs := run.manifest.empty_graphs:
+        sentences.append(wording.say("coverage.graphs", graphs=some(graphs)))
     if pages := run.manifest.unread_pages:
         sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
     if run.status != "empty" and (idle := _without_records(run)):
@@ -147,18 +157,29 @@ def _without_records(run: StoredRun) -> list[str]:
 
 
 def score(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
-    found = priorities.score(run, entity)
+    found = figures.score(run, entity.name)
     return wording.share(*found) if found else "–"
 
 
 def step(run: StoredRun, fix: Fix, wording: Wording) -> str:
     """A step of the plan, with what it leads to."""
     sentences = [
-        wording.affected(fix.rule, fix.element, fix.records),
+        affected(run, fix, wording),
         outcome(run, fix, wording),
         repaired(fix, wording),
     ]
     return " ".join(filter(None, sentences))
+
+
+def affected(run: StoredRun, fix: Fix, wording: Wording) -> str:
+    rules = [rule for rule, _ in run.tallies(fix.selection)]
+    return wording.affected(rules, fix.element, fix.records)
+
+
+def part(found: marks.Part, wording: Wording) -> str:
+    """How many records break a rule."""
+    records, wanted = found.mark
+    return wording.affected([found.rule], found.element, records, wanted.entity)
 
 
 def outcome(run: StoredRun, fix: Fix, wording: Wording) -> str:
@@ -167,7 +188,10 @@ def outcome(run: StoredRun, fix: Fix, wording: Wording) -> str:
     whole = (entity and entity.records) or 0
     if not fix.partners:
         return wording.say("plan.after", part=fix.conforming, whole=whole)
-    names = dict.fromkeys(wording.element(element, name) for name, element, _ in fix.partners)
+    names = dict.fromkeys(
+        wording.element(element, name) if element else wording.check(check).lower()
+        for name, element, check in fix.partners
+    )
     quoted = [message("word.quoted", text=name) for name in names]
     if len(quoted) > _MOST_PARTNERS:
         quoted[_MOST_PARTNERS - 1 :] = [
@@ -182,7 +206,7 @@ def worst_first(run: StoredRun) -> list[EntityResult]:
     """The entities that have records, those with the lowest share conforming first."""
 
     def standing(entity: EntityResult) -> tuple[float, float]:
-        sound, pairs = priorities.score(run, entity) or (1, 1)
+        sound, pairs = figures.score(run, entity.name) or (1, 1)
         return -run.totals.offenders.get(entity.name, 0) / (entity.records or 1), sound / pairs
 
     return sorted((each for each in run.manifest.entities if each.records != 0), key=standing)
@@ -206,11 +230,10 @@ def repaired(fix: Fix, wording: Wording) -> str:
 def verdict(run: StoredRun, wording: Wording) -> str:
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
-    if offenders := sum(run.totals.offenders.values()):
-        records = sum(entity.records or 0 for entity in run.manifest.entities)
-        return wording.say("verdict.violations", count=offenders, records=records)
+    if offenders := figures.offenders(run):
+        return wording.say("verdict.violations", count=offenders, records=figures.records(run) or 0)
     is_partial = bool(coverage(run, wording))
-    if run.count(FindingFilter(severity="waived")):
+    if run.count(Selection(severity="waived")):
         return wording.say("verdict.waived_so_far" if is_partial else "verdict.waived")
     return wording.say("verdict.clean_so_far" if is_partial else "verdict.clean")
 
@@ -239,7 +262,7 @@ def loss_figures(declines: Iterable[Decline]) -> list[dict[str, Any]]:
     """`before` and `after` count records: all of an entity's, or those that have the element."""
     return [
         {
-            "entity": each.entity,
+            "entity": each.entity or None,
             "element": each.element or None,
             "before": each.before[0],
             "after": each.after[0],
@@ -261,7 +284,7 @@ def losses(declines: Iterable[Decline], wording: Wording) -> list[str]:
         )
         if each.element
         else wording.say(
-            "loss.records",
+            "loss.records" if each.entity else "loss.dataset",
             entity=wording.entity(each.entity),
             before=each.before[0],
             after=each.after[0],
@@ -271,6 +294,14 @@ def losses(declines: Iterable[Decline], wording: Wording) -> list[str]:
     if len(found) > _MOST_LOSSES:
         sentences.append(wording.say("loss.more", count=len(found) - _MOST_LOSSES))
     return sentences
+
+
+def loss_in_brief(lost: Decline, wording: Wording) -> str:
+    if lost.element:
+        what = wording.element(lost.element, lost.entity)
+        return f"{what}: {wording.share(*lost.before)} → {wording.share(*lost.after)}"
+    what = wording.entity(lost.entity) or wording.say("column.records")
+    return f"{what}: {wording.number(lost.before[0])} → {wording.number(lost.after[0])}"
 
 
 def links(run: StoredRun, wording: Wording) -> list[str]:
@@ -286,7 +317,7 @@ def _link_states(counts: LinkCounts) -> dict[str, int]:
 
 def remarks(run: StoredRun, wording: Wording) -> list[str]:
     """What stands beside a verdict: lost data, and the `caveats`."""
-    return [*losses(run.manifest.declines, wording), *caveats(run, wording)]
+    return [*losses(run.declines, wording), *caveats(run, wording)]
 
 
 def caveats(run: StoredRun, wording: Wording) -> list[str]:
@@ -296,6 +327,11 @@ def caveats(run: StoredRun, wording: Wording) -> list[str]:
         *coverage(run, wording),
         *(each.text(wording.language) for each in run.manifest.notes),
     ]
+
+
+def is_for_author(note: Message) -> bool:
+    """Whether a run's note is about the profile, and not about the data."""
+    return note.key.startswith("profile.") or note.key in _ABOUT_THE_PROFILE
 
 
 def sections(run: StoredRun, wording: Wording, steps: int) -> dict[str, list[str]]:
@@ -314,6 +350,5 @@ def sections(run: StoredRun, wording: Wording, steps: int) -> dict[str, list[str
 
 def fix_first(run: StoredRun, wording: Wording, severity: str, limit: int) -> list[str]:
     return [
-        wording.affected(rule, tally.element, tally.records)
-        for rule, tally in run.tallies(FindingFilter(severity=severity))[:limit]
+        part(each, wording) for each in marks.by_rule(run, Selection(severity=severity))[:limit]
     ]

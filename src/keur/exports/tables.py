@@ -9,7 +9,8 @@ from itertools import chain, islice
 from typing import BinaryIO
 
 from keur.runs.diff import Change, Diff
-from keur.runs.findings import Finding, FindingFilter, Offender
+from keur.runs.findings import Finding, Offender
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -69,7 +70,7 @@ def finding_rows(
 
 
 def write_findings(
-    run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection, separator: str
 ) -> None:
     write_csv(
         file, finding_columns(run), finding_rows(run, wording, run.findings(wanted)), separator
@@ -77,7 +78,7 @@ def write_findings(
 
 
 def write_records(
-    run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter, separator: str
+    run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection, separator: str
 ) -> None:
     label = cache(wording.element)
     columns = [*RECORD_COLUMNS, "record_url"] if run.manifest.job.record_url else RECORD_COLUMNS
@@ -101,7 +102,7 @@ def write_records(
     write_csv(file, columns, map(cells, run.offenders(wanted)), separator)
 
 
-def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
+def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -> None:
     records = dict.fromkeys(offender.owner or offender.record for offender in run.offenders(wanted))
     file.writelines(
         f"{record}\n".encode() for record in records if not record.startswith(("_:", '"'))

@@ -17,6 +17,7 @@ from keur.messages import Message
 from keur.profiles.outline import Origin
 from keur.rdf import SH, TYPE, Kind, Term, iri, is_iri
 from keur.runs.findings import Finding
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.sparql import paths
@@ -56,7 +57,8 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     shared = {key for key, count in uses.items() if count > 1}
     reported: dict[tuple[str, str], int] = {}
     numbers = count()
-    for each in run.findings():
+    # The report names every shape that finds a fault, so it starts from each entity's findings.
+    for each in (found for own in run.entities() for found in run.findings(Selection(own.name))):
         own = Term(
             "literal", sentence(each.rule, each.element, each.reason, each.detail), wording.language
         )

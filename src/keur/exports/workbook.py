@@ -10,8 +10,8 @@ import xlsxwriter
 
 from keur.exports import summary
 from keur.exports.tables import finding_columns, finding_rows
-from keur.runs.findings import EVERYTHING, FindingFilter
 from keur.runs.priorities import Priorities
+from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -23,13 +23,11 @@ _LONGEST_LINK, _MOST_LINKS = 2000, 65_000
 Cell = str | int | None
 
 
-def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilter) -> None:
+def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
         bold, columns = book.add_format({"bold": True}), finding_columns(run)
         _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
-        for entity in run.manifest.entities:
-            if wanted.entity not in ("", entity.name):
-                continue
+        for entity in run.entities(wanted.entity):
             own = replace(wanted, entity=entity.name)
             rows, count = finding_rows(run, wording, run.findings(own)), run.count(own)
             for start in range(0, max(count, 1), ROWS_PER_SHEET):
@@ -51,7 +49,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: FindingFilte
 
 
 def _write_summary(
-    sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: FindingFilter
+    sheet: Any, bold: Any, run: StoredRun, wording: Wording, wanted: Selection
 ) -> None:
     manifest, say = run.manifest, wording.say
     remarks = [each.text(wording.language) for each in run.problems]

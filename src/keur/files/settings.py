@@ -16,9 +16,10 @@ from keur.messages import Message, Parameter, message
 Value = TypeVar("Value")
 
 
-def read_document(path: Path) -> tomlkit.TOMLDocument:
+def read_document(path: Path, text: str | None = None) -> tomlkit.TOMLDocument:
+    """`text` is the file's content, if that has been read already."""
     try:
-        return tomlkit.parse(read_text(path))
+        return tomlkit.parse(read_text(path) if text is None else text)
     except TOMLKitError as error:
         raise KeurError("settings.syntax", file=str(path), cause=str(error)) from None
 

@@ -13,6 +13,8 @@ from keur.monitor.channels import Alert
 from keur.monitor.config import Config
 from keur.monitor.thresholds import Judgement
 from keur.runs.diff import Diff
+from keur.runs.loss import LOSS_POINTS, losses_among
+from keur.runs.manifest import Decline
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
@@ -26,6 +28,7 @@ class Known:
     is_failing: bool = False
     unmet: tuple[str, ...] = ()
     baseline: str = ""
+    lost: tuple[str, ...] = ()
 
 
 def send_alerts(
@@ -54,9 +57,10 @@ def send_alerts(
             continue
         unmet = tuple(each.threshold.key for each in judgements if not each.is_met)
         is_complete = run.status == "complete"
-        state[channel.name] = (
-            Known(False, unmet, run.id) if is_complete else replace(known, is_failing=True)
-        )
+        known = Known(False, unmet, run.id) if is_complete else replace(known, is_failing=True)
+        # A run that failed does not know whether the data is back.
+        is_counted = is_complete or run.status == "empty"
+        state[channel.name] = replace(known, lost=_lost(run)) if is_counted else known
     try:
         with replacing(file) as target:
             target.write(msgspec.json.encode(state))
@@ -96,6 +100,8 @@ def _events(
     judgements: list[Judgement],
     wording: Wording,
 ) -> Iterator[tuple[str, str]]:
+    if any(_key(each) not in known.lost for each in losses_among(run.declines)):
+        yield "data_lost", "\n".join(summary.losses(run.declines, wording))
     if run.status != "complete":
         if not known.is_failing:
             causes = " ".join(each.text(wording.language) for each in run.problems)
@@ -107,12 +113,19 @@ def _events(
         if each.is_met == (each.threshold.key in known.unmet):
             kind = "threshold_recovered" if each.is_met else "threshold_crossed"
             yield kind, wording.say(f"alert.{kind}", threshold=each.text(wording))
-    declines = Diff(baseline, run).declines if baseline else run.manifest.declines
-    if lost := summary.losses(declines, wording):
-        yield "data_lost", "\n".join(lost)
     if baseline and (new := Diff(baseline, run).new_violations):
         since = wording.moment(baseline.manifest.started)
         yield "new_violations", wording.say("alert.new_violations", count=new, time=since)
+
+
+def _lost(run: StoredRun) -> tuple[str, ...]:
+    """With a loss, the smaller parts of it count as told, so it can grow without new alerts."""
+    declines = run.declines if losses_among(run.declines) else ()
+    return tuple(_key(each) for each in declines if each.points > LOSS_POINTS)
+
+
+def _key(decline: Decline) -> str:
+    return f"{decline.entity}/{decline.element}/{decline.before}"
 
 
 def _alert(run: StoredRun, events: list[tuple[str, str]], wording: Wording) -> Alert:

@@ -3,10 +3,13 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from keur.monitor.config import Config
+from keur.errors import KeurError
+from keur.monitor.config import Config, Dataset
+from keur.monitor.thresholds import judge
+from keur.runs import figures
 from keur.runs.locking import progress_of
-from keur.runs.loss import losses_among
-from keur.runs.priorities import score
+from keur.runs.loss import Share, last_with_levels, losses_among
+from keur.runs.manifest import Decline
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 
@@ -20,8 +23,12 @@ class Standing:
     run: StoredRun | None
     previous: StoredRun | None
     """The complete run before `run`, if that is complete too."""
+    counted: StoredRun | None
+    """The last run that counted its records. A run that fails does not bring lost data back."""
     due: datetime | None
     is_overdue: bool
+    met: list[bool] | None
+    """For each threshold, whether it is met. None if one does not fit the run's profile."""
 
     @property
     def state(self) -> str:
@@ -32,37 +39,21 @@ class Standing:
         return "violations" if self.run.totals.offenders else "clean"
 
     @property
-    def has_loss(self) -> bool:
-        return bool(self.run and losses_among(self.run.manifest.declines))
+    def losses(self) -> list[Decline]:
+        return losses_among(self.counted.declines) if self.counted else []
 
     @property
-    def conformance(self) -> tuple[int, int] | None:
-        return _conformance(self.run)
-
-    @property
-    def score(self) -> tuple[int, int] | None:
-        scores = (
-            [each for entity in self.run.manifest.entities if (each := score(self.run, entity))]
-            if self.run
-            else []
-        )
-        return (
-            (sum(part for part, _ in scores), sum(whole for _, whole in scores)) if scores else None
-        )
-
-    @property
-    def trend(self) -> float | None:
-        """The change of conformance, in points."""
-        now, before = self.conformance, _conformance(self.previous)
-        return 100 * (now[0] / now[1] - before[0] / before[1]) if now and before else None
+    def conformance(self) -> Share | None:
+        return figures.conformance(self.run) if self.run else None
 
 
 def standings(config: Config, workspace: Workspace, now: datetime) -> list[Standing]:
-    """The worst first: no verdict, then lost data, then overdue, then by conformance."""
+    """The worst first: no verdict, lost data, a threshold not met, overdue, then by conformance."""
 
-    def rank(each: Standing) -> tuple[bool, bool, bool, float]:
+    def rank(each: Standing) -> tuple[bool, bool, bool, bool, float]:
         part, whole = each.conformance or (0, 1)
-        return bool(each.conformance), not each.has_loss, not each.is_overdue, part / whole
+        is_met = each.met is not None and all(each.met)
+        return bool(each.conformance), not each.losses, is_met, not each.is_overdue, part / whole
 
     names = sorted({*config.datasets, *workspace.datasets()})
     return sorted((_standing(config, workspace, name, now) for name in names), key=rank)
@@ -76,11 +67,14 @@ def _standing(config: Config, workspace: Workspace, name: str, now: datetime) ->
     timetable = config.datasets[name].timetable if name in config.datasets else None
     due = timetable.due(run.manifest.started if run else None, now) if timetable else None
     is_overdue = bool(due and due + _GRACE < now and not progress_of(workspace, name))
-    return Standing(name, run, previous, due, is_overdue)
+    counted = run if previous else last_with_levels(workspace.runs(name))
+    return Standing(
+        name, run, previous, counted, due, is_overdue, _judged(run, config.datasets.get(name))
+    )
 
 
-def _conformance(run: StoredRun | None) -> tuple[int, int] | None:
-    if not run or run.status != "complete":
+def _judged(run: StoredRun | None, dataset: Dataset | None) -> list[bool] | None:
+    try:
+        return [each.is_met for each in judge(run, dataset.thresholds)] if run and dataset else []
+    except KeurError:
         return None
-    records = sum(entity.records or 0 for entity in run.manifest.entities)
-    return records - sum(run.totals.offenders.values()), records

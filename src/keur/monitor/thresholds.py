@@ -8,8 +8,7 @@ from keur.checks import CHECKS
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS
 from keur.files.settings import Table
 from keur.profiles.outline import Outline
-from keur.runs import sql
-from keur.runs.findings import FindingFilter
+from keur.runs import figures, sql
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -110,16 +109,18 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     if threshold.measure == "max_loss":
         return _judge_loss(run, threshold, names, elements)
     entities = [each for each in run.manifest.entities if each.name in names]
-    records = sum(entity.records or 0 for entity in entities)
+    records, record = sum(entity.records or 0 for entity in entities), "(entity, record)"
+    if len(entities) == len(run.manifest.entities) and run.format.counts_records_once:
+        records, record = figures.records(run) or 0, "record"
     conditions = [
         # A threshold that names a check counts its warnings too: some checks give nothing else.
         "severity != 'waived'" if threshold.check else "severity = 'violation'",
-        FindingFilter(check=threshold.check).condition(),
+        sql.among('"check"', [threshold.check]) if threshold.check else "true",
         sql.among("entity", names),
         sql.among("element", elements) if elements else "true",
     ]
     ((violations, offenders),) = run.remember(f"""
-        SELECT count(DISTINCT (record, element, "check")), count(DISTINCT (entity, record))
+        SELECT count(DISTINCT (record, element, "check")), count(DISTINCT {record})
         FROM {run.table} WHERE {" AND ".join(conditions)}""")
     if threshold.measure == "max_violations":
         return Judgement(threshold, violations <= threshold.limit, violations, records)
@@ -144,8 +145,9 @@ def _judge_loss(
 ) -> Judgement:
     declines = (
         each.points
-        for each in run.manifest.declines
-        if each.entity in entities and (not elements or each.element in elements)
+        for each in run.declines
+        if (each.entity in entities or not threshold.entity)
+        and (not elements or each.element in elements)
     )
     worst = max(declines, default=Fraction(0))
     return Judgement(

@@ -11,6 +11,8 @@ from keur.sparql.paths import Path
 Obligation = Literal["M", "MA", "R", "O"]
 """Mandatory, mandatory if applicable, recommended or optional."""
 Severity = Literal["violation", "warning"]
+SUBJECTS_OF, VALUES_OF = "subjects of ", "values of "
+"""How the name of an entity starts if its target is a property."""
 
 
 @dataclass(frozen=True)
@@ -78,6 +80,12 @@ class Outline:
 
     def entity(self, name: str) -> Section:
         return next(entity for entity in self.entities if entity.name == name)
+
+    @property
+    def folded(self) -> list[str]:
+        """The entities that a shape finds by a property. Pages show them as one group."""
+        names = (each.name for each in self.entities if self.origins is not None)
+        return [name for name in names if name.startswith((SUBJECTS_OF, VALUES_OF))]
 
     def short(self, iri: str) -> str:
         if "<" in iri:

@@ -6,10 +6,10 @@ from typing import Any, Literal, get_args
 
 from keur.errors import KeurError
 from keur.runs import manifest, sql
-from keur.runs.findings import BY_CONTENT, COLUMNS, Finding
+from keur.runs.findings import BY_CONTENT, COLUMNS, LASTING_NAME, Finding
 from keur.runs.loss import declines_since
 from keur.runs.manifest import Decline, RuleResult
-from keur.runs.stored import StoredRun, query_rows, remember
+from keur.runs.stored import Size, StoredRun, query_rows, remember
 from keur.runs.workspace import Workspace
 
 Change = Literal["new", "fixed", "unchanged", "removed", "rule_changed", "waived"]
@@ -43,7 +43,7 @@ class Diff:
 
     @cached_property
     def counts(self) -> dict[Change, int]:
-        found = {change: count for change, count, _ in self._outline}
+        found = {change: count for change, count, *_ in self._outline}
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
 
@@ -75,27 +75,45 @@ class Diff:
 
     def findings(self, change: Change) -> Iterator[Finding]:
         """For a change in `LISTED`."""
-        return map(Finding._make, query_rows(self._folders, f"{self._changes} {_listing(change)}"))
+        return map(
+            Finding._make, query_rows(self._folders, f"{self._changes} {self._listing(change)}")
+        )
 
     def first_findings(self, change: Change) -> list[Finding]:
         """The first `PREVIEW` of `findings`."""
-        return [Finding(*row) for kind, _, rows in self._outline if kind == change for row in rows]
+        return [
+            Finding(*row) for kind, _, rows, *_ in self._outline if kind == change for row in rows
+        ]
+
+    def size(self, change: Change) -> Size:
+        """Of `findings`. One violation may have a finding for each of several wrong values."""
+        return next((Size(*row[3:]) for row in self._outline if row[0] == change), Size(0, 0))
 
     @cached_property
     def _outline(self) -> list[tuple[Any, ...]]:
         """Counts and first findings in one query, since comparing is what takes the time."""
         previews = " UNION ALL ".join(
-            f"""SELECT '{change}' AS change, list(row({COLUMNS}) ORDER BY {_ORDER})
-            FROM ({_listing(change)} LIMIT {PREVIEW})"""
+            f"""FROM (
+                SELECT '{change}' AS change, list(row({COLUMNS}) ORDER BY {_ORDER})
+                FROM ({self._listing(change)} LIMIT {PREVIEW})
+            ), (SELECT count(*), count(DISTINCT hash(record)) FROM ({self._listed(change)}))"""
             for change in LISTED
         )
         query = f"""
             {self._changes}
             FROM (SELECT change, count(*) FROM changes GROUP BY ALL)
             JOIN ({previews}) USING (change)
-            UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*), NULL
+            UNION ALL SELECT if(sides & 4, 'waived', 'all'), count(*), NULL, 0, 0
             FROM keys WHERE sides > 1 GROUP BY ALL"""
         return remember(self._folders, query)
+
+    def _listed(self, change: Change) -> str:
+        return self.run_of(change).twins.once(f"""
+            FROM {"added" if change == "new" else "lost"}
+            SEMI JOIN (FROM changes WHERE change = '{change}') USING (key)""")
+
+    def _listing(self, change: Change) -> str:
+        return f"SELECT {COLUMNS} FROM ({self._listed(change)}) ORDER BY {_ORDER}"
 
     def _identity(self, run: StoredRun, rule: RuleResult) -> tuple[str, ...]:
         other = self.before if run is self.after else self.after
@@ -110,12 +128,11 @@ class Diff:
             for rule in self.before.rules
             if self._identity(self.before, rule) not in same_rules
         ]
-        still_there = " UNION ALL ".join(
-            f"SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / name)}"
-            for name in (manifest.FINDINGS, manifest.TRACED)
-        )
+        still_there = f"""
+            SELECT hash(entity, {LASTING_NAME}) FROM {self.after.stored} UNION ALL
+            SELECT hash(entity, record) FROM {sql.parquet(self.after.folder / manifest.TRACED)}"""
         owner = self._owner
-        lost_blanks = f"""change = 'removed' AND starts_with(record, '{BY_CONTENT}')
+        lost_blanks = f"""change = 'removed' AND starts_with({LASTING_NAME}, '{BY_CONTENT}')
             OR change = 'fixed' AND owner != ''"""
         # `sides` has a bit for old (1), for new (2) and for new but waived (4).
         # A blank node that is named by its content gets another name when it is edited. Its
@@ -135,7 +152,7 @@ class Diff:
             there AS ({still_there}),
             mended AS (
                 SELECT key FROM lost
-                WHERE hash(entity, record) IN (FROM there)
+                WHERE hash(entity, {LASTING_NAME}) IN (FROM there)
                     OR owner != '' AND hash('', owner) IN (FROM there)
             ),
             judged AS MATERIALIZED (
@@ -154,16 +171,10 @@ class Diff:
             changes AS (SELECT key, change FROM judged ANTI JOIN renamed USING (key))"""
 
 
-def _listing(change: Change) -> str:
-    return f"""
-        SELECT {COLUMNS} FROM {"added" if change == "new" else "lost"}
-        SEMI JOIN (FROM changes WHERE change = '{change}') USING (key) ORDER BY {_ORDER}"""
-
-
 def _violations(run: StoredRun, owner: str) -> str:
     """Comparing 64-bit keys is far quicker than comparing their texts."""
     return f"""
-        SELECT *, hash(record, element, "check", {owner}) AS key, {run.waived} AS is_waived
+        SELECT *, hash({LASTING_NAME}, element, "check", {owner}) AS key, {run.waived} AS is_waived
         FROM {run.stored} WHERE severity = 'violation'"""
 
 

@@ -1,12 +1,11 @@
-"""A stored finding, and the ways to select some."""
+"""A stored finding, and the totals of a table of them."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from typing import Any, NamedTuple, cast
 
 from keur.rdf import Kind, Term
-from keur.runs import sql
 from keur.runs.manifest import Tally, Totals
+from keur.runs.selection import Selection
 
 SEVERITIES = ("violation", "warning", "waived")
 
@@ -16,6 +15,8 @@ SLIP = "slip"
 """The reason of a missing element that the record has under a misspelt property."""
 BY_LABEL, BY_CONTENT = "_:t", "_:c"
 """How a blank record's name starts, by what it was made from."""
+LASTING_NAME = "if(own_name = '', record, own_name)"
+"""In SQL, what a finding's record is called from one run to the next."""
 
 
 class Finding(NamedTuple):
@@ -49,6 +50,12 @@ class Finding(NamedTuple):
     suggestion_language: str
     record_url: str
     """Where the record can be edited, if the dataset has a template for that."""
+    own_name: str
+    """A blank record gets a name in each of its entities, and `record` is the first of those.
+
+    Where that comes from another entity, this is the name in its own. It is the one that lasts when
+    the other entity's findings are mended.
+    """
 
     @property
     def suggested(self) -> Term:
@@ -57,6 +64,7 @@ class Finding(NamedTuple):
 
 
 COLUMNS = ", ".join(f'"{name}"' for name in Finding._fields)
+ORDER = "rule, record, element, value, value_kind, language, datatype, reason, detail"
 SQL_TYPES = {
     name: {int: "INTEGER", bool | None: "BOOLEAN", str: "VARCHAR"}[kind]
     for name, kind in Finding.__annotations__.items()
@@ -87,45 +95,7 @@ class Cause(NamedTuple):
     records: int
     datatype: str
     """The suggestion's. Values that need nothing but this datatype make one cause together."""
-
-
-@dataclass(frozen=True)
-class FindingFilter:
-    """An empty field lets everything through."""
-
-    entity: str = ""
-    element: str = ""
-    check: str = ""
-    severity: str = ""
-    record: str = ""
-    value: str = ""
-    suggestion: str = ""
-    suggestion_datatype: str = ""
-    text: str = ""
-    by: str = ""
-    segment: str = ""
-
-    @property
-    def is_by_rule(self) -> bool:
-        narrower = (self.text, self.record, self.value, self.suggestion, self.suggestion_datatype)
-        return not (any(narrower) or self.segment)
-
-    def condition(self) -> str:
-        exact = {
-            name: wanted
-            for name, wanted in vars(self).items()
-            if wanted and name not in ("text", "by", "segment")
-        }
-        conditions = [f'"{name}" = {sql.text(wanted)}' for name, wanted in exact.items()]
-        if self.text.strip():
-            sought = f"lower({sql.text(self.text.strip())})"
-            searched = ("record_label", "record", "value", "suggestion", "owner")
-            anywhere = " OR ".join(f"contains(lower({name}), {sought})" for name in searched)
-            conditions.append(f"({anywhere})")
-        return " AND ".join(conditions) or "true"
-
-
-EVERYTHING = FindingFilter()
+    selection: Selection
 
 
 def totals_of(table: str, query_rows: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:
@@ -148,4 +118,9 @@ def totals_of(table: str, query_rows: Callable[[str], Iterable[tuple[Any, ...]]]
         ) GROUP BY ALL ORDER BY ALL"""
     spread = {entity: (one, two, more) for entity, one, two, more in query_rows(violations)}
     offenders = {entity: sum(counts) for entity, counts in spread.items()}
-    return Totals(tuple(Tally(*row) for row in query_rows(tallies)), offenders, spread)
+    distinct = sum(offenders.values())
+    if len(offenders) > 1:
+        ((distinct,),) = query_rows(
+            f"SELECT count(DISTINCT hash(record)) FROM {table} WHERE severity = 'violation'"
+        )
+    return Totals(tuple(Tally(*row) for row in query_rows(tallies)), offenders, spread, distinct)

@@ -15,7 +15,7 @@ from keur.sparql.paths import Path
 from keur.sparql.targets import Targets
 from keur.stores.protocol import UpdateTargets
 
-FORMAT_VERSION = 4
+FORMAT_VERSION = 5
 MANIFEST, PROFILE, QUERIES = "manifest.json", "profile.json", "queries.json"
 FINDINGS, TRACED, SEGMENTS = "findings.parquet", "traced.parquet", "segments.parquet"
 
@@ -58,6 +58,8 @@ class EntityResult:
     """A digest of what makes a record one of this entity, to tell a changed profile from a loss."""
     row_definitions: tuple[str, ...] = ()
     """For each row, a digest of what makes a record have the element."""
+    unchecked: dict[str, int] | None = None
+    """For each property that none of its rules looks at, the records that use it."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +67,7 @@ class Decline:
     """Fewer records than in an earlier run, or a smaller share of them with an element."""
 
     entity: str
+    """Empty for the dataset as a whole."""
     element: str
     """Empty for the entity's records themselves."""
     before: tuple[int, int]
@@ -94,6 +97,8 @@ class Totals:
     """For each entity, the records with a violation."""
     by_violations: dict[str, tuple[int, int, int]] | None = None
     """For each entity, the records with one violation, with two, and with more."""
+    distinct_offenders: int = 0
+    """The records with a violation, each once however many entities it is in."""
 
 
 @dataclass(frozen=True)
@@ -162,7 +167,16 @@ class Manifest:
     unread_pages: tuple[str, ...] = ()
     """The pages that the data points to as its sequel, and that were not read."""
     declines: tuple[Decline, ...] = ()
-    """Since the complete run before it. They are kept here, since that run may be pruned."""
+    """Against the highest level since a loss was last accepted.
+
+    Each run hands that level on to the next, so that it outlasts the run that reached it.
+    """
+    records: int | None = None
+    """Each record once. Runs before format 5 did not count that."""
+    folded_records: int | None = None
+    """The same, in only the entities that pages show as one group."""
+    empty_graphs: tuple[str, ...] = ()
+    """The graphs that were asked for, and that hold nothing."""
     fitting_profile: str = ""
     """The built-in profile that knows more of the data's terms, if one does."""
     fingerprints: dict[str, str] = field(default_factory=dict)

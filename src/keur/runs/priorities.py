@@ -1,14 +1,15 @@
-"""How good a catalogue is, and which fixes would make most of its records conform."""
+"""Which fixes would make most of a catalogue's records conform."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection
 from functools import lru_cache
+from hashlib import sha256
 from typing import NamedTuple
 
-from keur.checks import CHECKS
 from keur.runs import sql
-from keur.runs.findings import FindingFilter
-from keur.runs.manifest import EntityResult, RuleResult
+from keur.runs.figures import score
+from keur.runs.manifest import RuleResult
+from keur.runs.selection import WHOLE_RECORD, Selection
 from keur.runs.stored import StoredRun
 
 Key = tuple[str, str, str]
@@ -34,35 +35,22 @@ class Fix(NamedTuple):
     def key(self) -> Key:
         return self.rule.entity, self.element, self.rule.check
 
-
-def score(run: StoredRun, entity: EntityResult) -> tuple[int, int] | None:
-    """The pairs of a record and a mandatory or present element: the sound ones, and all."""
-    if run.status != "complete" or not entity.records:
-        return None
-    bad: Counter[str] = Counter()
-    absent: Counter[str] = Counter()
-    for rule, tally in run.tallies(FindingFilter(entity.name, severity="violation")):
-        bad[tally.element] += tally.first or 0
-        if CHECKS[rule.check].is_about_absence:
-            absent[tally.element] += tally.records
-    pairs: dict[str, int] = {}
-    for row, present, applicable in run.presence(entity):
-        own = (
-            applicable
-            if row.obligation == "M"
-            else min((present or 0) + absent[row.iri], entity.records)
+    @property
+    def selection(self) -> Selection:
+        return Selection(
+            self.rule.entity, self.element or WHOLE_RECORD, self.rule.check, "violation"
         )
-        pairs[row.iri] = max(own or 0, pairs.get(row.iri, 0))
-    whole = sum(max(pairs.get(element, 0), bad[element]) for element in {*pairs, *bad})
-    return (whole - bad.total(), whole) if whole else None
+
+    @property
+    def id(self) -> str:
+        """For a URL. Unlike its place in the plan, this holds when other rules come or go."""
+        return sha256(repr(self.key).encode()).hexdigest()[:6]
 
 
 class Priorities:
     def __init__(self, run: StoredRun) -> None:
         self._run = run
-        tallies = (
-            run.tallies(FindingFilter(severity="violation")) if run.status == "complete" else []
-        )
+        tallies = run.tallies(Selection(severity="violation")) if run.status == "complete" else []
         self._rules = {
             (rule.entity, tally.element, rule.check): rule for rule, tally in reversed(tallies)
         }
@@ -101,7 +89,8 @@ class Priorities:
         order = _greedily(self._combinations)
         mended = self._mended_pairs([index for index, _, _ in order])
         pairs = {
-            each.name: (score(self._run, each) or (0, 0))[0] for each in self._run.manifest.entities
+            each.name: (score(self._run, each.name) or (0, 0))[0]
+            for each in self._run.manifest.entities
         }
         fixes = []
         for index, records, gain in order:

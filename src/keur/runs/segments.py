@@ -6,11 +6,11 @@ from itertools import compress
 from typing import NamedTuple
 
 from keur.runs import manifest, sql
-from keur.runs.findings import FindingFilter
+from keur.runs.selection import WHOLE_RECORD, Selection
 from keur.runs.stored import StoredRun
 
 BY_GRAPH, BY_FILE = "graph", "file"
-NO_VALUE, OTHERS = "∅", "⋯"
+OTHERS = "⋯"
 MOST_SEGMENTS = 100
 """The rarer values make one segment together."""
 _Key = tuple[str, str, str]
@@ -30,6 +30,11 @@ class Figures(NamedTuple):
     conforming: int | None
     elements: dict[str, int]
     """For each element, the records with a violation of it."""
+
+    def selection(self, element: str | None = None) -> Selection:
+        """The segment's violations of one element, or else of any."""
+        chosen = "" if element is None else element or WHOLE_RECORD
+        return Selection(self.entity, chosen, severity="violation", by=self.by, segment=self.value)
 
 
 def segments(run: StoredRun) -> list[Figures]:
@@ -54,9 +59,7 @@ def segments(run: StoredRun) -> list[Figures]:
 
 def _combinations(run: StoredRun) -> Iterator[tuple[_Key, Iterable[str], int]]:
     """How many of a segment's records break just these elements. As bits, they group quickly."""
-    elements = sorted(
-        {tally.element for _, tally in run.tallies(FindingFilter(severity="violation"))}
-    )
+    elements = sorted({tally.element for _, tally in run.tallies(Selection(severity="violation"))})
     if not elements:
         return
     places = ", ".join(f"({sql.text(element)}, {index})" for index, element in enumerate(elements))

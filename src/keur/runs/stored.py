@@ -5,8 +5,9 @@ import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import compress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import duckdb
 import msgspec
@@ -16,28 +17,30 @@ from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
 from keur.messages import Message, message, some
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
-from keur.runs.findings import (
-    COLUMNS,
-    EVERYTHING,
-    Cause,
-    Finding,
-    FindingFilter,
-    Offender,
-    totals_of,
-)
-from keur.runs.manifest import EntityResult, RuleResult, Tally, Totals
+from keur.runs.conditions import COMPARED, Conditions
+from keur.runs.findings import COLUMNS, ORDER, Cause, Finding, Offender, totals_of
+from keur.runs.manifest import Decline, EntityResult, RuleResult, Tally, Totals
+from keur.runs.selection import EVERYTHING, NO_VALUE, SAME_TEXT, WHOLE_RECORD, Selection
+from keur.runs.twins import Twins
 from keur.runs.upgrading import Format, read_manifest
 from keur.runs.waivers import Waiver, covering
 
 Content = TypeVar("Content")
+_MOST_WAIVERS_TRIED = 200
 
 
 class PrunedError(KeurError):
     """The run was removed after it was opened. Listing the runs again gets past it."""
 
 
+class Size(NamedTuple):
+    findings: int
+    records: int
+
+
 class StoredRun:
-    def __init__(self, folder: Path, waivers: Sequence[Waiver] = ()) -> None:
+    def __init__(self, folder: Path, waivers: Sequence[Waiver] = (), accepted: str = "") -> None:
+        """`accepted` is the id of the last run whose lost data someone has accepted."""
         self.folder = folder
         self.id = folder.name
         found = self._read(manifest.MANIFEST, read_manifest)
@@ -49,6 +52,7 @@ class StoredRun:
             if fingerprint(folder / name) != expected:
                 raise _unreadable([folder], name)
         self.rules = self.manifest.rules
+        self.is_loss_accepted = self.id <= accepted
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
 
     @cached_property
@@ -64,7 +68,16 @@ class StoredRun:
     @cached_property
     def waived(self) -> str:
         """An SQL condition for the findings that are waived."""
-        return covering(self.waivers, self.profile) if self.waivers else "false"
+        return covering(self.waivers, self._conditions) if self.waivers else "false"
+
+    @cached_property
+    def twins(self) -> Twins:
+        return Twins(self.profile, self.rules, {each.rule for each in self.manifest.totals.tallies})
+
+    @cached_property
+    def _conditions(self) -> Conditions:
+        segments = sql.parquet(self.folder / manifest.SEGMENTS) if self.manifest.segments else ""
+        return Conditions(self.profile, self.rules_with_key, segments)
 
     @cached_property
     def stored(self) -> str:
@@ -76,7 +89,10 @@ class StoredRun:
         """The findings as SQL, with the severity `waived` where a waiver covers them."""
         if not self.waivers:
             return self.stored
-        severity = f"if({self.waived}, 'waived', severity)"
+        waived = self.waived
+        if self.twins.may_repeat:
+            waived = f"bool_or({waived}) OVER {self.twins.window}"
+        severity = f"if({waived}, 'waived', severity)"
         return f"(SELECT * REPLACE ({severity} AS severity) FROM {self.stored})"
 
     @cached_property
@@ -113,6 +129,16 @@ class StoredRun:
             return NO_VERDICT
         return VIOLATIONS if self.totals.offenders else CONFORMS
 
+    @property
+    def declines(self) -> tuple[Decline, ...]:
+        """What has been lost, unless someone has accepted that."""
+        return () if self.is_loss_accepted else self.manifest.declines
+
+    def entities(self, name: str = "") -> list[EntityResult]:
+        """Those that a selection means by this name."""
+        names = self._conditions.entities(name)
+        return [each for each in self.manifest.entities if each.name in names]
+
     def entity(self, name: str) -> EntityResult | None:
         return next((each for each in self.manifest.entities if each.name == name), None)
 
@@ -129,75 +155,121 @@ class StoredRun:
             return None
         return entity.records - self.totals.offenders.get(entity.name, 0)
 
-    def tallies(self, wanted: FindingFilter = EVERYTHING) -> list[tuple[RuleResult, Tally]]:
-        """By entity, element, check and severity; those that affect most records first."""
+    def rules_with_key(self, key: str) -> list[int]:
+        return [rule.number for rule in self.rules if self.twins.key(rule) == key]
+
+    def selection_of(self, rule: RuleResult, element: str, severity: str = "") -> Selection:
+        """The findings of one rule on one element, and no others."""
+        alike = (
+            each for each in self.rules if (each.entity, each.check) == (rule.entity, rule.check)
+        )
+        # A rule without an element of its own may report on any.
+        rivals = sum(each.element in ("", element, rule.element) for each in alike)
+        key = self.twins.key(rule) if rivals > 1 else ""
+        return Selection(rule.entity, element or WHOLE_RECORD, rule.check, severity, key)
+
+    def tallies(self, wanted: Selection = EVERYTHING) -> list[tuple[RuleResult, Tally]]:
+        """Those of the rules that are selected; the ones that affect most records first."""
+        entities = self._conditions.entities(wanted.entity)
         found = [
             (rule, tally)
             for tally in self.totals.tallies
             for rule in [self.rules[tally.rule]]
-            if wanted.entity in ("", rule.entity) and wanted.element in ("", tally.element)
+            if rule.entity in entities and wanted.element in ("", tally.element or WHOLE_RECORD)
             if wanted.check in ("", rule.check) and wanted.severity in ("", tally.severity)
+            if not wanted.rule or wanted.rule == self.twins.key(rule)
         ]
         return sorted(found, key=lambda pair: -pair[1].records)
 
-    def where(self, wanted: FindingFilter) -> str:
-        if not wanted.segment or not self.manifest.segments:
-            return "false" if wanted.segment else wanted.condition()
-        members = f"""SELECT hash(entity, record)
-            FROM {sql.parquet(self.folder / manifest.SEGMENTS)}
-            WHERE element = {sql.text(wanted.by)} AND value = {sql.text(wanted.segment)}"""
-        return f"{wanted.condition()} AND hash(entity, record) IN ({members})"
+    def matching(self, wanted: Selection) -> str:
+        """The selected findings as SQL, with a row for each entity that has the finding."""
+        return f"FROM {self.table} WHERE {self._conditions.of(wanted, self.table)}"
 
-    def count(self, wanted: FindingFilter = EVERYTHING) -> int:
-        if wanted.is_by_rule:
+    def selected(self, wanted: Selection) -> str:
+        """The selected findings as SQL, each once."""
+        return f"({self.twins.once(self.matching(wanted))})"
+
+    def count(self, wanted: Selection = EVERYTHING) -> int:
+        """How many findings are selected."""
+        if wanted.is_by_rule and not self.twins.may_repeat:
             return sum(tally.findings for _, tally in self.tallies(wanted))
-        ((count,),) = self.remember(f"SELECT count(*) FROM {self.table} WHERE {self.where(wanted)}")
-        return int(count)
+        return self.size(wanted).findings
+
+    def size(self, wanted: Selection) -> Size:
+        query = f"SELECT count(*), count(DISTINCT hash(record)) FROM {self.selected(wanted)}"
+        return Size(*self.remember(query)[0])
 
     def findings(
-        self, wanted: FindingFilter = EVERYTHING, limit: int | None = None, offset: int = 0
+        self, wanted: Selection = EVERYTHING, limit: int | None = None, offset: int = 0
     ) -> Iterator[Finding]:
-        # DuckDB keeps the order of the file, which was sorted when it was written.
+        # The file was sorted when it was written. DuckDB keeps that order unless it has to join.
+        joins = wanted.segment or wanted.first or wanted.violations or self.twins.may_repeat
+        order = f"ORDER BY {ORDER}" if joins or any(w.segment for w in self.waivers) else ""
         page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
-        order = "ORDER BY rule, record, element, value" if wanted.segment else ""
-        query = f"SELECT {COLUMNS} FROM {self.table} WHERE {self.where(wanted)} {order} {page}"
+        query = f"SELECT {COLUMNS} FROM {self.selected(wanted)} {order} {page}"
         return map(Finding._make, self.query_rows(query))
 
-    def offenders(self, wanted: FindingFilter = EVERYTHING) -> Iterator[Offender]:
-        """The records with a matching violation; or with a match, if the filter has a severity."""
+    def offenders(self, wanted: Selection = EVERYTHING) -> Iterator[Offender]:
+        """Each record with a selected violation, or with any selected finding if the selection has
+        a severity. A record comes once, with all of its findings, also those that are not selected.
+        """
+        severity = wanted.severity or "violation"
+        described = ("entity", "record_label", "owner", "way", "record_url")
         query = f"""
-            SELECT entity, record, any_value(record_label),
-                count_if(severity = 'violation'), count_if(severity = 'warning'),
-                list_sort(list_distinct(
-                    list(element) FILTER (severity = {sql.text(wanted.severity or "violation")})
-                )) AS elements, any_value(owner), any_value(way), any_value(record_url)
-            FROM {self.table} WHERE {self.where(wanted)}
-            GROUP BY entity, record HAVING len(elements) > 0
-            ORDER BY min(min(rule)) OVER (PARTITION BY entity), record"""
+            SELECT entity, record, record_label, violations, warnings, elements, owner, way,
+                record_url
+            FROM (
+                SELECT record, min(rule) AS rule,
+                    {", ".join(f"arg_min({name}, rule) AS {name}" for name in described)}
+                {self.matching(replace(wanted, severity=severity))} GROUP BY record
+            ) JOIN (
+                SELECT record, count_if(severity = 'violation') AS violations,
+                    count_if(severity = 'warning') AS warnings,
+                    list_sort(list_distinct(
+                        list(element) FILTER (severity = {sql.text(severity)})
+                    )) AS elements
+                FROM {self.selected(EVERYTHING)} GROUP BY record
+            ) USING (record)
+            ORDER BY min(rule) OVER (PARTITION BY entity), record"""
         return map(Offender._make, self.query_rows(query))
 
-    def causes(self, wanted: FindingFilter, limit: int, only_fixable: bool = False) -> list[Cause]:
-        is_retyped = "suggestion_datatype != '' AND suggestion = value"
-        has_cause = "suggestion != ''" if only_fixable else "(value != '' OR suggestion != '')"
+    def causes(self, wanted: Selection, limit: int, only_fixable: bool = False) -> list[Cause]:
+        """Each has the selection that narrows `wanted` to just its findings."""
+        has_cause = f"new != '{NO_VALUE}'" + ("" if only_fixable else f" OR old != '{NO_VALUE}'")
+        is_retyped = f"new = '{SAME_TEXT}'"
         query = f"""
-            SELECT rule, element, severity, if({is_retyped}, '', value),
-                if({is_retyped}, '', suggestion), certain, count(DISTINCT record) AS n,
-                suggestion_datatype
-            FROM {self.table} WHERE {self.where(wanted)} AND {has_cause}
-                AND (severity != 'waived' OR {wanted.severity == "waived"})
-            GROUP BY ALL ORDER BY n DESC, severity, rule, element, 4, 5, 6
-            LIMIT {limit}"""
-        return list(map(Cause._make, self.remember(query)))
+            SELECT rule, element, severity, if({is_retyped}, '', old), new,
+                if({is_retyped}, suggestion_datatype, ''), bool_and(certain),
+                min(suggestion_datatype), count(DISTINCT record) AS n
+            FROM (
+                SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
+                {self.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
+            ) WHERE {has_cause}
+            GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY n DESC, 3, 1, 2, 4, 5, 6 LIMIT {limit}"""
+        return [self._cause(wanted, row) for row in self.remember(query)]
 
-    def filter_for(self, cause: Cause) -> FindingFilter:
-        rule = self.rules[cause.rule]
-        wanted = FindingFilter(rule.entity, cause.element, rule.check, cause.severity)
-        return replace(
-            wanted,
-            value=cause.value,
-            suggestion=cause.suggestion,
-            suggestion_datatype=cause.datatype,
+    def _cause(self, wanted: Selection, row: tuple[Any, ...]) -> Cause:
+        rule, element, severity, old, new, retyped_as, certain, datatype, records = row
+        own = replace(
+            self.selection_of(self.rules[rule], element, severity),
+            value=old,
+            suggestion=new,
+            suggestion_datatype=retyped_as,
         )
+        value = "" if old == NO_VALUE else old
+        suggestion = "" if new in (NO_VALUE, SAME_TEXT) else new
+        shown = (value, suggestion, certain, records, datatype)
+        return Cause(rule, element, severity, *shown, wanted.narrowed(own))
+
+    def waivers_on(self, wanted: Selection) -> list[Waiver]:
+        """The waivers that cover any of the selected findings."""
+        fitting = [each for each in self.waivers if not wanted.record or each.fits(wanted.record)]
+        if not (fitting := fitting[:_MOST_WAIVERS_TRIED]):
+            return []
+        tests = (f"bool_or({covering([each], self._conditions)})" for each in fitting)
+        among = self._conditions.of(replace(wanted, severity=""), self.table)
+        (hits,) = self.remember(f"SELECT {', '.join(tests)} FROM {self.stored} WHERE {among}")
+        return list(compress(fitting, hits))
 
     def query_rows(self, query: str) -> Iterator[tuple[Any, ...]]:
         return query_rows((self.folder,), query)

@@ -18,6 +18,7 @@ from keur.runs.manifest import FORMAT_VERSION, Manifest, RuleResult
 _FIRST_FORMAT_WITH = {
     **dict.fromkeys(["detail", "exact", "owner", "way"], 2),
     **dict.fromkeys(["suggestion_datatype", "suggestion_language", "record_url"], 3),
+    "own_name": 5,
 }
 """The columns that were added to a finding after format 1."""
 _FIELDS_OF_THE_JOB = {
@@ -74,6 +75,11 @@ class Format:
     def has_vetted_fixes(self) -> bool:
         """Whether every fix that the run calls certain is so."""
         return self.version > 1
+
+    @property
+    def counts_records_once(self) -> bool:
+        """Whether the run knows how many distinct records its entities have together."""
+        return self.version > 4
 
     def outline(self, content: bytes, manifest: Manifest) -> Outline:
         if self.version > 1:

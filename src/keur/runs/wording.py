@@ -1,19 +1,35 @@
 """Puts a profile's rules and a run's findings into words, in the reader's language."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
+from textwrap import shorten
 
 import msgspec
 
 from keur.checks import CHECKS
-from keur.messages import Message, Parameter, catalogue, in_language, number, say, share
-from keur.profiles.outline import Outline, Words
+from keur.messages import (
+    Message,
+    Parameter,
+    catalogue,
+    distinct,
+    in_language,
+    message,
+    number,
+    say,
+    share,
+    some,
+)
+from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Outline, Words
 from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
 from keur.runs.findings import FOUND
 from keur.runs.manifest import RuleResult
-from keur.runs.segments import BY_FILE, BY_GRAPH, NO_VALUE, OTHERS
+from keur.runs.segments import BY_FILE, BY_GRAPH, OTHERS
+from keur.runs.selection import FOLDED, NO_VALUE, WHOLE_RECORD
 
 _DETAIL = msgspec.json.Decoder(Message)
+_LONGEST_OWN_WORDS = 160
 
 
 class Wording:
@@ -46,22 +62,59 @@ class Wording:
     def part_of(self, part: int, whole: int) -> str:
         return self.say("word.part_of", share=self.share(part, whole), part=part, whole=whole)
 
+    def labels(self, name: str) -> dict[str, str]:
+        return self._labels.get(name, {})
+
     def entity(self, name: str) -> str:
-        labels = next((each.labels for each in self.profile.entities if each.name == name), {})
+        """No two entities get the same words."""
+        if name == FOLDED:
+            return self.say("word.folded")
+        return self._entity_names.get(name, name)
+
+    def title(self, entity: str) -> str:
+        """An entity's own label, which others may have too."""
+        labels = next((each.labels for each in self.profile.entities if each.name == entity), {})
         label = in_language(labels, self.language)
-        return label[:1].upper() + label[1:] or name
+        # A prefix, as in `dcat:Dataset`, keeps its case.
+        return label if ":" in label.partition(" ")[0] else label[:1].upper() + label[1:] or entity
+
+    @cached_property
+    def _entity_names(self) -> dict[str, str]:
+        titles = {each.name: self.title(each.name) for each in self.profile.entities}
+        shown = titles
+        for hint in (lambda name: name.removeprefix(VALUES_OF).removeprefix(SUBJECTS_OF), str):
+            uses = Counter(shown.values())
+            shown = {
+                name: text if uses[text] == 1 else f"{titles[name]} ({hint(name)})"
+                for name, text in shown.items()
+            }
+        return shown
 
     def element(self, name: str, entity: str = "") -> str:
-        """The label of an element, class, term or group; failing that, its short IRI."""
-        if labels := self._own_labels.get((entity, name)) or self._labels.get(name):
-            return in_language(labels, self.language)
-        if name in (TYPE, ""):
-            return self.say("word.class" if name else "word.whole_record")
-        return self.group(self.profile.short(name))
+        """The label of an element, class, term or group; failing that, its short IRI.
+
+        Where two of an entity's elements have the same label, each gets its code too.
+        """
+        if (entity, name) in self._namesakes:
+            return self.element_with_code(name, entity)
+        return self._label(name, entity)
 
     def element_with_code(self, name: str, entity: str = "") -> str:
-        label, code = self.element(name, entity), self.profile.short(name)
+        label, code = self._label(name, entity), self.profile.short(name)
         return f"{label} ({code})" if label != code and ":" in name else label
+
+    def _label(self, name: str, entity: str) -> str:
+        if labels := self._own_labels.get((entity, name)) or self._labels.get(name):
+            return in_language(labels, self.language)
+        if name in (TYPE, "", WHOLE_RECORD):
+            return self.say("word.class" if name == TYPE else "word.whole_record")
+        return self.group(self.profile.short(name))
+
+    @cached_property
+    def _namesakes(self) -> set[tuple[str, str]]:
+        labels = {row: (row[0], self._label(row[1], row[0])) for row in self._own_labels}
+        uses = Counter(labels.values())
+        return {row for row, label in labels.items() if uses[label] > 1}
 
     def group(self, name: str) -> str:
         own = in_language(self.profile.labels.get(name, {}), self.language)
@@ -84,13 +137,27 @@ class Wording:
         )
         return self._conditional(text, words)
 
-    def affected(self, rule: RuleResult, element: str, records: int) -> str:
-        """How many records break a rule, as a sentence."""
-        entity, name = self.entity(rule.entity), self.element(element, rule.entity)
-        who = self.say("word.records_of", count=records, entity=entity)
+    def affected(
+        self, rules: Sequence[RuleResult], element: str, records: int, entity: str = ""
+    ) -> str:
+        """How many records break some rules of one check, as a sentence."""
+        rule = rules[0]
+        title = self.title(rule.entity) if entity == FOLDED else self.entity(rule.entity)
+        who = self.say("word.records_of", count=records, entity=title)
+        name, check = self.element(element, rule.entity), self.check(rule.check).lower()
         key = f"affected.{rule.check}" if element else "affected.record"
         key = key if key in catalogue(self.language) else "affected.other"
-        return self.say(key, who=who, element=name, check=self.check(rule.check).lower())
+        # These sentences say little, so the profile's own words are better.
+        if key in ("affected.record", "affected.other") and all(map(self.own_words, rules)):
+            quoted = (message("word.quoted", text=self.own_words(each)) for each in rules)
+            return self.say("affected.own", who=who, rules=some(distinct(quoted), 3))
+        return self.say(key, who=who, element=name, check=check)
+
+    def own_words(self, rule: RuleResult) -> str:
+        """What the profile's author says about a rule: its message, or the name of its query."""
+        words = self.profile.words[rule.number]
+        said = words.own or _name_in(words.details.get("demand", "")) or ""
+        return shorten(self.text(said), _LONGEST_OWN_WORDS, placeholder="…").rstrip(".")
 
     def finding(
         self, rule: RuleResult, element: str, reason: str, detail: str, certain: bool | None
@@ -227,3 +294,12 @@ class Wording:
         }
         places = defaultdict(str, details, element=self.element(element, rule.entity), **more)
         return catalogue(self.language)[key].format_map(places)
+
+
+def _name_in(demand: Parameter) -> Parameter | None:
+    """The name of the query that a rule asks a record to meet, if it is such a rule."""
+    if not isinstance(demand, Message):
+        return None
+    if demand.key == "wanted.named_rule":
+        return demand.parameters["name"]
+    return next(filter(None, map(_name_in, demand.parameters.values())), None)

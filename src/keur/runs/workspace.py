@@ -20,11 +20,12 @@ from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest, sql
 from keur.runs.job import Job
+from keur.runs.loss import last_with_levels
 from keur.runs.manifest import Manifest
 from keur.runs.stored import PrunedError, StoredRun, fingerprint
 from keur.runs.waivers import WaiverFile
 from keur.sources.source import Source
-from keur.system.disk import flush, writing_to
+from keur.system.disk import flush, replacing, writing_to
 
 DEFAULT_WORKSPACE = Path(".keur")
 _ID = "%Y%m%d-%H%M%S-%f"
@@ -49,22 +50,22 @@ class Workspace:
 
     def runs(self, dataset: str) -> Iterator[StoredRun]:
         """The newest first."""
-        waivers = self.waivers.read()
-        folders, has_found = _visible(self._folder(dataset)), False
+        waivers, accepted = self.waivers.read(), self._accepted(dataset)
+        folders, has_found = _visible(self.folder_of(dataset)), False
         while folders:
             folder = folders.pop()
             try:
-                yield StoredRun(folder, waivers)
+                yield StoredRun(folder, waivers, accepted)
                 has_found = True
             except PrunedError:
                 if not has_found:
                     # Newer runs have taken its place since the listing.
-                    folders = _visible(self._folder(dataset))
+                    folders = _visible(self.folder_of(dataset))
             except KeurError as error:
                 self.skipped[folder] = error.message
 
     def last_started(self, dataset: str) -> datetime | None:
-        for folder in reversed(_visible(self._folder(dataset))):
+        for folder in reversed(_visible(self.folder_of(dataset))):
             with suppress(ValueError):
                 return datetime.strptime(folder.name, _ID).replace(tzinfo=UTC)
         return None
@@ -108,6 +109,21 @@ class Workspace:
             raise KeurError("run.unknown", id=run_id or "", dataset=dataset)
         return found
 
+    def accept_loss(self, run: StoredRun) -> None:
+        """Later runs are compared with this one's levels. Only the last that has any will do."""
+        dataset = run.manifest.dataset
+        last = last_with_levels(self.runs(dataset))
+        if last is None or last.id != run.id:
+            raise KeurError("loss.not_latest", dataset=dataset)
+        with replacing(self.state_file(dataset, "accepted")) as file:
+            file.write(run.id.encode())
+
+    def _accepted(self, dataset: str) -> str:
+        try:
+            return self.state_file(dataset, "accepted").read_text("ascii", "replace").strip()
+        except OSError:
+            return ""
+
     def state_file(self, dataset: str, suffix: str) -> Path:
         return self.path / "state" / f"{folder_name(dataset)}.{suffix}"
 
@@ -140,7 +156,7 @@ class Workspace:
         )
         for file in draft.iterdir():
             flush(file)
-        folder = self._folder(content.dataset) / content.started.strftime(_ID)
+        folder = self.folder_of(content.dataset) / content.started.strftime(_ID)
         folder.parent.mkdir(parents=True, exist_ok=True)
         draft.rename(folder)
         return StoredRun(folder, self.waivers.read())
@@ -178,7 +194,7 @@ class Workspace:
             if folder.name not in kept and not self.skipped:
                 shutil.rmtree(folder, ignore_errors=True)
 
-    def _folder(self, dataset: str) -> Path:
+    def folder_of(self, dataset: str) -> Path:
         return self.path / "runs" / folder_name(dataset)
 
 

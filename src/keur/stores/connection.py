@@ -17,7 +17,7 @@ from math import ceil
 
 from keur.errors import QueryError
 from keur.messages import Message
-from keur.rdf import XSD, Term, literal
+from keur.rdf import XSD, Term, iri, literal
 from keur.sparql import rewriting
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import (
@@ -117,6 +117,9 @@ class Connection:
     def asks_graph_by_graph(self) -> bool:
         """Whether each triple of a query is matched within one graph, for want of their union."""
         return self._in_named_graphs
+
+    def empty_graphs(self) -> list[str]:
+        return [each for each in self._graphs if not self._matches(Graph(iri(each), STATEMENT))]
 
     def rows(self, query: Query) -> Iterator[Solution]:
         """Raises `TooCostlyError` only before its first row."""

@@ -160,6 +160,10 @@ class EmbeddedStore:
     def some_graphs(self) -> list[str]:
         return [each.value for each in self._store.named_graphs()][: SOME_GRAPHS.limit]
 
+    def empty_graphs(self) -> list[str]:
+        statements = partial(self._store.quads_for_pattern, None, None, None)
+        return [each.value for each in self._graphs if not any(statements(each))]
+
     def as_written(self, link: str) -> str | None:
         if not link.startswith("file:") or link in self._written_in_full:
             return None

@@ -129,6 +129,9 @@ class EndpointStore:
         rows = self._connection.select(SOME_GRAPHS, in_scope=False).solutions(SOME_GRAPHS.columns)
         return [graph.text for (graph,) in rows]
 
+    def empty_graphs(self) -> list[str]:
+        return self._connection.empty_graphs()
+
     def as_written(self, link: str) -> str | None:
         return None
 

@@ -73,6 +73,10 @@ class Store(Protocol):
         """A few of the named graphs, whatever the scope."""
         ...
 
+    def empty_graphs(self) -> list[str]:
+        """Of the graphs that it was told to read, those that hold nothing."""
+        ...
+
     def as_written(self, link: str) -> str | None:
         """The text of a link that its file gave without a scheme. None for any other."""
         ...

@@ -8,7 +8,7 @@ import pyshacl
 import pytest
 import rdflib
 
-from keur.engine.lookups import Lookups
+from keur.engine.lookups import Lookups, Record
 from tests.cli.test_cases import CASES
 from tests.profiles.shacl.reports import in_short, report
 from tests.support import EX, exported, in_process, rows, run, turtle, write
@@ -230,4 +230,4 @@ def test_a_query_target_has_counts_and_completeness():
     checked = run(turtle(DATA), turtle(QUERIES["query target"][0], "shapes.ttl"))
     (entity,) = checked.manifest.entities
     assert (entity.name, entity.records, entity.present) == ("S", 3, (2,))
-    assert Lookups(checked, Path()).lacking("S", 0) == [(EX + "c", "")]
+    assert Lookups(checked, Path()).lacking("S", 0) == [Record(EX + "c", "")]

@@ -1,5 +1,7 @@
 """Finds an entity's records in the store, and scans them once to count what they use."""
 
+from collections import Counter
+from collections.abc import Sequence
 from contextlib import suppress
 
 from msgspec import structs
@@ -7,7 +9,9 @@ from msgspec import structs
 from keur.catalogue.counts import Counts, Use
 from keur.errors import QueryError
 from keur.evaluation.own_queries import resolved_targets
+from keur.evaluation.records import Records
 from keur.evaluation.shortcuts.scope import Planning, Scope
+from keur.rdf import TYPE
 from keur.sparql import queries, targets, tree
 from keur.sparql.targets import InstancesOf, Targets, Untyped
 from keur.sparql.writer import is_writable
@@ -41,6 +45,33 @@ def only_class(found: Targets | None) -> str:
 def entity_size(scope: Scope) -> int:
     name = only_class(scope.targets)
     return scope.session.survey.classes[name] if name else scope.size()
+
+
+def are_apart(members: Sequence[Records]) -> bool:
+    """True if the counts show that no record is in two of the entities.
+
+    That is so if they share no class, and in all of them but one each record has a single class.
+    """
+    own = [target for each in members for target in each.targets]
+    classes = [name for each in own if isinstance(each, InstancesOf) for name in each.classes]
+    if not all(isinstance(each, InstancesOf) for each in own) or len(set(classes)) < len(classes):
+        return False
+    types = (each.counts.properties.get(TYPE) if each.counts else None for each in members)
+    return sum(use is None or use.triples != use.records for use in types) < 2
+
+
+def property_counts(scope: Scope) -> Counter[str]:
+    """For records that could not be scanned, the ones that use each property."""
+    if scope.is_in_store:
+        rows = scope.session.select(
+            queries.counts(tree.select_distinct(tree.RECORD, scope.pattern))
+        )
+        return Counter({name.text: number(records) for name, records, _ in rows})
+    return Counter(
+        name
+        for node in scope.nodes()
+        for name in {name for name, _ in scope.stated_about(node, ())}
+    )
 
 
 def _untyped(target: Untyped, typed: Scope) -> Targets:

@@ -71,6 +71,14 @@ class Planner(Cache):
         scope = counting.scope_of_entity(self, given)
         return PlannedRecords(scope, counting.entity_size(scope))
 
+    def count_together(self, members: Sequence[Records]) -> int:
+        filled = [each for each in members if each.size]
+        if len(filled) < 2 or counting.are_apart(filled):
+            return sum(each.size for each in filled)
+        if all(isinstance(each, PlannedRecords) and each.is_in_store for each in filled):
+            return self.scope(tuple(dict.fromkeys(t for e in filled for t in e.targets))).size()
+        return self._plain.count_together(filled)
+
     def is_walked(self, scope: Scope, path: Path) -> bool:
         """Whether keur follows a path from each node itself, instead of having the store search.
 
@@ -107,6 +115,7 @@ class PlannedRecords(Records):
         super().__init__(scope.planner.scope(None))
         self._scope, self._size = scope, size
         self.targets, self.counts = scope.targets or (), scope.counts
+        self.is_in_store = scope.is_in_store
 
     def __iter__(self) -> Iterator[Term]:
         return self._scope.nodes()
@@ -161,6 +170,11 @@ class PlannedRecords(Records):
         if place.is_walked:
             return super().count_having(path)
         return place.session.count(queries.records(tree.join(place.stated, records), records))
+
+    def property_counts(self) -> Mapping[str, int]:
+        if self.counts or not self.size:
+            return super().property_counts()
+        return counting.property_counts(self._scope)
 
     def links(self, path: Path, prefixes: tuple[str, ...]) -> Iterable[str]:
         place = self._place(path)

@@ -15,7 +15,7 @@ from keur.evaluation.inference import InferenceRule
 from keur.messages import LANGUAGES, Message, Parameter, distinct, message
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import ALL_DEACTIVATED, Entity, Presence, Problem, Profile, Rule, namer
-from keur.profiles.outline import Element, Obligation, Section
+from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Element, Obligation, Section
 from keur.profiles.shacl.accounting import account_for_the_rest
 from keur.profiles.shacl.components import Components
 from keur.profiles.shacl.documents import Documents, Fetcher, read_files
@@ -151,8 +151,8 @@ class _Reader:
         if isinstance(target, InstancesOf):
             return word(target.classes[0])
         if isinstance(target, SubjectsOf | ValuesOf):
-            role = "subjects" if isinstance(target, SubjectsOf) else "values"
-            return f"{role} of {word(paths.properties(target.path)[0])}"
+            role = SUBJECTS_OF if isinstance(target, SubjectsOf) else VALUES_OF
+            return role + word(paths.properties(target.path)[0])
         return word(shapes[0].text) if shapes and shapes[0].kind == "iri" else "nodes"
 
     def _entity(self, name: str, target: Target, shapes: list[Term]) -> Entity:
@@ -184,19 +184,24 @@ class _Reader:
         )
 
     def _entity_labels(self, name: str, target: Target, shapes: list[Term]) -> dict[str, str]:
+        # Of several shapes on a target, the largest is the one that describes it.
+        main = max(shapes, key=lambda each: len(self._graph.all(each, "property")))
         if isinstance(target, SubjectsOf | ValuesOf):
-            role = message(
-                f"word.{name.split()[0]}_of",
-                element=self._name(iri(paths.properties(target.path)[0])),
-            )
-            return {language: role.text(language) for language in ("en", "nl")}
+            return self._shape_title(main) or self._role(name, target)
         of_class = self._labels_of(target.classes[0]) if isinstance(target, InstancesOf) else {}
-        # Of several shapes on a class, the largest is the one that describes it.
-        main = max(shapes, key=lambda each: len(self._graph.all(each, "property")), default=None)
-        is_its_own = main and len(self._targets[main]) == 1 and not self._graph.one(main, "path")
-        return (
-            of_class or (main and is_its_own and self._graph.labels(main)) or {"en": _spaced(name)}
-        )
+        is_its_own = len(self._targets[main]) == 1 and not self._graph.one(main, "path")
+        return of_class or (is_its_own and self._graph.labels(main)) or {"en": _spaced(name)}
+
+    def _shape_title(self, shape: Term) -> dict[str, str]:
+        if labels := self._graph.labels(shape):
+            return labels
+        stem = re.sub(r"(?<=.)[-_]?(Node)?[Ss]hape$", "", local_name(shape.text))
+        return {"en": _spaced(stem)} if shape.kind == "iri" and stem else {}
+
+    def _role(self, name: str, target: SubjectsOf | ValuesOf) -> dict[str, str]:
+        element = self._name(iri(paths.properties(target.path)[0]))
+        role = message(f"word.{name.split()[0]}_of", element=element)
+        return {language: role.text(language) for language in LANGUAGES}
 
     def _position(self, shapes: list[Term]) -> tuple[float, str, float, bool]:
         graph = self._graph
