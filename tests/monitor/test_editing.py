@@ -31,6 +31,7 @@ password_env = "WORD"
 """
 LOGIN = '[dashboard]\nuser_header = "X-User"\n'
 BOOKS, MAIL = ("datasets", "books"), ("alerts", "email")
+NO_LOGIN = {"user_env": None, "password_env": None}
 
 
 def change(place, **changes):
@@ -78,11 +79,30 @@ def test_a_mistake_is_not_written():
     assert file.read_text() == SETTINGS
 
 
-def test_stored_credentials_do_not_go_to_a_new_address():
+@pytest.mark.parametrize(
+    ("place", "changes"),
+    [
+        (BOOKS, {"source": "https://other.example.org/sparql"}),
+        (BOOKS, {"source": "https://data.example.org/query"}),
+        (MAIL, {"host": "other.example.org"}),
+        (MAIL, {"port": 2525}),
+    ],
+)
+def test_stored_credentials_neither_go_to_a_new_address_nor_vanish_unasked(place, changes):
+    file = write("keur.toml", SETTINGS)
+    with pytest.raises(KeurError, match="A login is stored"):
+        change(place, **changes)
+    assert file.read_text() == SETTINGS
+    assert (
+        changes.items() <= editing.settings_at(change(place, **changes, **NO_LOGIN), place).items()
+    )
+
+
+def test_without_recipients_the_other_mail_settings_stay():
     write("keur.toml", SETTINGS)
-    change(BOOKS, source="https://other.example.org/sparql")
-    change(MAIL, host="other.example.org")
-    assert "_env" not in Path("keur.toml").read_text()
+    assert change(MAIL, to=None).channels == ()
+    (mail,) = change(MAIL, to=["new@example.org"]).channels
+    assert (mail.host, mail.password_env) == ("mail.example.org", "WORD")
 
 
 @pytest.mark.parametrize(
@@ -97,6 +117,7 @@ def test_stored_credentials_do_not_go_to_a_new_address():
         (BOOKS, {"vocabularies": ["elsewhere.ttl"]}),
         (MAIL, {"host": "other.example.org"}),
         (("alerts",), {"services": [{"url": "json://other.example.org/hook"}]}),
+        (("alerts",), {"services": [{"url": "http://other.example.org/hook"}]}),
         (
             ("alerts",),
             {
@@ -112,15 +133,15 @@ def test_with_a_login_only_the_installers_places_can_be_named(place, changes):
     file = write("keur.toml", SETTINGS + LOGIN + places)
     write("dumps/a.ttl", "").with_name("link").symlink_to(file)
     with pytest.raises(KeurError, match="may not be named from the browser"):
-        change(place, **changes)
-    change(BOOKS, source="dumps/a.ttl", profile="https://ours.example.org/shapes.ttl")
+        change(place, **changes, **NO_LOGIN)
+    change(BOOKS, source="dumps/a.ttl", profile="https://ours.example.org/shapes.ttl", **NO_LOGIN)
     change(("alerts",), services=[{"url": "json://ours.example.org/hook"}])
 
 
 def test_with_a_login_all_places_start_closed():
     write("keur.toml", SETTINGS + LOGIN)
     with pytest.raises(KeurError, match="source_folders"):
-        change(BOOKS, source="data.ttl")
+        change(BOOKS, source="data.ttl", **NO_LOGIN)
     assert change(BOOKS, schedule="@daily").dataset("books").timetable
 
 

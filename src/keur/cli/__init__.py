@@ -19,6 +19,8 @@ _MODULES = {
     "export": "history",
     "explain": "history",
     "waive": "waiving",
+    "loss": "losing",
+    "archive": "archiving",
     "profile": "profiles",
 }
 """Where each command is: as a function of the same name, or as the module's own `app`."""

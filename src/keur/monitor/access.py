@@ -25,6 +25,10 @@ class Login:
     name_claim: str = ""
     """The claim that people are known by, where the provider verifies no e-mail address."""
 
+    @property
+    def metadata_url(self) -> str:
+        return f"{self.issuer.rstrip('/')}/.well-known/openid-configuration"
+
 
 @dataclass(frozen=True)
 class Access:

@@ -23,7 +23,7 @@ from keur.stores.network import ANYWHERE
 _TIMEOUT = 30
 SECURITY = {"starttls": (587, "starttls"), "tls": (465, "ssl"), "none": (25, "insecure")}
 """The usual port of each, and Apprise's word for it."""
-_MAIL_KEYS = ("host", "port", "security", "from", "to", "user_env", "password_env")
+MAIL_KEYS = ("host", "port", "security", "from", "to", "user_env", "password_env")
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,10 @@ class Email:
 
 @dataclass(frozen=True)
 class Service:
-    """Teams, Slack, Matrix or any other, by its Apprise URL. That is a secret too."""
+    """Teams, Slack, Matrix or any other, by its Apprise URL. That is a secret too.
+
+    A web address that Apprise does not know is taken for a webhook.
+    """
 
     url: str = field(repr=False)
     url_env: str
@@ -113,7 +116,10 @@ class Service:
         return self.url_env or f"{self.url.partition('://')[0]} {mark}"
 
     def send(self, alert: Alert) -> None:
-        service = service_at(self.url or secret(self.url_env))
+        service = service_at(url := self.url or secret(self.url_env))
+        if service is None and is_web_address(url):
+            Webhook(url, "").send(alert)
+            return
         if service is None:
             raise _undelivered(self.name, "Apprise URL")
         # Apprise hands this to requests, which does not read SSL_CERT_FILE by itself. Setting it
@@ -161,7 +167,7 @@ def read_channels(top: Table) -> Iterator[Channel]:
             raise table.mistake("url", "not_an_address")
         yield webhook
     if "email" in alerts.content:
-        yield from _emails(alerts.table("email", _MAIL_KEYS))
+        yield from _emails(alerts.table("email", MAIL_KEYS))
     for table in alerts.tables("services", ["url", "url_env"]):
         service = Service(*_address(table))
         if service.url and not re.match(r"\w+://", service.url):
@@ -178,8 +184,9 @@ def _emails(table: Table) -> Iterator[Email]:
     security = table.text("security") or "starttls"
     if security not in SECURITY:
         raise table.mistake("security", "one_of", choices=", ".join(SECURITY))
+    # Without recipients no mail goes out, and the other settings wait for some.
     for key in ("from", "to"):
-        if not all(re.fullmatch(r".+@.+", each) for each in table.texts(key, required=True)):
+        if not all(re.fullmatch(r".+@.+", each) for each in table.texts(key, key == "from")):
             raise table.mistake(key, "not_an_email_address")
     table.text("password_env", required=bool(table.variable("user_env")))
     host = table.text("host", required=True)

@@ -19,6 +19,7 @@ from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
 from keur.stores.credentials import Variables
 from keur.stores.network import Network
 
+_KEYS = ("workspace", "language", "contact", "datasets", "alerts", "dashboard", "archived")
 _VARIABLES = ("user_env", "password_env", "token_env")
 _DATASET_KEYS = ("source", *OPTIONS, *_VARIABLES, "schedule", "timezone", "keep", "thresholds")
 
@@ -66,9 +67,8 @@ def read_config(path: Path) -> Config:
 
 
 def config_of(path: Path, content: dict[str, Any]) -> Config:
-    top = Table(
-        path, "", content, ["workspace", "language", "contact", "datasets", "alerts", "dashboard"]
-    )
+    top = Table(path, "", content, _KEYS)
+    top.table("archived")
     access = read_access(top)
     network = Network(access.source_hosts, top.text("contact"))
     listed = top.table("datasets")

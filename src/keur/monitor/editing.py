@@ -1,6 +1,6 @@
 """Changes to `keur.toml` from the dashboard: checked, atomic, and with the comments kept."""
 
-from collections.abc import Mapping, MutableMapping
+from collections.abc import Callable, Mapping, MutableMapping
 from difflib import SequenceMatcher
 from pathlib import Path
 from typing import Any
@@ -12,13 +12,15 @@ from keur.errors import KeurError
 from keur.files.settings import read_document
 from keur.monitor.channels import Email, Service, service_at
 from keur.monitor.config import Config, Dataset, config_of
+from keur.rdf import is_web_address
 from keur.runs.workspace import Workspace
+from keur.stores.network import host_of
 from keur.system.disk import replacing, writing_to
 
 TablePath = tuple[str, ...]
 """The keys that lead to a table."""
 Settings = dict[str, Any]
-_SECRETS = ("user_env", "password_env", "token_env")
+SECRETS = ("user_env", "password_env", "token_env")
 _DESTINATION = ("source", "host", "port", "security")
 
 
@@ -29,14 +31,13 @@ def settings_at(config: Config, place: TablePath) -> Settings:
     return found
 
 
-def proposed(
-    config: Config, workspace: Workspace, place: TablePath, wanted: Settings
-) -> tuple[Config, Settings]:
+def proposed(config: Config, workspace: Workspace, place: TablePath, wanted: Settings) -> Config:
     """The settings with this table in its place, if a browser user may name what it names."""
     before = settings_at(config, place)
-    if any(wanted.get(key) != before.get(key) for key in _DESTINATION):
+    is_moved = any(wanted.get(key) != before.get(key) for key in _DESTINATION)
+    if is_moved and wanted.keys() & SECRETS:
         # The operator's secrets were meant for the old address.
-        wanted = {key: value for key, value in wanted.items() if key not in _SECRETS}
+        raise KeurError("settings.drops_login")
     new = config_of(config.path, _with(config.written, place, wanted))
     for name, dataset in new.datasets.items():
         for location in _named(dataset) - _named(config.datasets.get(name)):
@@ -48,23 +49,45 @@ def proposed(
         if isinstance(channel, Email) and (channel.host, channel.port) not in mail_servers:
             config.access.require_target(channel.host)
         elif isinstance(channel, Service):
-            if (service := service_at(channel.url)) is None:
+            if (service := service_at(channel.url)) is not None:
+                host = getattr(service, "smtp_host", "") or service.host or ""
+                config.access.require_target(host, channel.url.partition("://")[0].lower())
+            elif is_web_address(channel.url) and host_of(channel.url):
+                config.access.require_target(host_of(channel.url))
+            else:
                 raise KeurError("settings.not_a_service")
-            host = getattr(service, "smtp_host", "") or service.host or ""
-            config.access.require_target(host, channel.url.partition("://")[0].lower())
-    return new, wanted
+    return new
 
 
 def save(
     path: Path, workspace: Workspace, place: TablePath, seen: Settings, wanted: Settings
 ) -> Config:
     """Replace a table, or remove it if `wanted` is empty. It must still be as it was `seen`."""
+
+    def replaced(config: Config) -> Config:
+        if settings_at(config, place) != seen:
+            raise KeurError("settings.conflict")
+        return proposed(config, workspace, place, wanted)
+
+    return _rewrite(path, workspace, replaced)
+
+
+def move(path: Path, workspace: Workspace, place: TablePath, to: TablePath | None) -> Config:
+    """Give a table another place, or none. It names nothing new, so it needs no permission."""
+
+    def moved(config: Config) -> Config:
+        table, rest = settings_at(config, place), _with(config.written, place, {})
+        if not table or (to and settings_at(config, to)):
+            raise KeurError("settings.conflict")
+        return config_of(path, _with(rest, to, table) if to else rest)
+
+    return _rewrite(path, workspace, moved)
+
+
+def _rewrite(path: Path, workspace: Workspace, change: Callable[[Config], Config]) -> Config:
     with writing_to(path), FileLock(workspace.path / "settings.lock"):
         document = read_document(path) if path.exists() else _first_document(path, workspace)
-        before, config = tomlkit.dumps(document), config_of(path, document.unwrap())
-        if settings_at(config, place) != seen:
-            raise KeurError("settings.conflict", file=path.name)
-        new, wanted = proposed(config, workspace, place, wanted)
+        before, new = tomlkit.dumps(document), change(config_of(path, document.unwrap()))
         _change(document, new.written)
         text = _with_comments(before, tomlkit.dumps(document))
         if tomlkit.parse(text).unwrap() != new.written:

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from keur.errors import KeurError
+from keur.runs.archive import Archive
 from keur.runs.workspace import DEFAULT_WORKSPACE, Workspace
 
 if TYPE_CHECKING:
@@ -55,7 +56,13 @@ def tidy(workspace: Workspace, config: Path | None = None) -> None:
         with suppress(KeurError):
             settings = find_config(config)
             datasets = settings.datasets.values() if settings else []
-            workspace.tidy([each.job for each in datasets])
+            archived = [job for each in Archive(workspace).entries() for job in each.jobs]
+            workspace.tidy([*(each.job for each in datasets), *archived])
+
+
+def dashboard_workspace() -> Workspace:
+    """One that is named outright opens even while the settings have a mistake."""
+    return Workspace(Path(os.environ.get("KEUR_WORKSPACE") or dashboard_config().workspace))
 
 
 def dashboard_config() -> "Config":

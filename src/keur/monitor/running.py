@@ -11,6 +11,7 @@ from keur.monitor import thresholds
 from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
 from keur.monitor.locate import tidy
+from keur.monitor.verifying import usable_profile
 from keur.runs.locking import dataset_lock
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
@@ -36,10 +37,7 @@ def run_dataset(
         dataset_lock(workspace, dataset.name, report, False) as report_to_all,
     ):
         try:
-            profile = dataset.job.load_profile(workspace.imports)
-            outline = profile.outline()
-            for threshold in dataset.thresholds:
-                threshold.scope(outline)
+            profile = usable_profile(dataset, workspace)
             run = execute(dataset.job, workspace, report_to_all, profile)
         except KeurError as error:
             run = record_failure(dataset.job, error.message, workspace)

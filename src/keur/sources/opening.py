@@ -5,10 +5,8 @@ quick.
 from pathlib import Path
 
 from keur.errors import KeurError, QueryError
-from keur.messages import Message, message
+from keur.messages import message, some
 from keur.sources.source import Source
-from keur.sparql.queries import STATEMENT, Query
-from keur.sparql.tree import RECORD, Select
 from keur.stores.credentials import public_address
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store
@@ -66,30 +64,6 @@ def _open_address(
     return store
 
 
-def probe(source: Source, scratch: Path) -> Message:
-    """What the source is, found out with as little work as can be."""
-    if not source.is_remote:
-        for path in map(Path, source.locations):
-            if not path.exists():
-                raise KeurError("file.missing", file=str(path))
-        return message("source.is_files")
-    from keur.sources.fetching import HARVESTED, Copy, Fetching
-
-    found = Fetching(source, scratch / "fetched", only_asks=True).endpoint_or_copy()
-    if isinstance(found, Copy):
-        return message(
-            "source.is_repository" if found.files[0].name == HARVESTED else "source.is_dump"
-        )
-    try:
-        has_data = found.count(Query(Select((RECORD,), STATEMENT, limit=1)))
-    except QueryError as error:
-        url = public_address(source.locations[0])
-        raise KeurError("endpoint.unusable", url=url, cause=error.message) from None
-    if not has_data:
-        raise KeurError("source.is_empty")
-    return message("source.is_endpoint")
-
-
 def copy_of(store: Store, source: Source, scratch: Path) -> Store:
     """An endpoint's statements in a store of keur's own."""
     from keur.stores.endpoint import EndpointStore
@@ -98,6 +72,8 @@ def copy_of(store: Store, source: Source, scratch: Path) -> Store:
     copy = EmbeddedStore(scratch)
     try:
         copy.hold(store.everything())
+        if empty := store.empty_graphs():
+            copy.notes.append(message("coverage.graphs", graphs=some(empty)))
     except QueryError as error:
         raise KeurError(
             "endpoint.unusable", url=public_address(source.locations[0]), cause=error.message
