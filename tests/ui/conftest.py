@@ -21,7 +21,10 @@ def site(tmp_path_factory, browser):
         yield folder, url, browser
     log = next(folder.glob("server-*.log")).read_text()
     assert "Traceback" not in log
-    assert "deprecat" not in log.lower()
+    # Apprise imports a deprecated module of Python's, which is not keur's to mend.
+    assert [
+        each for each in log.splitlines() if "deprecat" in each.lower() and "apprise" not in each
+    ] == []
 
 
 @pytest.fixture

@@ -29,12 +29,23 @@ def upload(page, field, file):
         page.locator("input[type=file]").nth(field).set_input_files(file)
 
 
-def click(page, locator, x=0.5, y=0.5):
-    """With the mouse, since charts and tables are drawn under a layer that takes the clicks."""
+def click_bar(page, trace=0, bar=0):
+    """With the mouse, since a chart is drawn under a layer that takes the clicks."""
     settle(page)
-    locator.scroll_into_view_if_needed()
-    box = locator.bounding_box()
-    page.mouse.click(box["x"] + x * box["width"], box["y"] + y * box["height"], delay=100)
+    box = page.locator(".barlayer .trace").nth(trace).locator(".point path").nth(bar).bounding_box()
+    page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
+
+
+def double_click(page, target):
+    """Two clicks on one spot, as far apart as those of someone in doubt."""
+    target.first.wait_for()
+    settle(page)
+    target.first.scroll_into_view_if_needed()
+    box = target.first.bounding_box()
+    for _ in range(2):
+        page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+        page.wait_for_timeout(250)
+    settle(page)
 
 
 def fill(page, label, text):

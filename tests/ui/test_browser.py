@@ -25,7 +25,7 @@ from tests.support import (
     workspace,
     write,
 )
-from tests.ui.driving import PAGES, choose, click, downloaded, fill, push, sees, upload, visit
+from tests.ui.driving import PAGES, choose, downloaded, fill, push, sees, upload, visit
 
 
 def test_from_a_chart_to_the_records_to_the_csv(page):
@@ -47,7 +47,7 @@ def test_from_a_chart_to_the_records_to_the_csv(page):
     assert len(rows(downloaded(page, "Records to fix"))) == len(expected)
     press(page.get_by_test_id("stPagination").get_by_role("button", name="Page 2"))
     page.wait_for_url("**page=2*")
-    click(page, page.get_by_test_id("stDataFrame").last, 0.1, 0.3)
+    press(page.locator(".keur-list.stacked a").first)
     expect(page.get_by_role("heading", name="Linked records")).to_be_visible()
     expect(page.get_by_text("Suggestion: dut")).to_be_visible()
 
@@ -149,11 +149,11 @@ def test_check_now_shows_progress_and_then_the_change(page):
         )
         visit(page, "data")
         expect(page.get_by_text("The scheduler is not running")).to_be_visible()
-        expect(page.get_by_text("-01-01 06:00.")).to_be_visible()
+        expect(page.get_by_text("-01-01 06:00 (UTC).")).to_be_visible()
         press(page.get_by_role("button", name="Check now"))
         expect(page.get_by_text("Opening the data")).to_be_visible()
         endpoint.closing.set()
-        expect(page.get_by_text("The same as in the last run")).to_be_visible()
+        expect(page.get_by_title("The same as in the last run").first).to_be_visible()
     visit(page, "history")
     assert [row["record"] for row in rows(downloaded(page, "This list"))] == [EX + "b"]
     press(page.get_by_role("tab", name="Fixed"))
@@ -174,7 +174,7 @@ def test_waiving_a_rule_and_taking_it_back(page):
     expect(page.get_by_text("All records conform, apart from waived findings.")).to_be_visible()
     visit(page, "data")
     press(page.get_by_role("button", name="Remove"))
-    expect(page.get_by_text("Titles come later", exact=True)).to_have_count(0)
+    expect(page.get_by_role("button", name="Remove")).to_have_count(0)
     assert workspace().waivers.read() == []
 
 
@@ -260,7 +260,7 @@ def test_the_language_follows_the_browser_and_has_a_switch(page, site):
     press(dutch.get_by_role("combobox", name="Taal"))
     press(dutch.get_by_role("option", name="English"))
     expect(dutch.get_by_role("heading", name="Fix first")).to_be_visible()
-    press(dutch.get_by_role("link", name="Show records"))
+    press(dutch.get_by_role("link", name="Show records").first)
     expect(dutch.get_by_role("heading", name="1 finding")).to_be_visible()
     dutch.close()
 

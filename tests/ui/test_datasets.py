@@ -37,6 +37,17 @@ def test_from_a_shrunken_export_to_the_alert(page):
         visit(page, "history")
         sees(page, "Data lost: Book went from 1,000 records to 100.")
         assert in_process("run") == 0
+        visit(page, "datasets")
+        sees(page, "Book: 1,000 → 100")
+        visit(page)
+        sees(page, "Data lost: Book went from 1,000 records to 100.")
+        assert "▲" not in page.get_by_test_id("stMain").text_content()
+        push(page, "Accept the loss")
+        push(page, "Yes, accept it")
+        expect(page.get_by_text("Data lost")).to_have_count(0)
+        assert in_process("run") == 0
+        visit(page)
+        expect(page.get_by_text("Data lost")).to_have_count(0)
     assert [[event["kind"] for event in each["events"]] for each in alerts] == [["data_lost"]]
 
 
@@ -49,11 +60,11 @@ def test_datasets_are_listed_worst_first_and_compared(page):
     visit(page, "datasets")
     listed, compared = page.locator(".keur-list").all()
     expect(listed.locator("tr").nth(1).locator("> *")).to_contain_text(
-        ["<b>worse</b>", "violations", "1 of 2", "▼ 50", "1"]
+        ["<b>worse</b>", "violations", "(1 of 2)▼ 50", "75%▼ 25", "1"]
     )
-    expect(compared.locator("tr").nth(1).locator("td")).to_have_text(["50%", "100%"])
+    expect(compared.locator("tr").nth(1).locator(".filled")).to_contain_text(["50%", "100%"])
     choose(page, "Measure", "Records without a violation")
-    expect(compared.locator("tr").nth(3).locator("td")).to_have_text(["100%", "100%"])
+    expect(compared.locator("tr").nth(3).locator(".filled")).to_contain_text(["100%", "100%"])
     press(page.get_by_role("link", name="sound"))
     expect(page.get_by_role("heading", name="Overview")).to_be_visible()
     sees(page, "sound · ")

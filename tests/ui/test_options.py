@@ -35,7 +35,7 @@ def test_the_form_saves_each_kind_of_option_and_leaves_the_rest(page):
     press(page.get_by_text("Take shortcuts"))
     fill(page, "Queries at once", "many")
     push(page, "Save the source")
-    sees(page, "datasets.books.workers")
+    sees(page, "Queries at once: Give a number")
     fill(page, "Queries at once", "")
     push(page, "Save the source")
     wait_for(lambda: "shortcuts" not in saved())

@@ -5,8 +5,9 @@ import shutil
 import pytest
 from playwright.sync_api import expect
 
+from keur.runs.waivers import Waiver
 from keur.sample.catalogue import Sample
-from tests.servers.dashboard import press
+from tests.servers.dashboard import press, settle
 from tests.support import EX, ROOT, books, rows, run, turtle, workspace, write
 from tests.ui.driving import PAGES, downloaded, sees, visit
 
@@ -33,9 +34,17 @@ def test_the_first_screen_holds_the_figures_and_the_chart(page):
     run("sample.ttl")
     page.set_viewport_size({"width": 1440, "height": 900})
     visit(page)
-    for each in [*page.locator(".keur-card").all(), page.get_by_test_id("stPlotlyChart")]:
+    for each in [
+        *page.locator(".keur-card").all(),
+        page.locator(".st-key-first-fix"),
+        page.get_by_test_id("stPlotlyChart"),
+    ]:
         expect(each).to_be_in_viewport(ratio=1)
-    expect(page.get_by_text("score", exact=True)).to_have_count(4)
+    expect(page.locator(".keur-card").get_by_text("Score ")).to_have_count(4)
+    page.set_viewport_size({"width": 1280, "height": 720})
+    settle(page)
+    assert len({each.bounding_box()["height"] for each in page.locator(".keur-card").all()}) == 1
+    expect(page.locator(".st-key-first-fix")).to_be_in_viewport(ratio=1)
 
 
 def test_from_the_first_screen_to_one_suppliers_records(page):
@@ -55,7 +64,14 @@ def test_ticking_a_rule_shows_what_it_would_give(page):
     sees(page, "91.7% (55 of 60) conform")
     press(page.get_by_test_id("stCheckbox").nth(1).locator("label"))
     sees(page, "39 of 60 with the ticked rules fixed")
-    assert "fix=2" in page.url
+    # The link keeps to its rule, though another one now comes before it or has gone.
+    link = page.url
+    workspace().waivers.add(Waiver(element="sdo:numberOfPages", reason="Later"))
+    page.goto(link)
+    sees(page, "60 of 60 with the ticked rules fixed")
+    workspace().waivers.add(Waiver(element="sdo:name", record=EX + "b1", reason="Known"))
+    page.goto(link.replace("fix=", "fix=2,"))
+    sees(page, "1 rule that was ticked in this link is no longer in the plan.")
 
 
 def test_an_element_shows_its_remark_values_and_query(page):

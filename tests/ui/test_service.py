@@ -24,7 +24,7 @@ ROLES = 'editors = ["editor@example.org"]\nviewers = ["*@example.org"]\n'
 
 
 @contextmanager
-def with_login(monkeypatch, *options):
+def with_login(monkeypatch, *options, is_up=True):
     port, provider_port = servers.free_port(), servers.free_port()
     provider = [
         str(Path(sys.executable).with_name("oidc-provider-mock")),
@@ -47,6 +47,8 @@ def with_login(monkeypatch, *options):
         """,
     )
     process = servers.start(provider, provider_port, Path.cwd())
+    if not is_up:
+        servers.stop(process)
     try:
         with serving(Path.cwd(), *options, port=port) as url:
             yield url
@@ -61,10 +63,14 @@ def opened(browser, url, user=None, **options):
     visit(page)
     if user:
         push(page, "Log in")
-        page.locator("input[name=sub]").first.fill(user)
-        page.get_by_role("button", name="Authorize").click()
-        sees(page, user)
+        authorize(page, user)
     return page
+
+
+def authorize(page, user):
+    page.locator("input[name=sub]").first.fill(user)
+    page.get_by_role("button", name="Authorize").click()
+    sees(page, user)
 
 
 class Mailbox(list):
@@ -104,7 +110,7 @@ def test_an_editor_goes_from_nothing_to_a_scheduled_dataset_an_alert_and_a_csv(
             "Mail server": "127.0.0.1",
         }.items():
             fill(page, label, text)
-        page.get_by_role("spinbutton", name="Port").fill(str(smtp.port))
+        fill(page, "Port", str(smtp.port))
         choose(page, "Security", "none")
         push(page, "Save the mail settings")
         push(page, "Send a test alert")
@@ -154,6 +160,47 @@ def test_a_viewer_and_a_stranger_can_change_nothing(browser, monkeypatch):
         write("keur.toml", Path("keur.toml").read_text().replace("*@", "others@"))
         assert viewer.request.get(f"/{address}").status == 403
         viewer.context.close()
+
+
+@pytest.mark.slow
+def test_a_link_survives_the_login_and_logging_out_ends_it_everywhere(browser, monkeypatch):
+    for name in ("a", "b"):
+        run(books(a=(None, "dut")), "books.csv", dataset=name)
+    with with_login(monkeypatch) as url:
+        context = browser.new_context(base_url=url)
+        context.route("https://**", lambda route: route.abort())
+        page, other_tab = context.new_page(), context.new_page()
+        visit(page, "history", dataset="a", lang="nl")
+        push(page, "Inloggen")
+        authorize(page, "editor@example.org")
+        assert page.url == f"{url}/history?dataset=a&lang=nl"
+        visit(other_tab, "records")
+        download = other_tab.get_by_role("link", name="Findings (CSV)").get_attribute("href")
+        press(other_tab.get_by_text("Waive a rule for all records"))
+        other_tab.get_by_role("textbox", name="Reason").fill("After hours")
+        cookies = context.cookies()
+        push(page, "Uitloggen")
+        wait_for(lambda: list(Path(".keur/logins").glob("[!.]*")))
+        push(other_tab, "Waive")
+        sees(other_tab, "Log in with")
+        context.add_cookies(cookies)
+        visit(other_tab, "records")
+        sees(other_tab, "Log in with")
+        assert (context.request.get(f"/{download}").status, workspace().waivers.read()) == (403, [])
+        push(other_tab, "Log in")
+        authorize(other_tab, "editor@example.org")
+        sees(other_tab, "1 finding in 1 record")
+        context.close()
+
+
+@pytest.mark.slow
+def test_a_provider_that_is_down_is_named(browser, monkeypatch):
+    with with_login(monkeypatch, is_up=False) as url:
+        page = opened(browser, url)
+        push(page, "Log in")
+        sees(page, "does not answer as it should (Connection refused)")
+        expect(page.get_by_role("button", name="Log in")).to_be_visible()
+        page.context.close()
 
 
 def test_a_proxy_gives_the_identity_and_its_host_must_be_named(browser):
@@ -217,6 +264,12 @@ def test_every_action_checks_the_role_itself(monkeypatch):
         actions.waive: (place, waiver),
         actions.unwaive: (place, waiver),
         actions.keep: (place, []),
+        actions.test_profile: (config, place, "new", {}),
+        actions.accept_loss: (place, None),
+        actions.remove_dataset: (config, place, "new"),
+        actions.remove_run: (place, None),
+        actions.restore: (config, place, "id"),
+        actions.delete: (config, place, "id"),
     }
     own = {
         each

@@ -11,15 +11,16 @@ from keur.drafting.table import as_csv
 from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.messages import Message, message
-from keur.monitor import alerts, editing
+from keur.monitor import alerts, archiving, editing
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
+from keur.monitor.verifying import usable_profile, verify
 from keur.runs import journal
+from keur.runs.archive import Entry
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
 from keur.runs.workspace import Workspace
-from keur.sources.opening import probe
 from keur.system.disk import replacing, writing_to
 from keur.ui import background
 from keur.ui.guard import require_editor
@@ -43,16 +44,20 @@ def save(
 
 def test_connection(config: Config, workspace: Workspace, name: str, wanted: Settings) -> Message:
     require_editor()
-    dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
-    dataset.job.load_profile(workspace.imports)
-    with workspace.scratch() as scratch:
-        return probe(dataset.job.source, scratch)
+    new = editing.proposed(config, workspace, ("datasets", name), wanted)
+    return verify(new.dataset(name), workspace)
+
+
+def test_profile(config: Config, workspace: Workspace, name: str, wanted: Settings) -> None:
+    require_editor()
+    new = editing.proposed(config, workspace, ("datasets", name), wanted)
+    usable_profile(new.dataset(name), workspace)
 
 
 def draft(config: Config, workspace: Workspace, name: str, wanted: Settings, language: str) -> str:
     """Drafts a profile from a dataset's source, and keeps it as if it had been uploaded."""
     by = require_editor()
-    dataset = editing.proposed(config, workspace, ("datasets", name), wanted)[0].dataset(name)
+    dataset = editing.proposed(config, workspace, ("datasets", name), wanted).dataset(name)
     rows, _ = draft_profile(dataset.job.source, workspace, language)
     path = workspace.new_upload_folder() / "draft.csv"
     with replacing(path) as file:
@@ -70,10 +75,12 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
     """A dataset that is not in the settings is checked as it was last time."""
     by = require_editor()
 
-    def work() -> StoredRun:
-        if name in config.datasets:
-            return run_dataset(config, config.dataset(name), workspace).run
-        return execute_when_free(workspace.run(name).manifest.job, workspace)
+    def work() -> background.Outcome:
+        if name not in config.datasets:
+            job = workspace.run(name).manifest.job
+            return background.Outcome(execute_when_free(job, workspace))
+        run, _, undelivered = run_dataset(config, config.dataset(name), workspace)
+        return background.Outcome(run, undelivered)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))
@@ -89,6 +96,38 @@ def unwaive(workspace: Workspace, waiver: Waiver) -> None:
     by = require_editor()
     workspace.waivers.remove(waiver.id)
     journal.record(workspace.path, by, message("journal.unwaived", reason=waiver.reason))
+
+
+def accept_loss(workspace: Workspace, run: StoredRun) -> None:
+    by = require_editor()
+    workspace.accept_loss(run)
+    journal.record(workspace.path, by, message("journal.loss_accepted", name=run.manifest.dataset))
+
+
+def remove_dataset(config: Config, workspace: Workspace, name: str) -> Entry:
+    by = require_editor()
+    entry = archiving.remove_dataset(config, workspace, name, by)
+    journal.record(workspace.path, by, message("journal.archived", name=entry.title))
+    return entry
+
+
+def remove_run(workspace: Workspace, run: StoredRun) -> Entry:
+    by = require_editor()
+    entry = archiving.remove_run(workspace, run.manifest.dataset, run.id, by)
+    journal.record(workspace.path, by, message("journal.archived", name=entry.title))
+    return entry
+
+
+def restore(config: Config, workspace: Workspace, entry_id: str) -> None:
+    by = require_editor()
+    entry = archiving.restore(config, workspace, entry_id)
+    journal.record(workspace.path, by, message("journal.restored", name=entry.title))
+
+
+def delete(config: Config, workspace: Workspace, entry_id: str) -> None:
+    by = require_editor()
+    entry = archiving.delete(config, workspace, entry_id)
+    journal.record(workspace.path, by, message("journal.deleted", name=entry.title))
 
 
 def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:

@@ -1,5 +1,6 @@
 """The frame around every page: navigation, dataset, run and language."""
 
+from html import escape
 from importlib import import_module
 
 import streamlit as st
@@ -7,21 +8,23 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.exports import summary
 from keur.messages import LANGUAGES, say
-from keur.ui import drafts, guard, parts
-from keur.ui.view import CARRIED, SEPARATORS, View, language
+from keur.runs.loss import losses_among
+from keur.ui import background, browser, cards, drafts, guard, losses, parts, sessions
+from keur.ui.view import CARRIED, View, language
 
-_ICONS = {
-    "datasets": "view_list",
-    "overview": "dashboard",
-    "plan": "format_list_numbered",
-    "segments": "grid_view",
-    "elements": "checklist",
-    "records": "table_rows",
-    "history": "timeline",
-    "profile": "rule",
-    "data": "database",
-    "settings": "settings",
+_MENU = {
+    "look": {
+        "datasets": "view_list",
+        "overview": "dashboard",
+        "segments": "grid_view",
+        "elements": "checklist",
+        "history": "timeline",
+    },
+    "mend": {"plan": "format_list_numbered", "records": "table_rows"},
+    "set_up": {"profile": "rule", "data": "database", "settings": "settings"},
 }
+"""The pages in their groups, each with its icon."""
+_WITHOUT_A_RUN = ("datasets", "data", "settings")
 
 
 def main() -> None:
@@ -34,7 +37,8 @@ def main() -> None:
             url_path=name,
             default=name == "overview",
         )
-        for name, icon in _ICONS.items()
+        for group in _MENU.values()
+        for name, icon in group.items()
     }
     # Streamlit's own menu would drop the dataset, run and language from the URL.
     current = st.navigation(list(pages.values()), position="hidden")
@@ -42,15 +46,19 @@ def main() -> None:
     name = current.url_path or "overview"
     st.set_page_config(page_title=f"{current.title} · keur")
     parts.style()
+    browser.attach(language())
     if st.session_state.get("page_name") != name:
-        st.session_state.update(page_name=name, opened={})
+        st.session_state.update(
+            page_name=name, opened={}, followed=st.session_state.pop("to_follow", None)
+        )
     try:
         view = View(pages)
         if guard.visitor().role == "nobody":
             return _login(view)
         _sidebar(view)
         st.title(current.title, anchor=False)
-        if name in ("datasets", "data", "settings") or _has_run(view, name):
+        parts.say_what_was_done()
+        if name in _WITHOUT_A_RUN or _has_run(view, name):
             import_module(f"keur.ui.views.{name}").show(view)
     except KeurError as error:
         parts.notice("problem", parts.explained(error))
@@ -59,42 +67,60 @@ def main() -> None:
 def _sidebar(view: View) -> None:
     with st.sidebar:
         st.header("keur", anchor=False)
-        with st.container(gap="xxsmall"):
-            is_offered = {"datasets": len(view.datasets) > 1, "settings": guard.may_edit()}
-            for name, page in view.pages.items():
-                if is_offered.get(name, True):
-                    view.link(name, page.title)
+        _menu(view)
         if view.datasets:
             others = [name for name in st.query_params if name not in CARRIED or name == "run"]
             label = view.say("column.dataset")
             view.choose("dataset", label, view.datasets, clears=others, default=view.dataset)
         if view.runs:
             names = {run.id: parts.run_name(view, run) for run in view.runs}
-            view.choose("run", view.say("column.run"), list(names), names.__getitem__, ["page"])
+            view.choose(
+                "run",
+                view.say("column.run"),
+                list(names),
+                names.__getitem__,
+                ["page", "from", "to"],
+            )
         label = view.say("ui.language")
         view.choose("lang", label, list(LANGUAGES), LANGUAGES.__getitem__, default=view.language)
-        names = {name: view.say(f"ui.{name}") for name in SEPARATORS}
-        usual = next(name for name, sign in SEPARATORS.items() if sign == view.separator)
-        view.choose(
-            "separator", view.say("ui.separator"), list(names), names.__getitem__, (), usual
-        )
         if (visitor := guard.visitor()).name:
             parts.aside(f"{visitor.name} · {view.say(f'access.{visitor.role}')}")
-            if guard.installed().login:
-                st.button(view.say("access.log_out"), on_click=st.logout)
+            _log_out(view)
+
+
+def _menu(view: View) -> None:
+    """A page with nothing to show is left out."""
+    is_offered = {
+        "datasets": len(view.datasets) > 1,
+        "segments": view.runs and view.run.manifest.segments,
+        "settings": guard.may_edit(),
+    }
+    with st.container(gap="xxsmall"):
+        for group, names in _MENU.items():
+            parts.text(view.say(f"menu.{group}"), "menu")
+            for name in names:
+                if is_offered.get(name, True):
+                    view.link(name, view.pages[name].title)
 
 
 def _login(view: View) -> None:
     st.title("keur", anchor=False)
-    name, can_log_in = guard.visitor().name, bool(guard.installed().login)
-    key = "welcome" if can_log_in else "no_header"
-    if name:
-        key = "no_role"
-    parts.notice("info", view.say(f"access.{key}", name=name))
-    if can_log_in and name:
-        st.button(view.say("access.log_out"), on_click=st.logout)
-    elif can_log_in:
-        st.button(view.say("access.log_in"), on_click=st.login, type="primary")
+    visitor, login = guard.visitor(), guard.installed().login
+    if visitor.is_logged_in:
+        parts.notice("info", view.say("access.no_role", name=visitor.name))
+        _log_out(view)
+        return
+    parts.notice("info", view.say("access.welcome" if login else "access.no_header"))
+    if login and st.button(view.say("access.log_in"), type="primary"):
+        sessions.require_provider(login)
+        st.login()
+
+
+def _log_out(view: View) -> None:
+    if guard.installed().login and st.button(view.say("access.log_out")):
+        guard.visitor().log_out()
+        st.logout()
+        st.stop()
 
 
 def _has_run(view: View, page: str) -> bool:
@@ -112,24 +138,37 @@ def _has_run(view: View, page: str) -> bool:
     if page == "history":
         return True
     run = view.run
-    about = view.say(
-        "report.about", profile=run.manifest.profile, time=view.words.moment(run.manifest.started)
-    )
-    verdict = (
-        summary.verdict(run, view.words) if (page, run.status) == ("overview", "complete") else ""
-    )
-    with st.container(horizontal=True, vertical_alignment="center"):
-        if verdict:
-            parts.text(verdict, "strong up" if run.exit_status == 0 else "strong", width="content")
-        parts.text(f"{view.dataset} · {about}", "aside", width="content")
+    _headline(view, with_verdict=(page, run.status) == ("overview", "complete"))
+    if page == "overview":
+        losses.show(view)
+        if guard.may_edit() and (undelivered := background.undelivered(run)):
+            parts.notice("warning", *map(parts.worded, undelivered))
     if run.status != "complete":
-        causes = [
-            each.text(view.language) for each in (*run.problems, *run.manifest.notes)
-        ] + summary.coverage(run, view.words)
-        parts.notice("problem", view.say(f"verdict.{run.status}"), *causes)
-    if run.status == "empty":
-        drafts.offer_profiles(view)
+        _without_verdict(view)
     return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
+
+
+def _headline(view: View, with_verdict: bool) -> None:
+    run, words = view.run, view.words
+    time = words.moment(run.manifest.started)
+    about = view.say("report.about", profile=run.manifest.profile, time=time)
+    pieces = [f'<span class="keur aside">{escape(view.dataset)} · {escape(about)}</span>']
+    if with_verdict:
+        tone = "up" if run.exit_status == 0 and not losses_among(run.declines) else ""
+        verdict = f'<span class="keur strong {tone}">{escape(summary.verdict(run, words))}</span>'
+        pieces[:0] = [verdict, f"<span>{cards.score(view)}</span>"]
+    st.html(f'<p class="keur-headline">{"".join(pieces)}</p>')
+
+
+def _without_verdict(view: View) -> None:
+    run = view.run
+    # The page has a button for a draft, and a profile that fitted before needs none.
+    causes = (*run.problems, *run.manifest.notes)
+    said = [parts.worded(each) for each in causes if each.key != "run.offer_draft"]
+    verdict = view.say(f"verdict.{run.status}")
+    parts.notice("problem", verdict, *said, *summary.coverage(run, view.words))
+    if run.status == "empty" and not losses_among(run.manifest.declines):
+        drafts.offer_profiles(view)
 
 
 if __name__ == "__main__":

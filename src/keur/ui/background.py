@@ -1,26 +1,43 @@
 """Checks that were started from the dashboard. They go on when their page is closed."""
 
+import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from typing import NamedTuple
 
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.runs.stored import StoredRun
 from keur.system.threads import in_background
 
-_checks: dict[str, Future[StoredRun]] = {}
+
+class Outcome(NamedTuple):
+    run: StoredRun | None
+    problems: Sequence[Message] = ()
+    """Why there is no run, or else the alerts that were not delivered."""
 
 
+_checks: dict[str, Future[Outcome]] = {}
 _lock = threading.Lock()
 """Two visitors may press the button at the same moment."""
 
 
-def start(dataset: str, work: Callable[[], StoredRun]) -> None:
+def start(dataset: str, work: Callable[[], Outcome]) -> None:
+    def logged() -> Outcome:
+        try:
+            ended = work()
+        except KeurError as error:
+            ended = Outcome(None, [error.message])
+        # Whoever started the check may have closed the page.
+        for problem in ended.problems:
+            logging.getLogger("keur").warning("%s: %s", dataset, problem.text())
+        return ended
+
     with _lock:
         if is_running(dataset):
             raise KeurError("run.busy", dataset=dataset)
-        _checks[dataset] = in_background(work)
+        _checks[dataset] = in_background(logged)
 
 
 def is_running(dataset: str) -> bool:
@@ -32,16 +49,17 @@ def running() -> list[str]:
         return list(filter(is_running, _checks))
 
 
-def outcome(dataset: str) -> StoredRun | Message | None:
-    """The run, or why there is none. None while it is still going."""
+def outcome(dataset: str) -> Outcome | None:
+    """Of the dataset's last check. None while that is still going."""
     check = _checks.get(dataset)
     if check is None or not check.done():
         return None
-    error = check.exception()
-    if error is None:
-        return check.result()
-    return (
-        error.message
-        if isinstance(error, KeurError)
-        else message("ui.crashed", cause=type(error).__name__)
-    )
+    if error := check.exception():
+        return Outcome(None, [message("ui.crashed", cause=type(error).__name__)])
+    return check.result()
+
+
+def undelivered(run: StoredRun) -> Sequence[Message]:
+    """The alerts about this run that did not arrive, if it was started here."""
+    ended = outcome(run.manifest.dataset)
+    return ended.problems if ended and ended.run and ended.run.id == run.id else ()

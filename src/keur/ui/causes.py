@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from keur.runs.findings import FindingFilter
-from keur.ui import parts
+from keur.runs.selection import Selection
+from keur.ui import tables
+from keur.ui.tables import Cell
 from keur.ui.view import View
 
 
-def show(view: View, wanted: FindingFilter, title: str, only_fixable: bool) -> None:
+def show(view: View, wanted: Selection, title: str, only_fixable: bool) -> None:
     run, words = view.run, view.words
     causes = run.causes(wanted, 50, only_fixable)
     if not causes:
@@ -15,29 +16,24 @@ def show(view: View, wanted: FindingFilter, title: str, only_fixable: bool) -> N
     st.subheader(title, anchor=False)
     rows = [
         (
-            cause.records,
-            words.check(rule.check)
+            Cell(cause.records, view.records_href(cause.selection)),
+            Cell(words.check(rule.check))
             if wanted.element
-            else words.element(cause.element, rule.entity),
-            cause.value or words.check(rule.check),
-            " ".join(
-                filter(
-                    None, [words.short_value(cause.suggestion), run.profile.short(cause.datatype)]
-                )
+            else Cell(
+                words.element(cause.element, rule.entity),
+                aside="" if wanted.entity == rule.entity else words.entity(rule.entity),
             ),
+            Cell(cause.value or words.check(rule.check), view.records_href(cause.selection)),
+            f"{words.short_value(cause.suggestion)} {run.profile.short(cause.datatype)}".strip(),
             words.certainty(cause.certain),
         )
         for cause in causes
         for rule in [run.rules[cause.rule]]
     ]
-    columns = [
-        "records",
-        "check" if wanted.element else "element",
-        "value",
-        "suggestion",
-        "certainty",
-    ]
-    narrow = {"records": {"width": 70}, "certainty": {"width": 80}, "value": {"width": 340}}
-    chosen = parts.table(view, columns, rows, f"causes-{wanted}", 4 if only_fixable else 10, narrow)
-    if chosen is not None:
-        view.go("records", **vars(run.filter_for(causes[chosen])))
+    columns = ["records", "check" if wanted.element else "element", "value"]
+    tables.show(
+        view,
+        [*columns, "suggestion", "certainty"],
+        rows,
+        "stacked short" if only_fixable else "stacked long",
+    )

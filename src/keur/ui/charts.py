@@ -1,21 +1,24 @@
 """The charts. Each check has one colour everywhere, from a palette for colour-blind readers."""
 
 import textwrap
-from collections import Counter
 from collections.abc import Mapping, Sequence
 from html import escape
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 import plotly.graph_objects as go
 import streamlit as st
 from plotly.subplots import make_subplots
 
 from keur.checks import CHECKS
-from keur.runs.findings import FindingFilter
-from keur.runs.manifest import EntityResult, RuleResult, Tally
-from keur.runs.stored import StoredRun
+from keur.exports import summary
+from keur.runs import figures, marks
+from keur.runs.manifest import EntityResult
+from keur.runs.marks import Bar
+from keur.runs.selection import FOLDED
 from keur.runs.wording import Wording
+from keur.ui import browser
+from keur.ui.view import View
 
 # Okabe and Ito's seven. Further checks get the same colours with a pattern.
 _PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
@@ -31,16 +34,19 @@ _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 _BAR_PIXELS = 25
-Row = tuple[str, str]
-"""An entity and an element."""
-Tallies = Sequence[tuple[RuleResult, Tally]]
-
-Point = tuple[float, str] | None
-"""A value with its text, or a gap in a line."""
+Label = tuple[str, str]
+"""A part in bold, and the rest."""
+_NARROW_LABEL = 52
 
 
-def show(figure: go.Figure, key: str) -> list[str] | None:
-    """Returns the `customdata` of the bar that was clicked."""
+class Point(NamedTuple):
+    value: float
+    text: str
+    href: str = ""
+
+
+def show(figure: go.Figure, key: str) -> None:
+    """A mark's `customdata` is the address that a click on it opens."""
     event: Any = st.plotly_chart(
         figure,
         key=key,
@@ -48,56 +54,69 @@ def show(figure: go.Figure, key: str) -> list[str] | None:
         selection_mode="points",
         config={"displayModeBar": False},
     )
-    data = event.selection.points[0].get("customdata") if event.selection.points else None
-    return list(data.values() if isinstance(data, Mapping) else data) if data else None
+    if event.selection.points and (address := event.selection.points[0].get("customdata")):
+        browser.open_page(address)
 
 
-def violating_records(tallies: Tallies) -> Counter[Row]:
-    totals: Counter[Row] = Counter()
-    for rule, tally in tallies:
-        totals[rule.entity, tally.element] += tally.first or 0
-    return totals
-
-
-def violations(run: StoredRun, most: int | None, words: Wording) -> go.Figure:
-    """The elements that most records violate, by entity."""
-    tallies = run.tallies(FindingFilter(severity="violation"))
-    sizes = {each.name: each.records or 0 for each in run.manifest.entities}
-    totals = dict(violating_records(tallies).most_common())
-    # A small entity keeps its worst element in view.
-    worst = set({row[0]: row for row in reversed(totals)}.values())
-    shown = sorted(totals, key=lambda row: row not in worst)[:most]
-    rows = sorted(shown, key=lambda row: (list(sizes).index(row[0]), -totals[row]))
-    figure = go.Figure(_stacks(tallies, {row: index for index, row in enumerate(rows)}, words))
-    labels = []
-    for index, (entity, element) in enumerate(rows):
-        count = totals[entity, element]
-        text = words.part_of(count, sizes[entity]) if sizes[entity] else words.number(count)
+def violations(view: View, bars: Sequence[Bar]) -> go.Figure:
+    """A row for each bar, in the order given."""
+    run, words = view.run, view.words
+    figure = go.Figure(_stacks(view, list(enumerate(bars))))
+    widest = max(bar.whole.records for bar in bars)
+    room = widest * (0.6 if browser.is_narrow() else 0.3)
+    for index, bar in enumerate(bars):
+        count, size = bar.whole.records, figures.records(run, bar.entity)
+        # A rule of a folded shape holds for only some of the group's records.
+        text = words.part_of(count, size) if size and bar.entity != FOLDED else words.number(count)
         figure.add_annotation(
             x=count, y=index, text=text, xanchor="left", xshift=4, showarrow=False
         )
-        if index and entity != rows[index - 1][0]:
+        if index and bar.entity != bars[index - 1].entity:
             figure.add_hline(index - 0.5, line={"color": "rgba(128,128,128,.4)", "width": 1})
-        name = f"<b>{_label(words.entity(entity))}</b> · " if len(sizes) > 1 else ""
-        labels.append(name + _label(words.element(element, entity)))
-    widest = max(totals.values())
-    figure.update_xaxes(range=[0, widest * 1.3], **_counting(widest))
-    return _horizontal(figure, labels, words, margin=65)
+    # An unseen bar lies under each total, so that a click on it opens the whole bar's records.
+    figure.add_bar(
+        y=list(range(len(bars))),
+        x=[room] * len(bars),
+        customdata=[view.records_href(bar.whole.selection) for bar in bars],
+        hovertext=[view.say("ui.whole_bar", count=bar.whole.records) for bar in bars],
+        hoverinfo="text",
+        marker_color="rgba(0,0,0,0)",
+        orientation="h",
+        showlegend=False,
+    )
+    figure.update_xaxes(range=[0, widest + room], **_counting(widest))
+    return _horizontal(figure, [_bar_label(view, bar) for bar in bars], words, margin=65)
 
 
-def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Figure:
+def _bar_label(view: View, bar: Bar) -> Label:
+    words, rule = view.words, bar.parts[0].rule
+    element = words.element(bar.element, rule.entity)
+    if bar.entity == FOLDED:
+        what = words.own_words(rule) if not bar.element else ""
+        return words.title(rule.entity), what or f"{element}: {words.check(rule.check).lower()}"
+    return words.entity(bar.entity) if len(view.run.manifest.entities) > 1 else "", element
+
+
+def completeness(view: View, entity: EntityResult) -> go.Figure:
     """Completeness beside violations, in the profile's order and under its groups."""
-    labels: list[str] = []
-    places: dict[Row, int] = {}
+    run, words = view.run, view.words
+    labels: list[Label] = []
+    places: dict[str, int] = {}
     bars: dict[str, list[tuple[int, str, int | None, int]]] = {each: [] for each in _OBLIGATIONS}
     group = ""
     for row, present, applicable in run.presence(entity):
         if row.group != group:
             group = row.group
-            labels.append(f"<b>{_label(words.group(group))}</b>")
+            places.setdefault(group, len(labels))
+            labels.append((words.group(group), ""))
         bars[row.obligation].append((len(labels), row.iri, present, applicable or 0))
-        places.setdefault((entity.name, row.iri), len(labels))
-        labels.append(f"{_label(words.element(row.iri, entity.name))} · {row.obligation}")
+        places.setdefault(row.iri, len(labels))
+        labels.append(("", f"{words.element(row.iri, entity.name)} · {row.obligation}"))
+    found = marks.bars(run, entity.name)
+    # The whole record, or a property that is not allowed, has violations but no row in the profile.
+    for bar in (each for each in found if not each.element or each.element not in places):
+        places[bar.element] = len(labels)
+        labels.append(("", words.element(bar.element, entity.name)))
     figure = make_subplots(
         cols=2, shared_yaxes=True, column_widths=[0.68, 0.32], horizontal_spacing=0.03
     )
@@ -110,7 +129,7 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
             name=words.say(f"obligation.{obligation}"),
             y=[place for place, *_ in rows],
             x=[100 * (present or 0) / (records or 1) for *_, present, records in rows],
-            customdata=[[entity.name, element, ""] for _, element, *_ in rows],
+            customdata=[view.href("elements", entity=entity.name, element=row[1]) for row in rows],
             text=texts,
             textposition="outside",
             constraintext="none",
@@ -119,33 +138,35 @@ def completeness(run: StoredRun, entity: EntityResult, words: Wording) -> go.Fig
             marker_color=_OBLIGATIONS[obligation],
             orientation="h",
         )
-    tallies = run.tallies(FindingFilter(entity.name, severity="violation"))
-    for stack in _stacks(tallies, places, words):
+    for stack in _stacks(view, [(places[each.element], each) for each in found]):
         figure.add_trace(stack, row=1, col=2)
-    most = max(violating_records(tallies).values(), default=1)
-    figure.update_xaxes(col=1, range=[0, 165], tickvals=[0, 50, 100], ticksuffix="%")
+    most = max((bar.whole.records for bar in found), default=1)
+    end = 230 if browser.is_narrow() else 165
+    figure.update_xaxes(col=1, range=[0, end], tickvals=[0, 50, 100], ticksuffix="%")
     figure.update_xaxes(col=1, title_text=words.say("heading.completeness"))
-    figure.update_xaxes(col=2, title_text=words.say("ui.violating_records"), **_counting(most))
+    title = words.say("ui.violations" if browser.is_narrow() else "ui.violating_records")
+    figure.update_xaxes(col=2, title_text=title, **_counting(most))
     figure.update_xaxes(side="top")
     return _horizontal(figure, labels, words)
 
 
 def trend(
     moments: Sequence[str],
-    lines: Mapping[str, Sequence[Point]],
+    lines: Mapping[str, Sequence[Point | None]],
     words: Wording,
     is_share: bool,
     most_ticks: int = 4,
 ) -> go.Figure:
-    """One step per run. Each point is a value with its text."""
+    """One step per run. None is a gap in a line."""
     figure = go.Figure()
     for index, (name, points) in enumerate(lines.items()):
         figure.add_scatter(
             name=_plain(name),
             x=list(range(len(moments))),
-            y=[point and point[0] for point in points],
+            y=[point and point.value for point in points],
+            customdata=[point and point.href for point in points],
             hovertext=[
-                point and _plain(f"{name}, {when}: {point[1]}")
+                point and _plain(f"{name}, {when}: {point.text}")
                 for point, when in zip(points, moments, strict=True)
             ],
             hoverinfo="text",
@@ -158,7 +179,7 @@ def trend(
     figure.update_xaxes(
         tickvals=list(ticks), ticktext=[moments[index].replace(" ", "<br>") for index in ticks]
     )
-    most = max((point[0] for points in lines.values() for point in points if point), default=0)
+    most = max((point.value for points in lines.values() for point in points if point), default=0)
     if is_share:
         figure.update_yaxes(
             ticksuffix="%", autorangeoptions={"clipmin": 0, "clipmax": 100, "include": 100}
@@ -168,22 +189,22 @@ def trend(
     return _styled(figure, 320, words)
 
 
-def _stacks(tallies: Tallies, places: Mapping[Row, int], words: Wording) -> list[go.Bar]:
-    """A record is in the part of the first check that it fails, so a bar counts it once."""
-    shown = [(rule, each) for rule, each in tallies if (rule.entity, each.element) in places]
+def _stacks(view: View, rows: Sequence[tuple[int, Bar]]) -> list[go.Bar]:
+    """A record is in the part of the first rule that it breaks, so a bar counts it once."""
+    shown = [(place, part) for place, bar in rows for part in bar.parts]
     return [
         go.Bar(
-            name=words.check(check),
-            y=[places[rule.entity, each.element] for rule, each in own],
-            x=[each.first for _, each in own],
-            customdata=[[rule.entity, each.element, each.severity] for rule, each in own],
-            hovertext=[_label(words.affected(r, each.element, each.records)) for r, each in own],
+            name=view.words.check(check),
+            y=[place for place, _ in own],
+            x=[part.mark.records for _, part in own],
+            customdata=[view.records_href(part.mark.selection) for _, part in own],
+            hovertext=[_wrapped(summary.part(part, view.words), 60, 6) for _, part in own],
             hoverinfo="text",
             marker=look,
             orientation="h",
         )
         for check, look in _LOOKS.items()
-        if (own := [(rule, each) for rule, each in shown if rule.check == check and each.first])
+        if (own := [(place, part) for place, part in shown if part.rule.check == check])
     ]
 
 
@@ -192,16 +213,26 @@ def _counting(most: float) -> dict[str, Any]:
 
 
 def _horizontal(
-    figure: go.Figure, labels: Sequence[str], words: Wording, margin: int = 120
+    figure: go.Figure, labels: Sequence[Label], words: Wording, margin: int = 120
 ) -> go.Figure:
-    ticks = list(range(len(labels)))
-    figure.update_yaxes(range=[len(labels) - 0.4, -0.6], showgrid=False, zeroline=False)
-    figure.update_yaxes(tickvals=ticks, ticktext=labels, tickfont_size=13)
+    figure.update_yaxes(range=[len(labels) - 0.4, -0.7], showgrid=False, zeroline=False)
     figure.update_layout(barmode="stack")
+    if browser.is_narrow():
+        # Beside the bars, the labels would take most of a telephone's width.
+        for index, label in enumerate(labels):
+            figure.add_annotation(
+                **{"xref": "paper", "x": 0, "xanchor": "left", "y": index - 0.36},
+                text=_label(label, _NARROW_LABEL, 1),
+                showarrow=False,
+            )
+        figure.update_yaxes(showticklabels=False).update_traces(width=0.36)
+        return _styled(figure, margin + 60 + len(labels) * 44, words)
+    texts = [_label(label, 60, 2) for label in labels]
+    figure.update_yaxes(tickvals=list(range(len(labels))), ticktext=texts, tickfont_size=13)
     # Plotly would widen bars that lie far apart, over the rows between them.
     figure.update_traces(width=0.75)
-    lines = max(label.count("<br>") for label in labels)
-    return _styled(figure, margin + len(labels) * max(_BAR_PIXELS, 16 * (lines + 1)), words)
+    lines = 1 + max(text.count("<br>") for text in texts)
+    return _styled(figure, margin + len(labels) * max(_BAR_PIXELS, 17 * lines), words)
 
 
 def _styled(figure: go.Figure, height: int, words: Wording) -> go.Figure:
@@ -230,5 +261,14 @@ def _plain(text: str) -> str:
     return escape(text, quote=False)
 
 
-def _label(text: str) -> str:
-    return "<br>".join(map(_plain, textwrap.wrap(text, 60, max_lines=3)))
+def _label(label: Label, width: int, lines: int) -> str:
+    bold, rest = textwrap.shorten(label[0], width * 2 // 3, placeholder="…"), label[1]
+    lead = f"<b>{_plain(bold)}</b>" + " · " * bool(rest) if bold else ""
+    return lead + _wrapped(rest, width, lines, len(bold))
+
+
+def _wrapped(text: str, width: int, lines: int, taken: int = 0) -> str:
+    """`taken` is the part of the first line that is used already."""
+    pieces = textwrap.wrap(text, width, initial_indent=" " * taken)
+    cut = [each.strip() for each in pieces[:lines]]
+    return "<br>".join(map(_plain, cut)) + "…" * (len(pieces) > lines)

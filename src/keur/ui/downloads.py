@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from keur.exports import FORMATS
-from keur.runs.findings import FindingFilter
+from keur.runs.selection import Selection
 from keur.ui import parts
-from keur.ui.view import View
+from keur.ui.view import SEPARATORS, View
 
 
-def offer(view: View, wanted: FindingFilter, *prominent: str) -> None:
+def offer(view: View, wanted: Selection, *prominent: str) -> None:
     """The `prominent` formats get a button; the others go in a menu."""
     run = view.run
 
@@ -30,3 +30,10 @@ def offer(view: View, wanted: FindingFilter, *prominent: str) -> None:
             for name, form in FORMATS.items():
                 if name not in prominent and form.can_write(run):
                     button(name, type="tertiary")
+            _separator(view)
+
+
+def _separator(view: View) -> None:
+    names = {name: view.say(f"ui.{name}") for name in SEPARATORS}
+    usual = next(name for name, sign in SEPARATORS.items() if sign == view.separator)
+    view.choose("separator", view.say("ui.separator"), list(names), names.__getitem__, (), usual)

@@ -14,7 +14,10 @@ def offer_profiles(view: View) -> None:
     """After a run without records: the built-in profile that fits, and a draft."""
     if not may_edit() or view.dataset not in view.config.datasets:
         return
-    edit, fitting = Edit(view, ("datasets", view.dataset)), view.run.manifest.fitting_profile
+    edit, fitting = (
+        Edit(view, ("datasets", view.dataset), ["profile"]),
+        view.run.manifest.fitting_profile,
+    )
     with st.container(horizontal=True):
         takes_built_in = bool(fitting) and st.button(
             view.say("ui.use_profile", name=fitting), type="primary"
@@ -28,11 +31,12 @@ def offer_profiles(view: View) -> None:
                 fitting
                 if takes_built_in
                 else actions.draft(
-                    view.config, view.workspace, view.dataset, edit.seen, view.language
+                    view.config, view.workspace, view.dataset, edit.wanted({}), view.language
                 )
             )
         actions.check(edit.store({"profile": profile}), view.workspace, view.dataset)
-        st.session_state["followed"] = view.dataset
+        # The Data page follows the check, though the visitor did not start it there.
+        st.session_state["to_follow"] = view.dataset
         view.go("data", run="")
 
 

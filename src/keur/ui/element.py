@@ -7,11 +7,14 @@ import streamlit as st
 from keur.exports.tables import write_csv
 from keur.messages import in_language
 from keur.rdf import is_iri
-from keur.runs.findings import FindingFilter
 from keur.runs.manifest import EntityResult, RuleResult
+from keur.runs.selection import Selection
 from keur.sparql.writer import comment
-from keur.ui import causes, live, parts
+from keur.ui import causes, live, parts, tables
+from keur.ui.tables import Cell
 from keur.ui.view import View
+
+_MOST_LACKING = 1000
 
 
 def show(view: View, entity: EntityResult, element: str) -> None:
@@ -39,7 +42,7 @@ def show(view: View, entity: EntityResult, element: str) -> None:
     if rules:
         _rules(view, rules)
     causes.show(
-        view, FindingFilter(entity.name, element), view.say("ui.bad_values"), only_fixable=False
+        view, Selection(entity.name, element), view.say("ui.bad_values"), only_fixable=False
     )
     if present != 0:
         left, right = st.columns([3, 2], gap="medium")
@@ -61,7 +64,7 @@ def _rules(view: View, rules: list[RuleResult]) -> None:
     st.subheader(view.say("ui.rules"), anchor=False)
     with st.container(gap="xsmall"):
         for rule in rules:
-            wanted = FindingFilter(rule.entity, rule.element, rule.check)
+            wanted = view.run.selection_of(rule, rule.element)
             tallies = [tally for _, tally in view.run.tallies(wanted) if tally.rule == rule.number]
             found = (
                 f"{view.say('word.records', count=t.records)} ({view.words.severity(t.severity)})"
@@ -71,7 +74,7 @@ def _rules(view: View, rules: list[RuleResult]) -> None:
             mark = {"violated": "✗", "passed": "✓"}.get(rule.outcome, "–")
             sentence = f"{mark}  {view.words.rule(rule)} — {outcome}"
             if tallies:
-                parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))
+                parts.row_with_records(view, sentence, wanted)
             else:
                 parts.text(sentence)
 
@@ -87,7 +90,7 @@ def _commonest(view: View, entity: str, index: int) -> None:
             if value.kind != "blank"
         ]
         if rows:
-            parts.table(view, ["records", "value"], rows, settings={"records": {"width": 70}})
+            tables.show(view, ["records", "value"], rows)
         parts.aside(view.say("ui.as_it_is_now" if rows else "ui.only_blank_values"))
 
 
@@ -97,7 +100,7 @@ def _spellings(view: View, entity: EntityResult, index: int) -> None:
         parts.aside(view.say("ui.needs_new_run"))
     elif used := sorted(entity.spellings[index].items(), key=lambda each: -each[1]):
         rows = [(records, view.words.element_with_code(name)) for name, records in used]
-        parts.table(view, ["records", "element"], rows, settings={"records": {"width": 70}})
+        tables.show(view, ["records", "element"], rows)
 
 
 def _lacking(view: View, entity: str, index: int, count: int) -> None:
@@ -106,13 +109,24 @@ def _lacking(view: View, entity: str, index: int, count: int) -> None:
     with live.asking(view):
         records = live.lookups(view).lacking(entity, index)
         parts.aside(view.say("ui.as_it_is_now"))
-        parts.table(view, ["record", "iri"], [(label, iri) for iri, label in records[:1000]])
+        ways = [each.owner.way and view.words.way(each.owner.way) for each in records]
+        shown = (
+            (Cell(way or each.label, aside=way and each.label), each.iri or each.owner.iri)
+            for each, way in zip(records[:_MOST_LACKING], ways, strict=False)
+        )
+        tables.show(view, ["record", "iri"], shown, "long")
+        if len(records) > _MOST_LACKING:
+            parts.aside(view.say("ui.first_only", shown=_MOST_LACKING))
         element = view.run.profile.entity(entity).elements[index]
         write = partial(
             write_csv,
-            columns=["entity", "record", "record_label", "element"],
-            rows=[(entity, iri, label, element.iri) for iri, label in records],
+            columns=["entity", "record", "record_label", "element", "owner", "way"],
+            rows=[
+                (entity, each.iri or "[]", each.label, element.iri, each.owner.iri, way)
+                for each, way in zip(records, ways, strict=True)
+            ],
             separator=view.separator,
         )
         label, name = view.say("download.lacking", count=len(records)), f"without-{element.name}"
-        parts.download(view, label, f"{view.dataset}-{name}.csv", "text/csv", write, entity)
+        content = f"{view.run.id} {entity} {index}"
+        parts.download(view, label, f"{view.dataset}-{name}.csv", "text/csv", write, content)

@@ -1,52 +1,59 @@
-"""A table of findings."""
+"""A list of findings."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
-import streamlit as st
-
-from keur.runs.findings import EVERYTHING, Finding, FindingFilter
-from keur.runs.stored import StoredRun
+from keur.runs.findings import Finding
+from keur.runs.selection import EVERYTHING, Selection
+from keur.runs.stored import Size, StoredRun
 from keur.runs.wording import Wording
-from keur.ui import parts
+from keur.ui import parts, tables
+from keur.ui.tables import Cell
 from keur.ui.view import View
 
-_WIDTHS = {"record": 230, "entity": 120, "element": 175, "check": 165, "severity": 95, "value": 215}
+
+def heading(view: View, size: Size) -> str:
+    records = view.say("word.records", count=size.records)
+    return view.say("ui.findings_in", count=size.findings, records=records)
 
 
 def table(
     view: View,
     run: StoredRun,
     findings: Sequence[Finding],
-    key: str | None = None,
-    wanted: FindingFilter = EVERYTHING,
-) -> int | None:
-    """A column that the filter fixes, or that is empty, is left out to make room."""
+    href: Callable[[Finding], str],
+    wanted: Selection = EVERYTHING,
+) -> None:
+    """What the selection fixes, or what is empty, is left out to make room."""
     words = Wording(run.profile, view.language)
-    cells: dict[str, Sequence[str | None]] = {
-        "record": [name_of(each, words) for each in findings],
-        "record_url": [each.record_url or None for each in findings],
-        "entity": [words.entity(each.entity) for each in findings],
-        "element": [words.element(each.element, each.entity) for each in findings],
-        "check": [words.check(each.check) for each in findings],
-        "value": [
-            parts.ending(each.value) if each.value_kind == "iri" else each.value
-            for each in findings
-        ],
-        "message": [_message(run, each, words) for each in findings],
-        "severity": [words.severity(each.severity) for each in findings],
-        "suggestion": [_suggestion(each, words) for each in findings],
-        "iri": [each.owner or each.record for each in findings],
-    }
-    fixed = [name for name in ("entity", "element", "check", "severity") if getattr(wanted, name)]
-    shown = {name: column for name, column in cells.items() if any(column) and name not in fixed}
-    widths = _WIDTHS | ({"record": 330} if any(each.way for each in findings) else {})
-    if is_wordy := "message" in shown:
-        widths = {name: min(width, 150) for name, width in widths.items()} | {"message": 360}
-    settings: dict[str, Any] = {name: {"width": width} for name, width in widths.items()}
-    settings["record_url"] = st.column_config.LinkColumn(display_text=":material/edit:", width=70)
-    rows = list(zip(*shown.values(), strict=True))
-    return parts.table(view, list(shown), rows, key, 8 if is_wordy else 14, settings, is_wordy)
+
+    def unless(field: str, text: str) -> str:
+        return "" if getattr(wanted, field) and len(run.entities(wanted.entity)) == 1 else text
+
+    def cells(each: Finding) -> dict[str, Cell]:
+        severity = "" if each.severity == "violation" else f" ({words.severity(each.severity)})"
+        name, detail = name_of(each, words)
+        return {
+            "record": Cell(name, href(each), detail),
+            "element": Cell(
+                unless("element", words.element(each.element, each.entity)),
+                aside=unless("entity", words.entity(each.entity)),
+            ),
+            "message": Cell(words.check(each.check) + severity, aside=_message(run, each, words)),
+            "value": Cell(words.short_value(each.value)),
+            "suggestion": Cell(
+                words.short_value(words.suggestion(each.suggested)),
+                aside=words.certainty(each.certain),
+            ),
+            "record_url": Cell(each.record_url and view.say("ui.edit"), each.record_url),
+        }
+
+    rows = list(map(cells, findings))
+    used = (
+        [name for name in rows[0] if any(row[name].text or row[name].aside for row in rows)]
+        if rows
+        else []
+    )
+    tables.show(view, used, ([row[name] for name in used] for row in rows), "stacked")
 
 
 def _message(run: StoredRun, finding: Finding, words: Wording) -> str:
@@ -58,12 +65,10 @@ def _message(run: StoredRun, finding: Finding, words: Wording) -> str:
     )
 
 
-def _suggestion(finding: Finding, words: Wording) -> str:
-    text = words.short_value(words.suggestion(finding.suggested))
-    return text and f"{text} ({words.certainty(finding.certain)})"
-
-
-def name_of(finding: Finding, words: Wording) -> str:
+def name_of(finding: Finding, words: Wording) -> tuple[str, str]:
+    """What a person knows the record by, and what more it takes to find it."""
     if finding.way:
-        return " · ".join(filter(None, [words.way(finding.way), finding.record_label]))
-    return finding.record_label or parts.ending(finding.record)
+        return words.way(finding.way), finding.record_label
+    if not finding.record_label:
+        return finding.record, ""
+    return finding.record_label, "" if finding.record[:2] == "_:" else parts.ending(finding.record)

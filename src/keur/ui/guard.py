@@ -18,7 +18,7 @@ from keur.messages import say
 from keur.monitor.access import Access, Role, is_loopback
 from keur.monitor.locate import dashboard_config
 from keur.stores.network import host_of
-from keur.ui import login
+from keur.ui import login, sessions
 
 
 class Visitor(NamedTuple):
@@ -28,14 +28,29 @@ class Visitor(NamedTuple):
     """What a later request must show to count as theirs."""
     host: str
     until: float = math.inf
-    """When their login ends."""
+    """When their login ends, unless they log out before that."""
+    subject: str = ""
+    """What the provider knows them by."""
+
+    @property
+    def is_logged_in(self) -> bool:
+        has_logged_out = self.subject and sessions.has_ended(self.subject, self._began)
+        return bool(self.name) and time.time() < self.until and not has_logged_out
+
+    @property
+    def _began(self) -> float:
+        return self.until - login.LOGIN_SECONDS
+
+    def log_out(self) -> None:
+        if self.subject:
+            sessions.end(self.subject, self._began)
 
     @property
     def role(self) -> Role:
         """By the settings as they are now, so that a role can be taken away."""
         access, editing = current(), os.environ.get("KEUR_EDITING")
         if access.has_login:
-            role = access.role_of(self.name if time.time() < self.until else "")
+            role = access.role_of(self.name if self.is_logged_in else "")
             return "viewer" if (role, editing) == ("editor", "no") else role
         is_local = _listens_on_loopback() and is_loopback(self.host)
         return "editor" if editing == "yes" or (is_local and not editing) else "viewer"
@@ -61,13 +76,13 @@ def visitor() -> Visitor:
     """The one whose page is being drawn."""
     access, headers = installed(), st.context.headers
     name = headers.get(access.user_header, "") if access.user_header else ""
-    until = math.inf
+    until, subject = math.inf, ""
     if access.login and st.user.get("is_logged_in"):
         claims = st.user.to_dict()
-        until = login.end_of(claims)
-        name = login.name_in(claims, access.login.name_claim) if time.time() < until else ""
+        name = login.name_in(claims, access.login.name_claim)
+        until, subject = login.end_of(claims), str(claims.get("sub") or name)
     host = host_of(f"//{headers.get('Host', 'localhost')}")
-    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host, until)
+    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host, until, subject)
 
 
 def require_editor() -> str:

@@ -1,24 +1,27 @@
 """Small pieces of a page. Streamlit reads most text as Markdown, so data goes through these."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from html import escape
 from pathlib import Path
-from typing import Any, BinaryIO, Literal
+from typing import Any, BinaryIO, Literal, NoReturn
 
-import pandas as pd
 import streamlit as st
 
 from keur.errors import KeurError
+from keur.messages import Message, say
 from keur.rdf import is_web_address
+from keur.runs.options import OPTIONS
+from keur.runs.selection import Selection
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
 from keur.ui import files, guard
 from keur.ui.view import View, language
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
-_ROW_PIXELS = 35
+_FLAGS = {each.flag: key for key, each in OPTIONS.items()}
+_FLAG = re.compile(rf"(?<!\S)({'|'.join(_FLAGS)})\b")
 
 
 def style() -> None:
@@ -47,11 +50,21 @@ def explained(error: KeurError) -> str:
     """An error's text. If a run was pruned under the page, the page starts again instead."""
     if isinstance(error, PrunedError):
         st.rerun()
-    return without_upload_folder(error.message.text(language()))
+    return worded(error.message)
+
+
+def worded(message: Message) -> str:
+    """A message as the dashboard gives it: with its own fields in place of the command's flags."""
+
+    def field(flag: re.Match[str]) -> str:
+        name = say(language(), f"field.{_FLAGS[flag[1]]}")
+        return say(language(), "ui.field", name=name)
+
+    return _FLAG.sub(field, without_upload_folder(message.text(language())))
 
 
 def without_upload_folder(text: str) -> str:
-    return re.sub(r"\S*uploads[/\\][0-9a-f]{8}[/\\]", "", text)
+    return re.sub(r"[^\s=]*uploads[/\\][0-9a-f]{8}[/\\]", "", text)
 
 
 def ending(iri: str) -> str:
@@ -60,76 +73,43 @@ def ending(iri: str) -> str:
 
 
 def address(iri: str) -> None:
-    shown = escape(iri)
-    if is_web_address(iri):
-        shown = f'<a href="{shown}" target="_blank" rel="noopener noreferrer">{shown}</a>'
-    st.html(f'<p class="keur aside">{shown}</p>')
+    st.html(f'<p class="keur aside">{link(iri, iri) if is_web_address(iri) else escape(iri)}</p>')
 
 
-def card(
-    title: str,
-    figures: Mapping[str, str],
-    line: str = "",
-    trend: int = 0,
-    spread: Sequence[tuple[int, str]] = (),
-) -> None:
-    """`figures` are by their caption. `spread` is a bar's parts, each with a size and its words."""
-    shown = "".join(
-        f'<div><p class="figure">{escape(figure)}</p><p class="keur aside">{escape(name)}</p></div>'
-        for name, figure in figures.items()
-    )
-    bar = "".join(
-        f'<div class="spread-{index}" style="flex:{size}" title="{escape(words)}"></div>'
-        for index, (size, words) in enumerate(spread)
-        if size
-    )
-    if bar:
-        bar = f'<div class="bar">{bar}</div>'
-    colour = {1: "up", 0: "", -1: "down"}[trend]
-    st.html(
-        f'<div class="keur-card"><p class="keur strong">{escape(title)}</p>'
-        f'<div class="figures">{shown}</div>{bar}'
-        f'<p class="keur aside {colour}">{escape(line)}</p></div>'
-    )
+def row_with_link(sentence: str, label: str, href: str) -> None:
+    st.html(f'<p class="keur keur-row"><span>{escape(sentence)}</span>{link(label, href)}</p>')
 
 
-def row_with_link(view: View, sentence: str, label: str, **wanted: str) -> None:
-    """A sentence that leads to its records."""
-    left, right = st.columns([5, 1.2], vertical_alignment="center")
-    with left:
-        text(sentence)
-    with right:
-        view.link("records", label, ":material/arrow_forward:", **wanted)
+def row_with_records(view: View, sentence: str, wanted: Selection) -> None:
+    row_with_link(sentence, view.say("ui.show_records"), view.records_href(wanted))
 
 
-def table(
-    view: View,
-    columns: Sequence[str],
-    rows: Sequence[Sequence[object]],
-    key: str | None = None,
-    most_rows: int = 12,
-    settings: Mapping[str, Any] | None = None,
-    wraps: bool = False,
-) -> int | None:
-    """Cells are plain text. With a `key`, a click chooses a row, which is returned."""
-    headings = {name: view.say(f"column.{name}") for name in columns}
-    config: dict[str, Any] = {
-        name: {**(settings or {}).get(name, {}), "label": label} for name, label in headings.items()
-    }
-    on_select: Any = "rerun" if key else "ignore"
-    row_pixels = 2 * _ROW_PIXELS if wraps else _ROW_PIXELS
-    shown: Any = st.dataframe(
-        pd.DataFrame(rows, columns=list(columns)),
-        height=min(len(rows), most_rows) * row_pixels + _ROW_PIXELS + 3,
-        row_height=row_pixels,
-        hide_index=True,
-        column_config=config,
-        placeholder="",
-        key=key,
-        on_select=on_select,
-        selection_mode="single-cell",
-    )
-    return shown.selection.cells[0][0] if key and shown.selection.cells else None
+def link(label: str, href: str) -> str:
+    """As HTML. A page of the dashboard opens in place, and any other address in a new tab."""
+    if is_web_address(href):
+        looks = 'target="_blank" rel="noopener noreferrer"'
+    else:
+        looks = 'class="keur-link"'
+    return f'<a href="{escape(href)}" {looks}>{escape(label)}</a>'
+
+
+def confirmed(label: str, question: str, answer: str, key: str) -> bool:
+    """A button that asks first. `key` names the target, so that no answer counts for another."""
+    with st.popover(label, key=f"ask-{key}"):
+        text(question)
+        return st.button(answer, key=f"confirm-{key}", type="primary")
+
+
+def done(sentence: str = "") -> NoReturn:
+    """Draws the page again after a change, and then says so."""
+    st.session_state["done"] = sentence
+    st.rerun()
+
+
+def say_what_was_done() -> None:
+    if sentence := st.session_state.pop("done", ""):
+        # A toast reads its text as Markdown, and a dataset's name is the user's.
+        st.toast(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", sentence), icon=":material/check:")
 
 
 def download(

@@ -1,9 +1,11 @@
 """One record: its findings, its neighbours and its statements."""
 
+from dataclasses import replace
+
 import streamlit as st
 
-from keur.runs.findings import FindingFilter
-from keur.ui import live, parts, waivers
+from keur.runs.selection import Selection
+from keur.ui import live, parts, tables, waivers
 from keur.ui.findings import name_of
 from keur.ui.view import View
 
@@ -16,10 +18,13 @@ def show(view: View, record: str) -> None:
     st.button(
         view.say("ui.back"), icon=":material/arrow_back:", on_click=view.set, kwargs={"show": ""}
     )
-    findings = list(run.findings(FindingFilter(record=record), _MOST_SHOWN))
-    owner = findings[0].owner if findings else ""
-    is_named = findings and (findings[0].record_label or owner)
-    parts.heading(name_of(findings[0], words) if is_named else record)
+    own = Selection(record=record)
+    findings = list(run.findings(own, _MOST_SHOWN))
+    is_blank, owner = record.startswith("_:"), findings[0].owner if findings else ""
+    name, detail = name_of(findings[0], words) if findings else (record, "")
+    parts.heading(name)
+    if is_blank and detail:
+        parts.text(detail)
     parts.address(owner or record)
     if findings and findings[0].record_url:
         st.link_button(view.say("ui.edit_record"), findings[0].record_url, icon=":material/edit:")
@@ -39,25 +44,24 @@ def show(view: View, record: str) -> None:
             tone = {"violation": "problem", "warning": "warning"}.get(each.severity, "info")
             parts.notice(tone, *filter(None, lines))
     if len(findings) == _MOST_SHOWN:
-        parts.aside(
-            view.say(
-                "report.more", shown=_MOST_SHOWN, count=run.count(FindingFilter(record=record))
-            )
+        parts.aside(view.say("report.more", shown=_MOST_SHOWN, count=run.count(own)))
+    if any(each.severity == "waived" for each in findings):
+        waivers.covering(view, own)
+    candidates = dict.fromkeys(
+        replace(
+            run.selection_of(run.rules[each.rule], each.element), record=each.own_name or record
         )
-    waivers.offer(
-        view,
-        [
-            FindingFilter(each.entity, each.element, each.check, record=record)
-            for each in findings
-            if each.severity != "waived"
-        ],
+        for each in findings
+        if each.severity != "waived"
     )
-    if live.is_quick(view) or st.toggle(view.say("ui.load_source")):
+    waivers.offer(view, view.say("ui.waive_finding"), list(candidates))
+    # No query can name a blank node, so one without an owner has only what the run kept of it.
+    if (owner or not is_blank) and (live.is_quick(view) or st.toggle(view.say("ui.load_source"))):
         with live.asking(view):
-            _from_source(view, owner or record)
+            _from_source(view, owner or record, "ui.owner_statements" if owner else "ui.statements")
 
 
-def _from_source(view: View, record: str) -> None:
+def _from_source(view: View, record: str, title: str) -> None:
     words, lookups = view.words, live.lookups(view)
     statements = lookups.statements(record)
     linked = [each.value.text for each in statements if each.value.kind == "iri"]
@@ -66,16 +70,18 @@ def _from_source(view: View, record: str) -> None:
         with st.container(gap="xsmall"):
             for entity, other, label in neighbours[:_MOST_NEIGHBOURS]:
                 sentence = f"{words.entity(entity)}: {label or other}"
-                parts.row_with_link(view, sentence, view.say("ui.open"), show=other)
-    st.subheader(view.say("ui.statements"), anchor=False)
+                parts.row_with_link(sentence, view.say("ui.open"), view.href("records", show=other))
+    st.subheader(view.say(title), anchor=False)
     parts.aside(view.say("ui.as_it_is_now" if statements else "ui.not_in_source"))
     rows = [
         (
             f"← {words.element(name)}" if is_inverse else words.element(name),
-            "[]" if value.kind == "blank" else words.value(value.text),
+            f"[ {description} ]" if value.kind == "blank" else words.value(value.text),
             view.run.profile.short(name),
         )
-        for name, value, is_inverse in sorted(statements, key=lambda each: each.is_inverse)
+        for name, value, is_inverse, description in sorted(
+            statements, key=lambda each: each.is_inverse
+        )
     ]
     if rows:
-        parts.table(view, ["element", "value", "code"], rows, most_rows=25)
+        tables.show(view, ["element", "value", "code"], rows, "stacked")

@@ -16,7 +16,7 @@ from keur.messages import flattened
 from keur.monitor.access import Access
 from keur.stores.credentials import secret
 from keur.system.resources import STREAMLIT_CONFIG
-from keur.ui import files, guard
+from keur.ui import files, guard, sessions
 
 
 def require_free(host: str, port: int) -> None:
@@ -49,21 +49,22 @@ def prepare(
 
 def extensions() -> dict[str, Any]:
     """The arguments for `st.App`."""
+    access = guard.installed()
+    way_back = [Middleware(sessions.WayBack, access.address)] if access.login else []
     return {
-        "secrets": _secrets(guard.installed()),
+        "secrets": _secrets(access),
         "routes": [Route(f"/{files.ROUTE}/{{ticket}}", files.send)],
-        "middleware": [Middleware(guard.KnownHosts)],
+        "middleware": [Middleware(guard.KnownHosts), *way_back],
     }
 
 
 def _secrets(access: Access) -> dict[str, Any] | None:
     if not (login := access.login):
         return None
-    issuer = login.issuer.rstrip("/")
     return {
         "auth": {
             "redirect_uri": f"{access.address}/oauth2callback",
-            "server_metadata_url": f"{issuer}/.well-known/openid-configuration",
+            "server_metadata_url": login.metadata_url,
             "client_id": login.client_id,
             "client_secret": secret(login.client_secret_env),
             "cookie_secret": secret(login.cookie_secret_env),

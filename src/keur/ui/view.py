@@ -1,10 +1,8 @@
 """What a page is looking at. The URL holds all of it, so that a view can be sent on."""
 
-import os
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
@@ -12,11 +10,12 @@ import streamlit as st
 
 from keur.messages import LANGUAGES, Parameter, say
 from keur.monitor.config import Config
-from keur.monitor.locate import dashboard_config
-from keur.runs.findings import FindingFilter
+from keur.monitor.locate import dashboard_config, dashboard_workspace
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
+from keur.ui import browser
 
 CARRIED = ("dataset", "run", "lang", "separator")
 SEPARATORS = {"comma": ",", "semicolon": ";"}
@@ -41,8 +40,7 @@ class View:
 
     @cached_property
     def workspace(self) -> Workspace:
-        """One that is named outright opens even while the settings have a mistake."""
-        return Workspace(Path(os.environ.get("KEUR_WORKSPACE") or self.config.workspace))
+        return dashboard_workspace()
 
     @property
     def separator(self) -> str:
@@ -81,18 +79,16 @@ class View:
         return Wording(self.run.profile, self.language)
 
     @property
-    def filter(self) -> FindingFilter:
-        return FindingFilter(**{name: self.parameter(name) for name in vars(FindingFilter())})
+    def selection(self) -> Selection:
+        return Selection(**{name: self.parameter(name) for name in vars(Selection())})
 
     def parameter(self, name: str) -> str:
         return st.query_params.get(name, "")
 
     def set(self, **parameters: str) -> None:
-        for name, value in parameters.items():
-            if value:
-                st.query_params[name] = value
-            else:
-                st.query_params.pop(name, None)
+        """All at once, since each change of the URL is a step in the browser's history."""
+        wanted = st.query_params.to_dict() | parameters
+        st.query_params.from_dict({name: value for name, value in wanted.items() if value})
 
     def choose(
         self,
@@ -107,7 +103,8 @@ class View:
         # A list with other options is another widget. Or else the browser's old choice would count
         # as a change.
         offered = zlib.crc32(ascii(options).encode())
-        key, wanted = f"choice-{name}-{self.language}-{offered}", self.parameter(name)
+        wanted = self.parameter(name)
+        key = f"choice-{name}-{self.language}-{offered}"
         labels = {each: shown(each) if each else self.say("ui.all") for each in options}
         st.session_state[key] = wanted if wanted in options else default or options[0]
 
@@ -121,11 +118,14 @@ class View:
     def link(self, page: str, label: str, icon: str | None = None, **parameters: str) -> None:
         st.page_link(self.pages[page], label=label, icon=icon, query_params=self._with(parameters))
 
-    def href(self, page: str, **parameters: str) -> str:
-        return f"{page}?{urlencode(self._with(parameters))}"
+    def href(self, page: str, /, **parameters: str) -> str:
+        return f"{'./' if page == 'overview' else page}?{urlencode(self._with(parameters))}"
 
-    def go(self, page: str, **parameters: str) -> None:
-        st.switch_page(self.pages[page], query_params=self._with(parameters))
+    def records_href(self, wanted: Selection, **parameters: str) -> str:
+        return self.href("records", **wanted.given, **parameters)
+
+    def go(self, page: str, /, **parameters: str) -> None:
+        browser.open_page(self.href(page, **parameters))
 
     def _with(self, parameters: Mapping[str, str]) -> dict[str, str]:
         carried = {name: self.parameter(name) for name in CARRIED} | {"dataset": self.dataset}

@@ -1,51 +1,77 @@
 """Adding and removing waivers."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable
+from datetime import date
 
 import streamlit as st
 
-from keur.runs.findings import FindingFilter
-from keur.runs.waivers import Waiver, today
-from keur.ui import actions, parts
+from keur.errors import KeurError
+from keur.runs.selection import Selection
+from keur.runs.waivers import Waiver, can_waive
+from keur.ui import actions, parts, scope
 from keur.ui.guard import may_edit
 from keur.ui.view import View
 
+_MOST_SHOWN = 10
 
-def offer(view: View, candidates: Sequence[FindingFilter]) -> None:
-    """Each candidate names a rule, and perhaps one record."""
+
+def offer(view: View, title: str, candidates: Collection[Selection]) -> None:
+    """The waiver covers just what the chosen selection does."""
     if not candidates or not may_edit():
         return
-    names = {each: _scope(view, each.entity, each.element, each.check) for each in candidates}
-    title = view.say("ui.waive_finding" if candidates[0].record else "ui.waive_rule")
-    with st.expander(title), st.form("waive", border=False):
-        chosen = st.selectbox(view.say("column.rule"), list(names), format_func=names.__getitem__)
-        reason = st.text_input(view.say("column.reason"))
-        until = st.date_input(view.say("ui.until"), None, min_value=today(), format="YYYY-MM-DD")
-        if st.form_submit_button(view.say("ui.waive")):
-            rule = (chosen.entity, chosen.element, chosen.check, chosen.record)
-            with parts.explaining():
-                actions.waive(view.workspace, Waiver(view.dataset, *rule, reason.strip(), until))
-                st.rerun()
+    with st.expander(title):
+        if not all(map(can_waive, candidates)):
+            parts.aside(view.say("waiver.too_passing"))
+            return
+        # A form that was filled in for other findings must not count for these.
+        with st.form(f"waive-{view.dataset}-{list(candidates)}", border=False):
+            chosen = st.selectbox(
+                view.say("column.rule"),
+                candidates,
+                format_func=lambda each: scope.in_words(view, each),
+            )
+            reason = st.text_input(view.say("column.reason"))
+            # A date field would hand over no date at all for one that it does not like.
+            until = st.text_input(view.say("ui.until"), placeholder="2030-12-31")
+            if st.form_submit_button(view.say("ui.waive")):
+                with parts.explaining():
+                    waiver = Waiver.of(view.dataset, chosen, reason, _day(until.strip()))
+                    actions.waive(view.workspace, waiver)
+                    parts.done(view.say("ui.waived", count=view.run.count(chosen)))
+
+
+def _day(text: str) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise KeurError("waiver.bad_day", text=text) from None
+
+
+def covering(view: View, wanted: Selection) -> None:
+    """Why the selected findings are waived, until when, and the way back."""
+    if waivers := view.run.waivers_on(wanted):
+        parts.text(view.say("ui.waivers"), "strong")
+        _rows(view, waivers[:_MOST_SHOWN])
+        if len(waivers) > _MOST_SHOWN:
+            view.link("data", view.say("ui.show_all"), ":material/arrow_forward:")
 
 
 def listing(view: View) -> None:
     waivers = [each for each in view.workspace.waivers.read() if each.dataset in ("", view.dataset)]
-    if not waivers or not view.runs:
-        return
-    parts.heading(f"{view.say('ui.waivers')}: {view.dataset}")
-    for index, waiver in enumerate(waivers):
-        scope = [_scope(view, waiver.entity, waiver.element, waiver.check), waiver.record]
+    if waivers and view.runs:
+        parts.heading(f"{view.say('ui.waivers')}: {view.dataset}")
+        _rows(view, waivers)
+
+
+def _rows(view: View, waivers: Iterable[Waiver]) -> None:
+    label = view.say("ui.remove") if may_edit() else ""
+    for waiver in {each.id: each for each in waivers}.values():
         key = "ui.ended_on" if waiver.has_ended else "ui.holds_until"
-        end = view.say(key, day=str(waiver.until)) if waiver.until else ""
-        label = view.say("ui.remove") if may_edit() else ""
-        sentence = " · ".join(filter(None, scope))
-        key = f"unwaive-{index}-{waiver.id}"
-        if parts.row_with_button(label, key, sentence, waiver.reason, end, waiver.by):
-            actions.unwaive(view.workspace, waiver)
-            st.rerun()
-
-
-def _scope(view: View, entity: str, element: str, check: str) -> str:
-    words = view.words
-    names = [words.entity(entity), words.element_with_code(element, entity), words.check(check)]
-    return " · ".join(filter(None, names))
+        end = view.say(key, day=str(waiver.until)) if waiver.until else view.say("ui.no_end")
+        sentence = scope.in_words(view, waiver.selection)
+        if parts.row_with_button(
+            label, f"unwaive-{waiver.id}", sentence, waiver.reason, end, waiver.by
+        ):
+            with parts.explaining():
+                actions.unwaive(view.workspace, waiver)
+                parts.done(view.say("journal.unwaived", reason=waiver.reason))

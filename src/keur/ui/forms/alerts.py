@@ -4,19 +4,20 @@ import re
 
 import streamlit as st
 
-from keur.monitor.channels import SECURITY, Service
+from keur.monitor.channels import MAIL_KEYS, SECURITY, Service
+from keur.monitor.editing import SECRETS, Settings
 from keur.ui import actions, parts
-from keur.ui.forms import Edit
+from keur.ui.forms import Edit, explaining, number
 from keur.ui.view import View
 
 
 def form(view: View) -> None:
     parts.aside(view.say("form.alerts_explained"))
-    for tab, part in zip(
-        st.tabs([view.say("form.mail"), view.say("form.chat")]), (_mail, _services), strict=True
-    ):
-        with tab, parts.explaining():
-            part(view, Edit(view, ("alerts", "email") if part is _mail else ("alerts",)))
+    mail, services = st.tabs([view.say("form.mail"), view.say("form.chat")])
+    with mail, explaining(view):
+        _mail(view, Edit(view, ("alerts", "email"), MAIL_KEYS))
+    with services, explaining(view):
+        _services(view, Edit(view, ("alerts",), ["webhook", "services"]))
     if view.config.channels and st.button(view.say("form.test_alert")):
         with st.spinner():
             problems = [each.text(view.language) for each in actions.test_alerts(view.config)]
@@ -28,19 +29,21 @@ def _mail(view: View, edit: Edit) -> None:
     with st.form(edit.key("mail"), border=False):
         to = st.text_input(say("form.to"), ", ".join(edit.texts("to")), help=say("form.to_help"))
         first, second, third, fourth = st.columns([3, 3, 1.5, 1.5])
-        typed = {
+        changes: Settings = {
+            "to": [each.strip() for each in re.split("[,;]", to) if each.strip()],
             "from": first.text_input(say("form.from"), seen.get("from", "")).strip(),
             "host": second.text_input(say("form.host"), seen.get("host", "")).strip(),
-            "port": third.number_input(say("form.port"), 1, 65535, seen.get("port")),
+            "port": number(third.text_input(say("form.port"), str(seen.get("port", "")))),
         }
         was = seen.get("security", "starttls")
         security = fourth.selectbox(say("form.security"), list(SECURITY), list(SECURITY).index(was))
+        drops_login = edit.drops_login()
         if st.form_submit_button(say("form.save_mail")):
-            recipients = [each.strip() for each in re.split("[,;]", to) if each.strip()]
-            changes = (
-                typed | {"to": recipients} | ({"security": security} if security != was else {})
-            )
-            edit.save(changes if recipients else dict.fromkeys(seen))
+            if not any(changes.values()):
+                changes["security"] = None
+            elif security != was:
+                changes["security"] = security
+            edit.save(changes | dict.fromkeys(SECRETS if drops_login else ()))
 
 
 def _services(view: View, edit: Edit) -> None:
@@ -55,5 +58,6 @@ def _services(view: View, edit: Edit) -> None:
         url = st.text_input(
             say("form.service"), type="password", help=say("form.service_help"), autocomplete="off"
         )
-        if st.form_submit_button(say("form.add_service")) and url.strip():
-            edit.save({"services": [*listed, {"url": url.strip()}]})
+        if st.form_submit_button(say("form.add_service")):
+            new = {"url": url.strip()}
+            edit.save({"services": listed if new in listed else [*listed, new]})

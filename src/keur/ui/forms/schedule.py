@@ -18,13 +18,14 @@ from keur.ui.view import View
 def described(view: View, dataset: Dataset) -> str:
     timetable, due = dataset.timetable, scheduler.next_run(dataset, view.workspace)
     assert timetable and due
-    when = _moment(view, due, timetable.zone) if due > datetime.now(UTC) else view.say("ui.due")
+    when = moment(view, due, timetable.zone) if due > datetime.now(UTC) else view.say("ui.due")
     words = _in_words(view, timetable.cron)
-    return view.say("ui.next_run", time=when, schedule=words, zone=timetable.zone.key)
+    return view.say("ui.next_run", time=when, schedule=words)
 
 
-def form(view: View, edit: Edit) -> None:
-    say, timetable = view.say, view.config.dataset(edit.place[-1]).timetable
+def form(view: View, name: str) -> None:
+    edit = Edit(view, ("datasets", name), ["schedule", "timezone"])
+    say, timetable = view.say, view.config.dataset(name).timetable
     cron = timetable.cron if timetable else ""
     now = rhythm_of(cron) or Rhythm("cron")
     options = {each: say(f"rhythm.{each}") for each in RHYTHMS}
@@ -51,9 +52,9 @@ def form(view: View, edit: Edit) -> None:
         wanted, moments = Timetable(cron, ZoneInfo(zone)), [datetime.now(UTC)]
         for _ in range(3):
             moments.append(wanted.next_after(moments[-1]))
-        times = tuple(_moment(view, each, wanted.zone) for each in moments[1:])
+        times = tuple(_clock(view, each, wanted.zone) for each in moments[1:])
         parts.text(say("form.next_times", schedule=_in_words(view, cron), times=times))
-    if st.button(say("form.save_schedule")):
+    if st.button(say("form.save_schedule"), key=edit.key("save")):
         if every == "never":
             cron = zone = ""
         edit.save({"schedule": cron, "timezone": zone})
@@ -74,7 +75,12 @@ def _weekdays(view: View) -> dict[int, str]:
     return {index + 1: get_day_names(locale=view.language)[index] for index in range(7)}
 
 
-def _moment(view: View, when: datetime, zone: ZoneInfo) -> str:
+def moment(view: View, when: datetime, zone: ZoneInfo) -> str:
+    """A scheduled time. Every page gives it in the schedule's own zone, and names that."""
+    return f"{_clock(view, when, zone)} ({zone.key})"
+
+
+def _clock(view: View, when: datetime, zone: ZoneInfo) -> str:
     return format_datetime(when, "EEE yyyy-MM-dd HH:mm", zone, view.language)
 
 

@@ -1,14 +1,16 @@
 """A dataset's source and profile."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import streamlit as st
 
 from keur.errors import KeurError
 from keur.monitor.config import Config
-from keur.monitor.editing import Settings
+from keur.monitor.editing import SECRETS, Settings
 from keur.profiles import builtin
 from keur.profiles.builtin import DEFAULT_PROFILE
+from keur.runs.options import OPTIONS
 from keur.sources.source import Source
 from keur.stores.credentials import public_address
 from keur.ui import actions, parts
@@ -16,70 +18,127 @@ from keur.ui.forms import Edit, options
 from keur.ui.view import View
 
 _DRAFT = "draft"
+_KEYS = ("source", *OPTIONS, *SECRETS)
 Answer = Callable[[], list[str]]
 """Asked when a button is pressed, since uploads are stored only then."""
 
 
-def form(view: View, edit: Edit | None) -> tuple[Config, str] | None:
-    """Without an `edit`, it adds a dataset, and returns the new settings and its name."""
-    say, own = view.say, edit or Edit(view, ("datasets", ""))
+def add(view: View) -> tuple[Config, str] | None:
+    """Returns the new settings and the dataset's name, once one has been added."""
+    edit = Edit(view, ("datasets", ""), _KEYS)
+    read, typed_name = _fields(view, edit, is_new=True)
+    if not (pressed := _buttons(view, edit, "ui.check")):
+        return None
+    changes = read()
+    name = typed_name or Source(tuple(_listed(changes["source"])[:1])).name
+    if pressed == "save":
+        _require_free(view, name, is_typed=bool(typed_name))
+        edit = Edit(view, ("datasets", name), _KEYS)
+        # An earlier attempt under this name makes way, but a stored login is never dropped unasked.
+        changes = dict.fromkeys(edit.seen.keys() - SECRETS) | changes
+    return (edit.store(changes), name) if _tested(view, edit, name, changes, pressed) else None
+
+
+def change(view: View, name: str) -> None:
+    edit = Edit(view, ("datasets", name), _KEYS)
+    read, _ = _fields(view, edit, is_new=False)
+    if (pressed := _buttons(view, edit, "form.save_source")) and _tested(
+        view, edit, name, changes := read(), pressed
+    ):
+        edit.save(changes)
+
+
+def _require_free(view: View, name: str, is_typed: bool) -> None:
+    """A dataset that has never had a usable run may be added again. One that only has runs gets
+    settings in this way, but not through a file that happens to have its name.
+    """
+    has_history = any(run.status != "failed" for run in view.workspace.runs(name))
+    if has_history and (name in view.config.datasets or not is_typed):
+        raise KeurError("ui.name_taken", name=name)
+    if name in view.config.datasets and not view.workspace.last_started(name):
+        raise KeurError("ui.name_taken", name=name)
+
+
+def _buttons(view: View, edit: Edit, saving: str) -> Literal["save", "test", ""]:
+    with st.container(horizontal=True):
+        is_saved = st.button(view.say(saving), type="primary", key=edit.key("save"))
+        is_tested = st.button(view.say("form.test"), key=edit.key("test"))
+    return "save" if is_saved else "test" if is_tested else ""
+
+
+def _tested(view: View, edit: Edit, name: str, changes: Settings, pressed: str) -> bool:
+    """Both buttons test the same. Returns whether to go on and save, with a draft made if asked."""
+    is_drafted = changes.get("profile") == _DRAFT
+    if is_drafted and pressed == "save":
+        with st.spinner(view.say("ui.drafting")):
+            wanted = edit.wanted(changes | {"profile": DEFAULT_PROFILE})
+            changes["profile"] = actions.draft(
+                view.config, view.workspace, name, wanted, view.language
+            )
+    elif is_drafted:
+        # Until there is a draft, nothing can be held against the profile.
+        changes |= {"profile": None, "by": None, "record_url": None, "thresholds": None}
+    with st.spinner(view.say("ui.asking")):
+        told = actions.test_connection(view.config, view.workspace, name, edit.wanted(changes))
+    if pressed == "test":
+        parts.notice("good", told.text(view.language))
+    return pressed == "save"
+
+
+def _fields(view: View, edit: Edit, is_new: bool) -> tuple[Callable[[], Settings], str]:
+    """What reads the changes from the fields, and the name that was typed for a new dataset."""
+    say = view.say
     left, right = st.columns(2, gap="medium")
     with left:
         kinds = {"upload": say("ui.files"), "address": say("ui.endpoint")}
         kind = st.selectbox(
-            say("column.source"), list(kinds), int(bool(edit)), kinds.__getitem__, own.key("kind")
+            say("column.source"), list(kinds), int(not is_new), kinds.__getitem__, edit.key("kind")
         )
-        locations = _locations(view, own, "source", kind == "upload")
+        locations = _locations(view, edit, "source", kind == "upload")
         graphs = st.text_input(
-            say("ui.graphs"), " ".join(own.texts("graphs")), key=own.key("graphs")
+            say("ui.graphs"), " ".join(edit.texts("graphs")), key=edit.key("graphs")
         )
-        name = edit.place[-1] if edit else st.text_input(say("ui.dataset_name")).strip()
+        name = st.text_input(say("ui.dataset_name")).strip() if is_new else ""
+        with_password = [each for each in edit.texts("source") if public_address(each) != each]
+        drops_login = edit.drops_login(bool(with_password))
     with right:
-        profile = _profile(view, own)
+        profile = _profile(view, edit)
         by = st.text_input(
-            say("form.by"), ", ".join(own.texts("by")), key=own.key("by"), help=say("form.by_help")
+            say("form.by"),
+            ", ".join(edit.texts("by")),
+            key=edit.key("by"),
+            help=say("form.by_help"),
         )
-        vocabularies = _locations(view, own, "vocabularies", False) if edit else list
-    extras = options.others(view, own, ("graphs", "profile", "by", "vocabularies"))
-    with st.container(horizontal=True):
-        is_saved = st.button(say("form.save_source" if edit else "ui.check"), type="primary")
-        is_tested = st.button(say("form.test"))
-    if not (is_saved or is_tested):
-        return None
-    answers = {
-        "source": locations(),
-        "graphs": graphs.split(),
-        "profile": profile(),
-        "vocabularies": vocabularies(),
-        "by": [each.strip() for each in by.split(",") if each.strip()],
-    }
-    if not (answers["source"] and answers["profile"]):
-        raise KeurError("ui.form_incomplete")
-    changes: Settings = {
-        key: found[0] if len(found) == 1 else found
-        for key, found in answers.items()
-        if found != own.texts(key)
-    }
-    changes |= extras()
-    name = name or Source(tuple(answers["source"][:1])).name
-    if not (is_tested or edit) and name in view.config.datasets:
-        raise KeurError("ui.name_taken", name=name)
-    if changes.get("profile") == _DRAFT:
-        changes["profile"] = DEFAULT_PROFILE
-        if is_saved:
-            with st.spinner(say("ui.drafting")):
-                changes["profile"] = actions.draft(
-                    view.config, view.workspace, name, own.wanted(changes), view.language
-                )
-    if is_tested:
-        with st.spinner(say("ui.asking")):
-            told = actions.test_connection(view.config, view.workspace, name, own.wanted(changes))
-        parts.notice("good", told.text(view.language))
-    elif edit:
-        edit.save(changes)
-    else:
-        return Edit(view, ("datasets", name)).store(changes), name
-    return None
+        vocabularies = list if is_new else _locations(view, edit, "vocabularies", False)
+    extras = options.others(view, edit, ("graphs", "profile", "by", "vocabularies"))
+
+    def read() -> Settings:
+        source = locations()
+        if drops_login:
+            source = [public_address(each) if each in with_password else each for each in source]
+        elif with_password and all(public_address(each) == each for each in source):
+            raise KeurError("settings.drops_login")
+        answers = {
+            "source": source,
+            "graphs": graphs.split(),
+            "profile": profile(),
+            "vocabularies": vocabularies(),
+            "by": [each.strip() for each in by.split(",") if each.strip()],
+        }
+        if not (answers["source"] and answers["profile"]):
+            raise KeurError("ui.form_incomplete")
+        changes: Settings = {
+            key: found[0] if len(found) == 1 else found
+            for key, found in answers.items()
+            if found != edit.texts(key)
+        }
+        return changes | extras() | dict.fromkeys(SECRETS if drops_login else ())
+
+    return read, name
+
+
+def _listed(value: str | list[str]) -> list[str]:
+    return [value] if isinstance(value, str) else value
 
 
 def _profile(view: View, edit: Edit) -> Answer:

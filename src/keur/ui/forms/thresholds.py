@@ -5,18 +5,16 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.monitor.thresholds import MEASURES
 from keur.runs.wording import Wording
-from keur.ui import parts
-from keur.ui.forms import Edit
+from keur.ui import actions, parts
+from keur.ui.forms import Edit, number
 from keur.ui.view import View
 
 _USUAL_LIMITS = {"min_conforming": 95, "max_violations": 0, "min_present": 95, "max_loss": 10}
 
 
-def form(view: View, edit: Edit) -> None:
-    say, dataset = view.say, view.config.dataset(edit.place[-1])
-    last = next(view.workspace.complete_runs(dataset.name), None)
-    outline = last.profile if last else dataset.job.load_profile(view.workspace.imports).outline()
-    words, listed = Wording(outline, view.language), edit.listed("thresholds")
+def form(view: View, name: str) -> None:
+    say, edit = view.say, Edit(view, ("datasets", name), ["thresholds"])
+    words, listed = _words(view, name), edit.listed("thresholds")
     for index, each in enumerate(listed):
         scope = [
             words.entity(each.get("entity", "")) or say("threshold.all"),
@@ -29,19 +27,34 @@ def form(view: View, edit: Edit) -> None:
             edit.save({"thresholds": listed[:index] + listed[index + 1 :]})
     first, second, third, fourth = st.columns([2, 3, 3, 1.5])
     entities = {"": say("ui.all")} | {
-        each.name: words.entity(each.name) for each in outline.entities
+        each.name: words.entity(each.name) for each in words.profile.entities
     }
-    entity = first.selectbox(say("column.entity"), list(entities), 0, entities.__getitem__)
-    rows = outline.entity(entity).elements if entity else ()
+    entity = first.selectbox(
+        say("column.entity"), list(entities), 0, entities.__getitem__, f"{name}-limited-entity"
+    )
+    rows = words.profile.entity(entity).elements if entity else ()
     elements = {"": say("ui.all")} | {row.iri: words.element(row.iri, entity) for row in rows}
-    element = second.selectbox(say("column.element"), list(elements), 0, elements.__getitem__)
-    measure = third.selectbox(say("form.measure"), MEASURES, 0, lambda each: say(f"form.{each}"))
-    highest = None if measure == "max_violations" else 100
-    limit = fourth.number_input(say("form.limit"), 0, highest, _USUAL_LIMITS[measure])
-    if st.button(say("form.add_threshold")):
+    element = second.selectbox(
+        say("column.element"), list(elements), 0, elements.__getitem__, f"{name}-limited-{entity}"
+    )
+    measure = third.selectbox(
+        say("form.measure"), MEASURES, 0, lambda each: say(f"form.{each}"), f"{name}-measure"
+    )
+    usual = str(_USUAL_LIMITS[measure])
+    limit = fourth.text_input(say("form.limit"), usual, key=f"{name}-limit-{measure}")
+    if st.button(say("form.add_threshold"), key=f"{name}-add-threshold"):
         if measure == "min_present" and not element:
             raise KeurError("form.needs_element")
-        scope_of_new = {
-            key: name for key, name in {"entity": entity, "element": element}.items() if name
-        }
-        edit.save({"thresholds": [*listed, scope_of_new | {measure: limit}]})
+        given = {"entity": entity, "element": element}
+        new = {key: text for key, text in given.items() if text} | {measure: number(limit)}
+        changes = {"thresholds": listed if new in listed else [*listed, new]}
+        actions.test_profile(view.config, view.workspace, name, edit.wanted(changes))
+        edit.save(changes)
+
+
+def _words(view: View, name: str) -> Wording:
+    """Of the last run's profile, unless the dataset has been given another one since."""
+    job, last = view.config.dataset(name).job, next(view.workspace.complete_runs(name), None)
+    if last and last.manifest.job.profile == job.public().profile:
+        return Wording(last.profile, view.language)
+    return Wording(job.load_profile(view.workspace.imports).outline(), view.language)

@@ -4,35 +4,37 @@ import streamlit as st
 
 from keur.errors import KeurError
 from keur.exports import summary
-from keur.messages import Message
 from keur.monitor import scheduler, thresholds
+from keur.monitor.archiving import datasets_in
 from keur.monitor.config import Dataset
 from keur.runs import journal
 from keur.runs.locking import progress_of
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.system.progress import Progress
-from keur.ui import actions, background, parts, waivers
-from keur.ui.forms import schedule, source
+from keur.ui import actions, archive, background, parts, waivers
+from keur.ui.forms import explaining, schedule, source
 from keur.ui.guard import may_edit
 from keur.ui.view import View
+
+_LOCATIONS = 5
 
 
 def show(view: View) -> None:
     configured = view.config.datasets
-    names = list(dict.fromkeys([*configured, *view.datasets, *background.running()]))
+    names = dict.fromkeys([*datasets_in(view.config, view.workspace), *background.running()])
     if any(dataset.timetable for dataset in configured.values()):
         is_alive = scheduler.is_alive(view.workspace)
         parts.notice(
             "good" if is_alive else "warning", view.say("ui.alive" if is_alive else "ui.not_alive")
         )
     for name in names:
-        with st.container(border=True), parts.explaining():
+        with st.container(border=True, key=f"dataset-{name}"), parts.explaining():
             _dataset(view, name, configured.get(name))
     if may_edit():
         st.subheader(view.say("ui.new_check"), anchor=False)
-        with parts.explaining():
-            if added := source.form(view, None):
+        with explaining(view):
+            if added := source.add(view):
                 actions.check(added[0], view.workspace, added[1])
                 _follow(added[1])
     else:
@@ -40,6 +42,7 @@ def show(view: View) -> None:
             "info", view.say("ui.viewer" if view.config.access.has_login else "ui.read_only")
         )
     waivers.listing(view)
+    archive.listing(view)
     if changes := journal.latest(view.workspace.path, 50):
         with st.expander(view.say("ui.changes")):
             for time, by, change in changes:
@@ -54,7 +57,9 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
     with left, st.container(gap="xxsmall"):
         parts.text(name, "strong")
         if origin := settings.job.source.public() if settings else last and last.manifest.source:
-            parts.aside(parts.without_upload_folder(", ".join(origin.locations[:5])))
+            shown, rest = origin.locations[:_LOCATIONS], origin.locations[_LOCATIONS:]
+            more = [view.say("plan.more", count=len(rest))] if rest else []
+            parts.aside(parts.without_upload_folder(", ".join([*shown, *more])))
         if last:
             _last_run(view, last, settings)
         if settings and settings.timetable:
@@ -65,7 +70,7 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
         if can_run and st.button(label, key=f"run-{name}", disabled=bool(is_running)):
             actions.check(view.config, view.workspace, name)
             _follow(name)
-        if settings and may_edit():
+        if may_edit():
             view.link("settings", view.say("ui.edit"), ":material/settings:", edit=name)
         if last:
             view.link(
@@ -86,8 +91,10 @@ def _last_run(view: View, run: StoredRun, settings: Dataset | None) -> None:
             verdict=summary.verdict(run, words),
         )
     )
-    for problem in run.problems[:3]:
-        parts.text(parts.without_upload_folder(problem.text(view.language)), "down")
+    for problem in (*run.problems[:3], *(background.undelivered(run) if may_edit() else ())):
+        parts.text(parts.worded(problem), "down")
+    for sentence in summary.losses(run.declines, words)[:3]:
+        parts.text(sentence, "down")
     try:
         for each in thresholds.judge(run, settings.thresholds if settings else ()):
             key = "threshold.met" if each.is_met else "threshold.unmet"
@@ -112,10 +119,8 @@ def _progress(view: View, name: str) -> None:
 
 
 def _outcome(view: View, name: str) -> None:
-    outcome = background.outcome(name)
-    if isinstance(outcome, Message):
-        parts.notice("problem", parts.without_upload_folder(outcome.text(view.language)))
-    elif outcome:
-        del st.session_state["followed"]
-        if outcome.status != "failed":
-            view.go("overview", dataset=name, run="")
+    run, problems = background.outcome(name) or background.Outcome(None)
+    if run is None and problems:
+        parts.notice("problem", *map(parts.worded, problems))
+    elif run and run.status != "failed":
+        view.go("overview", dataset=name, run="")

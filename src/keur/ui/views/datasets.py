@@ -1,32 +1,26 @@
 """All datasets at a glance, and those with the same profile side by side."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
-from html import escape
+from functools import partial
 
 import streamlit as st
 
+from keur.exports import summary
 from keur.monitor.standing import Standing, standings
 from keur.profiles.outline import Outline
+from keur.runs import figures, marks
 from keur.runs.diff import Diff
-from keur.runs.findings import FindingFilter
+from keur.runs.figures import Measure
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
-from keur.ui import charts, parts
+from keur.ui import cards, parts, tables
+from keur.ui.forms import schedule
+from keur.ui.tables import Cell
 from keur.ui.view import View
 
-_COLUMNS = (
-    "dataset",
-    "state",
-    "conforming",
-    "score",
-    "trend",
-    "new_violations",
-    "loss",
-    "last_run",
-    "next_run",
-)
+_COLUMNS = ("dataset", "state", "conforming", "score", "new_violations", "thresholds", "last_run")
 
 
 def show(view: View) -> None:
@@ -34,61 +28,73 @@ def show(view: View) -> None:
     if not found:
         parts.notice("info", view.say("ui.no_runs"))
         return
-    words = Wording(Outline("", (), {}, {}), view.language)
     # Comparing runs is the slow part, so the table is drawn first without its result.
     table = st.empty()
-    table.html(_table(view, words, found, {}))
+    table.html(_table(view, found, {}))
     _comparison(view, [each.run for each in found if each.run and each.conformance])
     new = {
         each.name: Diff(each.previous, each.run).new_violations
         for each in found
         if each.run and each.previous
     }
-    table.html(_table(view, words, found, new))
+    table.html(_table(view, found, new))
 
 
-def _table(view: View, words: Wording, found: Sequence[Standing], new: Mapping[str, int]) -> str:
-    rows = (_row(view, words, each, new.get(each.name)) for each in found)
-    return _listing([view.say(f"column.{name}") for name in _COLUMNS], rows)
+def _table(view: View, found: Sequence[Standing], new: Mapping[str, int]) -> str:
+    rows = (_row(view, each, new.get(each.name)) for each in found)
+    headings = {name: view.say(f"column.{name}") for name in _COLUMNS}
+    return tables.as_html(view, headings, rows, "stacked")
 
 
-def _listing(headings: Iterable[str], rows: Iterable[str]) -> str:
-    """The headings are text, and each row is the HTML of its cells."""
-    head = "".join(f'<th scope="col">{escape(each)}</th>' for each in headings)
-    body = "".join(f"<tr>{row}</tr>" for row in rows)
-    return f'<div class="keur-list"><table><tr>{head}</tr>{body}</table></div>'
-
-
-def _row(view: View, words: Wording, each: Standing, new: int | None) -> str:
-    address = view.href("./" if each.run else "data", dataset=each.name, run="")
-    due = words.moment(each.due) if each.due else "–"
-    state_tones = {"clean": "up", "violations": ""}
-    cells = [
-        _cell(view.say(f"state.{each.state}"), state_tones.get(each.state, "down")),
-        _cell(words.part_of(*each.conformance) if each.conformance else "–"),
-        _cell(words.share(*score) if (score := each.score) else "–"),
-        _trend(words, each.trend),
-        _cell("–") if new is None else _cell(words.number(new), "down" if new else ""),
-        _cell(view.say("loss.mark"), "down") if each.has_loss else _cell("–"),
-        _cell(words.moment(each.run.manifest.started) if each.run else "–"),
-        _cell(view.say("ui.overdue", time=due), "down") if each.is_overdue else _cell(due),
+def _row(view: View, each: Standing, new: int | None) -> list[Cell]:
+    words = Wording(Outline("", (), {}, {}), view.language)
+    of_dataset = partial(view.href, dataset=each.name, run="")
+    return [
+        Cell(each.name, of_dataset("overview" if each.run else "data")),
+        _state(view, each),
+        _share(words, each, figures.conformance, words.part_of),
+        _share(words, each, figures.score, words.share),
+        Cell("–") if new is None else Cell(words.number(new), of_dataset("history") if new else ""),
+        _thresholds(view, each.met),
+        _times(view, words, each),
     ]
-    return (
-        f'<th scope="row"><a href="{escape(address)}">{escape(each.name)}</a></th>{"".join(cells)}'
-    )
 
 
-def _trend(words: Wording, points: float | None) -> str:
-    if points is None:
-        return _cell("–")
-    size = words.number(round(abs(points), 1))
-    if abs(points) < 0.05:
-        return _cell("=")
-    return _cell(f"▲ {size}", "up") if points > 0 else _cell(f"▼ {size}", "down")
+def _state(view: View, each: Standing) -> Cell:
+    """Lost data comes before the verdict, which is only about what is left."""
+    state = view.say(f"state.{each.state}")
+    if each.counted and each.losses:
+        size = summary.loss_in_brief(each.losses[0], Wording(each.counted.profile, view.language))
+        return Cell(f"{view.say('loss.mark')}\n{size}", aside=state, tone="down")
+    return Cell(state, tone={"clean": "up", "violations": ""}.get(each.state, "down"))
 
 
-def _cell(text: str, tone: str = "") -> str:
-    return f'<td class="keur {tone}">{escape(text)}</td>'
+def _share(words: Wording, each: Standing, measure: Measure, text: Callable[..., str]) -> Cell:
+    if not (each.run and (share := measure(each.run, ""))):
+        return Cell("–")
+    trend = figures.trend(each.run, each.previous, measure)
+    mark, tone, _ = cards.trend_in_words(words, trend) if trend else ("", "", "")
+    return Cell(text(*share), aside=mark, tone=tone and f"trend-{tone}")
+
+
+def _thresholds(view: View, met: list[bool] | None) -> Cell:
+    if met is None:
+        return Cell(view.say("threshold.misfit"), tone="down")
+    if not all(met):
+        return Cell(
+            view.say("threshold.some_unmet", count=met.count(False), of=len(met)), tone="down"
+        )
+    return Cell(view.say("threshold.all_met"), tone="up") if met else Cell("–")
+
+
+def _times(view: View, words: Wording, each: Standing) -> Cell:
+    last = words.moment(each.run.manifest.started) if each.run else "–"
+    settings = view.config.datasets.get(each.name)
+    if not (each.due and settings and settings.timetable):
+        return Cell(last)
+    due = schedule.moment(view, each.due, settings.timetable.zone)
+    key = "ui.overdue" if each.is_overdue else "ui.next"
+    return Cell(last, aside=view.say(key, time=due), tone="trend-down" * each.is_overdue)
 
 
 def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
@@ -131,11 +137,15 @@ def _comparison(view: View, runs: Sequence[StoredRun]) -> None:
         )
     shares = [_shares(run, entity, measure) for run in group]
     rows = (
-        f'<th scope="row">{escape(words.element(row.iri, entity))} · {row.obligation}</th>'
-        + "".join(_share_cell(words, each.get(row.iri)) for each in shares)
+        [
+            Cell(f"{words.element(row.iri, entity)} · {row.obligation}"),
+            *(_share_cell(words, each.get(row.iri)) for each in shares),
+        ]
         for row in group[0].profile.entity(entity).elements
     )
-    st.html(_listing([view.say("column.element"), *(run.manifest.dataset for run in group)], rows))
+    headings = {"element": view.say("column.element")}
+    headings |= {f"dataset-{index}": run.manifest.dataset for index, run in enumerate(group)}
+    st.html(tables.as_html(view, headings, rows))
 
 
 def _shares(run: StoredRun, name: str, measure: str) -> dict[str, tuple[int, int]]:
@@ -145,15 +155,12 @@ def _shares(run: StoredRun, name: str, measure: str) -> dict[str, tuple[int, int
         return {}
     if measure == "present":
         return {row.iri: (part or 0, whole) for row, part, whole in run.presence(entity) if whole}
-    violating = charts.violating_records(run.tallies(FindingFilter(name, severity="violation")))
+    violating = {bar.element: bar.whole.records for bar in marks.bars(run, name)}
     return {
-        row.iri: (entity.records - violating[name, row.iri], entity.records)
+        row.iri: (entity.records - violating.get(row.iri, 0), entity.records)
         for row, _, _ in run.presence(entity)
     }
 
 
-def _share_cell(words: Wording, share: tuple[int, int] | None) -> str:
-    if share is None:
-        return _cell("–")
-    looks = f'class="keur filled" style="--share:{100 * share[0] / share[1]:.0f}%"'
-    return f'<td {looks} title="{words.part_of(*share)}">{words.share(*share)}</td>'
+def _share_cell(words: Wording, share: tuple[int, int] | None) -> Cell:
+    return Cell(words.part_of(*share), share=share[0] / share[1]) if share else Cell("–")

@@ -10,7 +10,8 @@ from keur.ui.view import View
 def show(view: View) -> None:
     run, words = view.run, view.words
     left, right = st.columns([1, 2])
-    entities = {entity.name: entity for entity in run.manifest.entities}
+    folded_last = sorted(run.manifest.entities, key=lambda each: each.name in run.profile.folded)
+    entities = {entity.name: entity for entity in folded_last}
     filled = next((name for name, entity in entities.items() if entity.records), None)
     with left:
         name = view.choose(
@@ -21,11 +22,8 @@ def show(view: View) -> None:
         element = parts.choose_element(view, words, name)
     if element:
         element_page.show(view, entity, element)
-    elif not entity.records or not rows:
+    elif not entity.records or not (rows or run.totals.offenders.get(name)):
         parts.notice("info", view.say("ui.nothing_for_entity", entity=words.entity(name)))
     else:
         parts.aside(view.say("ui.click_element"))
-        if clicked := charts.show(charts.completeness(run, entity, words), f"elements-{name}"):
-            _, element, severity = clicked
-            page = "records" if severity else "elements"
-            view.go(page, entity=name, element=element, severity=severity)
+        charts.show(charts.completeness(view, entity), f"elements-{name}")

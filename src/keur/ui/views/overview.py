@@ -1,52 +1,47 @@
 """How good is the catalogue, and what do we fix first?"""
 
+from html import escape
+
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs.findings import EVERYTHING, FindingFilter
-from keur.runs.manifest import EntityResult
+from keur.runs import figures, marks
+from keur.runs.marks import Bar
 from keur.runs.priorities import Fix, Priorities
-from keur.ui import charts, downloads, parts
+from keur.runs.selection import EVERYTHING, FOLDED, Selection
+from keur.ui import cards, charts, downloads, parts
 from keur.ui.view import View
 
-_CARDS_PER_ROW = 4
+_FIRST_CARDS = 5
 _SENTENCES = 6
-_BARS = 16
+_BARS = 14
 
 
 def show(view: View) -> None:
     run = view.run
-    if lost := summary.losses(run.manifest.declines, view.words):
-        parts.notice("problem", *lost)
-    entities = [each for each in run.manifest.entities if each.records != 0]
-    perfect = []
-    if len(entities) > _CARDS_PER_ROW + 1:
-        # The chart must stay on the first screen, so it comes after the worst few.
-        perfect = [
-            each for each in entities if each.records and run.conforming(each) == each.records
-        ]
-        entities = [each for each in summary.worst_first(run) if each not in perfect]
-    first = entities[: _CARDS_PER_ROW + (len(entities) == _CARDS_PER_ROW + 1)]
+    names = [each.name for each in run.manifest.entities if each.name not in run.profile.folded]
+    names = [name for name in names if figures.records(run, name) != 0]
+    folded = [FOLDED] if any(each.records != 0 for each in run.entities(FOLDED)) else []
+    shown, perfect = _with_cards(view, names + folded)
+    first = shown[: _FIRST_CARDS - (len(shown) > _FIRST_CARDS)]
     with st.container(gap="xxsmall"):
-        _cards(view, first)
+        cards.show(cards.of_entity(view, name) for name in first)
         if run.status == "complete" and first:
-            key = "".join(
-                f'<span class="spread-{index}"></span>{name}'
-                for index, name in enumerate(["0", "1", "2", view.say("ui.more")])
-            )
-            st.html(f'<p class="keur aside keur-key">{view.say("ui.spread")}{key}</p>')
-    _chart(view)
-    _cards(view, entities[len(first) :])
+            _key(view)
+    if fixes := Priorities(run).plan():
+        with st.container(key="first-fix"):
+            sentence = view.say("ui.first_fix", step=summary.step(run, fixes[0], view.words))
+            parts.row_with_records(view, sentence, fixes[0].selection)
+    _chart(view, names + folded)
+    cards.show(cards.of_entity(view, name) for name in shown[len(first) :])
     if perfect:
         key = "ui.all_conform_so_far" if run.unenforced else "ui.all_conform"
-        names = tuple(
-            f"{view.words.entity(each.name)} ({view.words.number(each.records or 0)})"
-            for each in perfect
-        )
-        parts.text(view.say(key, entities=names), "up")
-    if run.status == "complete" and (remarks := summary.caveats(run, view.words)):
-        parts.notice("warning", *remarks)
-    if fixes := Priorities(run).plan():
+        sizes = {name: view.words.number(figures.records(run, name) or 0) for name in perfect}
+        listed = tuple(f"{view.words.entity(name)} ({size})" for name, size in sizes.items())
+        parts.text(view.say(key, entities=listed), "up")
+    if run.status == "complete":
+        _caveats(view)
+    if fixes:
         _plan(view, fixes)
     else:
         _sentences(view, "violation")
@@ -55,95 +50,90 @@ def show(view: View) -> None:
     _sentences(view, "waived")
     st.subheader(view.say("ui.hand_on"), anchor=False)
     downloads.offer(view, EVERYTHING, "html", "xlsx", "csv")
-    parts.aside(view.say("ui.score_explained"))
 
 
-def _cards(view: View, entities: list[EntityResult]) -> None:
-    width = _CARDS_PER_ROW + (len(entities) == _CARDS_PER_ROW + 1)
-    for start in range(0, len(entities), width):
-        for column, entity in zip(st.columns(width), entities[start:], strict=False):
-            with column:
-                _card(view, entity)
+def _with_cards(view: View, names: list[str]) -> tuple[list[str], list[str]]:
+    """Those that get a card, and those that need none. Of many, the worst come first."""
+    if len(names) <= _FIRST_CARDS:
+        return names, []
 
-
-def _card(view: View, entity: EntityResult) -> None:
-    run, words, records = view.run, view.words, entity.records
-    title, conforming = words.entity(entity.name), run.conforming(entity)
-    if not records or conforming is None:
-        count = view.say("word.records", count=records) if records else ""
-        parts.card(title, {summary.conformance(run, entity, words): "–"}, count)
-        return
-    figures = {
-        view.say("ui.conform", part=conforming, whole=records): words.share(conforming, records),
-        view.say("column.score").lower(): summary.score(run, entity, words),
-    }
-    counts = (conforming, *(run.totals.by_violations or {}).get(entity.name, (0, 0, 0)))
-    spread = [(n, view.say(f"ui.spread_{index}", count=n)) for index, n in enumerate(counts)]
-    line, trend = "", 0
-    earlier = view.baseline and view.baseline.entity(entity.name)
-    if view.baseline and earlier and earlier.records:
-        change = 100 * (
-            conforming / records - (view.baseline.conforming(earlier) or 0) / earlier.records
+    def standing(name: str) -> list[float]:
+        shares = (
+            measure(view.run, name) or (0, 1) for measure in (figures.conformance, figures.score)
         )
-        points = round(abs(change), 1) or f"< {words.number(0.1)}"
-        trend = (change > 0) - (change < 0)
-        line = view.say({1: "ui.up", 0: "ui.level", -1: "ui.down"}[trend], count=points)
-    parts.card(title, figures, line, trend, spread)
+        return [part / whole for part, whole in shares]
+
+    perfect = [name for name in names if standing(name)[0] == 1]
+    return sorted((name for name in names if name not in perfect), key=standing), perfect
 
 
-def _chart(view: View) -> None:
-    bars = len(charts.violating_records(view.run.tallies(FindingFilter(severity="violation"))))
+def _key(view: View) -> None:
+    colours = "".join(
+        f'<span class="spread-{index}"></span>{name}'
+        for index, name in enumerate(["0", "1", "2", view.say("ui.more")])
+    )
+    st.html(
+        f'<p class="keur aside keur-key">{view.say("ui.spread")}{colours}</p>'
+        f'<p class="keur aside">{escape(view.say("ui.score_in_short"))}</p>'
+    )
+
+
+def _chart(view: View, names: list[str]) -> None:
+    by_entity = [marks.bars(view.run, name) for name in names]
+    bars = [bar for own in by_entity for bar in own]
     if not bars:
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         parts.text(view.say("ui.by_element"), "strong", width="content")
-        parts.aside(view.say("ui.click_bar"))
-        shows_all = bars > _BARS and st.toggle(view.say("ui.all_bars", count=bars))
-    figure = charts.violations(view.run, None if shows_all else _BARS, view.words)
-    if clicked := charts.show(figure, "violations"):
-        entity, element, severity = clicked
-        view.go("records", entity=entity, element=element, severity=severity)
+        parts.text(view.say("ui.click_bar"), "aside", width="content")
+        shows_all = len(bars) > _BARS and st.toggle(view.say("ui.all_bars", count=len(bars)))
+    if not shows_all:
+        # A small entity keeps its worst element in view.
+        worst = [own[0] for own in by_entity if own]
+
+        def rank(bar: Bar) -> tuple[bool, int]:
+            return bar not in worst, -bar.whole.records
+
+        kept = sorted(bars, key=rank)[:_BARS]
+        bars = [bar for bar in bars if bar in kept]
+    charts.show(charts.violations(view, bars), "violations")
+
+
+def _caveats(view: View) -> None:
+    """What the verdict does not cover. What is for the profile's author is on the Profile page."""
+    run, words = view.run, view.words
+    of_data = [parts.worded(each) for each in run.manifest.notes if not summary.is_for_author(each)]
+    if said := [*summary.links(run, words), *summary.coverage(run, words), *of_data]:
+        parts.notice("warning", *said)
+    if count := len(run.manifest.notes) - len(of_data):
+        view.link("profile", view.say("ui.profile_notes", count=count), ":material/arrow_forward:")
 
 
 def _plan(view: View, fixes: list[Fix]) -> None:
     st.subheader(view.say("heading.violation"), anchor=False)
-    with st.container(gap="xxsmall"):
+    with st.container(gap="xsmall"):
         for fix in fixes[:_SENTENCES]:
-            sentence = summary.step(view.run, fix, view.words)
-            wanted = FindingFilter(*fix.key, "violation")
-            parts.row_with_link(view, sentence, view.say("ui.show_records"), **vars(wanted))
+            parts.row_with_records(view, summary.step(view.run, fix, view.words), fix.selection)
         view.link("plan", view.say("ui.whole_plan", count=len(fixes)), ":material/arrow_forward:")
 
 
 def _sentences(view: View, severity: str) -> None:
-    tallies = view.run.tallies(FindingFilter(severity=severity))
-    if not tallies:
+    wanted = Selection(severity=severity)
+    if not (found := marks.by_rule(view.run, wanted)):
         return
     st.subheader(view.say(f"heading.{severity}"), anchor=False)
-    with st.container(gap="xxsmall"):
-        for rule, tally in tallies[:_SENTENCES]:
-            parts.row_with_link(
-                view,
-                view.words.affected(rule, tally.element, tally.records),
-                view.say("ui.show_records"),
-                entity=rule.entity,
-                element=tally.element,
-                check=rule.check,
-                severity=severity,
-            )
-        if len(tallies) > _SENTENCES:
-            rest = view.say("ui.more_rules", count=len(tallies) - _SENTENCES)
-            parts.row_with_link(view, rest, view.say("ui.show_all"), severity=severity)
+    with st.container(gap="xsmall"):
+        for each in found[:_SENTENCES]:
+            parts.row_with_records(view, summary.part(each, view.words), each.mark.selection)
+        if len(found) > _SENTENCES:
+            rest = view.say("ui.more_rules", count=len(found) - _SENTENCES)
+            parts.row_with_link(rest, view.say("ui.show_all"), view.records_href(wanted))
 
 
 def _causes(view: View) -> None:
-    causes = view.run.causes(EVERYTHING, 5, only_fixable=True)
-    if not causes:
-        return
-    st.subheader(view.say("heading.causes"), anchor=False)
-    with st.container(gap="xsmall"):
-        for cause in causes:
-            sentence = summary.cause(view.run, cause, view.words)
-            parts.row_with_link(
-                view, sentence, view.say("ui.show_records"), **vars(view.run.filter_for(cause))
-            )
+    if causes := view.run.causes(EVERYTHING, 5, only_fixable=True):
+        st.subheader(view.say("heading.causes"), anchor=False)
+        with st.container(gap="xsmall"):
+            for cause in causes:
+                sentence = summary.cause(view.run, cause, view.words)
+                parts.row_with_records(view, sentence, cause.selection)

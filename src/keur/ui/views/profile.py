@@ -4,59 +4,99 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from keur.messages import in_language
-from keur.profiles.outline import Element, Section
+from keur.exports import summary
+from keur.messages import Parameter, in_language
+from keur.profiles.outline import Section
 from keur.rdf import is_web_address
-from keur.ui import drafts, live, parts
+from keur.ui import drafts, live, parts, tables
+from keur.ui.tables import Cell
 from keur.ui.view import View
 
 _MOST_AT_ONCE = 5
-_WIDTHS = {
-    "element": 250,
-    "code": 120,
-    "obligation": 80,
-    "maximum": 50,
-    "methods": 110,
-    "range": 110,
-    "values": 150,
-}
+_FACTS = ("maximum", "methods", "range", "values")
 
 
 def show(view: View) -> None:
     run, words = view.run, view.words
-    link = st.column_config.LinkColumn(display_text=":material/open_in_new:", width=80)
-    settings = {name: {"width": width} for name, width in _WIDTHS.items()} | {"definition": link}
     drafts.offer_table(view)
+    if notes := list(filter(summary.is_for_author, run.manifest.notes)):
+        with st.expander(view.say("ui.for_the_author", count=len(notes))):
+            parts.notice(
+                "info", *(parts.without_upload_folder(e.text(view.language)) for e in notes)
+            )
     parts.aside(view.say("ui.profile_key"))
     entities = run.profile.entities
     if len(entities) > _MOST_AT_ONCE:
-        largest = sorted(run.manifest.entities, key=lambda each: -(each.records or 0))
+        largest = sorted(
+            run.manifest.entities,
+            key=lambda each: (
+                not each.records,
+                each.name in run.profile.folded,
+                -(each.records or 0),
+            ),
+        )
         entities = (run.profile.entity(parts.choose_entity(view, [e.name for e in largest])),)
-    is_wordy = run.profile.origins is not None
     for entity in entities:
         parts.heading(words.entity(entity.name))
-        for group in dict.fromkeys(row.group for row in entity.elements):
-            if group:
-                title = words.group(group)
-                if group in entity.mandatory_groups:
-                    title += f" · {view.say('obligation.M')}"
-                parts.text(title, "strong")
-            rows = [_cells(view, entity, row) for row in entity.elements if row.group == group]
-            parts.table(view, [*_WIDTHS, "definition"], rows, None, 200, settings, wraps=is_wordy)
+        _elements(view, entity)
+        _unchecked_properties(view, entity.name)
     _remarks(view, entities)
     _linked_sites(view)
     if unchecked := run.manifest.unchecked_classes:
         st.subheader(view.say("ui.unchecked_classes"), anchor=False)
-        classes = [(count, words.element_with_code(name)) for name, count in unchecked.items()]
-        parts.table(view, ["records", "class"], classes, settings={"records": {"width": 70}})
+        classes = [(count, _term(view, name)) for name, count in unchecked.items()]
+        tables.show(view, ["records", "class"], classes, "long")
+    _uncovered(view)
+
+
+def _elements(view: View, entity: Section) -> None:
+    facts = [name for name in _FACTS if any(row.facts.get(name) for row in entity.elements)]
+    for group in dict.fromkeys(row.group for row in entity.elements):
+        if group:
+            title = view.words.group(group)
+            if group in entity.mandatory_groups:
+                title += f" · {view.say('obligation.M')}"
+            parts.text(title, "strong")
+        rows = [
+            (
+                _term(view, row.iri, entity.name),
+                row.obligation,
+                *(_fact(view, row.facts.get(name, "")) for name in facts),
+            )
+            for row in entity.elements
+            if row.group == group
+        ]
+        tables.show(view, ["element", "obligation", *facts], rows, "stacked even")
+
+
+def _fact(view: View, fact: Parameter) -> str:
+    """Each of a shape's rules has a line of its own, or else they would read as one sentence."""
+    if isinstance(fact, tuple) and len(fact) > 1 and view.run.profile.origins is not None:
+        return "\n".join(f"• {view.words.text(each)}" for each in fact)
+    return view.words.text(fact)
+
+
+def _unchecked_properties(view: View, name: str) -> None:
+    entity = view.run.entity(name)
+    if entity and entity.unchecked:
+        parts.text(view.say("ui.unchecked_properties", count=len(entity.unchecked)), "strong")
+        rows = [(count, _term(view, iri)) for iri, count in entity.unchecked.items()]
+        tables.show(view, ["records", "element"], rows, "short")
+
+
+def _uncovered(view: View) -> None:
+    """Across all entities, and with what only other resources than the records use."""
+    uncovered = view.run.manifest.uncovered
     st.subheader(view.say("ui.uncovered"), anchor=False)
-    parts.aside(view.say("ui.uncovered_explained", count=len(run.manifest.uncovered)))
-    if run.manifest.uncovered:
-        others = sorted(
-            (words.element(iri), run.profile.short(iri), _link(iri))
-            for iri in run.manifest.uncovered
-        )
-        parts.table(view, ["element", "code", "definition"], others, settings={"definition": link})
+    parts.aside(view.say("ui.uncovered_explained", count=len(uncovered)))
+    if uncovered:
+        tables.show(view, ["element"], sorted([_term(view, iri)] for iri in uncovered), "short")
+
+
+def _term(view: View, iri: str, entity: str = "") -> Cell:
+    """Its name leads to its definition."""
+    label, code = view.words.element(iri, entity), view.run.profile.short(iri)
+    return Cell(label, iri if is_web_address(iri) else "", "" if code in label else code)
 
 
 def _linked_sites(view: View) -> None:
@@ -77,9 +117,7 @@ def _linked_sites(view: View) -> None:
             for site, links in live.lookups(view).linked_sites
         ]
         if rows:
-            parts.table(
-                view, ["links", "site", "checked_prefix"], rows, settings={"links": {"width": 70}}
-            )
+            tables.show(view, ["links", "site", "checked_prefix"], rows, "long")
         else:
             parts.text(view.say("word.none").capitalize())
 
@@ -96,19 +134,3 @@ def _remarks(view: View, entities: Sequence[Section]) -> None:
     if remarks or not view.run.format.has_details:
         st.subheader(view.say("ui.unchecked_remarks"), anchor=False)
         parts.text("\n".join(remarks) or view.say("ui.needs_new_run"))
-
-
-def _cells(view: View, entity: Section, row: Element) -> tuple[str | None, ...]:
-    words = view.words
-    return (
-        words.element(row.iri, entity.name),
-        view.run.profile.short(row.iri),
-        row.obligation,
-        words.text(row.facts.get("maximum") or "–"),
-        *(words.text(row.facts.get(name, "")) for name in ("methods", "range", "values")),
-        _link(row.iri),
-    )
-
-
-def _link(iri: str) -> str | None:
-    return iri if is_web_address(iri) else None

@@ -1,51 +1,60 @@
-"""Which records? The findings that match the filters, a page at a time."""
+"""Which records? The selected findings, a page at a time."""
 
+from dataclasses import replace
 from math import ceil
 
 import streamlit as st
 
 from keur.checks import CHECKS
-from keur.runs.findings import EVERYTHING, SEVERITIES, FindingFilter
-from keur.ui import causes, downloads, findings, parts, record, waivers
+from keur.runs import marks
+from keur.runs.findings import SEVERITIES
+from keur.runs.selection import EVERYTHING, FOLDED, WHOLE_RECORD, Selection
+from keur.ui import causes, downloads, findings, parts, record, scope, waivers
 from keur.ui.view import View
 
 PAGE_ROWS = 50
-_NARROWER = ("value", "suggestion", "suggestion_datatype", "record", "segment", "page")
+_LISTED = ("entity", "element", "check", "severity")
+_OF_ONE_RULE = ("rule", "first", "value", "suggestion", "suggestion_datatype")
 
 
 def show(view: View) -> None:
     if view.parameter("show"):
         record.show(view, view.parameter("show"))
         return
-    run, wanted = view.run, view.filter
+    run, wanted = view.run, view.selection
     _filters(view, wanted)
-    count = run.count(wanted)
-    if not count:
+    size = run.size(wanted)
+    if not size.findings:
         is_clean = wanted == EVERYTHING and run.status == "complete"
         parts.notice(
             "good" if is_clean else "info",
             view.say("ui.no_findings" if is_clean else "ui.no_match"),
         )
-        return
-    if not (wanted.value or wanted.suggestion):
-        causes.show(view, wanted, view.say("heading.causes"), only_fixable=True)
-    st.subheader(view.say("ui.findings", count=count), anchor=False)
-    downloads.offer(view, wanted, "csv", "records")
-    _page(view, wanted, count)
-    rules = [
-        FindingFilter(rule.entity, tally.element, rule.check)
-        for rule, tally in run.tallies(wanted)
-        if tally.severity != "waived"
-    ]
-    waivers.offer(view, rules)
+    else:
+        if not (wanted.value or wanted.suggestion):
+            causes.show(view, wanted, view.say("heading.causes"), only_fixable=True)
+        st.subheader(findings.heading(view, size), anchor=False)
+        downloads.offer(view, wanted, "csv", "records")
+        rules = (each.mark.selection for each in marks.by_rule(run, wanted))
+        title = view.say("ui.waive_rule" if wanted.is_by_rule else "ui.waive_these")
+        waivers.offer(view, title, [each for each in rules if each.severity != "waived"])
+    # Findings that have just been waived leave a list of violations, and this is the way back.
+    if wanted != EVERYTHING or run.count(Selection(severity="waived")):
+        waivers.covering(view, wanted)
+    if size.findings:
+        _page(view, wanted, size.findings)
 
 
-def _filters(view: View, wanted: FindingFilter) -> None:
+def _filters(view: View, wanted: Selection) -> None:
     run, words = view.run, view.words
-    elements = {tally.element for _, tally in run.tallies(FindingFilter(wanted.entity))}
-    used = {rule.check for rule, _ in run.tallies(FindingFilter(wanted.entity, wanted.element))}
+    folded = run.profile.folded
+    entities = [each.name for each in run.manifest.entities if each.name not in folded]
+    if folded:
+        entities += [FOLDED, *(each.name for each in run.entities(FOLDED) if each.records)]
+    elements = {t.element or WHOLE_RECORD for _, t in run.tallies(Selection(wanted.entity))}
+    used = {rule.check for rule, _ in run.tallies(Selection(wanted.entity, wanted.element))}
     lists = {
-        "entity": ([entity.name for entity in run.manifest.entities], words.entity),
+        "entity": (entities, lambda each: "· " * (each in folded) + words.entity(each)),
         "element": (
             sorted(elements, key=words.element),
             lambda each: words.element_with_code(each, wanted.entity),
@@ -54,18 +63,12 @@ def _filters(view: View, wanted: FindingFilter) -> None:
         "severity": (list(SEVERITIES), words.severity),
     }
     for column, (name, (options, shown)) in zip(
-        st.columns([2, 4, 3, 2]), lists.items(), strict=True
+        st.columns([2.5, 4, 3, 2]), lists.items(), strict=True
     ):
         # A filter from a link stays in force, and in view, even if nothing matches it.
         every = list(dict.fromkeys(["", *options, getattr(wanted, name)]))
         with column:
-            view.choose(
-                name,
-                view.say(f"column.{name}"),
-                every,
-                shown,
-                [*_NARROWER, "element"] if name == "entity" else _NARROWER,
-            )
+            view.choose(name, view.say(f"column.{name}"), every, shown, _outdated(wanted, name))
     st.session_state["search"] = wanted.text
     st.text_input(
         view.say("ui.search"),
@@ -75,33 +78,31 @@ def _filters(view: View, wanted: FindingFilter) -> None:
         icon=":material/search:",
         on_change=lambda: view.set(text=st.session_state["search"], page=""),
     )
-    if chosen := [name for name in _NARROWER[:-1] if getattr(wanted, name)]:
-        left, right = st.columns([5, 1.2], vertical_alignment="center")
-        with left:
-            parts.text(
-                " · ".join(
-                    f"{words.split_by(wanted.by)}: {words.segment(wanted.segment)}"
-                    if name == "segment"
-                    else f"{view.say(f'column.{name}')}: {getattr(wanted, name)}"
-                    for name in chosen
-                )
-            )
-        right.button(
-            view.say("ui.show_all"), on_click=view.set, kwargs=dict.fromkeys(_NARROWER, "")
-        )
+    if rest := scope.of_the_rest(view, wanted):
+        wider = replace(EVERYTHING, **{name: getattr(wanted, name) for name in _LISTED})
+        parts.row_with_link(" · ".join(rest), view.say("ui.show_all"), view.records_href(wider))
 
 
-def _page(view: View, wanted: FindingFilter, count: int) -> None:
+def _outdated(wanted: Selection, changed: str) -> list[str]:
+    """Narrowing keeps all the rest. Only to swap a choice drops what belonged to the old one."""
+    if not getattr(wanted, changed) or changed == "severity":
+        return ["page"]
+    of_entity = ("element", "by", "segment") if changed == "entity" else ()
+    return ["page", *_OF_ONE_RULE, *of_entity]
+
+
+def _page(view: View, wanted: Selection, count: int) -> None:
     pages, asked = ceil(count / PAGE_ROWS), view.parameter("page")
     page = min(max(int(asked[:9]) if asked.isdecimal() else 1, 1), pages)
     found = list(view.run.findings(wanted, PAGE_ROWS, (page - 1) * PAGE_ROWS))
-    parts.aside(view.say("ui.click_row"))
-    chosen = findings.table(
-        view, view.run, found, f"findings-{view.run.id}-{wanted}-{page}", wanted
+    findings.table(
+        view,
+        view.run,
+        found,
+        lambda each: view.records_href(wanted, page=asked, show=each.record),
+        wanted,
     )
-    if pages > 1 and (turned := st.pagination(pages, default=page, key=f"{wanted}{page}")) != page:
-        view.set(page=str(turned))
-        st.rerun()
-    if chosen is not None:
-        view.set(show=found[chosen].record)
-        st.rerun()
+    if pages > 1:
+        if (turned := st.pagination(pages, default=page, key=f"{wanted}{page}")) != page:
+            view.go("records", **wanted.given, page=str(turned))
+        parts.aside(view.say("ui.whole_download"))

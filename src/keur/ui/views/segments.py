@@ -45,21 +45,22 @@ def _row(view: View, segment: Figures, elements: list[str]) -> str:
     label = view.words.segment(segment.value)
     name = f"{escape(label[:200])}<small>{size}</small>"
     violating = None if segment.conforming is None else segment.records - segment.conforming
-    cells = [_cell(view, segment, "", violating)]
+    cells = [_cell(view, segment, None, violating)]
     cells += [_cell(view, segment, each, segment.elements.get(each, 0)) for each in elements]
     return f'<tr><th scope="row" title="{escape(segment.value)}">{name}</th>{"".join(cells)}</tr>'
 
 
-def _cell(view: View, segment: Figures, element: str, count: int | None) -> str:
+def _cell(view: View, segment: Figures, element: str | None, count: int | None) -> str:
     if not count:
         return f"<td>{'0' if view.run.status == 'complete' else '–'}</td>"
     words = view.words
-    where = {"entity": segment.entity, "by": segment.by, "segment": segment.value}
-    address = view.href("records", **where, element=element, severity="violation")
-    what = words.element(element, segment.entity) if element else view.say("ui.any_violation")
+    address = view.records_href(segment.selection(element))
+    what = (
+        view.say("ui.any_violation") if element is None else words.element(element, segment.entity)
+    )
     title = f"{words.segment(segment.value)}, {what}: {words.part_of(count, segment.records)}"
     return (
         f'<td style="background:rgba(213,94,0,{0.06 + 0.6 * count / segment.records:.2f})">'
-        f'<a href="{escape(address)}" title="{escape(title)}">'
+        f'<a class="keur-link" href="{escape(address)}" title="{escape(title)}">'
         f"{words.share(count, segment.records)}<small>{words.number(count)}</small></a></td>"
     )

@@ -2,35 +2,43 @@
 
 import streamlit as st
 
-from keur.ui import parts
-from keur.ui.forms import Edit, alerts, schedule, source, thresholds
+from keur.monitor.archiving import datasets_in
+from keur.ui import archive, parts
+from keur.ui.forms import alerts, explaining, schedule, source, thresholds
 from keur.ui.guard import require_editor
 from keur.ui.view import View
+
+_FORMS = {"source": source.change, "schedule": schedule.form, "thresholds": thresholds.form}
 
 
 def show(view: View) -> None:
     require_editor()
-    if st.session_state.pop("saved", False):
-        st.toast(view.say("ui.saved"), icon=":material/check:")
-    if names := list(view.config.datasets):
-        usual = view.dataset if view.dataset in names else None
-        dataset = view.config.dataset(
-            view.choose("edit", view.say("column.dataset"), names, default=usual)
-        )
-        edit = Edit(view, ("datasets", dataset.name))
-        for title, form in {
-            "source": source.form,
-            "schedule": schedule.form,
-            "thresholds": thresholds.form,
-        }.items():
-            st.subheader(view.say(f"form.{title}"), anchor=False)
-            with parts.explaining():
-                form(view, edit)
-        with st.popover(view.say("form.remove_dataset")), parts.explaining():
-            if st.button(view.say("form.confirm_removal")):
-                edit.save(dict.fromkeys(edit.seen))
+    names = datasets_in(view.config, view.workspace)
+    slot = f"dataset-{view.parameter('dataset')}"
+    # What was typed for a dataset that has gone meanwhile must not land in another one.
+    asked = view.parameter("edit") or st.session_state["opened"].get(slot)
+    if asked and asked not in names:
+        parts.notice("info", view.say("archive.no_dataset", name=asked))
+        view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
+    elif names:
+        usual = asked or (view.dataset if view.dataset in names else None)
+        name = view.choose("edit", view.say("column.dataset"), names, default=usual)
+        st.session_state["opened"][slot] = name
+        _dataset(view, name)
     else:
         view.link("data", view.say("ui.to_data"), ":material/arrow_forward:")
     st.subheader(view.say("form.alerts"), anchor=False)
-    with parts.explaining():
+    with explaining(view):
         alerts.form(view)
+
+
+def _dataset(view: View, name: str) -> None:
+    if name in view.config.datasets:
+        for title, form in _FORMS.items():
+            st.subheader(view.say(f"form.{title}"), anchor=False)
+            with st.container(), explaining(view):
+                form(view, name)
+    else:
+        parts.notice("info", view.say("form.no_settings", name=name))
+    with parts.explaining():
+        archive.offer_dataset(view, name)

@@ -1,0 +1,96 @@
+"""Cards, each with one large figure. Those that are shown together have one height."""
+
+from collections.abc import Iterable, Sequence
+from html import escape
+
+import streamlit as st
+
+from keur.runs import figures, marks
+from keur.runs.figures import Trend
+from keur.runs.selection import Selection
+from keur.runs.wording import Wording
+from keur.ui import parts
+from keur.ui.view import View
+
+_LEAST_CHANGE = 0.05
+
+
+def show(cards: Iterable[str]) -> None:
+    if listed := "".join(cards):
+        st.html(f'<div class="keur-cards">{listed}</div>')
+
+
+def card(title: str, figure: str, *lines: str, beside: str = "") -> str:
+    """`title` and `figure` are text. The `lines`, and what stands `beside` the figure, are HTML."""
+    return (
+        f'<div class="keur-card"><p class="title" title="{escape(title)}">{escape(title)}</p>'
+        f'<p class="line"><span class="figure">{escape(figure)}</span>{beside}</p>'
+        + "".join(f'<div class="line">{each}</div>' for each in lines)
+        + "</div>"
+    )
+
+
+def of_entity(view: View, name: str) -> str:
+    run, words = view.run, view.words
+    if not (found := figures.conformance(run, name)):
+        records = figures.records(run, name)
+        size = view.say("word.records", count=records) if records else ""
+        return card(words.entity(name), "–", escape(view.say("word.no_verdict")), escape(size))
+    conforming, records = found
+    counts = f"<span>{escape(view.say('ui.conform', part=conforming, whole=records))}</span>"
+    if conforming < records:
+        href = view.records_href(Selection(name, severity="violation"))
+        counts += parts.link(view.say("ui.to_fix", count=records - conforming), href)
+    spread = [(conforming, view.say("ui.spread_0", count=conforming), "")]
+    spread += [
+        (count, view.say(f"ui.spread_{wanted.violations}", count=count), view.records_href(wanted))
+        for count, wanted in marks.spread(run, name)
+    ]
+    return card(
+        words.entity(name),
+        words.share(*found),
+        counts,
+        bar(spread),
+        score(view, name),
+        beside=arrow(words, figures.trend(run, view.baseline, figures.conformance, name)),
+    )
+
+
+def score(view: View, name: str = "") -> str:
+    """The score with its own trend, since it moves before the share that conforms does."""
+    if not (found := figures.score(view.run, name)):
+        return ""
+    said = view.say("ui.score", share=view.words.share(*found))
+    change = arrow(view.words, figures.trend(view.run, view.baseline, figures.score, name))
+    return f'<span title="{escape(view.say("ui.score_explained"))}">{escape(said)}</span> {change}'
+
+
+def bar(pieces: Sequence[tuple[int, str, str]]) -> str:
+    """Each piece has a size, its words, and perhaps an address. Their places give their colours."""
+    drawn = []
+    for index, (size, words, href) in enumerate(pieces):
+        looks = f'style="flex:{size}" title="{escape(words)}"'
+        if size and href:
+            drawn.append(f'<a class="keur-link spread-{index}" {looks} href="{escape(href)}"></a>')
+        elif size:
+            drawn.append(f'<span class="spread-{index}" {looks}></span>')
+    return f'<div class="bar">{"".join(drawn)}</div>'
+
+
+def arrow(words: Wording, trend: Trend | None) -> str:
+    if trend is None:
+        return ""
+    text, tone, meaning = trend_in_words(words, trend)
+    return f'<span class="keur trend {tone}" title="{escape(meaning)}">{escape(text)}</span>'
+
+
+def trend_in_words(words: Wording, trend: Trend) -> tuple[str, str, str]:
+    """A short mark, its tone, and what it means."""
+    points = trend.points
+    if trend.is_after_loss and points >= 0:
+        return words.say("ui.no_trend"), "", words.say("ui.no_trend_explained")
+    if not points:
+        return "=", "", words.say("ui.level")
+    size = round(abs(points), 1) if abs(points) >= _LEAST_CHANGE else f"< {words.number(0.1)}"
+    sign, tone = ("▲", "up") if points > 0 else ("▼", "down")
+    return f"{sign} {words.text(size)}", tone, words.say(f"ui.{tone}", count=size)
