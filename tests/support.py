@@ -16,8 +16,8 @@ from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known
-from keur.runs.findings import EVERYTHING
 from keur.runs.options import job_from
+from keur.runs.selection import EVERYTHING
 from keur.runs.workspace import Workspace
 from keur.stores.network import ANYWHERE
 
