@@ -97,8 +97,10 @@ def test_a_form_saves_what_it_shows_and_loses_no_other_edit(page):
     fill(page, "Limit", "99.5")
     push(page, "Add the threshold")
     sees(page, "Lowest % conforming: 99.5")
+    expect(page.get_by_text("These changes are not saved yet.")).to_have_count(1)
     push(page, "Save the source")
     wait_for(lambda: saved()["datasets"]["a"]["source"] == "new.ttl")
+    expect(page.get_by_text("These changes are not saved yet.")).to_have_count(0)
     push(page, "Save the mail settings")
     wait_for(lambda: "to" not in saved()["alerts"]["email"])
     assert saved()["alerts"]["email"] == {

@@ -47,9 +47,18 @@ class Edit:
         del opened[self._slot]
         return new
 
-    def save(self, changes: Settings) -> NoReturn:
+    def save(self, changes: Settings, title: str) -> NoReturn:
+        """`title` is the key of the form's heading, since the other forms are not saved with it."""
         self.store(changes)
-        parts.done(self._view.say("ui.saved"))
+        parts.done(self._view.say("ui.saved_form", form=self._view.say(f"form.{title}")))
+
+    def mark_if_unsaved(self) -> None:
+        """This goes last in the row of buttons, so that none of them moves when it appears."""
+        state, prefix = st.session_state, self.key("")
+        fields = {name: state[name] for name in map(str, state) if name.startswith(prefix)}
+        at_first = state["opened"].setdefault(prefix, fields)
+        if any(fields.get(name) != value for name, value in at_first.items()):
+            parts.text(self._view.say("form.unsaved"), "aside down", width="content")
 
     def listed(self, key: str) -> list[Settings]:
         value = self.seen.get(key, [])

@@ -43,21 +43,21 @@ def _mail(view: View, edit: Edit) -> None:
                 changes["security"] = None
             elif security != was:
                 changes["security"] = security
-            edit.save(changes | dict.fromkeys(SECRETS if drops_login else ()))
+            edit.save(changes | dict.fromkeys(SECRETS if drops_login else ()), "alerts")
 
 
 def _services(view: View, edit: Edit) -> None:
     say, listed = view.say, edit.listed("services")
     if "webhook" in edit.seen and parts.row_with_button(say("ui.remove"), "webhook", "webhook"):
-        edit.save({"webhook": None})
+        edit.save({"webhook": None}, "alerts")
     for index, each in enumerate(listed):
         name = Service(each.get("url", ""), each.get("url_env", "")).name
         if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{index}"), name):
-            edit.save({"services": listed[:index] + listed[index + 1 :]})
+            edit.save({"services": listed[:index] + listed[index + 1 :]}, "alerts")
     with st.form(edit.key("service"), border=False):
         url = st.text_input(
             say("form.service"), type="password", help=say("form.service_help"), autocomplete="off"
         )
         if st.form_submit_button(say("form.add_service")):
             new = {"url": url.strip()}
-            edit.save({"services": listed if new in listed else [*listed, new]})
+            edit.save({"services": listed if new in listed else [*listed, new]}, "alerts")

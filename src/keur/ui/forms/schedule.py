@@ -54,10 +54,13 @@ def form(view: View, name: str) -> None:
             moments.append(wanted.next_after(moments[-1]))
         times = tuple(_clock(view, each, wanted.zone) for each in moments[1:])
         parts.text(say("form.next_times", schedule=_in_words(view, cron), times=times))
-    if st.button(say("form.save_schedule"), key=edit.key("save")):
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_saved = st.button(say("form.save_schedule"), f"save-{edit.key('')}")
+        edit.mark_if_unsaved()
+    if is_saved:
         if every == "never":
             cron = zone = ""
-        edit.save({"schedule": cron, "timezone": zone})
+        edit.save({"schedule": cron, "timezone": zone}, "schedule")
 
 
 def _in_words(view: View, cron: str) -> str:

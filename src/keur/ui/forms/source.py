@@ -45,7 +45,7 @@ def change(view: View, name: str) -> None:
     if (pressed := _buttons(view, edit, "form.save_source")) and _tested(
         view, edit, name, changes := read(), pressed
     ):
-        edit.save(changes)
+        edit.save(changes, "source")
 
 
 def _require_free(view: View, name: str, is_typed: bool) -> None:
@@ -60,9 +60,11 @@ def _require_free(view: View, name: str, is_typed: bool) -> None:
 
 
 def _buttons(view: View, edit: Edit, saving: str) -> Literal["save", "test", ""]:
-    with st.container(horizontal=True):
-        is_saved = st.button(view.say(saving), type="primary", key=edit.key("save"))
-        is_tested = st.button(view.say("form.test"), key=edit.key("test"))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        is_saved = st.button(view.say(saving), f"save-{edit.key('')}", type="primary")
+        is_tested = st.button(view.say("form.test"), f"test-{edit.key('')}")
+        if edit.seen:
+            edit.mark_if_unsaved()
     return "save" if is_saved else "test" if is_tested else ""
 
 

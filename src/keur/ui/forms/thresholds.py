@@ -24,7 +24,7 @@ def form(view: View, name: str) -> None:
         limits = [f"{say(f'form.{m}')}: {words.number(each[m])}" for m in MEASURES if m in each]
         sentence = " · ".join(filter(None, scope + limits))
         if parts.row_with_button(say("ui.remove"), edit.key(f"drop-{index}"), sentence):
-            edit.save({"thresholds": listed[:index] + listed[index + 1 :]})
+            edit.save({"thresholds": listed[:index] + listed[index + 1 :]}, "thresholds")
     first, second, third, fourth = st.columns([2, 3, 3, 1.5])
     entities = {"": say("ui.all")} | {
         each.name: words.entity(each.name) for each in words.profile.entities
@@ -49,7 +49,7 @@ def form(view: View, name: str) -> None:
         new = {key: text for key, text in given.items() if text} | {measure: number(limit)}
         changes = {"thresholds": listed if new in listed else [*listed, new]}
         actions.test_profile(view.config, view.workspace, name, edit.wanted(changes))
-        edit.save(changes)
+        edit.save(changes, "thresholds")
 
 
 def _words(view: View, name: str) -> Wording:
