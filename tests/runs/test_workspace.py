@@ -197,7 +197,7 @@ def test_any_name_stays_inside_the_workspace(name, monkeypatch):
     assert (workspace().datasets(), len(rows(exported(checked)))) == ([name], 1)
 
 
-@pytest.mark.parametrize("folder", ["format-2", "format-3", "format-4"])
+@pytest.mark.parametrize("folder", ["format-2", "format-3", "format-4", "format-5"])
 def test_a_workspace_of_a_later_format_opens_whole(folder):
     """The folder was written by a release, and must never be made again."""
     stored = ROOT / "tests" / "stored" / folder
