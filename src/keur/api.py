@@ -56,7 +56,7 @@ class Run:
         """`entity`, `records` and `conforming`."""
         from pandas import DataFrame
 
-        from keur.exports.summary import entities
+        from keur.exports.as_data import entities
 
         return DataFrame({"entity": name, **row} for name, row in entities(self._stored).items())
 
@@ -65,7 +65,7 @@ class Run:
         """`entity`, `element`, `element_label`, `obligation`, `present` and `records`."""
         from pandas import DataFrame
 
-        from keur.exports.summary import completeness
+        from keur.exports.as_data import completeness
 
         return DataFrame(completeness(self._stored, self._wording))
 
@@ -74,7 +74,7 @@ class Run:
         """`id`, `entity`, `element`, `check`, `outcome`, `findings` and `cause`."""
         from pandas import DataFrame
 
-        from keur.exports.summary import rules
+        from keur.exports.as_data import rules
 
         return DataFrame(rules(self._stored, self._wording))
 

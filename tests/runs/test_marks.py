@@ -6,7 +6,7 @@ from urllib.parse import parse_qsl, urlencode
 
 import pytest
 
-from keur.runs import figures, marks
+from keur.runs import figures, groups, marks
 from keur.runs.marks import Mark
 from keur.runs.priorities import Priorities
 from keur.runs.segments import segments
@@ -83,7 +83,7 @@ def all_marks(checked):
         yield from (Mark(count, each.selection(name)) for name, count in each.elements.items())
     for wanted in (EVERYTHING, cells[0].selection):
         yield from (each.mark for each in marks.by_rule(checked, wanted))
-        for cause in checked.causes(wanted, 1000):
+        for cause in groups.causes(checked, wanted, 1000):
             assert cause.selection.segment == wanted.segment
             yield Mark(cause.records, cause.selection)
 

@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from keur.runs import groups
 from keur.runs.figures import score
 from keur.runs.priorities import Priorities
 from keur.runs.segments import segments
@@ -56,7 +57,7 @@ def test_totals_equal_a_recount(seed):
     for each in segments(checked):
         for element, count in each.elements.items():
             cell = Selection("Book", element, severity="violation", by=each.by, segment=each.value)
-            records = {offender.record for offender in checked.offenders(cell)}
+            records = {offender.record for offender in groups.offenders(checked, cell)}
             own = members[each.value.strip("∅")]
             assert records == {r for r in own if element in {e for e, _ in broken.get(r, ())}}
             assert count == len(records)

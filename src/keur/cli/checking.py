@@ -70,7 +70,7 @@ def run(
 ) -> None:
     """Check datasets from keur.toml once, and send alerts. Thresholds decide the exit status."""
     from keur.cli.reporting import report_dataset
-    from keur.exports import summary
+    from keur.exports import as_data
     from keur.monitor.config import read_config
     from keur.monitor.running import run_dataset
 
@@ -91,5 +91,5 @@ def run(
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:
-            file.write(summary.as_json(briefs))
+            file.write(as_data.as_json(briefs))
     raise typer.Exit(max(statuses))

@@ -9,7 +9,7 @@ import typer
 from keur.checks import CHECKS
 from keur.cli import options, terminal
 from keur.errors import KeurError
-from keur.exports import FORMATS, summary, tables
+from keur.exports import FORMATS, as_data, summary, tables
 from keur.files.inputs import require_apart
 from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
@@ -30,7 +30,7 @@ def runs(
     """List the stored runs, the newest first."""
     place = find_workspace(workspace, config)
     names = [place.dataset(dataset)] if dataset else place.datasets()
-    describe = summary.brief if as_json else _row
+    describe = as_data.brief if as_json else _row
     found: list[Any] = []
     for run in chain.from_iterable(map(place.runs, names)):
         with suppress(PrunedError):
@@ -38,7 +38,7 @@ def runs(
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:
-            file.write(summary.as_json(found))
+            file.write(as_data.as_json(found))
     elif found:
         heading = [say(language, f"column.{name}") for name in ("dataset", "run", "time", "result")]
         terminal.show(*terminal.table([heading, *found]))
@@ -83,8 +83,8 @@ def diff(
         compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
         with terminal.output("-") as file:
             file.write(
-                summary.as_json(
-                    compared | changes.counts | {"loss": summary.loss_figures(changes.declines)}
+                as_data.as_json(
+                    compared | changes.counts | {"loss": as_data.loss_figures(changes.declines)}
                 )
             )
     elif csv != "-":

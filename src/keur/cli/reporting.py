@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING
 
 from keur.cli import terminal
-from keur.exports import FORMATS, summary
+from keur.exports import FORMATS, as_data, summary
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -22,7 +22,7 @@ def report_check(
             FORMATS["csv"].write(checked, language, file, separator=separator)
     if as_json:
         with terminal.output("-") as file:
-            summary.write(checked, wording, file)
+            as_data.write(checked, wording, file)
     elif csv != "-":
         terminal.show(*_summary(checked, wording))
     terminal.note(*checked.problems, *checked.manifest.notes)
@@ -41,7 +41,7 @@ def report_dataset(result: "Result", language: str, is_shown: bool) -> dict[str,
         if lines:
             terminal.show(*lines, "")
     thresholds = [{"met": met, "text": text} for met, text in judged]
-    return summary.brief(result.run, language) | {"thresholds": thresholds}
+    return as_data.brief(result.run, language) | {"thresholds": thresholds}
 
 
 def _summary(checked: StoredRun, wording: Wording) -> list[str]:

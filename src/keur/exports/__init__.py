@@ -72,5 +72,5 @@ FORMATS = {
     ),
     "junit": ExportFormat("junit.write", "junit.xml", "application/xml", takes_filter=False),
     "markdown": ExportFormat("markdown.write", "summary.md", "text/markdown", takes_filter=False),
-    "json": ExportFormat("summary.write", "summary.json", "application/json", takes_filter=False),
+    "json": ExportFormat("as_data.write", "summary.json", "application/json", takes_filter=False),
 }

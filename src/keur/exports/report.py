@@ -7,6 +7,7 @@ import jinja2
 
 from keur.exports import summary
 from keur.rdf import is_web_address
+from keur.runs import groups
 from keur.runs.priorities import Priorities
 from keur.runs.selection import EVERYTHING
 from keur.runs.stored import StoredRun
@@ -24,7 +25,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
         lstrip_blocks=True,
     )
     environment.tests["web_address"] = is_web_address
-    groups = [
+    examples = [
         (rule, tally, run.findings(wanted, EXAMPLES_PER_RULE))
         for rule, tally in run.tallies()
         for wanted in [run.selection_of(rule, tally.element, tally.severity)]
@@ -34,9 +35,9 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
         words=wording,
         say=wording.say,
         summary=summary,
-        groups=groups,
+        groups=examples,
         plan=Priorities(run).plan(),
-        causes=run.causes(EVERYTHING, 15, only_fixable=True),
+        causes=groups.causes(run, EVERYTHING, 15, only_fixable=True),
         shown=EXAMPLES_PER_RULE,
     )
     file.write(page.encode())

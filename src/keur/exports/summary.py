@@ -1,133 +1,22 @@
-"""A run's figures: as JSON for programs, and as the sentences that summaries share."""
+"""The sentences about a run that the command, the reports and the dashboard share."""
 
-import json
-from collections import Counter
 from collections.abc import Iterable
-from typing import Any, BinaryIO, get_args
+from typing import get_args
 
 from keur.links.authority import LinkCounts, State
 from keur.messages import Message, either, message, some
-from keur.runs import figures, marks
-from keur.runs.findings import SEVERITIES, Cause
+from keur.runs import figures, groups, marks
+from keur.runs.groups import Cause
 from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline, EntityResult
 from keur.runs.priorities import Fix, Priorities
-from keur.runs.segments import segments as segment_figures
-from keur.runs.selection import EVERYTHING, NO_VALUE, Selection
+from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 _MOST_PARTNERS = 4
 _MOST_LOSSES = 6
 _ABOUT_THE_PROFILE = ("run.more_of_kind", "run.profile_notes", "run.fits_other")
-
-
-def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    details = {"completeness": completeness(run, wording), "rules": rules(run, wording)}
-    details |= {"plan": plan(run), "segments": segments(run)}
-    file.write(as_json(brief(run, wording.language) | details))
-
-
-def as_json(content: object) -> bytes:
-    return json.dumps(content, indent=2, ensure_ascii=False).encode(errors="replace") + b"\n"
-
-
-def brief(run: StoredRun, language: str) -> dict[str, Any]:
-    manifest = run.manifest
-    return {
-        "run": run.id,
-        "dataset": manifest.dataset,
-        "profile": manifest.profile,
-        "started": manifest.started.isoformat(timespec="seconds"),
-        "seconds": round(manifest.seconds, 2),
-        "status": run.status,
-        "records": figures.records(run),
-        "conforming": _conforming(run),
-        "entities": entities(run),
-        "findings": {severity: run.count(Selection(severity=severity)) for severity in SEVERITIES},
-        "problems": [each.text(language) for each in run.problems],
-        "notes": [each.text(language) for each in manifest.notes],
-        "loss": loss_figures(run.declines),
-        "links": {each.prefix: _link_states(each) for each in manifest.links},
-        "coverage": {
-            "entities_without_records": _without_records(run),
-            "unchecked_classes": manifest.unchecked_classes,
-            "unread_pages": list(manifest.unread_pages),
-            "empty_graphs": list(manifest.empty_graphs),
-            "unchecked_rules": [each.text(language) for each in manifest.unenforced],
-        },
-    }
-
-
-def _conforming(run: StoredRun) -> int | None:
-    if found := figures.conformance(run):
-        return found[0]
-    return 0 if run.status == "empty" else None
-
-
-def entities(run: StoredRun) -> dict[str, dict[str, int | None]]:
-    return {
-        entity.name: {"records": entity.records, "conforming": run.conforming(entity)}
-        for entity in run.manifest.entities
-    }
-
-
-def completeness(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
-    return [
-        {
-            "entity": entity.name,
-            "element": row.iri,
-            "element_label": wording.element(row.iri, entity.name),
-            "obligation": row.obligation,
-            "present": present,
-            "records": applicable,
-        }
-        for entity in run.manifest.entities
-        for row, present, applicable in run.presence(entity)
-    ]
-
-
-def rules(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
-    found: Counter[int] = Counter()
-    for tally in run.totals.tallies:
-        found[tally.rule] += tally.findings
-    return [
-        {
-            "id": rule.id,
-            "entity": rule.entity,
-            "element": rule.element,
-            "check": rule.check,
-            "outcome": rule.outcome,
-            "findings": None if rule.cause else found[index],
-            "cause": rule.cause.text(wording.language) if rule.cause else None,
-        }
-        for index, rule in enumerate(run.rules)
-    ]
-
-
-def plan(run: StoredRun) -> list[dict[str, Any]]:
-    return [
-        {
-            "entity": fix.rule.entity,
-            "element": fix.element,
-            "check": fix.rule.check,
-            "conforming": fix.conforming,
-        }
-        for fix in Priorities(run).plan()
-    ]
-
-
-def segments(run: StoredRun) -> list[dict[str, Any]]:
-    return [
-        {
-            "entity": each.entity,
-            "by": each.by,
-            "value": "" if each.value == NO_VALUE else each.value,
-            "records": each.records,
-            "conforming": each.conforming,
-        }
-        for each in segment_figures(run)
-    ]
 
 
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
@@ -141,7 +30,7 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
         sentences.append(wording.say("coverage.graphs", graphs=some(graphs)))
     if pages := run.manifest.unread_pages:
         sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
-    if run.status != "empty" and (idle := _without_records(run)):
+    if run.status != "empty" and (idle := without_records(run)):
         sentences.append(wording.say("coverage.idle", entities=some(map(wording.entity, idle), 30)))
     if run.status != "empty" and (unchecked := run.manifest.unchecked_classes):
         classes = (
@@ -152,7 +41,7 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
     return sentences
 
 
-def _without_records(run: StoredRun) -> list[str]:
+def without_records(run: StoredRun) -> list[str]:
     return [entity.name for entity in run.manifest.entities if entity.records == 0]
 
 
@@ -258,20 +147,6 @@ def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
     )
 
 
-def loss_figures(declines: Iterable[Decline]) -> list[dict[str, Any]]:
-    """`before` and `after` count records: all of an entity's, or those that have the element."""
-    return [
-        {
-            "entity": each.entity or None,
-            "element": each.element or None,
-            "before": each.before[0],
-            "after": each.after[0],
-            "points": round(float(each.points), 1),
-        }
-        for each in losses_among(declines)
-    ]
-
-
 def losses(declines: Iterable[Decline], wording: Wording) -> list[str]:
     found = losses_among(declines)
     sentences = [
@@ -306,12 +181,12 @@ def loss_in_brief(lost: Decline, wording: Wording) -> str:
 
 def links(run: StoredRun, wording: Wording) -> list[str]:
     return [
-        wording.say("links.counts", prefix=each.prefix, **_link_states(each))
+        wording.say("links.counts", prefix=each.prefix, **link_states(each))
         for each in run.manifest.links
     ]
 
 
-def _link_states(counts: LinkCounts) -> dict[str, int]:
+def link_states(counts: LinkCounts) -> dict[str, int]:
     return {state: getattr(counts, state) for state in get_args(State)}
 
 
@@ -342,7 +217,8 @@ def sections(run: StoredRun, wording: Wording, steps: int) -> dict[str, list[str
         "warning": fix_first(run, wording, "warning", 4),
         "waived": fix_first(run, wording, "waived", 4),
         "causes": [
-            cause(run, each, wording) for each in run.causes(EVERYTHING, 4, only_fixable=True)
+            cause(run, each, wording)
+            for each in groups.causes(run, EVERYTHING, 4, only_fixable=True)
         ],
     }
     return {name: sentences for name, sentences in found.items() if sentences}

@@ -8,8 +8,10 @@ from functools import cache, lru_cache
 from itertools import chain, islice
 from typing import BinaryIO
 
+from keur.runs import groups
 from keur.runs.diff import Change, Diff
-from keur.runs.findings import Finding, Offender
+from keur.runs.findings import Finding
+from keur.runs.groups import Offender
 from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -99,11 +101,13 @@ def write_records(
         )
         return row[: len(columns)]
 
-    write_csv(file, columns, map(cells, run.offenders(wanted)), separator)
+    write_csv(file, columns, map(cells, groups.offenders(run, wanted)), separator)
 
 
 def write_iris(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -> None:
-    records = dict.fromkeys(offender.owner or offender.record for offender in run.offenders(wanted))
+    records = dict.fromkeys(
+        offender.owner or offender.record for offender in groups.offenders(run, wanted)
+    )
     file.writelines(
         f"{record}\n".encode() for record in records if not record.startswith(("_:", '"'))
     )

@@ -8,7 +8,7 @@ from typing import Any, BinaryIO
 
 import xlsxwriter
 
-from keur.exports import summary
+from keur.exports import as_data, summary
 from keur.exports.tables import finding_columns, finding_rows
 from keur.runs.priorities import Priorities
 from keur.runs.selection import EVERYTHING, Selection
@@ -84,7 +84,7 @@ def _write_summary(
             row["element_label"],
             row["obligation"],
         ]
-        for row in summary.completeness(run, wording)
+        for row in as_data.completeness(run, wording)
     ]
 
     plan: list[list[Cell]] = [

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import msgspec
 
 from keur.errors import KeurError
-from keur.exports import summary
+from keur.exports import as_data, summary
 from keur.messages import Message, say
 from keur.monitor.channels import Alert
 from keur.monitor.config import Config
@@ -131,6 +131,6 @@ def _key(decline: Decline) -> str:
 def _alert(run: StoredRun, events: list[tuple[str, str]], wording: Wording) -> Alert:
     kinds = dict.fromkeys(wording.say(f"alert.subject.{kind}") for kind, _ in events)
     lines = [text for _, text in events] + ["", summary.verdict(run, wording)]
-    details = summary.brief(run, wording.language)
+    details = as_data.brief(run, wording.language)
     details["events"] = [{"kind": kind, "text": text} for kind, text in events]
     return Alert(f"keur: {run.manifest.dataset}: {', '.join(kinds)}", "\n".join(lines), details)

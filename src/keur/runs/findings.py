@@ -5,7 +5,6 @@ from typing import Any, NamedTuple, cast
 
 from keur.rdf import Kind, Term
 from keur.runs.manifest import Tally, Totals
-from keur.runs.selection import Selection
 
 SEVERITIES = ("violation", "warning", "waived")
 
@@ -69,33 +68,6 @@ SQL_TYPES = {
     name: {int: "INTEGER", bool | None: "BOOLEAN", str: "VARCHAR"}[kind]
     for name, kind in Finding.__annotations__.items()
 }
-
-
-class Offender(NamedTuple):
-    entity: str
-    record: str
-    record_label: str
-    violations: int
-    warnings: int
-    elements: list[str]
-    owner: str
-    way: str
-    record_url: str
-
-
-class Cause(NamedTuple):
-    """Findings that share a value, and so the change that would fix them."""
-
-    rule: int
-    element: str
-    severity: str
-    value: str
-    suggestion: str
-    certain: bool | None
-    records: int
-    datatype: str
-    """The suggestion's. Values that need nothing but this datatype make one cause together."""
-    selection: Selection
 
 
 def totals_of(table: str, query_rows: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:

@@ -17,10 +17,10 @@ from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS, KeurError, reason
 from keur.messages import Message, message, some
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
-from keur.runs.conditions import COMPARED, Conditions
-from keur.runs.findings import COLUMNS, ORDER, Cause, Finding, Offender, totals_of
+from keur.runs.conditions import Conditions
+from keur.runs.findings import COLUMNS, ORDER, Finding, totals_of
 from keur.runs.manifest import Decline, EntityResult, RuleResult, Tally, Totals
-from keur.runs.selection import EVERYTHING, NO_VALUE, SAME_TEXT, WHOLE_RECORD, Selection
+from keur.runs.selection import EVERYTHING, WHOLE_RECORD, Selection
 from keur.runs.twins import Twins
 from keur.runs.upgrading import Format, read_manifest
 from keur.runs.waivers import Waiver, covering
@@ -208,58 +208,6 @@ class StoredRun:
         page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
         query = f"SELECT {COLUMNS} FROM {self.selected(wanted)} {order} {page}"
         return map(Finding._make, self.query_rows(query))
-
-    def offenders(self, wanted: Selection = EVERYTHING) -> Iterator[Offender]:
-        """Each record with a selected violation, or with any selected finding if the selection has
-        a severity. A record comes once, with all of its findings, also those that are not selected.
-        """
-        severity = wanted.severity or "violation"
-        described = ("entity", "record_label", "owner", "way", "record_url")
-        query = f"""
-            SELECT entity, record, record_label, violations, warnings, elements, owner, way,
-                record_url
-            FROM (
-                SELECT record, min(rule) AS rule,
-                    {", ".join(f"arg_min({name}, rule) AS {name}" for name in described)}
-                {self.matching(replace(wanted, severity=severity))} GROUP BY record
-            ) JOIN (
-                SELECT record, count_if(severity = 'violation') AS violations,
-                    count_if(severity = 'warning') AS warnings,
-                    list_sort(list_distinct(
-                        list(element) FILTER (severity = {sql.text(severity)})
-                    )) AS elements
-                FROM {self.selected(EVERYTHING)} GROUP BY record
-            ) USING (record)
-            ORDER BY min(rule) OVER (PARTITION BY entity), record"""
-        return map(Offender._make, self.query_rows(query))
-
-    def causes(self, wanted: Selection, limit: int, only_fixable: bool = False) -> list[Cause]:
-        """Each has the selection that narrows `wanted` to just its findings."""
-        has_cause = f"new != '{NO_VALUE}'" + ("" if only_fixable else f" OR old != '{NO_VALUE}'")
-        is_retyped = f"new = '{SAME_TEXT}'"
-        query = f"""
-            SELECT rule, element, severity, if({is_retyped}, '', old), new,
-                if({is_retyped}, suggestion_datatype, ''), bool_and(certain),
-                min(suggestion_datatype), count(DISTINCT record) AS n
-            FROM (
-                SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
-                {self.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
-            ) WHERE {has_cause}
-            GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY n DESC, 3, 1, 2, 4, 5, 6 LIMIT {limit}"""
-        return [self._cause(wanted, row) for row in self.remember(query)]
-
-    def _cause(self, wanted: Selection, row: tuple[Any, ...]) -> Cause:
-        rule, element, severity, old, new, retyped_as, certain, datatype, records = row
-        own = replace(
-            self.selection_of(self.rules[rule], element, severity),
-            value=old,
-            suggestion=new,
-            suggestion_datatype=retyped_as,
-        )
-        value = "" if old == NO_VALUE else old
-        suggestion = "" if new in (NO_VALUE, SAME_TEXT) else new
-        shown = (value, suggestion, certain, records, datatype)
-        return Cause(rule, element, severity, *shown, wanted.narrowed(own))
 
     def waivers_on(self, wanted: Selection) -> list[Waiver]:
         """The waivers that cover any of the selected findings."""

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from keur.runs import groups
 from keur.runs.selection import Selection
 from keur.ui import tables
 from keur.ui.tables import Cell
@@ -10,7 +11,7 @@ from keur.ui.view import View
 
 def show(view: View, wanted: Selection, title: str, only_fixable: bool) -> None:
     run, words = view.run, view.words
-    causes = run.causes(wanted, 50, only_fixable)
+    causes = groups.causes(run, wanted, 50, only_fixable)
     if not causes:
         return
     st.subheader(title, anchor=False)

@@ -5,7 +5,7 @@ from html import escape
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs import figures, marks
+from keur.runs import figures, groups, marks
 from keur.runs.marks import Bar
 from keur.runs.priorities import Fix, Priorities
 from keur.runs.selection import EVERYTHING, FOLDED, Selection
@@ -131,7 +131,7 @@ def _sentences(view: View, severity: str) -> None:
 
 
 def _causes(view: View) -> None:
-    if causes := view.run.causes(EVERYTHING, 5, only_fixable=True):
+    if causes := groups.causes(view.run, EVERYTHING, 5, only_fixable=True):
         st.subheader(view.say("heading.causes"), anchor=False)
         with st.container(gap="xsmall"):
             for cause in causes:

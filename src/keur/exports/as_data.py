@@ -1,0 +1,139 @@
+"""A run's figures as plain data, for JSON and for the Python interface."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, BinaryIO
+
+from keur.exports.summary import link_states, without_records
+from keur.runs import figures
+from keur.runs.findings import SEVERITIES
+from keur.runs.loss import losses_among
+from keur.runs.manifest import Decline
+from keur.runs.priorities import Priorities
+from keur.runs.segments import segments as segment_figures
+from keur.runs.selection import NO_VALUE, Selection
+from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
+
+
+def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
+    details = {"completeness": completeness(run, wording), "rules": rules(run, wording)}
+    details |= {"plan": plan(run), "segments": segments(run)}
+    file.write(as_json(brief(run, wording.language) | details))
+
+
+def as_json(content: object) -> bytes:
+    return json.dumps(content, indent=2, ensure_ascii=False).encode(errors="replace") + b"\n"
+
+
+def brief(run: StoredRun, language: str) -> dict[str, Any]:
+    manifest = run.manifest
+    return {
+        "run": run.id,
+        "dataset": manifest.dataset,
+        "profile": manifest.profile,
+        "started": manifest.started.isoformat(timespec="seconds"),
+        "seconds": round(manifest.seconds, 2),
+        "status": run.status,
+        "records": figures.records(run),
+        "conforming": _conforming(run),
+        "entities": entities(run),
+        "findings": {severity: run.count(Selection(severity=severity)) for severity in SEVERITIES},
+        "problems": [each.text(language) for each in run.problems],
+        "notes": [each.text(language) for each in manifest.notes],
+        "loss": loss_figures(run.declines),
+        "links": {each.prefix: link_states(each) for each in manifest.links},
+        "coverage": {
+            "entities_without_records": without_records(run),
+            "unchecked_classes": manifest.unchecked_classes,
+            "unread_pages": list(manifest.unread_pages),
+            "empty_graphs": list(manifest.empty_graphs),
+            "unchecked_rules": [each.text(language) for each in manifest.unenforced],
+        },
+    }
+
+
+def _conforming(run: StoredRun) -> int | None:
+    if found := figures.conformance(run):
+        return found[0]
+    return 0 if run.status == "empty" else None
+
+
+def entities(run: StoredRun) -> dict[str, dict[str, int | None]]:
+    return {
+        entity.name: {"records": entity.records, "conforming": run.conforming(entity)}
+        for entity in run.manifest.entities
+    }
+
+
+def completeness(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
+    return [
+        {
+            "entity": entity.name,
+            "element": row.iri,
+            "element_label": wording.element(row.iri, entity.name),
+            "obligation": row.obligation,
+            "present": present,
+            "records": applicable,
+        }
+        for entity in run.manifest.entities
+        for row, present, applicable in run.presence(entity)
+    ]
+
+
+def rules(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:
+    found: Counter[int] = Counter()
+    for tally in run.totals.tallies:
+        found[tally.rule] += tally.findings
+    return [
+        {
+            "id": rule.id,
+            "entity": rule.entity,
+            "element": rule.element,
+            "check": rule.check,
+            "outcome": rule.outcome,
+            "findings": None if rule.cause else found[index],
+            "cause": rule.cause.text(wording.language) if rule.cause else None,
+        }
+        for index, rule in enumerate(run.rules)
+    ]
+
+
+def plan(run: StoredRun) -> list[dict[str, Any]]:
+    return [
+        {
+            "entity": fix.rule.entity,
+            "element": fix.element,
+            "check": fix.rule.check,
+            "conforming": fix.conforming,
+        }
+        for fix in Priorities(run).plan()
+    ]
+
+
+def segments(run: StoredRun) -> list[dict[str, Any]]:
+    return [
+        {
+            "entity": each.entity,
+            "by": each.by,
+            "value": "" if each.value == NO_VALUE else each.value,
+            "records": each.records,
+            "conforming": each.conforming,
+        }
+        for each in segment_figures(run)
+    ]
+
+
+def loss_figures(declines: Iterable[Decline]) -> list[dict[str, Any]]:
+    """`before` and `after` count records: all of an entity's, or those that have the element."""
+    return [
+        {
+            "entity": each.entity or None,
+            "element": each.element or None,
+            "before": each.before[0],
+            "after": each.after[0],
+            "points": round(float(each.points), 1),
+        }
+        for each in losses_among(declines)
+    ]
