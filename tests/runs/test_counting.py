@@ -130,3 +130,10 @@ def test_two_elements_with_one_label_differ():
     )
     labels = [row["element_label"] for row in json.loads(exported(checked, "json"))["completeness"]]
     assert labels == ["identifier (dct:identifier)", "identifier (sdo:identifier)"]
+
+
+def test_a_shape_without_a_name_speaks_by_the_message_of_its_query():
+    query = '[ sh:message "Link to a concept." ; sh:select "SELECT $this {}" ]'
+    shapes = turtle(f"[] sh:targetObjectsOf :match ; sh:sparql {query} .", "shapes.ttl")
+    said = command("check", turtle(":a :match :b, :c ."), "--profile", shapes).stdout
+    assert f"2 of the values of {EX}match: “Link to a concept”." in said

@@ -143,7 +143,7 @@ class Wording:
         """How many records break some rules of one check, as a sentence."""
         rule = rules[0]
         title = self.title(rule.entity) if entity == FOLDED else self.entity(rule.entity)
-        who = self.say("word.records_of", count=records, entity=title)
+        who = self._records_of(title, records)
         name, check = self.element(element, rule.entity), self.check(rule.check).lower()
         key = f"affected.{rule.check}" if element else "affected.record"
         key = key if key in catalogue(self.language) else "affected.other"
@@ -152,6 +152,13 @@ class Wording:
             quoted = (message("word.quoted", text=self.own_words(each)) for each in rules)
             return self.say("affected.own", who=who, rules=some(distinct(quoted), 3))
         return self.say(key, who=who, element=name, check=check)
+
+    def _records_of(self, title: str, count: int) -> str:
+        """A title such as "Values of creator" says already what its records are."""
+        roles = tuple(self.say(f"word.{each}_of", element="") for each in ("values", "subjects"))
+        if self.profile.origins is not None and title.lower().startswith(roles):
+            return self.say("word.of_the", count=count, what=title[0].lower() + title[1:])
+        return self.say("word.records_of", count=count, entity=title)
 
     def own_words(self, rule: RuleResult) -> str:
         """What the profile's author says about a rule: its message, or the name of its query."""

@@ -55,7 +55,7 @@ def main() -> None:
         view = View(pages)
         if guard.visitor().role == "nobody":
             return _login(view)
-        _sidebar(view)
+        _sidebar(view, name)
         st.title(current.title, anchor=False)
         parts.say_what_was_done()
         if name in _WITHOUT_A_RUN or _has_run(view, name):
@@ -64,15 +64,17 @@ def main() -> None:
         parts.notice("problem", parts.explained(error))
 
 
-def _sidebar(view: View) -> None:
+def _sidebar(view: View, page: str) -> None:
     with st.sidebar:
         st.header("keur", anchor=False)
         _menu(view)
-        if view.datasets:
+        # These two pages choose their datasets themselves.
+        is_of_one = page not in ("datasets", "settings")
+        if view.datasets and is_of_one:
             others = [name for name in st.query_params if name not in CARRIED or name == "run"]
             label = view.say("column.dataset")
             view.choose("dataset", label, view.datasets, clears=others, default=view.dataset)
-        if view.runs:
+        if view.runs and is_of_one:
             names = {run.id: parts.run_name(view, run) for run in view.runs}
             view.choose(
                 "run",

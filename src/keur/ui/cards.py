@@ -16,8 +16,9 @@ _LEAST_CHANGE = 0.05
 
 
 def show(cards: Iterable[str]) -> None:
-    if listed := "".join(cards):
-        st.html(f'<div class="keur-cards">{listed}</div>')
+    if listed := list(cards):
+        widest = f"max-width:{24 * len(listed)}rem"
+        st.html(f'<div class="keur-cards" style="{widest}">{"".join(listed)}</div>')
 
 
 def card(title: str, figure: str, *lines: str, beside: str = "") -> str:

@@ -14,16 +14,15 @@ _FORMS = {"source": source.change, "schedule": schedule.form, "thresholds": thre
 def show(view: View) -> None:
     require_editor()
     names = datasets_in(view.config, view.workspace)
-    slot = f"dataset-{view.parameter('dataset')}"
     # What was typed for a dataset that has gone meanwhile must not land in another one.
-    asked = view.parameter("edit") or st.session_state["opened"].get(slot)
+    asked = view.parameter("edit") or st.session_state["opened"].get("dataset")
     if asked and asked not in names:
         parts.notice("info", view.say("archive.no_dataset", name=asked))
         view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
     elif names:
         usual = asked or (view.dataset if view.dataset in names else None)
         name = view.choose("edit", view.say("column.dataset"), names, default=usual)
-        st.session_state["opened"][slot] = name
+        st.session_state["opened"]["dataset"] = name
         _dataset(view, name)
     else:
         view.link("data", view.say("ui.to_data"), ":material/arrow_forward:")
