@@ -89,13 +89,17 @@ def _movers(view: View, diff: Diff) -> None:
             words.element(wanted.element, wanted.entity),
             count(wanted, before[wanted], diff.before),
             count(wanted, after[wanted], diff.after),
-            after[wanted] - before[wanted],
+            _change(words, after[wanted] - before[wanted]),
         )
         for wanted in sorted(moved, key=lambda each: -abs(after[each] - before[each]))[:_MOVERS]
     ]
     if rows:
         parts.text(view.say("ui.movers"), "strong")
         tables.show(view, ["entity", "element", "before", "now", "change"], rows)
+
+
+def _change(words: Wording, records: int) -> str:
+    return f"{'+' if records > 0 else '−'}{words.number(abs(records))}"
 
 
 def _listing(view: View, diff: Diff, change: Change) -> None:

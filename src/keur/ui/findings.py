@@ -6,7 +6,7 @@ from keur.runs.findings import Finding
 from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import Size, StoredRun
 from keur.runs.wording import Wording
-from keur.ui import parts, tables
+from keur.ui import tables
 from keur.ui.tables import Cell
 from keur.ui.view import View
 
@@ -71,4 +71,4 @@ def name_of(finding: Finding, words: Wording) -> tuple[str, str]:
         return words.way(finding.way), finding.record_label
     if not finding.record_label:
         return finding.record, ""
-    return finding.record_label, "" if finding.record[:2] == "_:" else parts.ending(finding.record)
+    return finding.record_label, "" if finding.record[:2] == "_:" else finding.record

@@ -67,11 +67,6 @@ def without_upload_folder(text: str) -> str:
     return re.sub(r"[^\s=]*uploads[/\\][0-9a-f]{8}[/\\]", "", text)
 
 
-def ending(iri: str) -> str:
-    """The end of an IRI is what tells it from the others."""
-    return iri if len(iri) <= 30 else f"…{iri[-29:]}"
-
-
 def address(iri: str) -> None:
     st.html(f'<p class="keur aside">{link(iri, iri) if is_web_address(iri) else escape(iri)}</p>')
 
