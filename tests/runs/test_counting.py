@@ -111,8 +111,12 @@ def test_a_blank_record_is_told_by_its_own_statements():
     expected = {"date: 2021; status: new; type: Note": EX + "book", "text: Lost; type: Note": ""}
     for form in ("csv", "records"):
         assert {r["record_label"]: r["owner"] for r in rows(exported(checked, form))} == expected
-    for form in ("html", "junit"):
+    for form in ("html", "junit", "shacl"):
         assert all(each.encode() in exported(checked, form) for each in expected)
+    for each in checked.findings():
+        workspace().waivers.add(Waiver("test", record=each.record, value="∅", reason="Known"))
+    listed = command("waive", "list").stdout
+    assert all(f"{each} · Value: none" in listed for each in expected)
     lacking = Lookups(checked, Path()).lacking("Note", 0)
     assert {each.label: each.owner.iri for each in lacking} == expected
 

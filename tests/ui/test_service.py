@@ -274,7 +274,7 @@ def test_every_action_checks_the_role_itself(monkeypatch):
     own = {
         each
         for each in vars(actions).values()
-        if getattr(each, "__module__", "") == actions.__name__
+        if getattr(each, "__module__", "") == actions.__name__ and each.__name__[0] != "_"
     }
     assert own == set(attempts)
     for action, arguments in attempts.items():

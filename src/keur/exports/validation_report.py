@@ -15,7 +15,7 @@ from keur.exports.summary import coverage
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
 from keur.profiles.outline import Origin
-from keur.rdf import SH, TYPE, Kind, Term, iri, is_iri
+from keur.rdf import RDFS, SH, TYPE, Kind, Term, iri, is_iri
 from keur.runs.findings import Finding
 from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
@@ -73,6 +73,10 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
             result = Term("blank", f"result{next(numbers)}")
             yield from shape_triples(report, {"result": result})
             yield from shape_triples(result, _result(each, origin, own))
+            if each.record.startswith("_:") and (which := wording.blank_record(each)):
+                # A blank node's label means nothing outside this file.
+                said = Term("literal", f"{which} ({each.owner})" if each.owner else which)
+                yield from shape_triples(result, {RDFS + "comment": said})
 
 
 def _result(finding: Finding, origin: Origin, sentence: Term) -> ShaclShape:

@@ -23,7 +23,7 @@ from keur.messages import (
 )
 from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Outline, Words
 from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
-from keur.runs.findings import FOUND
+from keur.runs.findings import FOUND, Finding
 from keur.runs.manifest import RuleResult
 from keur.runs.segments import BY_FILE, BY_GRAPH, OTHERS
 from keur.runs.selection import FOLDED, NO_VALUE, WHOLE_RECORD
@@ -263,6 +263,12 @@ class Wording:
         """From a blank record's owner to the record."""
         owner, *steps = stored.split("\n")
         return " › ".join([owner, *map(self.element, steps)])
+
+    def blank_record(self, finding: Finding) -> str:
+        """What tells a blank record from others: the way to it, and its label or statements."""
+        return " · ".join(
+            filter(None, [finding.way and self.way(finding.way), finding.record_label])
+        )
 
     def split_by(self, by: str) -> str:
         return self.say(f"word.{by}") if by in (BY_GRAPH, BY_FILE) else self.element(by)

@@ -16,6 +16,7 @@ from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
 from keur.monitor.verifying import usable_profile, verify
+from keur.rdf import local_name
 from keur.runs import journal
 from keur.runs.archive import Entry
 from keur.runs.stored import StoredRun
@@ -89,13 +90,13 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
 def waive(workspace: Workspace, waiver: Waiver) -> None:
     by = require_editor()
     workspace.waivers.add(replace(waiver, by=by))
-    journal.record(workspace.path, by, message("journal.waived", reason=waiver.reason))
+    journal.record(workspace.path, by, message("journal.waived", reason=_about(waiver)))
 
 
 def unwaive(workspace: Workspace, waiver: Waiver) -> None:
     by = require_editor()
     workspace.waivers.remove(waiver.id)
-    journal.record(workspace.path, by, message("journal.unwaived", reason=waiver.reason))
+    journal.record(workspace.path, by, message("journal.unwaived", reason=_about(waiver)))
 
 
 def accept_loss(workspace: Workspace, run: StoredRun) -> None:
@@ -144,3 +145,8 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
             paths.append(path.with_name(f"{number}-{path.name}") if path.exists() else path)
             paths[-1].write_bytes(upload.getbuffer())
     return list(map(str, paths))
+
+
+def _about(waiver: Waiver) -> str:
+    names = (waiver.dataset, waiver.entity, local_name(waiver.element), waiver.check, waiver.record)
+    return f"{waiver.reason} ({', '.join(filter(None, names))})"

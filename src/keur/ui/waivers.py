@@ -6,9 +6,10 @@ from datetime import date
 import streamlit as st
 
 from keur.errors import KeurError
+from keur.exports import scope
 from keur.runs.selection import Selection
 from keur.runs.waivers import Waiver, can_waive
-from keur.ui import actions, parts, scope
+from keur.ui import actions, parts
 from keur.ui.guard import may_edit
 from keur.ui.view import View
 
@@ -28,7 +29,7 @@ def offer(view: View, title: str, candidates: Collection[Selection]) -> None:
             chosen = st.selectbox(
                 view.say("column.rule"),
                 candidates,
-                format_func=lambda each: scope.in_words(view, each),
+                format_func=lambda each: scope.in_words(view.run, view.words, each),
             )
             reason = st.text_input(view.say("column.reason"))
             # A date field would hand over no date at all for one that it does not like.
@@ -68,7 +69,7 @@ def _rows(view: View, waivers: Iterable[Waiver]) -> None:
     for waiver in {each.id: each for each in waivers}.values():
         key = "ui.ended_on" if waiver.has_ended else "ui.holds_until"
         end = view.say(key, day=str(waiver.until)) if waiver.until else view.say("ui.no_end")
-        sentence = scope.in_words(view, waiver.selection)
+        sentence = scope.in_words(view.run, view.words, waiver.selection)
         if parts.row_with_button(
             label, f"unwaive-{waiver.id}", sentence, waiver.reason, end, waiver.by
         ):

@@ -6,10 +6,11 @@ from math import ceil
 import streamlit as st
 
 from keur.checks import CHECKS
+from keur.exports import scope
 from keur.runs import marks
 from keur.runs.findings import SEVERITIES
 from keur.runs.selection import EVERYTHING, FOLDED, WHOLE_RECORD, Selection
-from keur.ui import causes, downloads, findings, parts, record, scope, waivers
+from keur.ui import causes, downloads, findings, parts, record, waivers
 from keur.ui.view import View
 
 PAGE_ROWS = 50
@@ -78,7 +79,7 @@ def _filters(view: View, wanted: Selection) -> None:
         icon=":material/search:",
         on_change=lambda: view.set(text=st.session_state["search"], page=""),
     )
-    if rest := scope.of_the_rest(view, wanted):
+    if rest := scope.beyond_the_rule(run, words, wanted):
         wider = replace(EVERYTHING, **{name: getattr(wanted, name) for name in _LISTED})
         parts.row_with_link(" · ".join(rest), view.say("ui.show_all"), view.records_href(wider))
 
