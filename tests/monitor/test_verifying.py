@@ -32,6 +32,7 @@ def verified(**settings):
         ({"source": "data.trig", "graphs": [EX + "g", EX + "h"]}, f"spelling: {EX}h.$"),
         ({"profile": "broken.ttl"}, "broken.ttl"),
         ({"thresholds": [{"entity": "Film", "min_conforming": 5}]}, "Use one of: Book"),
+        ({"contexts": {EX: "absent.json"}}, "absent.json does not exist"),
         ({"by": ["colour"]}, "colour"),
     ],
 )

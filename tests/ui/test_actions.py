@@ -68,6 +68,34 @@ def test_a_double_click_removes_one_waiver_and_one_run(page):
     assert [each.id for each in workspace().runs("a")] == [kept.id]
 
 
+def test_a_confirmation_keeps_to_what_it_named_when_a_new_run_arrives(page):
+    for size in (30, 2):
+        named = run(books(**{f"b{n}": ("B", "dut") for n in range(size)}), "books.csv")
+    visit(page)
+    push(page, "Accept the loss")
+    newer = run("data.ttl", "books.csv")
+    push(page, "Yes, accept it")
+    sees(page, "has been checked again meanwhile")
+    visit(page, "history")
+    push(page, "Remove a run")
+    newest = run("data.ttl", "books.csv")
+    push(page, "Move it to the archive")
+    (entry,) = wait_for(Archive(workspace()).entries)
+    assert named.id < entry.run == newer.id < newest.id == workspace().run("test").id
+
+
+def test_the_settings_are_those_of_the_dataset_in_the_url(page):
+    with_datasets("a", "b")
+    visit(page, "settings", dataset="a")
+    choose(page, "Dataset", "b")
+    page.wait_for_url("**edit=b*")
+    page.go_back()
+    push(page, "Remove this dataset")
+    sees(page, "Remove the dataset a?")
+    visit(page, "settings", dataset="gone")
+    sees(page, "There is no dataset gone.")
+
+
 def test_nothing_lands_in_another_dataset_when_this_one_has_gone(page):
     with_datasets("a", "b")
     visit(page, "records", dataset="a")

@@ -1,5 +1,7 @@
 """A figure leads to just its records, a record can be told, and all of it fits the screen."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -75,7 +77,7 @@ def test_a_folded_shape_is_one_card_and_its_blank_record_can_be_told(page):
     sees(page, "1 of 2 records has a violation.")
     expect(page.locator(".keur-card .title")).to_have_text(["Other shapes"])
     expect(page.locator(".ytick")).to_have_text(
-        ["Agent · name: wrong recording method", "Agent · Use a link"]
+        [re.compile("Agent · name: must be"), "Agent · Use a link"]
     )
     click_bar(page, bar=1)
     has_heading(page, "1 finding in 1 record")

@@ -18,6 +18,7 @@ def saved():
 
 def test_the_form_saves_each_kind_of_option_and_leaves_the_rest(page):
     books(a=("A", "dut"))
+    write("context.json", '{"@context": {}}')
     before = {"source": "data.ttl", "profile": "books.csv", "timeout": 60}
     write(
         "keur.toml", '[datasets.books]\nsource = "data.ttl"\nprofile = "books.csv"\ntimeout = 60\n'

@@ -13,7 +13,7 @@ from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.runs.job import Job
 from keur.runs.waivers import WaiverFile
-from keur.runs.workspace import Workspace
+from keur.runs.workspace import Workspace, start_of
 from keur.system.disk import replacing, writing_to
 
 _ABOUT = "about.json"
@@ -39,7 +39,9 @@ class Entry:
     @property
     def title(self) -> Message:
         key = "archive.run" if self.run else "archive.dataset"
-        return message(key, dataset=self.dataset, run=self.run)
+        started = start_of(self.run)
+        time = f"{started.astimezone():%Y-%m-%d %H:%M:%S}" if started else self.run
+        return message(key, dataset=self.dataset, run=time)
 
 
 class Archive:

@@ -66,8 +66,8 @@ class Workspace:
 
     def last_started(self, dataset: str) -> datetime | None:
         for folder in reversed(_visible(self.folder_of(dataset))):
-            with suppress(ValueError):
-                return datetime.strptime(folder.name, _ID).replace(tzinfo=UTC)
+            if started := start_of(folder.name):
+                return started
         return None
 
     def complete_runs(self, dataset: str) -> Iterator[StoredRun]:
@@ -196,6 +196,12 @@ class Workspace:
 
     def folder_of(self, dataset: str) -> Path:
         return self.path / "runs" / folder_name(dataset)
+
+
+def start_of(run_id: str) -> datetime | None:
+    with suppress(ValueError):
+        return datetime.strptime(run_id, _ID).replace(tzinfo=UTC)
+    return None
 
 
 def folder_name(dataset: str) -> str:

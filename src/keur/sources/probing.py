@@ -18,6 +18,9 @@ _STATEMENTS_IN_ALL, _FEWEST_OF_A_FILE = 300_000, 100
 
 def probe(source: Source, scratch: Path) -> Message:
     """Says what the source is, or raises a `KeurError` with the reason that a run would fail."""
+    for file in source.context_files.values():
+        if not file.is_file():
+            raise KeurError("file.missing", file=str(file))
     if not source.is_remote:
         return _of_files(source, scratch)
     found = Fetching(source, scratch / "fetched", only_asks=True).endpoint_or_copy()

@@ -92,8 +92,10 @@ def _bar_label(view: View, bar: Bar) -> Label:
     words, rule = view.words, bar.parts[0].rule
     element = words.element(bar.element, rule.entity)
     if bar.entity == FOLDED:
-        what = words.own_words(rule) if not bar.element else ""
-        return words.title(rule.entity), what or f"{element}: {words.check(rule.check).lower()}"
+        # Two rules of one element and check differ only in what they ask.
+        demand = words.text(view.run.profile.words[rule.number].details.get("demand", ""))
+        what = words.own_words(rule) or demand or words.check(rule.check).lower()
+        return words.title(rule.entity), f"{element}: {what}" if bar.element else what
     return words.entity(bar.entity) if len(view.run.manifest.entities) > 1 else "", element
 
 

@@ -24,12 +24,14 @@ def show(view: View) -> None:
         parts.notice("problem", *lost, *said)
     has_loss = lost or any(each.threshold.measure == "max_loss" for each in unmet)
     if has_loss and may_edit() and counted is last_with_levels(view.runs):
+
+        def accept() -> str:
+            actions.accept_loss(view.workspace, counted)
+            return view.say("loss.accepted", dataset=view.dataset)
+
         question = view.say("loss.question", dataset=view.dataset)
         key = f"loss-{view.dataset}-{counted.id}"
-        if parts.confirmed(view.say("loss.accept"), question, view.say("loss.confirm"), key):
-            with parts.explaining():
-                actions.accept_loss(view.workspace, counted)
-                parts.done(view.say("loss.accepted", dataset=view.dataset))
+        parts.confirm(view.say("loss.accept"), question, view.say("loss.confirm"), key, accept)
 
 
 def _unmet(view: View) -> list[Judgement]:

@@ -88,11 +88,22 @@ def link(label: str, href: str) -> str:
     return f'<a href="{escape(href)}" {looks}>{escape(label)}</a>'
 
 
-def confirmed(label: str, question: str, answer: str, key: str) -> bool:
-    """A button that asks first. `key` names the target, so that no answer counts for another."""
+def confirm(label: str, question: str, answer: str, key: str, act: Callable[[], str]) -> None:
+    """A button that asks first. `act` returns what it has done, and `key` names its target.
+
+    It is called before the page is drawn again. So it does what the question named, or says why
+    not, also where the page would by now ask about something else.
+    """
+
+    def carry_out() -> None:
+        try:
+            st.session_state["done"] = act()
+        except KeurError as error:
+            st.session_state["refused"] = worded(error.message)
+
     with st.popover(label, key=f"ask-{key}"):
         text(question)
-        return st.button(answer, key=f"confirm-{key}", type="primary")
+        st.button(answer, key=f"confirm-{key}", type="primary", on_click=carry_out)
 
 
 def done(sentence: str = "") -> NoReturn:
@@ -102,6 +113,8 @@ def done(sentence: str = "") -> NoReturn:
 
 
 def say_what_was_done() -> None:
+    if refusal := st.session_state.pop("refused", ""):
+        notice("problem", refusal)
     if sentence := st.session_state.pop("done", ""):
         # A toast reads its text as Markdown, and a dataset's name is the user's.
         st.toast(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", sentence), icon=":material/check:")

@@ -46,7 +46,9 @@ def form(view: View, name: str) -> None:
         if measure == "min_present" and not element:
             raise KeurError("form.needs_element")
         given = {"entity": entity, "element": element}
-        new = {key: text for key, text in given.items() if text} | {measure: number(limit)}
+        new = {key: text for key, text in given.items() if text} | {
+            measure: number(limit.rstrip("% "))
+        }
         changes = {"thresholds": listed if new in listed else [*listed, new]}
         actions.test_profile(view.config, view.workspace, name, edit.wanted(changes))
         edit.save(changes, "thresholds")

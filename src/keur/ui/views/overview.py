@@ -69,7 +69,7 @@ def _with_cards(view: View, names: list[str]) -> tuple[list[str], list[str]]:
 
 def _key(view: View) -> None:
     colours = "".join(
-        f'<span class="spread-{index}"></span>{name}'
+        f'<span><i class="spread-{index}"></i>{name}</span>'
         for index, name in enumerate(["0", "1", "2", view.say("ui.more")])
     )
     st.html(

@@ -15,15 +15,14 @@ def show(view: View) -> None:
     require_editor()
     names = datasets_in(view.config, view.workspace)
     # What was typed for a dataset that has gone meanwhile must not land in another one.
-    asked = view.parameter("edit") or st.session_state["opened"].get("dataset")
+    usual = view.dataset if view.dataset in names else next(iter(names), "")
+    usual = st.session_state["opened"].setdefault("dataset", usual)
+    asked = view.parameter("edit") or view.parameter("dataset") or usual
     if asked and asked not in names:
         parts.notice("info", view.say("archive.no_dataset", name=asked))
         view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
     elif names:
-        usual = asked or (view.dataset if view.dataset in names else None)
-        name = view.choose("edit", view.say("column.dataset"), names, default=usual)
-        st.session_state["opened"]["dataset"] = name
-        _dataset(view, name)
+        _dataset(view, view.choose("edit", view.say("column.dataset"), names, default=asked))
     else:
         view.link("data", view.say("ui.to_data"), ":material/arrow_forward:")
     st.subheader(view.say("form.alerts"), anchor=False)
@@ -39,5 +38,4 @@ def _dataset(view: View, name: str) -> None:
                 form(view, name)
     else:
         parts.notice("info", view.say("form.no_settings", name=name))
-    with parts.explaining():
-        archive.offer_dataset(view, name)
+    archive.offer_dataset(view, name)
