@@ -1,7 +1,7 @@
 """A blank node has no name that a person knows. A few of its own statements tell it apart."""
 
 from collections.abc import Callable, Iterable, Mapping
-from textwrap import shorten
+from functools import cache, partial
 
 from keur.evaluation.session import Session
 from keur.messages import in_language
@@ -29,7 +29,7 @@ class Descriptions:
     """Any thread may ask."""
 
     def __init__(self, session: Session, labels: Labels) -> None:
-        self._session, self._labels = session, labels
+        self._session, self._name = session, cache(partial(_name, labels))
 
     def of(self, statements: Statements) -> str:
         """Such as "date: 2021-03-04; status: n; agent: dlc". Texts say most, and classes least.
@@ -48,17 +48,14 @@ class Descriptions:
         told = [f"{name}: {text}" for *_, name, text in sorted(chosen)]
         return "; ".join(told + ["…"] * (len(worded) > len(chosen)))
 
-    def _name(self, iri: str) -> str:
-        return in_language(self._labels(iri), "en") or local_name(iri) or iri
-
     def _value(self, value: Term) -> str:
         if value.kind == "iri":
             return self._name(value.text)
         text = value.text
         if value.kind == "blank":
             text = self._session.cached("blank labels", self._labels_of_blanks).get(value, "")
-        cut = shorten(text, _LONGEST_VALUE, placeholder="…")
-        return text[:_LONGEST_VALUE] + "…" if cut == "…" else cut
+        line = " ".join(text.split())
+        return line if len(line) <= _LONGEST_VALUE else line[:_LONGEST_VALUE].rstrip() + "…"
 
     def _labels_of_blanks(self) -> dict[Term, str]:
         found: dict[Term, str] = {}
@@ -67,3 +64,7 @@ class Descriptions:
             for node, label in self._session.select(queries.labels(tree.ANYTHING, stated)):
                 found[node] = min(found.get(node, label.text), label.text)
         return found
+
+
+def _name(labels: Labels, iri: str) -> str:
+    return in_language(labels(iri), "en") or local_name(iri) or iri
