@@ -51,4 +51,3 @@ class Selection:
 
 
 EVERYTHING = Selection()
-VIOLATIONS = Selection(severity="violation")

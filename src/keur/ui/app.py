@@ -120,8 +120,11 @@ def _login(view: View) -> None:
 
 def _log_out(view: View) -> None:
     if guard.installed().login and st.button(view.say("access.log_out")):
-        guard.visitor().log_out()
-        st.logout()
+        try:
+            guard.visitor().log_out()
+        finally:
+            # On a full disk the login cannot be ended on the server, but this browser forgets it.
+            st.logout()
         st.stop()
 
 
