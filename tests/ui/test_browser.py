@@ -47,7 +47,7 @@ def test_from_a_chart_to_the_records_to_the_csv(page):
     assert len(rows(downloaded(page, "Records to fix"))) == len(expected)
     press(page.get_by_test_id("stPagination").get_by_role("button", name="Page 2"))
     page.wait_for_url("**page=2*")
-    press(page.locator(".keur-list.stacked a").first)
+    press(page.locator(".keur-list a").last)
     expect(page.get_by_role("heading", name="Linked records")).to_be_visible()
     expect(page.get_by_text("Suggestion: dut")).to_be_visible()
 
