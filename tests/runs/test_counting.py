@@ -8,6 +8,7 @@ from keur.runs.diff import Diff
 from keur.runs.selection import WHOLE_RECORD, Selection
 from keur.runs.waivers import Waiver
 from keur.runs.wording import Wording
+from tests.servers.fake import FakeEndpoint
 from tests.support import EX, command, exported, in_process, rows, run, turtle, workspace, write
 from tests.ways import run_three_ways
 
@@ -141,3 +142,14 @@ def test_a_shape_without_a_name_speaks_by_the_message_of_its_query():
     shapes = turtle(f"[] sh:targetObjectsOf :match ; sh:sparql {query} .", "shapes.ttl")
     said = command("check", turtle(":a :match :b, :c ."), "--profile", shapes).stdout
     assert f"2 of the values of {EX}match: “Link to a concept”." in said
+
+
+def test_a_store_that_will_not_count_properties_still_gives_a_verdict():
+    def is_count(query):
+        return "GROUP BY ?property" in query and "?kind" not in query
+
+    with FakeEndpoint(turtle(":a a :Book ; :size 1 .")) as endpoint:
+        endpoint.respond = lambda r: r.send(400, b"no") if is_count(r.query) else r.send()
+        checked = run(endpoint.url, turtle(TWO_CLASSES, "shapes.ttl"))
+    assert (checked.status, checked.exit_status) == ("complete", 1)
+    assert checked.entity("Book").unchecked is None

@@ -236,7 +236,9 @@ class PlanRunner:
     def _cover(self) -> None:
         with self.noting("run.count_failed", "coverage"):
             self.unchecked_classes = coverage.unchecked_classes(self._session, self._plan)
-            for entity, records in zip(self._profile.entities, self._plan.members, strict=True):
+        for entity, records in zip(self._profile.entities, self._plan.members, strict=True):
+            # No verdict rests on these figures, so a store that will not give them costs only them.
+            with suppress(QueryError), self._session.step("coverage"):
                 found = coverage.unchecked_properties(self._profile, entity, records)
                 self._unchecked_properties[entity.name] = found
 
