@@ -161,6 +161,20 @@ def test_a_loss_alerts_once_however_it_grows():
     ]
 
 
+def test_a_loss_alerts_once_while_a_rule_does_not_run():
+    told = []
+    write("p.csv", "shapeID,target,propertyID,scheme\nBook,sdo:Book,sdo:genre,Our genres\n")
+    with FakeEndpoint() as hook:
+        hook.respond = lambda r: (told.append(json.loads(r.body)), r.send(200, b""))
+        dataset = '[datasets.a]\nsource = "data.ttl"\nprofile = "p.csv"\n'
+        write("keur.toml", f'{dataset}[alerts.webhook]\nurl = "{hook.url}"\n')
+        for size in (100, 30, 30):
+            export(size, 0)
+            assert in_process("run") == 2
+    kinds = [event["kind"] for each in told for event in each["events"]]
+    assert kinds == ["run_failed", "data_lost"]
+
+
 def test_no_trend_praises_a_loss():
     before = run(
         books(**{f"b{n}": (None if n < 20 else "B", "dut") for n in range(100)}), "books.csv"

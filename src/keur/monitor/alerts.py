@@ -13,7 +13,7 @@ from keur.monitor.channels import Alert
 from keur.monitor.config import Config
 from keur.monitor.thresholds import Judgement
 from keur.runs.diff import Diff
-from keur.runs.loss import LOSS_POINTS, losses_among
+from keur.runs.loss import LOSS_POINTS, has_levels, losses_among
 from keur.runs.manifest import Decline
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -59,8 +59,7 @@ def send_alerts(
         is_complete = run.status == "complete"
         known = Known(False, unmet, run.id) if is_complete else replace(known, is_failing=True)
         # A run that failed does not know whether the data is back.
-        is_counted = is_complete or run.status == "empty"
-        state[channel.name] = replace(known, lost=_lost(run)) if is_counted else known
+        state[channel.name] = replace(known, lost=_lost(run)) if has_levels(run.manifest) else known
     try:
         with replacing(file) as target:
             target.write(msgspec.json.encode(state))

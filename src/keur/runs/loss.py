@@ -8,7 +8,6 @@ from keur.runs.stored import StoredRun
 
 FEWEST_RECORDS = 10
 LOSS_POINTS = 10
-_WITH_LEVELS = ("complete", "empty")
 
 Share = tuple[int, int]
 Levels = Mapping[tuple[str, str], Share]
@@ -30,9 +29,14 @@ def losses_among(declines: Iterable[Decline]) -> list[Decline]:
     return sorted(found, key=lambda each: (bool(each.element), -each.points))
 
 
+def has_levels(run: Manifest) -> bool:
+    """Whether it counted all of its records. It may have done so without reaching a verdict."""
+    return run.status in ("complete", "empty")
+
+
 def last_with_levels(runs: Iterable[StoredRun]) -> StoredRun | None:
-    """Of runs with the newest first, the last one that counted all of its records."""
-    return next((each for each in runs if each.manifest.status in _WITH_LEVELS), None)
+    """`runs` have the newest first."""
+    return next((each for each in runs if has_levels(each.manifest)), None)
 
 
 def declines_from_highest(
@@ -43,7 +47,7 @@ def declines_from_highest(
     The last of them knows the highest level so far: what it had lost from, or else its own.
     """
     last = last_with_levels(runs)
-    if last is None or later.status not in _WITH_LEVELS:
+    if last is None or not has_levels(later):
         return ()
     highest = {(each.entity, each.element): each.before for each in last.declines}
     return tuple(_declines(last, later, outline, highest))
