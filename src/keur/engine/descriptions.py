@@ -1,8 +1,9 @@
 """A blank node has no name that a person knows. A few of its own statements tell it apart."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache, partial
 
+from keur.evaluation.graph import Statements
 from keur.evaluation.session import Session
 from keur.messages import in_language
 from keur.rdf import RDF, RDFS, SKOS, TYPE, Term, local_name
@@ -10,7 +11,6 @@ from keur.sparql import paths, queries, tree
 
 Labels = Callable[[str], Mapping[str, str]]
 """Gives the labels of a property or term, by language."""
-Statements = Iterable[tuple[str, Term]]
 
 MOST_STATEMENTS, _LONGEST_VALUE = 6, 60
 _NAMING = paths.link(

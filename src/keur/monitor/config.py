@@ -20,8 +20,9 @@ from keur.stores.credentials import Variables
 from keur.stores.network import Network
 
 _KEYS = ("workspace", "language", "contact", "datasets", "alerts", "dashboard", "archived")
-_VARIABLES = ("user_env", "password_env", "token_env")
-_DATASET_KEYS = ("source", *OPTIONS, *_VARIABLES, "schedule", "timezone", "keep", "thresholds")
+SECRETS = ("user_env", "password_env", "token_env")
+"""The keys that name the variables of a login."""
+_DATASET_KEYS = ("source", *OPTIONS, *SECRETS, "schedule", "timezone", "keep", "thresholds")
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
         raise table.mistake("source", message("source.one_kind"))
     given = {key: _given(table, option) for key, option in OPTIONS.items()}
     job = job_from(name, locations, given).with_locations(partial(_beside, table.path))
-    variables = Variables(*map(table.variable, _VARIABLES))
+    variables = Variables(*map(table.variable, SECRETS))
     return Dataset(
         replace(job, source=replace(job.source, variables=variables, network=network)),
         read_timetable(table),

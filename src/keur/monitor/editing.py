@@ -11,7 +11,7 @@ from filelock import FileLock
 from keur.errors import KeurError
 from keur.files.settings import read_document
 from keur.monitor.channels import Email, Service, service_at
-from keur.monitor.config import Config, Dataset, config_of
+from keur.monitor.config import SECRETS, Config, Dataset, config_of
 from keur.rdf import is_web_address
 from keur.runs.workspace import Workspace
 from keur.stores.network import host_of
@@ -20,7 +20,6 @@ from keur.system.disk import replacing, writing_to
 TablePath = tuple[str, ...]
 """The keys that lead to a table."""
 Settings = dict[str, Any]
-SECRETS = ("user_env", "password_env", "token_env")
 _DESTINATION = ("source", "host", "port", "security")
 
 

@@ -107,7 +107,7 @@ OPTIONS = {each.key: each for each in _ALL}
 OF_THE_SOURCE = tuple(each.name for each in fields(Source) if each.name in OPTIONS)
 
 
-def is_given(value: object) -> bool:
+def _is_given(value: object) -> bool:
     """An empty value leaves an option at its default. A switch that is off is not empty."""
     return bool(value) or value is False
 
@@ -115,7 +115,7 @@ def is_given(value: object) -> bool:
 def job_from(dataset: str | None, locations: Iterable[str], given: Mapping[str, Any]) -> Job:
     """`given` has the options by their key. By default the source names the dataset."""
     values: dict[str, Any] = {
-        key: OPTIONS[key].value_of(value) for key, value in given.items() if is_given(value)
+        key: OPTIONS[key].value_of(value) for key, value in given.items() if _is_given(value)
     }
     own = {key: values.pop(key) for key in OF_THE_SOURCE if key in values}
     source = Source(tuple(locations), **own)

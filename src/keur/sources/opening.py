@@ -30,10 +30,7 @@ def open_store(
     store = EmbeddedStore(scratch, source.graphs, takes_shortcuts)
     if source.is_remote:
         return _open_address(source, store, fetched, report, by_file)
-    for location in source.locations:
-        if "://" in location:
-            raise KeurError("endpoint.bad_address", url=public_address(location))
-    store.read(list(map(Path, source.locations)), source.context_files, by_file)
+    store.read(source.paths(), source.context_files, by_file)
     return store
 
 

@@ -42,11 +42,8 @@ def probe(source: Source, scratch: Path) -> Message:
 
 def _of_files(source: Source, scratch: Path) -> Message:
     """Reads the start of each file, and goes on for as long as a graph has not been seen."""
-    for location in source.locations:
-        if "://" in location:
-            raise KeurError("endpoint.bad_address", url=public_address(location))
     gatherer = Gatherer(scratch)
-    gatherer.gather(list(map(Path, source.locations)))
+    gatherer.gather(source.paths())
     documents, problems, unseen = gatherer.documents, gatherer.problems, set(source.graphs)
     share, statements = max(_STATEMENTS_IN_ALL // (len(documents) or 1), _FEWEST_OF_A_FILE), 0
     for document in documents:

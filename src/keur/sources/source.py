@@ -59,6 +59,13 @@ class Source:
     def files(self) -> list[str]:
         return [*([] if self.is_remote else self.locations), *self.contexts.values()]
 
+    def paths(self) -> list[Path]:
+        """Of a source that is not remote. An address such as `ftp://…` is refused."""
+        for location in self.locations:
+            if "://" in location:
+                raise KeurError("endpoint.bad_address", url=public_address(location))
+        return list(map(Path, self.locations))
+
     @property
     def context_files(self) -> dict[str, Path]:
         return {url: Path(file) for url, file in self.contexts.items()}

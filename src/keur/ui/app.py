@@ -167,11 +167,12 @@ def _headline(view: View, with_verdict: bool) -> None:
 
 def _without_verdict(view: View) -> None:
     run = view.run
-    # The page has a button for a draft, and a profile that fitted before needs none.
     causes = (*run.problems, *run.manifest.notes)
+    # The page has a button for a draft, in place of the command.
     said = [parts.worded(each) for each in causes if each.key != "run.offer_draft"]
     verdict = view.say(f"verdict.{run.status}")
     parts.notice("problem", verdict, *said, *summary.coverage(run, view.words))
+    # A profile that fitted before the data was lost needs no replacing.
     if run.status == "empty" and not losses_among(run.manifest.declines):
         drafts.offer_profiles(view)
 

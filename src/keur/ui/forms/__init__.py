@@ -10,8 +10,8 @@ import streamlit as st
 
 from keur.errors import KeurError
 from keur.messages import Message, catalogue, message
-from keur.monitor.config import Config
-from keur.monitor.editing import SECRETS, Settings, TablePath, settings_at
+from keur.monitor.config import SECRETS, Config
+from keur.monitor.editing import Settings, TablePath, settings_at
 from keur.ui import actions, parts
 from keur.ui.view import View
 

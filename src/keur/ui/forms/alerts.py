@@ -5,7 +5,8 @@ import re
 import streamlit as st
 
 from keur.monitor.channels import MAIL_KEYS, SECURITY, Service
-from keur.monitor.editing import SECRETS, Settings
+from keur.monitor.config import SECRETS
+from keur.monitor.editing import Settings
 from keur.ui import actions, parts
 from keur.ui.forms import Edit, explaining, number
 from keur.ui.view import View

@@ -6,8 +6,8 @@ from typing import Literal
 import streamlit as st
 
 from keur.errors import KeurError
-from keur.monitor.config import Config
-from keur.monitor.editing import SECRETS, Settings
+from keur.monitor.config import SECRETS, Config
+from keur.monitor.editing import Settings
 from keur.profiles import builtin
 from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.runs.options import OPTIONS
