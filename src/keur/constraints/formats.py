@@ -15,7 +15,7 @@ from keur.constraints.requirement import (
 )
 from keur.constraints.results import ValidationResult
 from keur.messages import Message, either, message
-from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, iri, iso8601, local_name, patterns
+from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, edtf, iri, iso8601, local_name, patterns
 from keur.sparql import tree
 from keur.sparql.paths import Path
 from keur.sparql.tree import Expression, Var, call
@@ -262,6 +262,28 @@ class Iso8601(LexicalConstraint):
 
     def expectation(self, name: Namer) -> Message:
         return message(f"form.{self.scheme}")
+
+
+@dataclass(frozen=True, eq=False)
+class Edtf(LexicalConstraint):
+    level: int = edtf.HIGHEST_LEVEL
+    caveat = "edtf"
+
+    @property
+    def reason(self) -> str:
+        return "edtf" if self.level == edtf.HIGHEST_LEVEL else "edtf_level"
+
+    def fits(self, value: Term) -> bool:
+        return edtf.is_date(value.text.strip(), self.level)
+
+    def condition(self, value: Var) -> Expression:
+        return matches_whole(value, edtf.CHARACTERS)
+
+    def shacl(self, path: Path, survey: Survey) -> ShaclShape:
+        return {"pattern": f"^{edtf.CHARACTERS}$"}
+
+    def expectation(self, name: Namer) -> Message:
+        return message("form.edtf")
 
 
 def matches_whole(value: Var, pattern: str) -> Expression:

@@ -12,7 +12,6 @@ from keur.profiles.tables.templates import METHODS, Clause, Template
 from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely
 from keur.vocabulary.termlists import TermList
 
-STRING_SCHEMES = {"date": "ISO 8601 date", "duration": "ISO 8601 duration"}
 _OBLIGATIONS: dict[str, Obligation] = {"M": "M", "MA": "MA", "O": "O"}
 _SEVERITIES: dict[str, Severity] = {
     "Violation": "violation",
@@ -60,6 +59,10 @@ _HOLDS_BY_IRI = {
     "identifier": r"http://rdaregistry\.info/Elements/m/P30004|.*/ISBDM/elements/P1(111|034)",
     "copyright date": r"http://rdaregistry\.info/Elements/m/P30007|.*/terms/dateCopyrighted",
 }
+_EDTF = re.compile(
+    r"(https?idlocgovdatatypes(edtf)?)?(edtf|extendeddatetimeformat(edtf)?)"
+    r"((level|niveau|l)?(?P<level>[012]))?"
+)
 _ANY_LITERAL = {RDFS + "Literal", RDF + "PlainLiteral"}
 # What follows "and" would else be read as part of the first condition's value.
 _SECOND_CONDITION = re.compile(r"(?i)\s(and|en|&&?)\s+<?[\w-]+:\S|,\s*<?[\w-]+:\S+\s+(!?=|>)")
@@ -219,6 +222,11 @@ class Cells(RowReader):
         text = self.row["scheme"]
         if not text:
             return "", ""
+        if edtf := _EDTF.fullmatch(squeezed(self.draft.expanded(text) or text)):
+            return "", f"edtf_{edtf['level']}" if edtf["level"] in ("0", "1") else "edtf"
+        if re.match(r"(?i)iso\W*8601-2(?!\d)", text):
+            # EDTF is the profile of this second part of the standard.
+            return "", "edtf"
         if squeezed(text).startswith("iso8601"):
             return "", "duration" if "duration" in text.lower() else "date"
 

@@ -86,7 +86,7 @@ def _read_row(row: Row, columns: list[str], cells: list[str], title: str, draft:
         draft.report("note", row, "shifted", element=row["propertyID"])
         row.cells |= {"obligation": row["maxCount"], "maxCount": row["minCount"], "minCount": ""}
     if scheme := row.cells.pop("stringScheme", ""):
-        if squeezed(scheme).startswith("iso") and not row["scheme"]:
+        if squeezed(scheme).startswith(("iso", "edtf", "extendeddate")) and not row["scheme"]:
             is_duration = term and "duration" in term.name.lower() and "8601" in scheme
             row.cells["scheme"] = f"{scheme} duration" if is_duration else scheme
         else:

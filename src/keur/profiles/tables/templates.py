@@ -7,6 +7,15 @@ from keur.profiles.outline import Obligation, Severity
 from keur.rdf import KINDS, Kind
 
 METHODS = ("U", "S", "Id", "IRI")
+STRING_SCHEMES = {
+    "date": "ISO 8601 date",
+    "duration": "ISO 8601 duration",
+    "edtf": "EDTF",
+    "edtf_0": "EDTF level 0",
+    "edtf_1": "EDTF level 1",
+}
+"""Each with the name by which a table asks for it."""
+EDTF_SCHEMES = {"edtf_0": 0, "edtf_1": 1, "edtf": 2}
 LISTS = ("picklist", "IRIstem", "languageTag")
 
 

@@ -3,13 +3,14 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from keur.constraints.base import ValueConstraint
 from keur.constraints.bounds import ValueRange
 from keur.constraints.classes import Class, Described
 from keur.constraints.formats import (
     Datatype,
+    Edtf,
     Iso8601,
     LanguageIn,
     Pattern,
@@ -19,8 +20,8 @@ from keur.constraints.lists import InTermList, NamesConcept, Picklist, StartsWit
 from keur.constraints.logic import And, Not, Or, Unless
 from keur.constraints.node_kind import NodeKind, other_than
 from keur.profiles.tables.spelling import Spelling
-from keur.profiles.tables.templates import Restriction, Shape, Template
-from keur.rdf import KINDS, RDF, XSD, Term, datatypes
+from keur.profiles.tables.templates import EDTF_SCHEMES, Restriction, Shape, Template
+from keur.rdf import KINDS, RDF, XSD, Term, datatypes, edtf
 from keur.suggestions.concepts import suggest_term
 from keur.vocabulary.termlists import Concept, TermList, folded, same_language
 
@@ -164,26 +165,34 @@ class ValueTests:
             )
 
     def _format(self, row: Template) -> Iterator[Test]:
-        tests: list[ValueConstraint] = []
-        kind = row.restriction.kind if row.restriction else ""
-        if row.datatypes:
-            # DCMI's primer writes xsd:string beside a list of languages.
-            is_tagged = kind == "languageTag" and XSD + "string" in row.datatypes
-            tagged = [RDF + "langString"] if is_tagged else []
-            tests.append(Unless(Datatype((*row.datatypes, *tagged)), (_NODES,)))
-        if row.string_scheme:
-            scheme: Literal["date", "duration"] = (
-                "date" if row.string_scheme == "date" else "duration"
-            )
-            tests.append(Unless(Iso8601(scheme, row.holds == "copyright date"), (_NODES,)))
-        if row.restriction and kind not in ("picklist", "IRIstem"):
-            tests.append(_restricted(row.restriction))
+        tests = [*datatype_tests(row), *scheme_tests(row)]
+        if row.restriction and row.restriction.kind not in ("picklist", "IRIstem"):
+            tests.append(restricted(row.restriction))
         if tests:
             settings = (row.string_scheme, row.datatypes, row.restriction, row.methods)
             yield Test("bad_format", And(tuple(tests)), row, settings)
 
 
-def _restricted(restriction: Restriction) -> ValueConstraint:
+def datatype_tests(row: Template) -> Iterator[ValueConstraint]:
+    if not row.datatypes:
+        return
+    # DCMI's primer writes xsd:string beside a list of languages.
+    has_languages = row.restriction and row.restriction.kind == "languageTag"
+    tagged = [RDF + "langString"] if has_languages and XSD + "string" in row.datatypes else []
+    yield Unless(Datatype((*row.datatypes, *tagged)), (_NODES,))
+    for name in filter(edtf.LEVELS.__contains__, row.datatypes):
+        yield Unless(Edtf(edtf.LEVELS[name]), (Not(Datatype((name,))),))
+
+
+def scheme_tests(row: Template) -> Iterator[ValueConstraint]:
+    match row.string_scheme:
+        case "date" | "duration" as scheme:
+            yield Unless(Iso8601(scheme, row.holds == "copyright date"), (_NODES,))
+        case scheme if scheme:
+            yield Unless(Edtf(EDTF_SCHEMES[scheme]), (_NODES,))
+
+
+def restricted(restriction: Restriction) -> ValueConstraint:
     kind, values = restriction.kind, restriction.values
     if kind == "pattern":
         return Unless(Pattern(*values), (NodeKind(("blank",)),))

@@ -5,9 +5,8 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 
 from keur.profiles import prefixes
-from keur.profiles.tables.cells import STRING_SCHEMES
 from keur.profiles.tables.draft import COLUMNS
-from keur.profiles.tables.templates import Shape, Template
+from keur.profiles.tables.templates import STRING_SCHEMES, Shape, Template
 from keur.rdf import abbreviate
 from keur.vocabulary.elementset import ElementSet
 
