@@ -59,15 +59,16 @@ _ALL = (
     Check("no_alternative", is_about_shape=True),
     Check("forbidden"),
     Check("unexpected_property"),
-    Check("repeated_language"),
+    Check("repeated_language", "UniqueLang"),
     Check("values_differ"),
     Check("same_value"),
-    Check("wrong_order"),
+    Check("wrong_order", "LessThanOrEquals"),
     Check("not_unique"),
     Check("custom_rule"),
     Check("relative_link"),
     Check("dead_link"),
     Check("moved_link", is_mended_as_warning=True),
     Check("unanswered_link"),
+    Check("unchecked_order", is_hint=True),
 )
 CHECKS = {each.name: each for each in _ALL}

@@ -184,6 +184,7 @@ def _element_set(shapes: Sequence[Shape], own_terms: ElementSet) -> ElementSet:
     classes = [iri for shape in shapes for iri in shape.classes]
     classes += [iri for row in rows for iri in row.ranges + row.required_classes]
     used = {*classes, *(iri for row in rows for iri in row.iris)}
+    used |= {row.not_after for row in rows if row.not_after}
     used |= {clause.iri for row in rows for clause in row.applies_if}
     values = [value for row in rows for clause in row.applies_if for value in clause.values]
     values += [value for row in rows if row.restriction for value in row.restriction.values]

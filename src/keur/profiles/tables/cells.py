@@ -36,6 +36,8 @@ _SOFTENED_CHECKS = (
     "bad_format",
     "not_unique",
     "wrong_shape",
+    "repeated_language",
+    "wrong_order",
 )
 _METHODS = {method: method for method in METHODS} | {
     "unstructured": "U",
@@ -111,13 +113,21 @@ class Cells(RowReader):
             holds=next(iter(self.choices("holds", _HOLDS)), next(known, "")),
             applies_if=self._clauses(),
             unique="ISBN" if is_isbn else self._unique(),
-            differs_from="self" if is_self else "".join(self.terms("differsFrom")[:1]),
+            differs_from="self" if is_self else self._one_term("differsFrom"),
+            one_per_language=bool(self.flag("uniqueLang")),
+            not_after=self._one_term("notAfter"),
             remark=self.row.labels("note"),
         )
 
     def targets(self) -> list[tuple[str, str]]:
         kind = next(iter(self.choices("targetType", _TARGET_TYPES)), "class")
         return [(kind, each) for each in self.terms("target")]
+
+    def _one_term(self, column: str) -> str:
+        first, *others = self.terms(column) or ("",)
+        if others:
+            self.draft.report("unenforced", self.row, "one_element", column=column)
+        return first
 
     def _unique(self) -> str:
         return "TRUE" if self.flag("unique") else ""

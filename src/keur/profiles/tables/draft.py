@@ -44,7 +44,9 @@ COLUMNS = (
     "holds",
     "appliesIf",
     "unique",
+    "uniqueLang",
     "differsFrom",
+    "notAfter",
     "note",
 )
 _SCHEMES_WITHOUT_SLASHES = ("urn", "info", "tag", "mailto", "doi")

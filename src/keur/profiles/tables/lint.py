@@ -23,8 +23,8 @@ def lint_repeat(template: Template, earlier: list[Template], row: Row, draft: Dr
 
 
 def lint_template(element: Template, classes: tuple[str, ...], row: Row, draft: Draft) -> None:
-    conditions = (clause.iri for clause in element.applies_if)
-    for iri in (*element.iris, *element.ranges, *conditions, *(classes if row["target"] else ())):
+    others = [element.not_after, *(clause.iri for clause in element.applies_if)]
+    for iri in (*element.iris, *element.ranges, *others, *(classes if row["target"] else ())):
         if draft.element_set.is_unknown(iri) and not re.search(r"/u/P6\d{4}$", iri):
             short = abbreviate(iri, draft.prefixes)
             draft.report("error", row, "unknown_element", element=short)

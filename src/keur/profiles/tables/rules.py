@@ -6,13 +6,14 @@ from dataclasses import replace
 
 from keur.checks import CHECKS
 from keur.constraints.base import AnyConstraint, Constraint, ValueConstraint
-from keur.constraints.cardinality import MaxCount, MinCount
+from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.conditions import Condition, Having
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.lists import In
 from keur.constraints.logic import And, Not, Unless
 from keur.constraints.node_kind import NodeKind, NotEmpty
+from keur.constraints.order import Comparable, NotAfter
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed, PropertyShape
 from keur.constraints.terms import CurrentTerms, KnownTerms, OnlyClasses, Typed, WholeLinks
@@ -237,6 +238,19 @@ class Rules:
             other = Disjoint(SELF if is_self else self._spelling.link([row.differs_from]), label)
             rule = self._rule("same_value", own, other, row, row.differs_from)
             yield replace(rule, words=Words(details={"other": label}))
+        if row.one_per_language:
+            yield self._rule("repeated_language", own, UniqueLang(), row)
+        if row.not_after:
+            later = Without(self._spelling.link([row.not_after]), "empty")
+            label = self._words.name(iri(row.not_after))
+            order, doubt = (
+                replace(
+                    self._rule(kind.check, own, kind(later, label), row, row.not_after),
+                    words=Words(details={"other": label}),
+                )
+                for kind in (NotAfter, Comparable)
+            )
+            yield from (order, _warning(doubt))
 
     def _as_constraint(self, shape: Shape, rules: Sequence[Rule]) -> ValueConstraint:
         parts = [

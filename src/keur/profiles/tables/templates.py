@@ -75,7 +75,9 @@ class Template:
     holds: str = ""
     applies_if: tuple[Clause, ...] = ()
     unique: str = ""
+    one_per_language: bool = False
     differs_from: str = ""
+    not_after: str = ""
     remark: dict[str, str] = field(default_factory=dict)
     unenforced: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """Where keur cannot run the row's rule, its cells as they were written."""

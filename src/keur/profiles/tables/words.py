@@ -1,6 +1,6 @@
 """What rows ask, in words."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from keur.constraints.requirement import Namer
 from keur.messages import Message, Parameter, either, message, translated
@@ -43,7 +43,12 @@ class Phrasing:
         values = (
             each
             for row in rows
-            for each in (*self._listed(row), *self._forms(row), *row.authorities)
+            for each in (
+                *self._listed(row),
+                *self._forms(row),
+                *self._relations(row),
+                *row.authorities,
+            )
         )
         facts: dict[str, Parameter] = {
             "maximum": min(maxima, default=""),
@@ -63,7 +68,7 @@ class Phrasing:
                 for each in languages
             },
             is_remark_checked=all(
-                row.applies_if or row.unique or row.differs_from for row in remarks
+                row.applies_if or row.unique or row.differs_from or row.not_after for row in remarks
             ),
             condition=self.condition(counted_over),
         )
@@ -108,6 +113,12 @@ class Phrasing:
         if row.restriction and row.restriction.kind == "IRIstem":
             listed.append(", ".join(row.restriction.values) + "…")
         return listed
+
+    def _relations(self, row: Template) -> Iterator[Message]:
+        if row.one_per_language:
+            yield message("wanted.one_per_language")
+        if row.not_after:
+            yield message("wanted.notAfter", element=self.name(iri(row.not_after)))
 
     def _forms(self, row: Template) -> list[str | Message]:
         forms = [either(map(self._short, row.datatypes))]

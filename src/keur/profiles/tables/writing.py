@@ -57,6 +57,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         f"{_short([c.iri])} {c.operator} {_short(c.values, '|')}".strip() for c in row.applies_if
     )
     flags = {
+        "uniqueLang": row.one_per_language,
         "mayBeEmpty": row.may_be_empty,
         "namesRecord": row.names_record,
         "segment": row.is_segment,
@@ -88,6 +89,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "appliesIf": " or ".join(clauses),
         "unique": row.unique,
         "differsFrom": _short([row.differs_from]),
+        "notAfter": _short([row.not_after]),
         **{column: "TRUE" for column, is_set in flags.items() if is_set},
         **_labels("note", row.remark),
         **dict(row.unenforced),

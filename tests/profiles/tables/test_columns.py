@@ -1,0 +1,75 @@
+"""The columns that compare values, and the schemes for dates."""
+
+import pytest
+
+from keur.engine.standalone import standalone_queries
+from keur.profiles.reading import load_profile
+from tests.support import exported, found, rows, turtle, write
+from tests.ways import run_three_ways
+
+IN_ORDER = [
+    ("1861", "1861-06-02"),
+    ("1861-06-02", "1861"),
+    ("1861-06-02", "1861-06-02"),
+    ("985", "1020"),
+    ("985", "1020-01-01"),
+    ("-0100", "-0044-03-15"),
+    ("18610602", "1861"),
+    ("186X", "1865"),
+    ("1865", "186X"),
+    ("1860/1870", "1865?"),
+    ("1861-06-02T10:00:00", "1861-06-02"),
+    ("9.5", "10"),
+]
+REVERSED = [
+    ("1902-01-05", "1871"),
+    ("1861-07", "1861-06-30"),
+    ("1020", "985"),
+    ("187X", "1865"),
+    ("[1902]", "1871~"),
+    ("19020105", "1871"),
+    ("1861-06-02T10:00:00Z", "1861-06-02T10:30:00+02:00"),
+]
+NOT_COMPARED = [("ca. 1902", "1871"), ("1902", "unknown"), ("1902", "1871/..")]
+
+
+def test_one_date_does_not_come_after_another():
+    pairs = [*IN_ORDER, *REVERSED, *NOT_COMPARED]
+    data = "".join(
+        f':p{number} a sdo:Person ; sdo:birthDate "{born}" ; sdo:deathDate "{died}" .\n'
+        for number, (born, died) in enumerate(pairs)
+    )
+    data += ':living a sdo:Person ; sdo:birthDate "soon" ; sdo:deathDate "" .'
+    table = "shapeID,target,propertyID,notAfter\nPerson,sdo:Person,sdo:birthDate,sdo:deathDate\n"
+    checked = run_three_ways(turtle(data), write("table.csv", table))
+
+    def named(severity):
+        return {(pairs[int(record[2:])], check) for record, _, check in found(checked, severity)}
+
+    assert named("violation") == {(each, "wrong_order") for each in REVERSED}
+    assert named("warning") == {(each, "unchecked_order") for each in NOT_COMPARED}
+    said = {row["message"] for row in rows(exported(checked))}
+    assert "The value comes after “sdo:deathDate”. The other value is 1871." in said
+    assert len(list(standalone_queries(load_profile("table.csv"), "en"))) == len(checked.rules)
+
+
+@pytest.mark.parametrize(
+    ("cells", "violating"),
+    [
+        (",EDTF", "cd"),
+        (",Extended Date/Time Format", "cd"),
+        (",http://id.loc.gov/datatypes/edtf", "cd"),
+        (",ISO 8601-2", "cd"),
+        (",EDTF level 0", "bcd"),
+        ("http://id.loc.gov/datatypes/edtf,", "acd"),
+        ("http://id.loc.gov/datatypes/edtf xsd:string,", "c"),
+    ],
+)
+def test_edtf_as_a_scheme_and_as_a_datatype(cells, violating):
+    typed = "^^<http://id.loc.gov/datatypes/edtf>"
+    dates = {"a": '"1874"', "b": f'"187X"{typed}', "c": f'"1874-02-31"{typed}', "d": '"spring"'}
+    data = "".join(f":{key} a bf:Work ; bf:originDate {text} .\n" for key, text in dates.items())
+    table = f"shapeID,target,propertyID,valueDataType,scheme\nWork,bf:Work,bf:originDate,{cells}\n"
+    checked = run_three_ways(turtle(data), write("table.csv", table))
+    assert found(checked) == {(f":{each}", "bf:originDate", "bad_format") for each in violating}
+    assert not checked.manifest.unenforced
