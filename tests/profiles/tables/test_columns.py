@@ -1,8 +1,9 @@
-"""The columns that compare values, and the schemes for dates."""
+"""Obligations, the columns that compare values, and the schemes for dates."""
 
 import pytest
 
 from keur.engine.standalone import standalone_queries
+from keur.errors import KeurError
 from keur.profiles.reading import load_profile
 from tests.support import exported, found, rows, turtle, write
 from tests.ways import run_three_ways
@@ -73,3 +74,50 @@ def test_edtf_as_a_scheme_and_as_a_datatype(cells, violating):
     checked = run_three_ways(turtle(data), write("table.csv", table))
     assert found(checked) == {(f":{each}", "bf:originDate", "bad_format") for each in violating}
     assert not checked.manifest.unenforced
+
+
+@pytest.mark.parametrize("column", ["obligation", "mandatory"])
+def test_obligations_in_the_words_that_sheets_use(column):
+    words = {
+        "M": ["Required", "MANDATORY", "must", "Must have", "Verplicht", "ja"],
+        "MA": ["MA", "Mandatory if applicable", "Verplicht indien van toepassing"],
+        "R": ["Recommended", "should", "Should have", "Aanbevolen", "gewenst"],
+        "O": ["Optional", "could", "Optioneel", "Niet verplicht", "FALSE"],
+        "off": ["won't", "Won’t have", "off", "uit"],
+    }
+    cells = [(meaning, word) for meaning, own in words.items() for word in own]
+    lines = (f"Book,sdo:Book,sdo:p{number},{word}\n" for number, (_, word) in enumerate(cells))
+    table = write("table.csv", f"shapeID,target,propertyID,{column}\n" + "".join(lines))
+    checked = run_three_ways(turtle(":a a sdo:Book ."), table)
+
+    def missing(meaning):
+        numbers = (number for number, (own, _) in enumerate(cells) if own == meaning)
+        return {(":a", f"sdo:p{number}", "missing") for number in numbers}
+
+    assert (found(checked), found(checked, "warning")) == (missing("M"), missing("R"))
+    read = [each.obligation for each in checked.profile.entities[0].elements]
+    assert read == [meaning for meaning, _ in cells if meaning != "off"]
+    again = load_profile(write("again.csv", load_profile(table).as_table(",")))
+    assert [each.obligation for each in again.entities[0].elements] == read
+
+
+@pytest.mark.parametrize("word", ["R", "must not", "required if printed", "not recommended"])
+def test_an_obligation_that_is_not_clear_is_refused(word):
+    table = write(
+        "table.csv", f"shapeID,target,propertyID,obligation\nB,sdo:Book,sdo:name,{word}\n"
+    )
+    with pytest.raises(KeurError, match="row 2: obligation"):
+        load_profile(table)
+
+
+def test_an_element_that_is_off_is_allowed_and_not_checked():
+    table = """shapeID,target,closed,propertyID,obligation,repeatable,scheme,valueShape
+Work,rdac:C10001,TRUE,rdaw:P10088,O,FALSE,ISO 639-2,
+,,,rdaw:P10086,off,FALSE,No such list,
+,,,rdaw:P10065,off,,,Maker
+Maker,,,sdo:name,M,,,
+"""
+    data = turtle(':w a rdac:C10001 ; rdaw:P10086 "One", "Two", "" ; rdaw:P10065 [] .')
+    checked = run_three_ways(data, write("table.csv", table))
+    assert (checked.exit_status, checked.count()) == (0, 0)
+    assert [each.name for each in checked.manifest.entities] == ["Work"]

@@ -69,7 +69,11 @@ def _report_nested_uniques(
     )
     for name in sorted({each.name.text for each in parts if isinstance(each, ShapeReference)}):
         for row in rows[_key(name)]:
-            if (template := Cells(row, draft).template()) and template.unique:
+            if (
+                (template := Cells(row, draft).template())
+                and template.unique
+                and not template.is_off
+            ):
                 draft.report("unenforced", row, "nested_unique", shape=name)
 
 
@@ -101,7 +105,8 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
             else:
                 draft.report("unenforced", row, "no_group", text="groupObligation")
         if template := cells.template():
-            template = replace(template, shapes=_shapes_named(template, row, names, draft))
+            heard = replace(draft, problems=[]) if template.is_off else draft
+            template = replace(template, shapes=_shapes_named(template, row, names, heard))
             template = replace(template, unenforced=_unenforced_cells(row, draft))
             twins = [other for _, other in found if other.key == template.key]
             if all(
@@ -113,7 +118,8 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
     typed = (template.required_classes for _, template in found if template.required_classes)
     classes = tuple(iri for kind, iri in targets if kind == "class") if targets else next(typed, ())
     for row, template in found:
-        lint_template(template, classes, row, draft)
+        if not template.is_off:
+            lint_template(template, classes, row, draft)
     term = draft.element_set.definitions.get(classes[0]) if len(classes) == 1 else None
     if not labels and term and squeezed(term.name) == squeezed(name) and "nl" in term.labels:
         labels = {"en": name, "nl": term.labels["nl"].capitalize()}

@@ -2,22 +2,26 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from keur.profiles.outline import Obligation, Severity
+from keur.profiles.outline import Severity
 from keur.profiles.tables.draft import squeezed
+from keur.profiles.tables.obligations import WRITTEN, Stated, stated_in
 from keur.profiles.tables.restrictions import items, restriction_in, unquoted
-from keur.profiles.tables.row_reader import RowReader
+from keur.profiles.tables.row_reader import RowReader, is_flag
 from keur.profiles.tables.templates import METHODS, Clause, Template
 from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely
 from keur.vocabulary.termlists import TermList
 
-_OBLIGATIONS: dict[str, Obligation] = {"M": "M", "MA": "MA", "O": "O"}
 _SEVERITIES: dict[str, Severity] = {
     "Violation": "violation",
     "Warning": "warning",
     "Info": "warning",
     "error": "violation",
+    "overtreding": "violation",
+    "fout": "violation",
+    "waarschuwing": "warning",
 }
 _NODE_TYPES: dict[str, tuple[Kind, ...]] = {
     "IRI": ("iri",),
@@ -75,6 +79,13 @@ class Cells(RowReader):
         iris = self.terms("propertyID")
         if not iris:
             return None
+        if self.stated_obligation() != "off":
+            return self._template(iris)
+        # What is wrong with a rule that does not run is no reason to refuse the profile.
+        unheard = Cells(self.row, replace(self.draft, problems=[]))
+        return replace(unheard._template(iris), is_off=True)
+
+    def _template(self, iris: tuple[str, ...]) -> Template:
         restriction = restriction_in(self, is_type_row=iris == (TYPE,))
         names_classes = (
             iris == (TYPE,) and restriction is not None and restriction.kind == "picklist"
@@ -103,7 +114,7 @@ class Cells(RowReader):
             restriction=None if names_classes else restriction,
             required_classes=tuple(map(self.draft.element_set.canonical, classes)),
             authorities=self.iris("authorities"),
-            severity=next(iter(self.choices("severity", _SEVERITIES)), "violation"),
+            severity=self.severity() or "violation",
             warn_only=self.choices("warnOnly", {check: check for check in _SOFTENED_CHECKS}),
             flagged=tuple(items(self.row["flagValues"])),
             may_be_empty=bool(self.flag("mayBeEmpty")),
@@ -179,14 +190,39 @@ class Cells(RowReader):
             self.two_readings("appliesIf", f"… = …|{last}", f"{last} > 0")
         return tuple(found)
 
-    def obligation(self, column: str) -> Obligation | None:
-        return next(iter(self.choices(column, _OBLIGATIONS)), None)
+    def severity(self) -> Severity | None:
+        return next(iter(self.choices("severity", _SEVERITIES)), None)
+
+    def obligation(self, column: str) -> Stated | None:
+        if stated := stated_in(self.row[column]):
+            return stated
+        if self.row[column].upper() == "R":
+            self.two_readings(column, "Required", "Recommended")
+            return None
+        return next(iter(self.choices(column, {text: key for key, text in WRITTEN.items()})), None)
+
+    def stated_obligation(self) -> Stated | None:
+        """Sheets also write the words under the heading `mandatory`, and yes under `obligation`."""
+        if is_flag(self.row["obligation"]):
+            return "M" if self.flag("obligation") else "O"
+        return self.obligation("obligation") or stated_in(self.row["mandatory"])
+
+    def is_mandatory(self) -> bool | None:
+        stated = stated_in(self.row["mandatory"])
+        return stated == "M" if stated else self.flag("mandatory")
+
+    def asks_something(self) -> bool:
+        """Whether the row holds more than what a spreadsheet fills into its empty rows."""
+        stated = {stated_in(self.row[column]) for column in ("obligation", "mandatory")}
+        is_needed = is_flag(self.row["mandatory"]) and self.flag("mandatory")
+        values = (self.row[column] for column in ("valueConstraint", "scheme", "valueShape"))
+        return "off" not in stated and bool(is_needed or stated & {"M", "R"} or any(values))
 
     def _counts(self, has_maximum: bool) -> dict[str, Any]:
         """Where the row contradicts itself, the milder reading holds, so no good record is
         accused.
         """
-        obligation, mandatory = self.obligation("obligation"), self.flag("mandatory")
+        obligation, mandatory = self.stated_obligation(), self.is_mandatory()
         least, most, repeatable = (
             self.count("minCount"),
             self.count("maxCount"),
@@ -194,20 +230,22 @@ class Cells(RowReader):
         )
         says_mandatory = {"obligation": obligation and obligation == "M", "mandatory": mandatory}
         # "At least one, if applicable" is no contradiction.
-        if least is not None and not (least and obligation == "MA"):
+        if least is not None and not (least and obligation in ("MA", "R")):
             says_mandatory["minCount"] = least > 0
         says_single = {
             "repeatable": None if repeatable is None else not repeatable,
             "maxCount": most and most == 1,
         }
         if self._is_contradictory(says_mandatory):
-            obligation = "MA" if obligation == "MA" else "O"
+            obligation = obligation if obligation in ("MA", "R") else "O"
         if self._is_contradictory(says_single):
             most = None if most == 1 else most
         elif repeatable is False:
             most = 1
-        if most == 0 and (least or "M" in self.row["obligation"]):
+        if most == 0 and (least or self.stated_obligation() in ("M", "MA", "R")):
             self.two_readings("maxCount", "0", ">1")
+        if obligation == "off":
+            obligation = "O"
         return {
             "obligation": obligation or ("M" if mandatory or least else "O"),
             "minimum": least or 1,

@@ -2,6 +2,8 @@
 
 from difflib import get_close_matches
 
+from keur.profiles.model import Level
+from keur.profiles.tables.cells import Cells
 from keur.profiles.tables.draft import COLUMNS, Draft, Row, squeezed
 from keur.profiles.tables.sheets import Sheet
 
@@ -62,7 +64,8 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
             draft.report("note", row, "no_shape_id", shape=shape)
         about_shape = (name.startswith(_ABOUT_SHAPE) for name in row.cells)
         if not row["propertyID"] and "propertyID" in columns and not all(about_shape):
-            draft.report("unenforced" if row.asks_something else "warning", row, "no_property")
+            level: Level = "unenforced" if Cells(row, draft).asks_something() else "warning"
+            draft.report(level, row, "no_property")
         row.cells["shapeID"] = shape
         draft.rows.append(row)
 

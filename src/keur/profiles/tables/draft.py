@@ -61,12 +61,6 @@ class Row:
     def __getitem__(self, column: str) -> str:
         return self.cells.get(column, "")
 
-    @property
-    def asks_something(self) -> bool:
-        """Whether it holds more than what a spreadsheet fills into its empty rows."""
-        is_needed = self["mandatory"].lower() in ("true", "yes", "1") or self["obligation"] == "M"
-        return is_needed or any(map(self.__getitem__, ("valueConstraint", "scheme", "valueShape")))
-
     def labels(self, column: str) -> dict[str, str]:
         """The column's text as English, and that of `column@nl` and the like."""
         return {
@@ -105,17 +99,25 @@ class Draft:
     def rda_class(self, name: str) -> str:
         """Several element sets have a Work; tables that name a class in words are about RDA's."""
         terms = (self.element_set.definitions[iri] for iri in self.element_set.classes)
-        named = [
-            term.iri
-            for term in terms
-            if squeezed(name) in (squeezed(term.name), squeezed(term.name) + "s")
-        ]
+        named = [term.iri for term in terms if squeezed(name) in names_of_class(term)]
         return next((iri for iri in named if iri.startswith(self.prefixes["rdac"])), "")
 
     def report(self, level: Level, row: Row, key: str, /, **parameters: Parameter) -> None:
+        if isinstance(text := parameters.get("text"), str):
+            # A cell may have several lines, and a problem must keep to one.
+            parameters["text"] = " ".join(text.splitlines())
         problem = Problem(level, row.file, row.number, Message(f"profile.{key}", parameters))
         if problem not in self.problems:
             self.problems.append(problem)
+
+
+def names_of_class(term: Definition) -> set[str]:
+    """Its name and labels, squeezed, in the singular and in the plural of English and Dutch."""
+    names = {squeezed(each) for each in (term.name, *term.labels.values())}
+    if term.name == "Item":
+        # Dutch librarians know it by this word, though the registry translates it as "item".
+        names |= {"exemplaar", "exemplaren"}
+    return names | {name + ending for name in names for ending in ("s", "en")}
 
 
 def squeezed(text: str) -> str:

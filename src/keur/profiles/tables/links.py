@@ -1,6 +1,7 @@
 """How a table's shapes point at each other, and so which records each has."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Shape, Template, alternatives
@@ -12,7 +13,11 @@ from keur.sparql.targets import InstancesOf, Named, SubjectsOf, Target, Targets,
 class Links:
     def __init__(self, shapes: Sequence[Shape], spelling: Spelling) -> None:
         self._shapes, self._spelling = {shape.name: shape for shape in shapes}, spelling
-        self._reach = {name: set(reached([name], shapes)) for name in self._shapes}
+        checked = [
+            replace(shape, templates=tuple(row for row in shape.templates if not row.is_off))
+            for shape in shapes
+        ]
+        self._reach = {name: set(reached([name], checked)) for name in self._shapes}
 
     def is_start(self, shape: Shape) -> bool:
         """No other shape points to it, unless it points back."""

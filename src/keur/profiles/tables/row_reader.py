@@ -13,6 +13,10 @@ _NO = ("false", "no", "n", "0", "nee", "onwaar", "f", "falsch", "faux", "usann",
 _FLAGS = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 
 
+def is_flag(text: str) -> bool:
+    return text.lower().removesuffix(".0") in _FLAGS
+
+
 class RowReader:
     def __init__(self, row: Row, draft: Draft) -> None:
         self.row = row

@@ -139,7 +139,7 @@ class Rules:
         )
 
     def _of_counts(self, shape: Shape, rows: list[Template]) -> Iterator[Rule]:
-        if mandatory := [row for row in rows if row.obligation == "M"]:
+        if mandatory := [row for row in rows if row.obligation in ("M", "R")]:
             row = min(mandatory, key=lambda each: (each.severity_of("missing"), -each.minimum))
             more = [row.minimum] if row.minimum > 1 else []
             rule = self._rule(
@@ -150,7 +150,9 @@ class Rules:
                 row.required_classes,
                 *more,
             )
-            key = "too_few" if more else ""
+            key = "wanted" if row.obligation == "R" else ""
+            if more:
+                key = "too_few"
             if row.required_classes:
                 key = "missing_class"
             yield replace(rule, words=replace(rule.words, key=key))
@@ -270,6 +272,8 @@ class Rules:
             members = [rows[0] for rows in shape.elements if rows[0].group == group]
             rows = [row for row in shape.templates if row.group == group and not row.applies_if]
             if members and all(row.obligation != "M" for row in rows):
+                # A record with an element that is off has one of the group all the same.
+                members += {row.key: row for row in rows if row.is_off}.values()
                 present = self._spelling.present([name for row in members for name in row.iris])
                 words = Words(
                     details={"members": either(translated(row.labels) for row in members)}

@@ -79,6 +79,9 @@ class Template:
     differs_from: str = ""
     not_after: str = ""
     remark: dict[str, str] = field(default_factory=dict)
+    is_off: bool = False
+    """It makes no rule. It stays among the rows, so that a closed shape still allows the element,
+    and the row of a broader element does not take over its values."""
     unenforced: tuple[tuple[str, str], ...] = field(default=(), compare=False)
     """Where keur cannot run the row's rule, its cells as they were written."""
 
@@ -115,7 +118,8 @@ class Template:
         return bool(self.term_list or self.string_scheme or kind in LISTS)
 
     def severity_of(self, check: str) -> Severity:
-        return "warning" if check in self.warn_only else self.severity
+        is_wish = check == "missing" and self.obligation == "R"
+        return "warning" if is_wish or check in self.warn_only else self.severity
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ class Shape:
     def elements(self) -> list[list[Template]]:
         """The rows on each property. An `rdf:type` row that names classes stands alone."""
         found: dict[tuple[str, tuple[str, ...]], list[Template]] = {}
-        for template in self.templates:
+        for template in (each for each in self.templates if not each.is_off):
             found.setdefault((template.key, template.required_classes), []).append(template)
         return list(found.values())
 

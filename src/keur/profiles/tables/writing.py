@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from keur.profiles import prefixes
 from keur.profiles.tables.draft import COLUMNS
+from keur.profiles.tables.obligations import WRITTEN
 from keur.profiles.tables.templates import STRING_SCHEMES, Shape, Template
 from keur.rdf import abbreviate
 from keur.vocabulary.elementset import ElementSet
@@ -67,7 +68,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "groupObligation": "M" if row.group in shape.mandatory_groups else "",
         "propertyID": _short(row.iris),
         **_labels("propertyLabel", {"en": row.name} | own),
-        "obligation": row.obligation,
+        "obligation": WRITTEN["off" if row.is_off else row.obligation],
         "mandatory": str(row.obligation == "M").upper(),
         "repeatable": str(row.maximum != 1).upper(),
         "minCount": str(row.minimum) if row.minimum > 1 else "",
