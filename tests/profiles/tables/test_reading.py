@@ -217,3 +217,20 @@ def test_a_bound_may_be_a_date_or_a_time(datatype, bound, early, late):
         for name, text in values.items()
     )
     assert [each.value for each in run(turtle(data), profile).findings()] == [early]
+
+
+@pytest.mark.parametrize(
+    "dutch",
+    [
+        "Entiteit;CURIE;Verplichting;Herhaalbaar;Toelichting\nWerk;rdaw:P10088;verplicht;nee;\n"
+        "Exemplaren;rdai:P40001;aanbevolen;ja;Een, twee, drie, vier, vijf, zes\n",
+        "Entiteit,Element,Verplicht,Max.\nWerk,rdaw:P10088,ja,1\nItem,rdai:P40001,gewenst,n\n",
+        "Entity,Property,Obligation,Repeatable\nWork,rdaw:P10088,must,no\nItem,rdai:P40001,should,\n",
+    ],
+)
+def test_headings_and_entities_in_dutch_and_in_everyday_words(dutch):
+    data = turtle(':w a rdac:C10001 ; rdaw:P10088 "a", "b" . :v a rdac:C10001 . :i a rdac:C10003 .')
+    checked = run(data, write("profiel.csv", dutch))
+    assert found(checked) == {(":w", "rdaw:P10088", "too_many"), (":v", "rdaw:P10088", "missing")}
+    assert found(checked, "warning") == {(":i", "rdai:P40001", "missing")}
+    assert load_profile("profiel.csv").described("warning", "unenforced") == []

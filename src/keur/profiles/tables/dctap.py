@@ -1,30 +1,21 @@
 """Reads DCTAP sheets and their prefix tables."""
 
+from collections.abc import Iterator
 from difflib import get_close_matches
 
 from keur.profiles.model import Level
 from keur.profiles.tables.cells import Cells
-from keur.profiles.tables.draft import COLUMNS, Draft, Row, squeezed
+from keur.profiles.tables.draft import Draft, Row, squeezed
+from keur.profiles.tables.headings import DUTCH, ENGLISH, EVERYDAY
 from keur.profiles.tables.sheets import Sheet
 
-_COLUMN_BY_HEADING = {squeezed(column): column for column in COLUMNS} | {
-    "constraint": "valueConstraint",
-    "constrainttype": "valueConstraintType",
-    "targetclass": "target",
-    "required": "mandatory",
-    "ignoredproperties": "ignoreProps",
-    **dict.fromkeys(["min", "minoccur", "minoccurs"], "minCount"),
-    **dict.fromkeys(["max", "maxoccur", "maxoccurs"], "maxCount"),
-    **dict.fromkeys(["notes", "comment", "comments", "remark", "remarks"], "note"),
-}
 _RULE_COLUMNS = [
-    heading
-    for heading, column in _COLUMN_BY_HEADING.items()
-    if not column.endswith(("Label", "note", "ID"))
+    heading for heading, column in ENGLISH.items() if not column.endswith(("Label", "note", "ID"))
 ]
 _REMARKS = ("note", "comment", "description", "definition", "example", "opm", "remark")
 _ABOUT_SHAPE = ("shape", "target", "group", "closed", "ignoreProps", "note")
-_NAMESPACE_HEADINGS = ("namespace", "uri", "iri", "namespaceuri", "namespaceiri")
+_TELLING_COLUMNS = {"target", "obligation", "mandatory", "repeatable", "minCount", "maxCount"}
+_NAMESPACE_HEADINGS = ("namespace", "naamruimte", "uri", "iri", "namespaceuri", "namespaceiri")
 
 
 def read_dctap(sheet: Sheet, draft: Draft) -> bool:
@@ -34,20 +25,78 @@ def read_dctap(sheet: Sheet, draft: Draft) -> bool:
         if "propertyid" in headings or {"shapeid", "target"} <= set(headings):
             _read_rows(sheet, number, draft)
             return True
-        stems = [heading for heading in headings if heading in _NAMESPACE_HEADINGS]
-        if "prefix" in headings and stems:
-            for row in sheet.rows[number:]:
-                entry = dict(zip(headings, row, strict=False))
-                if stem := entry.get(stems[0]):
-                    draft.prefixes[entry.get("prefix", "").rstrip(":")] = stem.strip("<>")
+        if read_prefixes(sheet, number, draft):
             return True
     return False
 
 
-def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
+def read_prefixes(sheet: Sheet, number: int, draft: Draft) -> bool:
+    """Add the prefixes under this row, if it is the header of a prefix table."""
+    headings = [squeezed(cell) for cell in sheet.rows[number - 1]]
+    stems = [heading for heading in headings if heading in _NAMESPACE_HEADINGS]
+    if "prefix" not in headings or not stems:
+        return False
+    for row in sheet.rows[number:]:
+        entry = dict(zip(headings, row, strict=False))
+        if stem := entry.get(stems[0]):
+            draft.prefixes[entry.get("prefix", "").rstrip(":")] = stem.strip("<>")
+    return True
+
+
+def read_in_everyday_words(sheet: Sheet, draft: Draft) -> bool:
+    """Add the rows of a sheet with headings such as Entity and Element, if its elements are IRIs.
+
+    A workbook may have other sheets with such headings, that only explain.
+    """
+    if not (number := header_number(sheet)):
+        return False
+    columns = columns_of(sheet.rows[number - 1])
+    elements = (
+        cell
+        for cells in sheet.rows[number:]
+        for column, cell in zip(columns, cells, strict=False)
+        if column == "propertyID"
+    )
+    has_rules = not _TELLING_COLUMNS.isdisjoint(columns)
+    if is_table := has_rules and any(map(draft.expanded, elements)):
+        _read_rows(sheet, number, draft)
+    return is_table
+
+
+def header_number(sheet: Sheet) -> int:
+    """The first row that has a heading for the element and one for something else, or else 0."""
+    for number, cells in enumerate(sheet.rows, start=1):
+        columns = set(filter(None, columns_of(cells)))
+        if len(columns) > 1 and ("propertyID" in columns or {"shapeID", "target"} <= columns):
+            return number
+    return 0
+
+
+def columns_of(header: list[str]) -> list[str]:
+    """The column under each heading, with its language if it has one, or else nothing."""
+    names = [squeezed(heading.partition("@")[0]) for heading in header]
+    vocabularies = [ENGLISH, DUTCH] if "propertyid" in names else [ENGLISH, DUTCH, EVERYDAY]
+    columns = [""] * len(header)
+    for known in vocabularies:
+        # A second choice of words does not take a column that has its own heading too.
+        taken = set(columns) - {"note"}
+        for index, name in enumerate(names):
+            if not columns[index] and known.get(name, "") not in taken:
+                columns[index] = known.get(name, "")
+    if "label" in names and "propertyID" not in columns:
+        columns[names.index("label")] = "shapeLabel"
+    languages = (heading.partition("@")[2].strip().lower() for heading in header)
+    return [
+        f"{column}@{language}" if column and language else column
+        for column, language in zip(columns, languages, strict=True)
+    ]
+
+
+def rows_under(sheet: Sheet, header_number: int, draft: Draft) -> Iterator[Row]:
+    """The rows with more than a note, as they were written."""
     header = sheet.rows[header_number - 1]
-    columns = _columns(header, Row(sheet.file, header_number, {}), draft)
-    shape = ""
+    columns = columns_of(header)
+    _report_odd_headings(header, columns, Row(sheet.file, header_number, {}), draft)
     for number, cells in enumerate(sheet.rows[header_number:], start=header_number + 1):
         row = Row(sheet.file, number, {})
         for column, cell in zip(columns, cells, strict=False):
@@ -55,8 +104,13 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
                 row.cells.setdefault(column, cell)
         if any(cells[len(columns) :]):
             draft.report("warning", row, "extra_cells")
-        if row.cells.keys() <= {"note"} or cells == header:
-            continue
+        if row.cells.keys() - {"note"} and cells != header:
+            yield row
+
+
+def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
+    columns, shape = columns_of(sheet.rows[header_number - 1]), ""
+    for row in rows_under(sheet, header_number, draft):
         if row["shapeID"]:
             shape = row["shapeID"]
         elif not shape or ("shapeID" not in columns and row["shapeLabel"]):
@@ -70,23 +124,16 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
         draft.rows.append(row)
 
 
-def _columns(header: list[str], place: Row, draft: Draft) -> list[str]:
-    columns: list[str] = []
-    for heading in header:
-        name, mark, language = heading.partition("@")
-        column = _COLUMN_BY_HEADING.get(squeezed(name), "")
-        if squeezed(name) == "label" and "propertyid" not in map(squeezed, header):
-            column = "shapeLabel"
+def _report_odd_headings(header: list[str], columns: list[str], place: Row, draft: Draft) -> None:
+    for index, (heading, column) in enumerate(zip(header, columns, strict=True)):
+        name = heading.partition("@")[0]
         if column:
-            column += mark + language.strip().lower()
-            if column in columns and column != "note":
+            if column in columns[:index] and column != "note":
                 draft.report("warning", place, "duplicate_column", column=column)
         elif heading and not squeezed(name).startswith(_REMARKS):
             # A heading that is nearly one of keur's was meant to hold rules.
             if near := get_close_matches(squeezed(name), _RULE_COLUMNS, n=1, cutoff=0.88):
-                meant = _COLUMN_BY_HEADING[near[0]]
+                meant = ENGLISH[near[0]]
                 draft.report("unenforced", place, "misspelt_column", text=heading, near=meant)
             else:
                 draft.report("warning", place, "unknown_column", column=heading)
-        columns.append(column)
-    return columns

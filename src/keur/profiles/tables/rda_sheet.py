@@ -3,6 +3,7 @@
 import re
 
 from keur.profiles.tables.draft import Draft, Row, squeezed
+from keur.profiles.tables.headings import DUTCH
 from keur.profiles.tables.sheets import Sheet
 
 _HEADINGS = {
@@ -21,18 +22,19 @@ _HEADINGS = {
     "note": r"(note|remark|comment).*",
     "appliesIf": r"appliesif",
     "unique": r"unique",
+    "uniqueLang": r"uniquelang",
+    "notAfter": r"notafter",
     "severity": r"severity",
 }
-_NONE = ("", "na", "none")
+_TELLING_COLUMNS = {"shapeID", "minCount", "maxCount", "obligation"}
+_NONE = ("", "na", "none", "nvt", "geen")
 
 
 def read_rda_sheet(sheet: Sheet, draft: Draft) -> bool:
     """Add the sheet's rows to the draft. Return whether it is such a sheet."""
     for number, header in enumerate(sheet.rows, start=1):
         columns = [_column(cell) for cell in header]
-        if "propertyID" in columns and {"shapeID", "minCount", "maxCount", "obligation"} & set(
-            columns
-        ):
+        if "propertyID" in columns and not _TELLING_COLUMNS.isdisjoint(columns):
             if others := [
                 cell for cell, column in zip(header, columns, strict=True) if cell and not column
             ]:
@@ -47,9 +49,9 @@ def read_rda_sheet(sheet: Sheet, draft: Draft) -> bool:
 
 
 def _column(heading: str) -> str:
-    return next(
-        (name for name, form in _HEADINGS.items() if re.fullmatch(form, squeezed(heading))), ""
-    )
+    english = (name for name, form in _HEADINGS.items() if re.fullmatch(form, squeezed(heading)))
+    dutch = DUTCH.get(squeezed(heading), "")
+    return next(english, dutch if dutch in _HEADINGS else "")
 
 
 def _read_row(row: Row, columns: list[str], cells: list[str], title: str, draft: Draft) -> None:

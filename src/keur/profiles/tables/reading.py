@@ -9,7 +9,7 @@ from keur.profiles import builtin, prefixes
 from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.assemble import assemble
-from keur.profiles.tables.dctap import read_dctap
+from keur.profiles.tables.dctap import read_dctap, read_in_everyday_words
 from keur.profiles.tables.draft import Draft, Row
 from keur.profiles.tables.published import read_published
 from keur.profiles.tables.rda_sheet import read_rda_sheet
@@ -18,6 +18,7 @@ from keur.vocabulary.reading import Statements, read_element_set, read_term_list
 from keur.vocabulary.termlists import LANGUAGES
 
 MARKDOWN = {".md", ".markdown", ".html"}
+_READERS = (read_dctap, read_rda_sheet, read_in_everyday_words)
 
 
 def read_tables(
@@ -61,7 +62,7 @@ def _read_table(file: Path, draft: Draft) -> bool:
     if file.suffix.lower() in MARKDOWN:
         return read_published(file, draft)
     found = {
-        each.file: read_dctap(each, draft) or read_rda_sheet(each, draft)
+        each.file: any(read(each, draft) for read in _READERS)
         for each in sheets.read_sheets(file)
         if any(map(any, each.rows))
     }

@@ -15,7 +15,10 @@ from keur.files import limits
 from keur.files.text import read_small, read_text
 
 SUFFIXES = {".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm"}
-_HEADINGS = re.compile(r"property[ _-]?id|namespace|shape[ _-]?id|curie|m/ma/o", re.IGNORECASE)
+_HEADINGS = re.compile(
+    r"property[ _-]?id|namespace|shape[ _-]?id|curie|m/ma/o|obligation|verplichting|entiteit",
+    re.IGNORECASE,
+)
 _END = "end"
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
