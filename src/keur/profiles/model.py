@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from pathlib import PurePath
+from textwrap import shorten
 from typing import Literal
 
 from keur.constraints.base import AnyConstraint
@@ -129,9 +130,11 @@ def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
     """The first problem of each kind in full, with the number of others and a few of their
     places.
     """
-    kinds: dict[str, list[Problem]] = defaultdict(list)
+    kinds: dict[tuple[str, object], list[Problem]] = defaultdict(list)
     for each in problems:
-        kinds[each.message.key].append(each)
+        # The remedy for a cell depends on its column.
+        column = each.level == "error" and each.message.parameters.get("column")
+        kinds[each.message.key, column].append(each)
     for first, *others in kinds.values():
         if not others:
             yield first.described()
@@ -144,8 +147,11 @@ def _once_per_kind(problems: Iterable[Problem]) -> Iterator[Message]:
 
 def _example(problem: Problem) -> str:
     place = str(problem.place or problem.file)
-    term = problem.message.parameters.get("term") or problem.message.parameters.get("column")
-    return f"{place} ({term})" if term else place
+    named = problem.message.parameters
+    term = next((named[key] for key in ("term", "text", "column") if named.get(key)), "")
+    if term and named.get("near"):
+        term = f"{term} → {named['near']}"
+    return f"{place} ({shorten(str(term), 70, placeholder='…')})" if term else place
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ from pathlib import Path
 from keur.errors import KeurError, reason
 from keur.files.formats import SYNTAX_BY_SUFFIX, syntax_of
 from keur.files.text import opening
+from keur.messages import message
 from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
@@ -19,6 +20,8 @@ from keur.stores.network import ANYWHERE, Network
 from keur.system.disk import temporary_folder
 
 _TABLES = {*sheets.SUFFIXES, *MARKDOWN}
+_MOST_KINDS = 20
+"""Of errors in a refusal, so that it fits on one screen."""
 
 
 def load_profile(
@@ -29,8 +32,11 @@ def load_profile(
 ) -> Profile:
     """Reads a profile, and refuses one with errors."""
     profile = read_profile(named, vocabularies, imports, network)
-    if errors := tuple(each.described() for each in profile.problems if each.level == "error"):
-        raise KeurError("profile.refused", count=len(errors), problems=errors)
+    if kinds := profile.described("error"):
+        if len(kinds) > _MOST_KINDS + 1:
+            kinds[_MOST_KINDS:] = [message("profile.more_kinds", count=len(kinds) - _MOST_KINDS)]
+        count = sum(each.level == "error" for each in profile.problems)
+        raise KeurError("profile.refused", count=count, problems=tuple(kinds))
     return profile
 
 

@@ -9,7 +9,7 @@ import pytest
 from keur.errors import KeurError
 from keur.profiles import builtin
 from keur.profiles.reading import load_profile, read_profile
-from tests.support import BOOKS, HOSTILE, ROOT, command, found, rows, run, turtle, write
+from tests.support import BOOKS, HOSTILE, ROOT, command, found, in_process, rows, run, turtle, write
 
 PLAIN = BOOKS.replace("title", "titél")
 
@@ -234,3 +234,23 @@ def test_headings_and_entities_in_dutch_and_in_everyday_words(dutch):
     assert found(checked) == {(":w", "rdaw:P10088", "too_many"), (":v", "rdaw:P10088", "missing")}
     assert found(checked, "warning") == {(":i", "rdai:P40001", "missing")}
     assert load_profile("profiel.csv").described("warning", "unenforced") == []
+
+
+def test_a_refusal_gives_each_kind_of_error_once_and_lint_gives_all(capfd):
+    columns = ["mandatory", "repeatable", "closed", "ordered", "segment", "mayBeEmpty", "unique"]
+    columns += ["namesRecord", "uniqueLang", "minCount", "maxCount", "severity", "holds", "range"]
+    columns += ["obligation", "valueNodeType", "valueDataType", "recordingMethod", "warnOnly"]
+    columns += ["notAfter", "differsFrom", "authorities", "targetType", "groupObligation"]
+    cells = ',"see\nabove"' * len(columns)
+    lines = (f"Book,sdo:Book,sdo:p{number}{cells}\n" for number in range(30))
+    table = write("table.csv", f"shapeID,target,propertyID,{','.join(columns)}\n" + "".join(lines))
+    errors = [each for each in read_profile(table).problems if each.level == "error"]
+    assert in_process("check", turtle(":a a sdo:Book ."), "--profile", table) == 2
+    refusal = capfd.readouterr().err.splitlines()
+    assert len(refusal) <= 25 < 700 < len(errors)
+    assert f"It has {len(errors):,} errors" in refusal[0]
+    assert sum('repeatable cannot be "see above"' in line for line in refusal) <= 1
+    assert "More of this kind: 29" in "".join(refusal)
+    assert "more kinds of error" in refusal[-1]
+    assert in_process("profile", "lint", table) == 2
+    assert capfd.readouterr().out.count("error: ") == len(errors)
