@@ -10,6 +10,7 @@ from keur.files.formats import SYNTAX_BY_SUFFIX, syntax_of
 from keur.files.text import opening
 from keur.messages import message
 from keur.profiles import builtin
+from keur.profiles.foreign import foreign_files
 from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.reading import MARKDOWN, read_tables
@@ -101,17 +102,27 @@ def _read(
     except OSError as error:
         raise KeurError("file.unreadable", file=str(error.filename), cause=reason(error)) from None
     tables = [file for file in files if file not in graphs]
-    if graphs and not any(
-        file in paths or file.suffix.lower() not in {*MARKDOWN, ".txt"} or "kenmerken" in file.name
-        for file in tables
-    ):
-        from keur.profiles.shacl.reading import read_shapes
+    try:
+        if graphs and not any(_counts_as_table(file, paths) for file in tables):
+            from keur.profiles.shacl.reading import read_shapes
 
-        profile = read_shapes(name, graphs, given, imports.fetch if imports else None)
-    else:
-        profile = read_tables(name, tables, [*graphs, *given], paths)
+            profile = read_shapes(name, graphs, given, imports.fetch if imports else None)
+        else:
+            profile = read_tables(name, tables, [*graphs, *given], paths)
+    except KeurError:
+        if not (foreign := tuple(foreign_files(files))):
+            raise
+        return Profile(name, (), {}, foreign)
+    if profile.described("error") and (foreign := tuple(foreign_files(files))):
+        return Profile(name, (), {}, foreign)
     read = tuple(str(each.absolute()) for each in (*files, *given))
     return replace(profile, files=read)
+
+
+def _counts_as_table(file: Path, named: Sequence[Path]) -> bool:
+    """A document that merely lies in a folder of shapes does not."""
+    is_document = file.suffix.lower() in {*MARKDOWN, ".txt"} and "kenmerken" not in file.name
+    return file in named or not is_document
 
 
 def _is_rdf(file: Path) -> bool:
