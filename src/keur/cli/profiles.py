@@ -1,5 +1,7 @@
 """`keur profile`."""
 
+import csv
+import io
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +18,7 @@ from keur.profiles import builtin
 from keur.profiles.builtin import DEFAULT_PROFILE
 from keur.profiles.model import Profile
 from keur.profiles.reading import load_profile, read_profile
+from keur.profiles.tables.sheets import write_workbook
 from keur.runs.options import OF_THE_SOURCE, job_from
 from keur.sources.imports import Imports
 from keur.system.disk import replacing
@@ -59,7 +62,7 @@ def draft(
     with terminal.progress_bar() as report:
         rows, notes = draft_profile(source, place, language, report, terminal.keep_until_exit)
     with terminal.output(output) as file:
-        if output.lower().endswith(".xlsx"):
+        if _is_workbook(output):
             table.as_workbook(rows, file)
         else:
             table.as_csv(rows, file, separator)
@@ -104,13 +107,16 @@ def convert(
     language: options.Language = "en",
     separator: options.Separator = ",",
 ) -> None:
-    """Write a profile as a DCTAP table, to edit in a spreadsheet."""
+    """Write a profile as a DCTAP table: CSV, or a workbook if the output ends in .xlsx."""
     profile = _loaded(named, given, output)
     if not profile.as_table:
         raise KeurError("command.no_table")
     text = profile.as_table(separator)
     with terminal.output(output) as file:
-        file.write(text.encode("utf-8-sig"))
+        if _is_workbook(output):
+            write_workbook(list(csv.reader(io.StringIO(text), delimiter=separator)), file)
+        else:
+            file.write(text.encode("utf-8-sig"))
 
 
 @app.command()
@@ -159,6 +165,10 @@ def queries(
         with replacing(output / f"{name}.rq") as file:
             file.write(query.encode())
     terminal.show(say(language, "command.wrote_queries", count=len(taken), folder=str(output)))
+
+
+def _is_workbook(output: str) -> bool:
+    return output.lower().endswith(".xlsx")
 
 
 def _read(reader: Callable[..., Profile], named: list[str] | None, given: options.Given) -> Profile:

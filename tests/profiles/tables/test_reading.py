@@ -254,3 +254,9 @@ def test_a_refusal_gives_each_kind_of_error_once_and_lint_gives_all(capfd):
     assert "more kinds of error" in refusal[-1]
     assert in_process("profile", "lint", table) == 2
     assert capfd.readouterr().out.count("error: ") == len(errors)
+
+
+def test_a_profile_is_converted_to_a_workbook():
+    assert in_process("profile", "convert", "rdanl", "-o", "mine.XLSX") == 0
+    assert openpyxl.load_workbook("mine.XLSX").active["A1"].value == "shapeID"
+    assert meaning(load_profile("mine.XLSX")) == meaning(load_profile("rdanl"))

@@ -6,9 +6,9 @@ import re
 import unicodedata
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from keur.errors import KeurError, reason
 from keur.files import limits
@@ -20,6 +20,7 @@ _HEADINGS = re.compile(
     re.IGNORECASE,
 )
 _END = "end"
+_WIDEST_COLUMN = 80
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -40,6 +41,19 @@ def read_sheets(path: Path) -> list[Sheet]:
     # openpyxl has no error class of its own for a damaged workbook.
     except (csv.Error, zipfile.BadZipFile, KeyError, ValueError, SyntaxError, OSError) as error:
         raise KeurError("profile.unreadable_sheet", file=str(path), cause=reason(error)) from None
+
+
+def write_workbook(rows: Sequence[Sequence[str]], file: BinaryIO) -> None:
+    """The first row is the header. Every cell is text, so that none is run as a formula."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        sheet, bold = book.add_worksheet("Profile"), book.add_format({"bold": True})
+        sheet.freeze_panes(1, 0)
+        for column, cells in enumerate(zip(*rows, strict=True)):
+            sheet.set_column(column, column, min(max(map(len, cells)) + 2, _WIDEST_COLUMN))
+            for index, cell in enumerate(cells):
+                sheet.write_string(index, column, cell, None if index else bold)
 
 
 def clean(cell: str) -> str:
