@@ -103,11 +103,59 @@ def test_the_spellings_of_an_element_make_one_row():
     # Nearly every publication has a publisher, so the draft asks for one.
     assert {check for _, check in violations(data, "draft.csv")} <= {"missing"}
 
-    def test_untyped_records_get_the_class_of_their_elements():
-        data = turtle(':m <http://rdaregistry.info/Elements/m/P30156> "Title" .')
-        assert [row["shapeID"] for row in rows(Path(drafted(data)).read_bytes())] == [
-            "Manifestation"
-        ]
+
+def test_untyped_records_get_the_class_of_their_elements():
+    data = turtle(':m <http://rdaregistry.info/Elements/m/P30156> "Title" .')
+    assert [row["shapeID"] for row in rows(Path(drafted(data)).read_bytes())] == ["Manifestation"]
+
+
+def thesaurus(*more):
+    concepts = (
+        f':c{n} a skos:Concept ; skos:prefLabel "Knot {n}"@en ; skos:notation "{n}" ; '
+        f"skos:inScheme :knots ; skos:broader :c{n // 2} ."
+        for n in range(1, 60)
+    )
+    top = ':c0 a skos:Concept ; skos:prefLabel "Knots"@en ; skos:notation "0" ; '
+    return turtle("\n".join([*concepts, top + "skos:topConceptOf :knots .", *more]))
+
+
+def test_a_translation_and_a_top_concept_are_no_faults():
+    data = thesaurus(
+        ':c1 skos:prefLabel "Knoop"@nl . :c2 skos:prefLabel "Hitch"@en . :c3 skos:notation "x"@nl .'
+    )
+    assert violations(data, drafted(data)) == {(EX + "c2", "repeated_language")}
+
+
+def test_a_rare_slip_of_a_common_property_gets_a_remark_and_no_row(capfd):
+    data = thesaurus(':c1 skos:prefLable "Reef"@en . :c2 skos:altLabel "Hitch"@en .')
+    table = {row["propertyID"]: row for row in rows(Path(drafted(data)).read_bytes())}
+    assert "skos:altLabel" in table
+    assert "skos:prefLable" not in table
+    assert "skos:prefLable" in table["skos:prefLabel"]["note"]
+    assert "skos:prefLable" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        '<http://www.rdaregistry.info/Elements/c/Clan> ; :name "x"',
+        "<http://www.rdaregistry.info/Elements/c/Clan>",
+        ':Odd ; <http://rdaregistry.info/Elements/w/P99999> "x" ; :name "x"',
+        ':Odd ; :when "2020"^^xsd:datetime',
+        ':Odd ; <local:name> "x" ; :when "2020"^^<local:year>',
+        '<local:Odd> ; :name "x"',
+    ],
+)
+def test_what_keur_would_refuse_is_left_out_and_named(odd, capfd):
+    data = turtle(f':o a {odd} . :b a sdo:Book ; sdo:name "B" ; sdo:about :o .')
+    checked = run(data, drafted(data))
+    assert (checked.status, checked.totals.offenders) == ("complete", {})
+    assert "Left out" in capfd.readouterr().err
+
+
+def test_data_that_leaves_no_rule_gets_no_draft():
+    assert in_process("profile", "draft", turtle(":a a sdo:Book ."), "-o", "draft.csv") == 2
+    assert not Path("draft.csv").exists()
 
 
 def test_data_without_classes_is_refused_and_an_input_is_never_overwritten():

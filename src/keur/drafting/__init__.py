@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from keur.drafting.rules import drafted_rows
+from keur.drafting.accepting import accepted
+from keur.drafting.rules import drafted_rows, slip_remarks
 from keur.drafting.table import Row
 from keur.drafting.usage import usage_of
 from keur.errors import KeurError
-from keur.messages import Message
+from keur.messages import Message, distinct
 from keur.profiles import builtin
 from keur.runs.workspace import Workspace
 from keur.sources.opening import copy_of, open_store
@@ -35,6 +36,10 @@ def draft_profile(
             classes, notes = usage_of(store)
         except UnstableBlankLabelsError:
             classes, notes = usage_of(copy_of(store, source, scratch))
-    if not classes:
-        raise KeurError("draft.no_classes", source=source.name)
-    return list(drafted_rows(classes, language)), [*store.notes, *notes]
+        if not classes:
+            raise KeurError("draft.no_classes", source=source.name)
+        rows, refused = accepted(list(drafted_rows(classes, language)), scratch)
+    if not any("propertyID" in row for row in rows):
+        raise KeurError("draft.no_properties", source=source.name)
+    slips = [remark for each in classes for use in each.properties for remark in slip_remarks(use)]
+    return rows, [*store.notes, *notes, *refused, *distinct(slips)]

@@ -10,7 +10,7 @@ from keur.drafting.usage import ClassUse, PropertyUse
 from keur.messages import Message, message
 from keur.profiles import builtin, prefixes
 from keur.profiles.tables.writing import NODE_TYPES
-from keur.rdf import RDF, XSD, Term, abbreviate, local_name
+from keur.rdf import RDF, SKOS, XSD, Term, abbreviate, local_name
 
 ENOUGH_TO_SPARE = 20
 """From this many records or values on, a rule may have exceptions."""
@@ -38,9 +38,10 @@ def drafted_rows(classes: Sequence[ClassUse], language: str) -> Iterator[Row]:
             yield about
         for use in each.properties:
             drafted = [
-                _obligation(use, each.records),
+                _obligation(use, each),
                 _repeatability(use),
                 *_of_values(use, shapes),
+                *(Drafted({}, remark) for remark in slip_remarks(use)),
             ]
             # A code such as P60313 is no label.
             label = "" if re.fullmatch(r"\w\d+", _label(use.iri)) else _label(use.iri)
@@ -54,12 +55,40 @@ def is_kept(part: int, whole: int) -> bool:
     return part >= whole or (whole >= ENOUGH_TO_SPARE and 100 * part >= PERCENT_KEEPING * whole)
 
 
-def _obligation(use: PropertyUse, records: int) -> Drafted:
-    cells = {"mandatory": str(is_kept(use.having, records)).upper()}
-    return Drafted(cells, message("draft.having", part=use.having, whole=records))
+def slip_remarks(use: PropertyUse) -> list[Message]:
+    return [
+        message("draft.slip", term=_short(name), count=records, meant=_short(use.iri))
+        for name, records in use.slips.items()
+    ]
+
+
+def _obligation(use: PropertyUse, owner: ClassUse) -> Drafted:
+    is_usual = is_kept(use.having, owner.records)
+    is_spared = is_usual and use.having < owner.records and _tops_may_lack(use, owner)
+    key = "draft.having_but_tops" if is_spared else "draft.having"
+    return Drafted(
+        {"mandatory": str(is_usual and not is_spared).upper()},
+        message(key, part=use.having, whole=owner.records),
+    )
+
+
+def _tops_may_lack(use: PropertyUse, owner: ClassUse) -> bool:
+    """Links among the records of one class may be a hierarchy, and its top has no link upwards."""
+    if use.iri == SKOS + "inScheme":
+        # A top concept may name its scheme with this narrower property instead.
+        tops = sum(each.having for each in owner.properties if each.iri == SKOS + "topConceptOf")
+        return use.having + tops >= owner.records
+    return use.iri.startswith(SKOS + "broader") or 2 * use.classes[owner.iri] > use.kinds.total()
 
 
 def _repeatability(use: PropertyUse) -> Drafted:
+    if use.translated or is_kept(use.datatypes[RDF + "langString"], use.kinds.total()):
+        is_one_each = is_kept(use.having - use.repeating_a_language, use.having)
+        counts = {"translated": use.translated, "repeating": use.repeating_a_language}
+        return Drafted(
+            {"repeatable": "TRUE", "uniqueLang": "TRUE" if is_one_each else ""},
+            message("draft.languages", **counts),
+        )
     is_single = is_kept(use.having - use.repeating, use.having)
     return Drafted(
         {"repeatable": str(not is_single).upper()}, message("draft.repeating", count=use.repeating)
@@ -76,9 +105,15 @@ def _of_values(use: PropertyUse, shapes: Mapping[str, str]) -> Iterator[Drafted]
     )
     if kinds == ["literal"]:
         datatype, count = use.datatypes.most_common(1)[0]
-        cells = {"valueDataType": _short(datatype)} if is_kept(count, values) else {}
+        # A translation has a language tag, also where the other values have none.
+        is_usual = is_kept(count, values) and not (use.translated and datatype == XSD + "string")
+        cells = {"valueDataType": _short(datatype)} if is_usual else {}
         yield Drafted(cells, _share(_short(datatype), count, values))
-        if datatype in _TEXT_TYPES and (picklist := _picklist(use, "literal")):
+        if (
+            datatype in _TEXT_TYPES
+            and not use.translated
+            and (picklist := _picklist(use, "literal"))
+        ):
             yield picklist
     elif kinds:
         linked, count = next(iter(use.classes.most_common(1)), ("", 0))

@@ -20,6 +20,7 @@ _COLUMNS = [
     "valueConstraint",
     "valueConstraintType",
     "note",
+    "uniqueLang",
 ]
 
 

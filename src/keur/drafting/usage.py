@@ -7,6 +7,7 @@ from functools import partial
 
 from keur.catalogue.counts import Counts
 from keur.catalogue.survey import Survey
+from keur.constraints.cardinality import UniqueLang
 from keur.engine.surveying import survey_classes, survey_properties
 from keur.errors import QueryError
 from keur.evaluation.session import Session
@@ -21,10 +22,13 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.targets import InstancesOf, Targets
 from keur.sparql.tree import GraphPattern
 from keur.stores.protocol import AS_WRITTEN, Store, TooCostlyError, number
+from keur.suggestions.elements import suggest_slip
 from keur.system.threads import in_parallel
 
 MOST_CLASSES = 200
 _COMMONEST = 25
+_RARER = 10
+"""A slip is used by at most one in this many of the records that have the right property."""
 
 
 @dataclass
@@ -41,6 +45,11 @@ class PropertyUse:
     stem: str = ""
     """The namespace that most of the commonest IRIs are in."""
     in_stem: int = 0
+    translated: int = 0
+    """The records with values in more than one language."""
+    repeating_a_language: int = 0
+    slips: dict[str, int] = field(default_factory=dict)
+    """The rare properties that look like a misspelling of this one, each with its records."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +71,12 @@ def usage_of(store: Store) -> tuple[list[ClassUse], list[Message]]:
     for name in sorted(session.survey.properties):
         if (term := terms.by_spelling.get(name)) and term.domain:
             sizes[term.domain] += 0
+    unknown = [name for name in sizes if terms.is_unknown(name)]
+    for name in unknown:
+        del sizes[name]
     census = _Census(session, Spelling(terms, ()), store.usual_workers)
     found = [use for name, _ in sizes.most_common(MOST_CLASSES) if (use := census.of_class(name))]
-    notes = []
+    notes = [message("draft.not_accepted", terms=some(unknown))] if unknown else []
     if len(sizes) > MOST_CLASSES:
         notes.append(message("draft.many_classes", count=len(sizes), most=MOST_CLASSES))
     if left_out := sorted(abbreviate(each, terms.prefixes) for each in census.left_out):
@@ -101,7 +113,19 @@ class _Census:
             in_parallel(partial(self._of_property, records, counts), sorted(names), self._workers)
         )
         ordered = sorted(found.values(), key=lambda use: (-use.having, use.iri))
-        return ClassUse(name, counts.records, ordered)
+        return ClassUse(name, counts.records, self._without_slips(ordered))
+
+    def _without_slips(self, uses: Sequence[PropertyUse]) -> list[PropertyUse]:
+        """`uses` have the commonest first. A row for a slip would make it a rule."""
+        kept: dict[str, PropertyUse] = {}
+        for use in uses:
+            common = (name for name, each in kept.items() if each.having >= _RARER * use.having)
+            is_defined = use.iri in self._terms.definitions
+            if not is_defined and (meant := suggest_slip(use.iri, frozenset(common))):
+                kept[meant.text].slips[use.iri] = use.having
+            else:
+                kept[use.iri] = use
+        return list(kept.values())
 
     def _belongs(self, element: str, name: str) -> bool:
         """A profile should not ask for an element that is deprecated, or is another entity's."""
@@ -132,7 +156,14 @@ class _Census:
                 use.datatypes[datatype] += count
             if is_in_stem:
                 use.in_stem += count
+        if use.repeating and use.datatypes[RDF + "langString"]:
+            use.translated = self._count(records, _in_two_languages(link))
+            twice = UniqueLang().violation_pattern(tree.RECORD, link, self._session.survey)
+            use.repeating_a_language = self._count(records, twice)
         return use
+
+    def _count(self, records: GraphPattern, found: GraphPattern) -> int:
+        return self._session.count(queries.records(tree.join(found, records), records))
 
     def _value_kinds(
         self, records: GraphPattern, stated: GraphPattern, use: PropertyUse
@@ -171,15 +202,19 @@ class _Census:
         path = counts.as_used(self._session.as_used(self._spelling.present([name])))
         if (known := counts.having(path)) is not None:
             return known
-        return self._session.count(
-            queries.records(tree.join(paths.pattern(path), records), records)
-        )
+        return self._count(records, paths.pattern(path))
 
     def _repeating(self, records: GraphPattern, counts: Counts, name: str) -> int:
         path = counts.as_used(self._session.as_used(self._spelling.counted([name])))
         if not counts.may_exceed(path, 1):
             return 0
         return self._session.count(queries.repeating(records, paths.pattern(path)))
+
+
+def _in_two_languages(link: paths.Path) -> GraphPattern:
+    both = tree.VALUE, tree.Var("other")
+    differ = tree.call("!=", *(tree.call("LANG", each) for each in both))
+    return tree.join(*(paths.pattern(link, tree.RECORD, v) for v in both), tree.Filter(differ))
 
 
 def _commonest_stem(values: Mapping[Term, int]) -> str:
