@@ -16,7 +16,7 @@ def accepted(rows: Sequence[Row], scratch: Path) -> tuple[list[Row], list[Messag
     left_out: list[str] = []
     while faults := _faults(rows, scratch / "draft.csv"):
         left_out += faults.values()
-        reduced = (_reduced(row) if at in faults else row for at, row in enumerate(rows))
+        reduced = (_reduced(row) if index in faults else row for index, row in enumerate(rows))
         rows = list(filter(None, reduced))
     names = some(distinct(left_out))
     return list(rows), [message("draft.not_accepted", terms=names)] if left_out else []
@@ -29,9 +29,9 @@ def _faults(rows: Sequence[Row], path: Path) -> dict[int, str]:
     found = {}
     for each in read_profile(path).problems:
         if each.level in ("error", "unenforced") and each.place:
-            named, at = each.message.parameters, int(each.place) - _FIRST_ROW
+            named, index = each.message.parameters, int(each.place) - _FIRST_ROW
             about = named.get("text") or named.get("element") or named.get("shape")
-            found[at] = str(about or rows[at]["shapeID"])
+            found[index] = str(about or rows[index]["shapeID"])
     return found
 
 

@@ -22,14 +22,14 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
         suite = SubElement(root, "testsuite", name=wording.entity(entity))
         for rule in rules:
             _add_rule(suite, run, rule, wording)
-    for holder in (root, *root):
+    for group in (root, *root):
         for name, tag in {
             "tests": "testcase",
             "failures": "failure",
             "errors": "error",
             "skipped": "skipped",
         }.items():
-            holder.set(name, str(sum(1 for _ in holder.iter(tag))))
+            group.set(name, str(sum(1 for _ in group.iter(tag))))
     for each in root.iter():
         each.text = each.text and _NOT_IN_XML.sub("\ufffd", each.text)
         each.attrib = {name: _NOT_IN_XML.sub("\ufffd", text) for name, text in each.attrib.items()}

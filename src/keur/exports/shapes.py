@@ -90,11 +90,11 @@ class _Shapes:
         if not rule.text_only_warns or not isinstance(test, ValueConstraint):
             yield rule
             return
-        for excuse, severity in (
+        for left_out, severity in (
             (NodeKind(("literal",)), rule.severity),
             (other_than("literal"), "warning"),
         ):
-            part = Unless(test, (excuse,))
+            part = Unless(test, (left_out,))
             if any(not kind_conforms(part, kind, self._survey) for kind in KNOWN_KINDS):
                 yield replace(rule, constraint=part, severity=severity)
 

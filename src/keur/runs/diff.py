@@ -166,7 +166,7 @@ class Diff:
                 SELECT unnest([was.key, became.key]) AS key
                 FROM ({_numbered(lost_blanks, owner)}) AS was
                 JOIN ({_numbered(_NEW_BLANKS, owner)}) AS became
-                USING (entity, element, "check", holder, number)
+                USING (entity, element, "check", owned_by, number)
             ),
             changes AS (SELECT key, change FROM judged ANTI JOIN renamed USING (key))"""
 
@@ -180,7 +180,7 @@ def _violations(run: StoredRun, owner: str) -> str:
 
 def _numbered(condition: str, owner: str) -> str:
     return f"""
-        SELECT *, {owner} AS holder, row_number() OVER (
-            PARTITION BY entity, element, "check", holder ORDER BY way, record_label, record
+        SELECT *, {owner} AS owned_by, row_number() OVER (
+            PARTITION BY entity, element, "check", owned_by ORDER BY way, record_label, record
         ) AS number
         FROM judged WHERE {condition}"""

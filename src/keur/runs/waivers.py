@@ -148,8 +148,9 @@ class WaiverFile:
         with target._editing() as (entries, waivers):
             entries.extend(_entry(each) for each in moved if each not in waivers)
         with self._editing() as (entries, waivers):
-            for index in reversed([at for at, each in enumerate(waivers) if each in moved]):
-                del entries[index]
+            for index, each in reversed(list(enumerate(waivers))):
+                if each in moved:
+                    del entries[index]
 
     @contextmanager
     def _editing(self) -> Iterator[tuple[list[object], list[Waiver]]]:

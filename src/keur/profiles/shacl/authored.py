@@ -65,12 +65,14 @@ class AuthoredQueries:
         """For one value of `sh:target`: its own query, or that of its target type."""
         graph = self._graph
         types = closure(graph.all(node, TYPE), lambda each: graph.all(each, SUBCLASS))
-        holder = next((each for each in (node, *types) if graph.one(each, "select")), None)
-        if holder is None:
+        with_query = next((each for each in (node, *types) if graph.one(each, "select")), None)
+        if with_query is None:
             graph.report("unchecked", shape, "not_run", term="sh:target")
             return
-        arguments = list(self._arguments(holder, node)) if graph.all(holder, "parameter") else [{}]
-        query = self.query(shape, holder, "SELECT")
+        arguments = (
+            list(self._arguments(with_query, node)) if graph.all(with_query, "parameter") else [{}]
+        )
+        query = self.query(shape, with_query, "SELECT")
         if query and (THIS not in query.select.columns or not arguments):
             graph.report("unchecked", shape, "bad_target")
         elif query:

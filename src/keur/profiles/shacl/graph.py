@@ -167,10 +167,10 @@ class ShapesGraph:
     def location(self, shape: Term) -> Location:
         """A shape without a name is known by its path, and by the nearest named shape above it."""
 
-        def holder(node: Term) -> list[Term]:
+        def parent(node: Term) -> list[Term]:
             return [self._parents[node]] if node.kind == "blank" and node in self._parents else []
 
-        chain = closure([shape], holder)
+        chain = closure([shape], parent)
         steps = [self.shape_name(chain[-1])]
         path = next(filter(None, (self.one(each, "path") for each in chain)), None)
         if path and shape.kind == "blank":

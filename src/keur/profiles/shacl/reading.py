@@ -188,8 +188,8 @@ class _Reader:
         main = max(shapes, key=lambda each: len(self._graph.all(each, "property")))
         if isinstance(target, SubjectsOf | ValuesOf):
             # Of several small shapes, the name of one says nothing about the others.
-            is_telling = len(shapes) == 1 or self._graph.all(main, "property")
-            return (is_telling and self._shape_title(main)) or self._role(name, target)
+            may_name_them = len(shapes) == 1 or self._graph.all(main, "property")
+            return (may_name_them and self._shape_title(main)) or self._role(name, target)
         of_class = self._labels_of(target.classes[0]) if isinstance(target, InstancesOf) else {}
         is_its_own = len(self._targets[main]) == 1 and not self._graph.one(main, "path")
         return of_class or (is_its_own and self._graph.labels(main)) or {"en": _spaced(name)}

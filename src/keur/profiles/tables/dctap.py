@@ -14,7 +14,7 @@ _RULE_COLUMNS = [
 ]
 _REMARKS = ("note", "comment", "description", "definition", "example", "opm", "remark")
 _ABOUT_SHAPE = ("shape", "target", "group", "closed", "ignoreProps", "note")
-_TELLING_COLUMNS = {"target", "obligation", "mandatory", "repeatable", "minCount", "maxCount"}
+_COLUMNS_OF_A_PROFILE = {"target", "obligation", "mandatory", "repeatable", "minCount", "maxCount"}
 _NAMESPACE_HEADINGS = ("namespace", "naamruimte", "uri", "iri", "namespaceuri", "namespaceiri")
 
 
@@ -57,7 +57,7 @@ def read_in_everyday_words(sheet: Sheet, draft: Draft) -> bool:
         for column, cell in zip(columns, cells, strict=False)
         if column == "propertyID"
     )
-    has_rules = not _TELLING_COLUMNS.isdisjoint(columns)
+    has_rules = not _COLUMNS_OF_A_PROFILE.isdisjoint(columns)
     if is_table := has_rules and any(map(draft.expanded, elements)):
         _read_rows(sheet, number, draft)
     return is_table

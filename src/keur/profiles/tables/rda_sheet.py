@@ -26,7 +26,7 @@ _HEADINGS = {
     "notAfter": r"notafter",
     "severity": r"severity",
 }
-_TELLING_COLUMNS = {"shapeID", "minCount", "maxCount", "obligation"}
+_COLUMNS_OF_A_PROFILE = {"shapeID", "minCount", "maxCount", "obligation"}
 _NONE = ("", "na", "none", "nvt", "geen")
 
 
@@ -34,7 +34,7 @@ def read_rda_sheet(sheet: Sheet, draft: Draft) -> bool:
     """Add the sheet's rows to the draft. Return whether it is such a sheet."""
     for number, header in enumerate(sheet.rows, start=1):
         columns = [_column(cell) for cell in header]
-        if "propertyID" in columns and not _TELLING_COLUMNS.isdisjoint(columns):
+        if "propertyID" in columns and not _COLUMNS_OF_A_PROFILE.isdisjoint(columns):
             if others := [
                 cell for cell, column in zip(header, columns, strict=True) if cell and not column
             ]:
