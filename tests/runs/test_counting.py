@@ -144,6 +144,12 @@ def test_a_shape_without_a_name_speaks_by_the_message_of_its_query():
     assert f"2 of the values of {EX}match: “Link to a concept”." in said
 
 
+def test_a_rule_on_the_whole_record_without_a_message_says_what_it_asks():
+    shapes = turtle(":S sh:targetClass :Book ; sh:nodeKind sh:IRI .", "shapes.ttl")
+    said = command("check", turtle("[] a :Book ."), "--profile", shapes).stdout
+    assert "is broken by 1 Book record: it must be an IRI." in said
+
+
 def test_a_store_that_will_not_count_properties_still_gives_a_verdict():
     def is_count(query):
         return "GROUP BY ?property" in query and "?kind" not in query

@@ -151,6 +151,9 @@ class Wording:
         if key in ("affected.record", "affected.other") and all(map(self.own_words, rules)):
             quoted = (message("word.quoted", text=self.own_words(each)) for each in rules)
             return self.say("affected.own", who=who, rules=some(distinct(quoted), 3))
+        if not element and all(map(self.demand, rules)):
+            demands = (message("detail.it", demand=self.demand(each)) for each in rules)
+            return self.say(key, who=who, check=some(distinct(demands), 3))
         return self.say(key, who=who, element=name, check=check)
 
     def _records_of(self, title: str, count: int) -> str:
@@ -163,7 +166,13 @@ class Wording:
     def own_words(self, rule: RuleResult) -> str:
         """What the profile's author says about a rule: its message, or the name of its query."""
         words = self.profile.words[rule.number]
-        said = words.own or _name_in(words.details.get("demand", "")) or ""
+        return self._briefly(words.own or _name_in(words.details.get("demand", "")) or "")
+
+    def demand(self, rule: RuleResult) -> str:
+        """What a shape's rule asks, such as "must be an IRI". A table's rule has no such words."""
+        return self._briefly(self.profile.words[rule.number].details.get("demand", ""))
+
+    def _briefly(self, said: Parameter) -> str:
         return shorten(self.text(said), _LONGEST_OWN_WORDS, placeholder="…").rstrip(".")
 
     def finding(

@@ -93,8 +93,7 @@ def _bar_label(view: View, bar: Bar) -> Label:
     element = words.element(bar.element, rule.entity)
     if bar.entity == FOLDED:
         # Two rules of one element and check differ only in what they ask.
-        demand = words.text(view.run.profile.words[rule.number].details.get("demand", ""))
-        what = words.own_words(rule) or demand or words.check(rule.check).lower()
+        what = words.own_words(rule) or words.demand(rule) or words.check(rule.check).lower()
         return words.title(rule.entity), f"{element}: {what}" if bar.element else what
     return words.entity(bar.entity) if len(view.run.manifest.entities) > 1 else "", element
 
