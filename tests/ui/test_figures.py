@@ -6,7 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from keur.sample.catalogue import Sample
-from tests.runs.test_counting import AGENTS, TWO_TARGETS
+from tests.runs.test_counting import AGENTS, TWO_CLASSES, TWO_TARGETS
 from tests.servers.dashboard import press, settle
 from tests.support import EX, books, rows, run, turtle, workspace, write
 from tests.ui.driving import PAGES, choose, click_bar, downloaded, fill, push, sees, visit
@@ -69,6 +69,14 @@ def test_narrowing_keeps_the_segment_and_so_does_a_waiver(page):
     push(page, "Remove")
     expect(page.get_by_role("button", name="Remove")).to_have_count(0)
     assert workspace().waivers.read() == []
+
+
+def test_segments_open_on_the_entity_with_most_faulty_records(page):
+    data = turtle(':a a :Book . :b a :Thing ; :owner :me . :c a :Book ; :title "C" .')
+    run(data, turtle(TWO_CLASSES, "shapes.ttl"), by=["file"])
+    visit(page, "segments")
+    press(page.get_by_title("any violation: 50% (1 of 2)"))
+    has_heading(page, "1 finding in 1 record")
 
 
 def test_a_folded_shape_is_one_card_and_its_blank_record_can_be_told(page):

@@ -20,8 +20,11 @@ def show(view: View) -> None:
         return
     left, right = st.columns([1, 2])
     with left:
+        # A page that opened on an entity without faults would show every segment as clean.
+        offenders = view.run.totals.offenders
         names = dict.fromkeys(each.entity for each in reversed(found))
-        entity = parts.choose_entity(view, list(names), ["by"])
+        most_faulty_first = sorted(names, key=lambda name: -offenders.get(name, 0))
+        entity = parts.choose_entity(view, most_faulty_first, ["by"])
     with right:
         splits = list(dict.fromkeys(each.by for each in found if each.entity == entity))
         by = view.choose("by", view.say("ui.split_by"), splits, words.split_by)
