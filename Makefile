@@ -11,10 +11,10 @@ demo: .venv/installed
 	$(BIN)/keur demo
 
 test: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) -m "not slow and not exhaustive"
+	$(PYTEST) -m "not slow"
 
 test-slow: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) -m "slow and not exhaustive"
+	$(PYTEST) -m slow
 
 test-stores: .venv/installed-dev stores
 	$(PYTEST) --all-stores

@@ -72,7 +72,7 @@ def test_the_slips_in_the_profiles_own_example_get_their_fix(reference):
     }
 
 
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_the_published_tables_are_the_built_in_profile(reference):
     tables = reference / "rdanl/tables"
     built_in = exported(run(reference / WASHINGTON))

@@ -56,7 +56,7 @@ def test_on_the_cases(name):
         assert EXPECTED_DIFFERENCES[name, rule] in " ".join(query.replace("#", "").split())
 
 
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_on_a_real_catalogue(reference):
     file = reference / "catalogues/uw-marc2rda/records-lexical-aliases.ttl"
     assert list(differences(run(file), "rdanl", in_oxigraph(file))) == [
@@ -71,7 +71,7 @@ def on_server(server, file):
     return lambda query: {record.text for (record,) in client.select(query).solutions([RECORD])}
 
 
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_on_fuseki(fuseki):
     file = Case("missing").file
     assert list(differences(run(file), "rdanl", on_server(fuseki, file))) == []

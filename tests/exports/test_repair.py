@@ -206,7 +206,7 @@ def test_which_fixes_for_shapes_are_certain():
 
 
 @pytest.mark.parametrize("name", SETS)
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_a_repair_adds_no_finding_to_a_published_set(reference, name):
     folder, totals = reference / "shacl" / name, [0, 0]
     for file in sorted(each for each in (folder / "data").rglob("*") if each.is_file()):

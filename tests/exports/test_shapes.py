@@ -74,7 +74,7 @@ def test_the_export_says_what_it_leaves_out():
     assert "The shapes leave out: other spellings" in done.stderr
 
 
-@pytest.mark.exhaustive
+@pytest.mark.slow
 def test_rdanl_read_back_as_shapes_finds_the_same_records(reference):
     file = reference / "catalogues/uw-marc2rda/records.ttl"
     shapes = write("rdanl.ttl", as_shacl(load_profile("rdanl"), "en"))

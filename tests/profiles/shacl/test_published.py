@@ -33,16 +33,7 @@ def test_from_files(reference, name):
     compare(reference / "shacl" / name, lambda file: file)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "bibframe-monograph",
-        "dcat-ap-3",
-        "pico",
-        pytest.param("dcat-ap-nl", marks=pytest.mark.exhaustive),
-        pytest.param("nde-dataset-register", marks=pytest.mark.exhaustive),
-    ],
-)
+@pytest.mark.parametrize("name", SETS)
 @pytest.mark.slow
 def test_on_a_server(reference, server, name):
     def held(file):
