@@ -139,6 +139,28 @@ def test_an_element_keeps_its_level_through_a_run_without_records():
     assert [each.element for each in losses_among(last.declines)] == ["https://schema.org/about"]
 
 
+@pytest.mark.parametrize(
+    ("other", "sizes", "lost"),
+    [
+        (PROFILE.replace("sdo:Book", "sdo:Film"), (50, 50), ""),
+        (PROFILE.replace("sdo:about", "sdo:genre"), (100, 50), "https://schema.org/about"),
+    ],
+    ids=["another target", "another element"],
+)
+def test_runs_with_another_profile_in_between_do_not_end_a_loss(other, sizes, lost):
+    run(export(100, 100), write("p.csv", PROFILE))
+    for profile in (PROFILE, other, other, PROFILE):
+        last = run(export(*sizes), write("p.csv", profile))
+    (found,) = losses_among(last.declines)
+    assert (found.element, found.before, found.after) == (lost, (100, 100), (50, 100))
+
+
+def test_accepting_a_loss_also_ends_the_levels_that_were_set_aside():
+    run(export(100, 100), write("p.csv", PROFILE))
+    workspace().accept_loss(run(export(50, 0), write("p.csv", PROFILE.replace("about", "genre"))))
+    assert run(export(50, 0), write("p.csv", PROFILE)).declines == ()
+
+
 def test_small_losses_of_many_entities_add_up():
     rows = "".join(f"C{n},:C{n},sdo:name,FALSE\n" for n in range(8)).replace(",:", f",{EX}")
     write("p.csv", "shapeID,target,propertyID,mandatory\n" + rows)

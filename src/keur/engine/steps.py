@@ -30,7 +30,7 @@ from keur.profiles.outline import Outline
 from keur.runs import manifest
 from keur.runs.conditions import Conditions
 from keur.runs.job import Job
-from keur.runs.loss import declines_from_highest
+from keur.runs.loss import with_declines
 from keur.runs.manifest import Manifest, Status
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver, covering
@@ -74,7 +74,8 @@ class Execution:
         self._name_records(runner, plan, staging)
         content = self._store_findings(blank, plan, splits, staging, draft)
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
-        return self._with_declines(self._concluded(content, plan, runner, checkpoint), outline)
+        content = self._concluded(content, plan, runner, checkpoint)
+        return with_declines(content, outline, self._workspace.runs(self._job.dataset))
 
     @cached_property
     def _baseline(self) -> StoredRun | None:
@@ -213,10 +214,6 @@ class Execution:
             fitting_profile=coverage.fitting_profile(profile, survey),
             links=tuple(self._links.counts),
         )
-
-    def _with_declines(self, content: Manifest, outline: Outline) -> Manifest:
-        runs = self._workspace.runs(self._job.dataset)
-        return replace(content, declines=declines_from_highest(runs, content, outline))
 
     def _status(self, plan: QueryPlan, failures: list[Message]) -> tuple[Status, list[Message]]:
         profile = self._profile

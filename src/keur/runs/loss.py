@@ -1,17 +1,17 @@
 """Data that has gone. No rule notices that: fewer records can all conform."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from keur.profiles.outline import Outline
-from keur.runs.manifest import Decline, EntityResult, Manifest
+from keur.runs.manifest import Counted, Decline, EntityResult, Level, Manifest
 from keur.runs.stored import StoredRun
 
 FEWEST_RECORDS = 10
 LOSS_POINTS = 10
 
 Share = tuple[int, int]
-Levels = Mapping[tuple[str, str], Share]
-"""By entity and element, as in a `Decline`."""
+Levels = dict[Counted, Share]
 
 
 def losses_among(declines: Iterable[Decline]) -> list[Decline]:
@@ -39,75 +39,77 @@ def last_with_levels(runs: Iterable[StoredRun]) -> StoredRun | None:
     return next((each for each in runs if has_levels(each.manifest)), None)
 
 
-def declines_from_highest(
-    runs: Iterable[StoredRun], later: Manifest, outline: Outline
-) -> tuple[Decline, ...]:
-    """`runs` are the earlier ones, the newest first.
+def with_declines(later: Manifest, outline: Outline, runs: Iterable[StoredRun]) -> Manifest:
+    """Compares a new run with the highest levels. `runs` are the earlier ones, the newest first.
 
-    The last of them knows the highest level so far: what it had lost from, or else its own.
+    The last of them knows each highest level so far: what it had lost from, what it had set aside,
+    or else its own.
     """
     last = last_with_levels(runs)
     if last is None or not has_levels(later):
-        return ()
-    highest = {(each.entity, each.element): each.before for each in last.declines}
-    return tuple(_declines(last, later, outline, highest))
+        return later
+    highest, now = _levels_of_both(last, later, outline)
+    lost_from = {(each.entity, each.element): each.before for each in last.declines}
+    highest = {counted: lost_from.get(counted[:2], share) for counted, share in highest.items()}
+    if not last.is_loss_accepted:
+        highest |= {each.counted: each.share for each in last.manifest.levels_set_aside}
+    set_aside = (Level(*each) for each in highest.items() if each[0] not in now and each[1][0])
+    return replace(later, declines=_declines(highest, now), levels_set_aside=tuple(set_aside))
 
 
 def declines_since(earlier: StoredRun, later: Manifest, outline: Outline) -> tuple[Decline, ...]:
     """Between just these two runs."""
-    return tuple(_declines(earlier, later, outline, {}))
+    return _declines(*_levels_of_both(earlier, later, outline))
 
 
-def _declines(
-    earlier: StoredRun, later: Manifest, outline: Outline, highest: Levels
-) -> Iterator[Decline]:
-    """Among the entities and elements that mean the same in both runs."""
-    pairs = [
-        (was, now)
-        for now in later.entities
-        if (was := earlier.entity(now.name)) and _is_same(was, earlier.manifest, now, later)
-    ]
-    if len(pairs) == len(later.entities) == len(earlier.manifest.entities):
-        yield from _of_records("", earlier.manifest.records, later.records, highest)
-    for was, now in pairs:
-        yield from _of_records(now.name, was.records, now.records, highest)
-        is_defined = bool(was.row_definitions and now.row_definitions)
-        old, new = _shares(was, earlier.profile, is_defined), _shares(now, outline, is_defined)
-        for row in (each for each in new if each in old):
-            before, after = highest.get((now.name, row[0]), old[row]), new[row]
-            if before[1] and not after[1]:
-                # Without records there is no share. The level waits until there are some again.
-                yield Decline(now.name, row[0], before, before)
-            elif before[1] and (found := Decline(now.name, row[0], before, after)).points > 0:
-                yield found
+def _declines(earlier: Levels, later: Levels) -> tuple[Decline, ...]:
+    found = (
+        Decline(entity, element, before, (part, whole if element else before[1]))
+        for (entity, element, definition), (part, whole) in later.items()
+        if (before := earlier.get((entity, element, definition))) and before[0]
+    )
+    return tuple(each for each in found if each.points > 0)
 
 
-def _of_records(entity: str, was: int | None, now: int | None, highest: Levels) -> list[Decline]:
-    most = highest[entity, ""][0] if (entity, "") in highest else was
-    if most is None or now is None or now >= most:
-        return []
-    return [Decline(entity, "", (most, most), (now, most))]
+def _levels_of_both(earlier: StoredRun, later: Manifest, outline: Outline) -> tuple[Levels, Levels]:
+    has_definitions = all(each.definition for each in (*earlier.manifest.entities, *later.entities))
+    return (
+        dict(_levels(earlier.manifest, earlier.profile, has_definitions)),
+        dict(_levels(later, outline, has_definitions)),
+    )
 
 
-def _is_same(was: EntityResult, earlier: Manifest, now: EntityResult, later: Manifest) -> bool:
+def _levels(
+    run: Manifest, outline: Outline, has_definitions: bool
+) -> Iterator[tuple[Counted, Share]]:
     # A run from before format 3 has no definitions, so there the rules have to be the same.
-    if was.definition and now.definition:
-        return was.definition == now.definition
-    return _checks(earlier, now.name) == _checks(later, now.name)
+    definitions = {
+        each.name: each.definition if has_definitions else _checks(run, each.name)
+        for each in run.entities
+    }
+    if run.records is not None:
+        yield ("", "", ascii(sorted(definitions.items()))), (run.records, run.records)
+    for entity in run.entities:
+        definition = definitions[entity.name]
+        if entity.records is not None:
+            yield (entity.name, "", definition), (entity.records, entity.records)
+        for element, (index, share) in _shares(entity, outline).items():
+            of_row = entity.row_definitions[index] if has_definitions else ""
+            # Without records there is no share. Its level is set aside until there are some again.
+            if share[1]:
+                yield (entity.name, element, definition + of_row), share
 
 
-def _shares(
-    entity: EntityResult, outline: Outline, is_defined: bool
-) -> dict[tuple[str, str], Share]:
-    """Each element's completeness, by its IRI and definition. Of several rows, the first counts."""
+def _shares(entity: EntityResult, outline: Outline) -> dict[str, tuple[int, Share]]:
+    """Each element's row and completeness. Of several rows, the first counts."""
     applicable = entity.applicable or (entity.records,) * len(entity.present)
-    found: dict[str, tuple[tuple[str, str], Share]] = {}
+    found: dict[str, tuple[int, Share]] = {}
     for index, row in enumerate(outline.entity(entity.name).elements):
         if (part := entity.present[index]) is not None and (whole := applicable[index]) is not None:
-            definition = entity.row_definitions[index] if is_defined else ""
-            found.setdefault(row.iri, ((row.iri, definition), (part, whole)))
-    return dict(found.values())
+            found.setdefault(row.iri, (index, (part, whole)))
+    return found
 
 
-def _checks(run: Manifest, entity: str) -> tuple[str, set[tuple[str, str]]]:
-    return run.profile, {(each.element, each.check) for each in run.rules if each.entity == entity}
+def _checks(run: Manifest, entity: str) -> str:
+    own = {(each.element, each.check) for each in run.rules if each.entity == entity}
+    return ascii((run.profile, sorted(own)))

@@ -79,6 +79,16 @@ class Decline:
         return 100 * (Fraction(*self.before) - Fraction(*self.after))
 
 
+Counted = tuple[str, str, str]
+"""An entity and an element as in a `Decline`, with their definition."""
+
+
+@dataclass(frozen=True)
+class Level:
+    counted: Counted
+    share: tuple[int, int]
+
+
 @dataclass(frozen=True)
 class Tally:
     rule: int
@@ -170,6 +180,10 @@ class Manifest:
     """Against the highest level since a loss was last accepted.
 
     Each run hands that level on to the next, so that it outlasts the run that reached it.
+    """
+    levels_set_aside: tuple[Level, ...] = ()
+    """The highest levels of what this run did not count, handed on in the same way. So one run with
+    another profile does not make keur forget a loss.
     """
     records: int | None = None
     """Each record once. Runs before format 5 did not count that."""
