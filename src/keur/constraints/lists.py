@@ -16,7 +16,7 @@ from keur.constraints.requirement import (
 )
 from keur.constraints.results import ValidationResult
 from keur.messages import Message, either, message, some
-from keur.rdf import SH, Kind, Term, iri, literal, patterns
+from keur.rdf import SH, Kind, Term, datatypes, iri, literal, patterns
 from keur.sparql import paths, tree
 from keur.sparql.paths import Path
 from keur.sparql.queries import SPACE
@@ -113,7 +113,7 @@ class HasValue(Constraint):
 
 @dataclass(frozen=True, eq=False)
 class Picklist(ValueConstraint):
-    """The text of a literal or an IRI, in either Unicode form."""
+    """The text of a literal or an IRI, in either Unicode form. Or else the same number."""
 
     texts: tuple[str, ...]
     check = "not_in_vocabulary"
@@ -126,8 +126,14 @@ class Picklist(ValueConstraint):
     def _forms(self) -> dict[str, None]:
         return {unicodedata.normalize(form, t): None for t in self.texts for form in ("NFC", "NFD")}
 
+    @cached_property
+    def _quantities(self) -> set[object]:
+        return {each for text in self.texts for each in datatypes.quantities(text)}
+
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind != "blank" and unicodedata.normalize("NFC", value.text) in self._forms:
+            return None
+        if value.datatype and datatypes.quantity(value) in self._quantities:
             return None
         return ValidationResult(value, "picklist", self._listed.suggestion(value))
 

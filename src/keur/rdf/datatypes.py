@@ -129,6 +129,20 @@ def order(first: Term, second: Term) -> int | None:
     return int(left > right) - int(left < right)
 
 
+def quantity(term: Term) -> object:
+    """Equal for typed literals that are the same number or boolean. None for any other term."""
+    found = _value(term)
+    return found if found and found.space in ("number", "boolean") else None
+
+
+def quantities(text: str) -> set[object]:
+    """Those that a text in a table may stand for."""
+    readings = (
+        Term("literal", text.lower(), "", XSD + each) for each in ("decimal", "double", "boolean")
+    )
+    return set(map(quantity, readings)) - {None}
+
+
 def as_moment(text: str) -> Term | None:
     """A text as the date or time that it spells, at whatever precision."""
     with_seconds = re.sub(r"(^|T)(\d\d:\d\d)(?!:)", r"\1\2:00", text)

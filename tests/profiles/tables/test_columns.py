@@ -121,3 +121,30 @@ Maker,,,sdo:name,M,,,
     checked = run_three_ways(data, write("table.csv", table))
     assert (checked.exit_status, checked.count()) == (0, 0)
     assert [each.name for each in checked.manifest.entities] == ["Work"]
+
+
+def test_a_typed_number_or_boolean_counts_however_it_is_written():
+    profile = write(
+        "p.csv",
+        "shapeID,target,propertyID,mandatory,valueConstraint,valueConstraintType,appliesIf\n"
+        "Book,sdo:Book,sdo:price,TRUE,1.50|2,picklist,sdo:free != true\n"
+        ",,sdo:isbn,TRUE,,,sdo:edition = 1\n",
+    )
+    data = """
+        :free a sdo:Book ; sdo:free "1"^^xsd:boolean .
+        :priced a sdo:Book ; sdo:free false ; sdo:price 1.5, "02"^^xsd:int, 2e0 .
+        :text a sdo:Book ; sdo:free false ; sdo:price "1.5" ; sdo:edition "01" .
+        :first a sdo:Book ; sdo:edition "01"^^xsd:integer ."""
+    assert {
+        (record, check) for record, _, check in found(run_three_ways(turtle(data), profile))
+    } == {
+        (":text", "not_in_vocabulary"),
+        (":first", "missing"),
+    }
+
+
+def test_a_unique_text_is_shared_whatever_its_unicode_form():
+    profile = write("p.csv", "shapeID,target,propertyID,unique\nBook,sdo:Book,sdo:name,TRUE")
+    data = ':a a sdo:Book ; sdo:name "\u00f6" . :b a sdo:Book ; sdo:name "o\u0308" .'
+    checked = run_three_ways(turtle(data + ':c a sdo:Book ; sdo:name "\u00e4" .'), profile)
+    assert {record for record, *_ in found(checked)} == {":a", ":b"}
