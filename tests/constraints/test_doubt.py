@@ -22,6 +22,9 @@ CASES = {
     "not xone": (f"sh:not [ sh:xone ( {INT} {TEXT} ) ]", "b"),
     "qualified minimum": (f"sh:qualifiedValueShape {INT} ; sh:qualifiedMinCount 1", "b"),
     "qualified maximum": (f"sh:qualifiedValueShape {INT} ; sh:qualifiedMaxCount 0", ""),
+    "listed": ('sh:in ( "5"^^xsd:int )', "b"),
+    "not listed": ('sh:not [ sh:in ( "5"^^xsd:int ) ]', ""),
+    "required": ('sh:hasValue "5"^^xsd:int', "b"),
     "recursive": ("sh:node :Again", "b"),
     "not recursive": ("sh:not :Again", ""),
 }

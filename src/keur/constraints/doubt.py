@@ -5,14 +5,16 @@ integer passes for one. But under a `sh:not`, to pass is to be accused. So a dat
 generously only where passing helps the record, and else as the store gives it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
 from keur.constraints.formats import Datatype
+from keur.constraints.lists import HasValue, In
 from keur.constraints.logic import Not, Unless, Xone
 from keur.constraints.requirement import Requirement
 from keur.constraints.shapes import QualifiedValueShape, ShapeReference, with_referenced
+from keur.rdf import Term
 
 Part = TypeVar("Part", bound=Requirement)
 
@@ -25,13 +27,8 @@ class Doubt:
         self._shapes: dict[bool, dict[Any, Any]] = {True: {}, False: {}}
         self._waiting: list[tuple[ShapeReference, bool]] = []
 
-    def _lost_in(self, constraint: Requirement) -> set[str]:
-        """The datatypes that a constraint asks for, and that the store does not keep."""
-        parts = (each for each in with_referenced(constraint) if isinstance(each, Datatype))
-        return {name for each in parts for name in each.datatypes if name in self._stored_as}
-
     def with_benefit(self, constraint: Part) -> Part:
-        if not (self._stored_as and self._lost_in(constraint)):
+        if not (self._stored_as and self._stored_as.keys() & datatypes_asked(constraint)):
             return constraint
         changed: Part = self._reading(constraint, True)
         while self._waiting:
@@ -40,6 +37,9 @@ class Doubt:
                 shape = self._reading(reference.shapes[reference.name], is_generous)
                 self._shapes[is_generous][reference.name] = shape
         return changed
+
+    def _stored(self, term: Term) -> Term:
+        return term._replace(datatype=self._stored_as.get(term.datatype, term.datatype))
 
     def _reading(self, part: Any, is_generous: bool) -> Any:
         """A field of a constraint, with each constraint in it read in the given way."""
@@ -55,6 +55,10 @@ class Doubt:
         match constraint:
             case Datatype():
                 return {"stored_as": self._stored_as if is_generous else {}}
+            case In(terms) if is_generous:
+                return {"terms": tuple(dict.fromkeys([*terms, *map(self._stored, terms)]))}
+            case HasValue(term) if is_generous:
+                return {"term": self._stored(term)}
             case ShapeReference():
                 self._waiting.append((constraint, is_generous))
                 return {"shapes": self._shapes[is_generous]}
@@ -70,6 +74,18 @@ class Doubt:
             )
             for each in fields(constraint)
         }
+
+
+def datatypes_asked(constraint: Requirement) -> Iterator[str]:
+    """By name, or by a literal that a value must be."""
+    for part in with_referenced(constraint):
+        match part:
+            case Datatype():
+                yield from part.datatypes
+            case In(terms):
+                yield from (each.datatype for each in terms)
+            case HasValue(term):
+                yield term.datatype
 
 
 def _counts_against(constraint: Requirement, field: str) -> bool:

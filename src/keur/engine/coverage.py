@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from keur.catalogue.survey import KNOWN_KINDS, Survey
 from keur.checks import CHECKS
-from keur.constraints.formats import Datatype
-from keur.constraints.shapes import PropertyShape, ShapeReference, with_referenced
+from keur.constraints.doubt import datatypes_asked
+from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.engine.query_plan import QueryPlan
 from keur.engine.slips import slipped_classes
 from keur.evaluation.records import Records
@@ -182,8 +182,7 @@ def _lost_datatypes(profile: Profile, survey: Survey) -> Iterator[Message]:
         if survey.stored_datatypes
         else ()
     )
-    parts = (each for rule in rules for each in with_referenced(rule.constraint))
-    asked = {name for each in parts if isinstance(each, Datatype) for name in each.datatypes}
+    asked = {name for rule in rules for name in datatypes_asked(rule.constraint)}
     if lost := sorted(asked & survey.stored_datatypes.keys()):
         yield message(
             "run.folded_datatypes",
