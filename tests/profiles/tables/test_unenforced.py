@@ -77,6 +77,13 @@ def test_a_value_with_and_in_it_is_one_value():
     [
         ("uniqe", "TRUE", 2),
         ("mandatroy", "TRUE", 2),
+        ("mandatroy", "", 0),
+        ("minCuont", "1", 2),
+        ("pattern", "^B", 2),
+        ("Data type", "xsd:date", 2),
+        ("Cardinality", "2..n", 2),
+        ("mandatory,mandatory", "FALSE,TRUE", 2),
+        ("mandatory,mandatory", "TRUE,true", 0),
         ("groupObligation", "M", 2),
         ("MARC", "245", 0),
     ],
@@ -86,9 +93,17 @@ def test_a_column_that_was_meant_as_a_rule(column, cell, status):
         "p.csv", f"shapeID,target,propertyID,{column}\nBook,sdo:Book,sdo:name,{cell}\n,,,"
     )
     assert run(turtle(SOUND), profile).exit_status == status
+    in_process("profile", "convert", profile, "--output=converted.xlsx")
+    assert run(turtle(SOUND), "converted.xlsx").exit_status == status
 
 
-@pytest.mark.parametrize("name", sorted(ROWS.keys() - {"no property"}))
+def test_a_column_without_a_heading_is_named():
+    profile = write("p.csv", "shapeID,target,,propertyID,,\nBook,sdo:Book,,sdo:name,TRUE,")
+    (note,) = keur.check(turtle(SOUND), profile).notes
+    assert "Column 5 has no heading" in note
+
+
+@pytest.mark.parametrize("name", ROWS)
 def test_converting_or_exporting_the_table_does_not_hide_the_rule(name):
     write("p.csv", HEADER + ROWS[name][0])
     in_process("profile", "convert", "p.csv", "--output=converted.csv")

@@ -1,9 +1,10 @@
 """Assembles a draft's rows into a profile: its shapes, and the element set that they need."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
 from keur.constraints.shapes import ShapeReference, with_referenced
 from keur.profiles import builtin
@@ -49,7 +50,7 @@ def assemble(name: str, draft: Draft, own_terms: ElementSet) -> Profile:
     profile = Profile(
         *(name, (), draft.prefixes, (), terms, labels),
         segments=tuple(dict.fromkeys(row.key for row in rows if row.is_segment)),
-        as_table=partial(as_dctap, shapes, terms),
+        as_table=partial(as_dctap, shapes, terms, list(_left_out_of_a_table(draft))),
     )
     words = Phrasing(
         namer(profile.labels_of, draft.prefixes), draft.prefixes, {s.name: s.labels for s in shapes}
@@ -128,6 +129,12 @@ def _shape(rows: list[Row], names: dict[str, str], draft: Draft) -> Shape:
     return Shape(
         name, labels or {"en": name}, templates, classes, others, tuple(groups), closed_but_for
     )
+
+
+def _left_out_of_a_table(draft: Draft) -> Iterator[str]:
+    for each in draft.problems:
+        if each.level == "unenforced" and each.message.key.removeprefix("profile.") not in _CELLS:
+            yield replace(each, file=Path(each.file).name).described().text()
 
 
 def _unenforced_cells(row: Row, draft: Draft) -> tuple[tuple[str, str], ...]:

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from keur.profiles.model import Level
 from keur.profiles.tables.cells import Cells
 from keur.profiles.tables.draft import Draft, Row, squeezed
-from keur.profiles.tables.headings import DUTCH, ENGLISH, EVERYDAY
+from keur.profiles.tables.headings import DUTCH, ENGLISH, EVERYDAY, NOT_READ
 from keur.profiles.tables.sheets import Sheet
 
 _RULE_COLUMNS = [
@@ -96,12 +96,13 @@ def rows_under(sheet: Sheet, header_number: int, draft: Draft) -> Iterator[Row]:
     """The rows with more than a note, as they were written."""
     header = sheet.rows[header_number - 1]
     columns = columns_of(header)
-    _report_odd_headings(header, columns, Row(sheet.file, header_number, {}), draft)
+    _report_odd_headings(sheet, header_number, draft)
     for number, cells in enumerate(sheet.rows[header_number:], start=header_number + 1):
         row = Row(sheet.file, number, {})
         for column, cell in zip(columns, cells, strict=False):
-            if column and cell:
-                row.cells.setdefault(column, cell)
+            first = row.cells.setdefault(column, cell) if column and cell else cell
+            if first.casefold() != cell.casefold() and squeezed(column) in _RULE_COLUMNS:
+                draft.report("unenforced", row, "second_cell", text=cell, column=column)
         if any(cells[len(columns) :]):
             draft.report("warning", row, "extra_cells")
         if row.cells.keys() - {"note"} and cells != header:
@@ -124,16 +125,27 @@ def _read_rows(sheet: Sheet, header_number: int, draft: Draft) -> None:
         draft.rows.append(row)
 
 
-def _report_odd_headings(header: list[str], columns: list[str], place: Row, draft: Draft) -> None:
+def _report_odd_headings(sheet: Sheet, header_number: int, draft: Draft) -> None:
+    header, *rows = sheet.rows[header_number - 1 :]
+    columns, place = columns_of(header), Row(sheet.file, header_number, {})
     for index, (heading, column) in enumerate(zip(header, columns, strict=True)):
-        name = heading.partition("@")[0]
+        name = squeezed(heading.partition("@")[0])
+        is_filled = any(any(cells[index : index + 1]) for cells in rows)
         if column:
             if column in columns[:index] and column != "note":
                 draft.report("warning", place, "duplicate_column", column=column)
-        elif heading and not squeezed(name).startswith(_REMARKS):
-            # A heading that is nearly one of keur's was meant to hold rules.
-            if near := get_close_matches(squeezed(name), _RULE_COLUMNS, n=1, cutoff=0.88):
-                meant = ENGLISH[near[0]]
-                draft.report("unenforced", place, "misspelt_column", text=heading, near=meant)
-            else:
-                draft.report("warning", place, "unknown_column", column=heading)
+        elif not heading:
+            if is_filled:
+                draft.report("warning", place, "nameless_column", number=index + 1)
+        elif is_filled and (meant := _rule_column_meant(name)):
+            draft.report("unenforced", place, "misspelt_column", text=heading, near=meant)
+        elif not name.startswith(_REMARKS):
+            draft.report("warning", place, "unknown_column", column=heading)
+
+
+def _rule_column_meant(name: str) -> str:
+    """For an unknown heading that was meant to hold rules, the column that would."""
+    near = get_close_matches(name, _RULE_COLUMNS, n=1, cutoff=0.88)
+    # In a short word, two swapped letters are too large a share to count as close.
+    near += [each for each in _RULE_COLUMNS if sorted(each) == sorted(name)]
+    return ENGLISH[near[0]] if near else NOT_READ.get(name, "")

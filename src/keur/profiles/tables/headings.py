@@ -50,3 +50,11 @@ EVERYDAY = _by_heading(
     note="reason",
 )
 """These count only in a table without `propertyID`. Beside it they may mean something else."""
+NOT_READ = _by_heading(
+    valueConstraint="""pattern regex picklist allowedvalues hasvalue languagein minlength maxlength
+        mininclusive maxinclusive minexclusive maxexclusive patroon""",
+    valueDataType="datatype",
+    valueNodeType="nodekind nodetype",
+    minCount="cardinality kardinaliteit",
+)
+"""Headings that plainly stand over rules, with the column in which keur takes such a rule."""

@@ -14,8 +14,14 @@ from keur.vocabulary.elementset import ElementSet
 NODE_TYPES = {"iri": "IRI", "blank": "bnode", "literal": "literal"}
 
 
-def as_dctap(shapes: Sequence[Shape], terms: ElementSet, separator: str) -> str:
-    """The table uses well-known prefixes only, so it needs no prefix table."""
+def as_dctap(
+    shapes: Sequence[Shape], terms: ElementSet, left_out: Sequence[str], separator: str
+) -> str:
+    """The table uses well-known prefixes only, so it needs no prefix table.
+
+    `left_out` tells of the rules that did not run and that no cell can hold. Each gets a mandatory
+    row without a property, which does not run either, until someone writes the rule in its place.
+    """
     rows = []
     for shape in shapes:
         about = {"shapeID": shape.name, "target": _short(shape.classes)}
@@ -28,6 +34,7 @@ def as_dctap(shapes: Sequence[Shape], terms: ElementSet, separator: str) -> str:
             about | {"target": _short([iri]), "targetType": kind}
             for kind, iri in shape.other_targets
         ]
+    rows += [{"obligation": "M", "note": each} for each in left_out]
     filled = {column for row in rows for column, cell in row.items() if cell}
     columns = sorted(filled, key=lambda column: (COLUMNS.index(column.split("@")[0]), column))
     text = io.StringIO()
