@@ -1,4 +1,4 @@
-"""Runs a profile's `sh:rule`s on files, and on an endpoint finds what cannot do without them."""
+"""Runs a profile's `sh:rule`s on files, and finds what cannot do without one that does not run."""
 
 from dataclasses import replace
 
@@ -36,24 +36,38 @@ def infer(profile: Profile, store: EmbeddedStore, takes_shortcuts: bool) -> set[
     return derived
 
 
-def without_inference(profile: Profile, store: Store) -> Profile:
-    """The profile for an endpoint: what depends on a rule or a function is marked as unchecked."""
-    if not (profile.inference_rules or profile.functions):
+def with_obstacles(profile: Profile, store: Store) -> Profile:
+    """Marks as unchecked what depends on a `sh:rule` or a function that does not run.
+
+    On an endpoint, none does.
+    """
+    is_endpoint = not isinstance(store, EmbeddedStore)
+    needs_files = is_endpoint and bool(profile.inference_rules or profile.functions)
+    if not (needs_files or profile.inference_not_run):
         return profile
     survey = _survey_for_rules(profile, store)
+    causes = dict.fromkeys(profile.inference_not_run, "run.needs_failed_rule")
+    for rule in profile.inference_rules:
+        reads = rule.footprint().with_bodies(profile.functions)
+        if is_endpoint:
+            causes[rule] = "run.needs_rule"
+        elif any(_is_seen(each, reads, survey) for each in causes):
+            causes[rule] = "run.needs_failed_rule"
 
     def obstacle(footprint: Footprint) -> Message | None:
-        if footprint.functions:
+        if is_endpoint and footprint.functions:
             return message("run.needs_function", name=min(footprint.functions))
-        for rule in profile.inference_rules:
-            if _is_seen(rule, footprint, survey):
-                return message("run.needs_rule", shape=rule.location.shape, file=rule.location.file)
+        reads = footprint.with_bodies(profile.functions)
+        for rule, key in causes.items():
+            if _is_seen(rule, reads, survey):
+                return message(key, shape=rule.location.shape, file=rule.location.file)
         return None
 
     def marked(entity: Entity) -> Entity:
         of_targets = obstacle(combined(map(targets.footprint_of, entity.targets)))
         rules = (
-            replace(rule, obstacle=of_targets or obstacle(rule.footprint)) for rule in entity.rules
+            replace(rule, obstacle=rule.obstacle or of_targets or obstacle(rule.footprint))
+            for rule in entity.rules
         )
         return replace(entity, rules=tuple(rules), targets=() if of_targets else entity.targets)
 

@@ -10,7 +10,7 @@ import msgspec
 
 from keur.constraints.doubt import Doubt
 from keur.engine import coverage, segments
-from keur.engine.inference import infer, without_inference
+from keur.engine.inference import infer, with_obstacles
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
 from keur.engine.naming import Naming
@@ -92,8 +92,7 @@ class Execution:
                 if self._profile.has_own_queries:
                     store.merge_graphs()
                 self._session.derived = infer(self._profile, store, self._job.shortcuts)
-            else:
-                self._profile = without_inference(self._profile, store)
+            self._profile = with_obstacles(self._profile, store)
             records = take_survey(self._way, self._profile, self._workers)
             doubt = Doubt(store.stored_datatypes)
             self._profile = self._profile.with_rules(

@@ -167,6 +167,8 @@ class Profile:
     segments: tuple[str, ...] = ()
     """The elements to split the results by, unless the user chooses."""
     inference_rules: tuple[InferenceRule, ...] = ()
+    inference_not_run: tuple[InferenceRule, ...] = ()
+    """The `sh:rule`s with a part that keur cannot run."""
     """In the order in which they run."""
     functions: Functions = field(default_factory=dict)
     is_standard: bool = False

@@ -81,6 +81,11 @@ class AuthoredQueries:
 
     def query(self, shape: Term, node: Term, form: str) -> ParsedQuery | None:
         """The node's query of this form. Without a usable one, the shape is reported."""
+        query = self.read(shape, node, form)
+        return query if query and self.has_functions(shape, query) else None
+
+    def read(self, shape: Term, node: Term, form: str) -> ParsedQuery | None:
+        """The same, also if it calls a function that the profile lacks."""
         graph = self._graph
         texts = graph.take(node, form.lower())
         if len(texts) != 1:
@@ -97,9 +102,12 @@ class AuthoredQueries:
         except (ValueError, RecursionError) as error:
             graph.report("unchecked", shape, "bad_query", cause=str(error))
         else:
-            called = sorted(of_query(query.select).functions)
-            return query if all(self.has_function(shape, name) for name in called) else None
+            return query
         return None
+
+    def has_functions(self, shape: Term, query: ParsedQuery) -> bool:
+        called = sorted(of_query(query.select).functions)
+        return all(self.has_function(shape, name) for name in called)
 
     def has_function(self, shape: Term, name: str) -> bool:
         """Reads a function on its first call. A store would take an unknown one for false."""
@@ -119,6 +127,8 @@ class AuthoredQueries:
         self.functions[name] = Function(parameters, tree.Select((), tree.NOTHING))
         if query := self.query(shape, node, form):
             self.functions[name] = Function(parameters, query.select)
+        else:
+            del self.functions[name]
         return query is not None
 
     def _validator(self, shape: Term, path: Path, component: Term) -> Term | None:

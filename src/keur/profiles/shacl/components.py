@@ -12,13 +12,11 @@ from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import Message, translated
 from keur.profiles.shacl.authored import AuthoredQueries, Component
 from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
-from keur.rdf import RDF, Term, closure, iri, local_name
+from keur.rdf import Term, closure, iri, local_name
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
 
 _LARGEST_SPELLED_OUT = 300
-
-_TO_SHAPES = ("node", "property", "not", "and", "or", "xone", "qualifiedValueShape")
 
 
 class Components:
@@ -124,11 +122,7 @@ class Components:
         return And(tuple(map(as_part, own)), explains=True, message=words)
 
     def _leads_back(self, shape: Term) -> bool:
-        def next_ones(node: Term) -> list[Term]:
-            names = (*_TO_SHAPES, RDF + "first", RDF + "rest")
-            return [value for name in names for value in self.graph.all(node, name)]
-
-        return shape in closure(next_ones(shape), next_ones)
+        return shape in closure(self.graph.inner_shapes(shape), self.graph.inner_shapes)
 
     def _core_of(self, shape: Term, path: Path) -> Iterator[Component]:
         graph = self.graph
@@ -173,16 +167,7 @@ class _Parameter:
         return self.components.name(term)
 
     def property_paths(self) -> list[Term]:
-        return self._of_properties(self.shape, "path")
+        return self.components.graph.of_properties(self.shape, "path")
 
     def sibling_shapes(self) -> list[Term]:
-        graph = self.components.graph
-        parents = (node for node in graph.statements if self.shape in graph.all(node, "property"))
-        found = (
-            each for node in parents for each in self._of_properties(node, "qualifiedValueShape")
-        )
-        return list(dict.fromkeys(found))
-
-    def _of_properties(self, shape: Term, name: str) -> list[Term]:
-        graph = self.components.graph
-        return [value for each in graph.all(shape, "property") for value in graph.all(each, name)]
+        return self.components.graph.sibling_shapes(self.shape)

@@ -41,6 +41,10 @@ _REPEATS: dict[str, Literal["*", "+", "?"]] = {
     "oneOrMorePath": "+",
     "zeroOrOnePath": "?",
 }
+_TO_SHAPES = (
+    *("node", "property", "not", "and", "or", "xone", "qualifiedValueShape"),
+    *(RDF + "first", RDF + "rest"),
+)
 _TITLES = (SH + "name", RDFS + "label", SKOS + "prefLabel")
 
 
@@ -55,6 +59,8 @@ class ShapesGraph:
         self.taken: set[Triple] = set()
         self.in_use: set[Term] = set()
         """The nodes that have been read as part of a rule."""
+        self.not_run: set[Term] = set()
+        """The shapes with a part that keur cannot run."""
         self._files: dict[Term, str] = {}
         self._parents: dict[Term, Term] = {}
         self._problems: dict[str, Problem] = {}
@@ -109,6 +115,21 @@ class ShapesGraph:
 
     def has_class(self, node: Term, name: str) -> bool:
         return iri(name) in closure(self.all(node, TYPE), lambda each: self.all(each, SUBCLASS))
+
+    def inner_shapes(self, node: Term) -> list[Term]:
+        """The shapes that a shape refers to, with the cells of the lists that they are in."""
+        return [value for name in _TO_SHAPES for value in self.all(node, name)]
+
+    def of_properties(self, shape: Term, name: str) -> list[Term]:
+        """The values that a shape's property shapes have for a parameter."""
+        return [value for each in self.all(shape, "property") for value in self.all(each, name)]
+
+    def sibling_shapes(self, shape: Term) -> list[Term]:
+        parents = (node for node in self.statements if shape in self.all(node, "property"))
+        found = (
+            each for node in parents for each in self.of_properties(node, "qualifiedValueShape")
+        )
+        return list(dict.fromkeys(found))
 
     def members(self, head: Term) -> list[Term]:
         found: dict[Term, Term] = {}
@@ -179,6 +200,8 @@ class ShapesGraph:
         return Location(file, " › ".join(steps))
 
     def report(self, level: Level, shape: Term, key: str, /, **parameters: Parameter) -> None:
+        if level == "unchecked":
+            self.not_run.add(shape)
         problem = Problem(level, *self.location(shape), Message(f"shapes.{key}", parameters))
         self._problems.setdefault(repr(problem), problem)
 

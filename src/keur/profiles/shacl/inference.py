@@ -22,24 +22,34 @@ from keur.sparql.targets import Target
 
 def read_inference_rules(
     components: Components, targeted: Mapping[Term, list[Target]]
-) -> tuple[InferenceRule, ...]:
-    """The rules of the shapes that have targets, by the order of the shapes and then their own."""
-    graph, rules = components.graph, []
+) -> dict[tuple[Term, Term], InferenceRule]:
+    """The rules of the shapes that have targets, by the order of the shapes and then their own.
+
+    Each has its shape and its own node as key. One that cannot run is among them, and its shape is
+    reported, since it matters what it would have added.
+    """
+    graph, rules = components.graph, {}
     for shape in sorted(targeted, key=lambda each: graph.order([each])):
         for node in sorted(graph.take(shape, "rule"), key=lambda each: graph.order([each])):
             if graph.is_deactivated(node):
                 continue
             try:
                 conditions = tuple(map(components.nested, _conditions(components, node)))
-                if body := _body(components, shape, node):
-                    rules.append(
-                        InferenceRule(
-                            tuple(targeted[shape]), conditions, body, graph.location(shape)
-                        )
-                    )
+                body = _body(components, shape, node)
             except IllFormedError:
                 graph.report("unchecked", shape, "bad_rule")
-    return tuple(rules)
+                conditions, body = (), _stand_in(graph.one(node, "predicate"))
+            rules[shape, node] = InferenceRule(
+                tuple(targeted[shape]), conditions, body, graph.location(shape)
+            )
+    return rules
+
+
+def _stand_in(predicate: Term | None) -> TripleRule:
+    """For a rule that cannot be read, one that may add anything with this property, or with any."""
+    anything = NodeExpression()
+    name = Constant(predicate) if predicate and predicate.kind == "iri" else anything
+    return TripleRule(anything, name, anything)
 
 
 def _conditions(components: Components, rule: Term) -> Iterator[Term]:
@@ -48,11 +58,14 @@ def _conditions(components: Components, rule: Term) -> Iterator[Term]:
         yield from graph.members(each) if graph.one(each, RDF + "first") else [each]
 
 
-def _body(components: Components, shape: Term, rule: Term) -> TripleRule | SparqlRule | None:
+def _body(components: Components, shape: Term, rule: Term) -> TripleRule | SparqlRule:
     graph = components.graph
     if graph.one(rule, "construct"):
-        query = components.authored.query(shape, rule, "CONSTRUCT")
-        return SparqlRule(query) if query else None
+        if not (query := components.authored.read(shape, rule, "CONSTRUCT")):
+            return _stand_in(None)
+        # This reads the functions that it calls, and reports the shape if one is unknown.
+        components.authored.has_functions(shape, query)
+        return SparqlRule(query)
     places = (graph.take_one(rule, each) for each in ("subject", "predicate", "object"))
     return TripleRule(*(_expression(components, shape, each) for each in places))
 

@@ -21,6 +21,7 @@ from keur.profiles.shacl.components import Components
 from keur.profiles.shacl.documents import Documents, Fetcher, read_files
 from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
 from keur.profiles.shacl.inference import read_inference_rules
+from keur.profiles.shacl.not_run import can_derive, with_obstacle
 from keur.profiles.shacl.rules import element_key, merged, rules_of
 from keur.profiles.shacl.targets import has_targets, targets_of
 from keur.rdf import DASH, RDFS, SKOS, Term, iri, local_name
@@ -58,19 +59,22 @@ def read_shapes(
         account_for_the_rest(graph, vocabulary)
         problems = [*graph.problems, *_whole_profile_problems(documents, graph, entities)]
     except (TooDeepError, RecursionError):
-        entities, inference_rules = (), ()
+        entities, inference_rules = (), {}
         problems = [Problem("error", str(files[0]), "", message("shapes.too_deep", limit=DEEPEST))]
-    return Profile(
+    runnable = {rule: can_derive(graph, *key) for key, rule in inference_rules.items()}
+    profile = Profile(
         name,
         entities,
         graph.prefixes,
         tuple(sorted(documents.problems + problems, key=lambda each: (each.file, str(each.place)))),
         labels=labels,
         vocabulary=vocabulary,
-        inference_rules=inference_rules,
+        inference_rules=tuple(rule for rule, can_run in runnable.items() if can_run),
+        inference_not_run=tuple(rule for rule, can_run in runnable.items() if not can_run),
         functions=reader.components.authored.functions,
         is_standard=True,
     )
+    return profile.with_rules(lambda rule: with_obstacle(graph, rule))
 
 
 def _labels(graph: ShapesGraph, vocabulary: VocabularyGraph) -> dict[str, dict[str, str]]:
@@ -109,14 +113,14 @@ class _Reader:
         self.components = Components(graph, self._name)
         self._targets: dict[Term, list[Target]] = {}
 
-    def read(self) -> tuple[tuple[Entity, ...], tuple[InferenceRule, ...]]:
+    def read(self) -> tuple[tuple[Entity, ...], dict[tuple[Term, Term], InferenceRule]]:
         graph = self._graph
         targeted = [node for node in graph.statements if has_targets(graph, node)]
         active = [node for node in targeted if not graph.is_deactivated(node)]
         # If all are deactivated they still have focus nodes, and so the standard has a report.
         for node in active or targeted:
             self._targets[node] = targets_of(self.components.authored, graph, node)
-        inference_rules = read_inference_rules(self.components, self._targets) if active else ()
+        inference_rules = read_inference_rules(self.components, self._targets) if active else {}
         entities = list(self._entities())
         self.components.finish()
         return tuple(map(_with_digests, entities)), inference_rules
