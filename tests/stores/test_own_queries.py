@@ -2,12 +2,13 @@
 
 import pytest
 
-from tests.support import EX, run, turtle
+from tests.support import EX, command, run, turtle
 from tests.ways import run_three_ways
 
 DATA = """
 :g1 { :a a :A ; :t "one_word" ; :next :b . :b a :A ; :t "two words" ; :n 1, 2 }
 :g2 { :a :t "one_word" ; :form "^one" . :b :next :c ; :form "^one" . :c :next :d }
+:g1 { :a :label "colour"@en-GB . :b :label "color"@en-us }
 """
 # By name: what stands in the query, and whom it accuses.
 QUERIES = {
@@ -18,6 +19,9 @@ QUERIES = {
     "a replacement": (r'$this :t ?t FILTER(REPLACE(?t, "(\\\\w{1,30}) .*", "$1!") = "two!")', "b"),
     "a count across graphs": ("$this :t ?t } GROUP BY $this HAVING(COUNT(*) > 1) #", ""),
     "a path across graphs": ("$this :next/:next ?x", "ab"),
+    "a language with a region": ('$this :label ?l FILTER(LANG(?l) != "en-GB")', "b"),
+    "a language in a list": ('$this :label ?l FILTER(LANG(?l) IN ("nl", "en-US"))', "b"),
+    "a language that is bound": ('$this :label ?l BIND(LANG(?l) AS ?g) FILTER(?g = "en-gb")', "a"),
     "a repeated path": ("$this :next/:next+ :d", "ab"),
 }
 
@@ -61,6 +65,15 @@ def test_a_pattern_that_nothing_can_compile_is_named(pattern, fuseki):
         checked = run(source, shapes(f"$this :t ?t FILTER(REGEX(?t, {pattern}))"))
         assert checked.status == "incomplete"
         assert '"(" is no regular expression' in checked.problems[0].text()
+
+
+def test_a_target_that_fails_says_nothing_of_what_is_covered_and_leaves_no_traceback():
+    target = 'SELECT ?this { ?this ?any ?t FILTER(REGEX(STR(?t), "(")) }'
+    profile = f""":S sh:target [ sh:select '{target}' ] ; sh:nodeKind sh:IRI .
+        :T sh:targetClass :A ; sh:nodeKind sh:IRI ."""
+    done = command("check", turtle(":a a :A ."), "--profile", turtle(profile, "shapes.ttl"))
+    assert (done.returncode, "no regular expression" in done.stderr) == (2, True)
+    assert "no shape covers" not in done.stdout and "Traceback" not in done.stderr
 
 
 def test_an_error_inside_a_function_is_not_taken_for_false():

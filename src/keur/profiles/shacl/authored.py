@@ -13,7 +13,7 @@ from keur.constraints.sparql import SparqlConstraint
 from keur.messages import Message, translated
 from keur.profiles.shacl.graph import ShapesGraph
 from keur.rdf import OWL, SH, SUBCLASS, TYPE, Term, closure, iri, local_name
-from keur.sparql import tree
+from keur.sparql import language_tags, tree
 from keur.sparql.footprint import Function, of_query
 from keur.sparql.parsing import THIS, ForbiddenError, ParsedQuery, parsed
 from keur.sparql.paths import SELF, Path
@@ -102,7 +102,7 @@ class AuthoredQueries:
         except (ValueError, RecursionError) as error:
             graph.report("unchecked", shape, "bad_query", cause=str(error))
         else:
-            return query
+            return query._replace(select=language_tags.without_case(query.select))
         return None
 
     def has_functions(self, shape: Term, query: ParsedQuery) -> bool:

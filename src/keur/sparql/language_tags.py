@@ -1,0 +1,51 @@
+"""Makes an author's query compare language tags without their case.
+
+In RDF, `en-GB` and `en-gb` are one tag, and each store keeps it in a case of its own. Without this,
+`LANG(?title) != "en-GB"` would accuse a good record on one store and not on the next.
+"""
+
+from dataclasses import replace
+
+from keur.rdf import Term
+from keur.sparql import tree
+from keur.sparql.tree import Bind, Call, Expression, Select, call
+
+_COMPARISONS = ("=", "!=", "IN", "SAMETERM", "STRSTARTS", "STRENDS", "CONTAINS")
+
+
+def without_case(query: Select) -> Select:
+    bound = {
+        each.variable
+        for each in tree.nodes(query)
+        if isinstance(each, Bind) and _is_call_of(each.expression, "LANG")
+    }
+
+    def is_tag(part: Expression) -> bool:
+        if isinstance(part, Call) and _is_call_of(part, "STR"):
+            return is_tag(part.arguments[0])
+        return part in bound or _is_call_of(part, "LANG")
+
+    def changed(node: object) -> Call | None:
+        if isinstance(node, Call) and _is_call_of(node, *_COMPARISONS):
+            tags = [is_tag(each) for each in node.arguments]
+            # Two tags from one store, or a tag and the empty text, compare well as they are.
+            if any(tags) and any(map(_may_differ_in_case, node.arguments, tags)):
+                parts = tree.rewritten(node.arguments, changed)
+                return replace(node, arguments=tuple(map(_in_lower_case, parts)))
+        return None
+
+    return tree.rewritten(query, changed)
+
+
+def _is_call_of(part: object, *names: str) -> bool:
+    return isinstance(part, Call) and isinstance(part.name, str) and part.name.upper() in names
+
+
+def _may_differ_in_case(part: Expression, is_tag: bool) -> bool:
+    return not is_tag and not (isinstance(part, Term) and not part.text)
+
+
+def _in_lower_case(part: Expression) -> Expression:
+    if isinstance(part, Term):
+        return part._replace(text=part.text.lower()) if part.kind == "literal" else part
+    return call("LCASE", call("STR", part))
