@@ -57,6 +57,7 @@ class PlanRunner:
     def fail_all(self, cause: Message) -> None:
         """Without a survey, nothing is known about any rule or entity."""
         self._has_counts, self.records, self.folded_records = False, None, None
+        self.unchecked_classes = {}
         self.causes = dict.fromkeys(range(len(self._plan.steps)), cause)
         if not self.causes:
             self.problems.append(cause)

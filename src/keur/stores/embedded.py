@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cached_property, lru_cache, partial
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad
@@ -35,6 +35,7 @@ from keur.stores.unwrapping import unwrapping
 from keur.system import machine, tuning
 
 _MOST_USUAL_WORKERS = 8
+_JSON = pyoxigraph.QueryResultsFormat.JSON
 
 
 class EmbeddedStore:
@@ -197,17 +198,18 @@ class EmbeddedStore:
         own = {name: partial(self.call, name) for name in self.functions}
         callbacks = Callbacks(self._nodes, own)
         try:
-            answer = self._store.query(
-                Writer(stored=literals.stored).query(tree.rewritten(query, self._adapted)),
+            ask = partial(
+                self._store.query,
                 use_default_graph_as_union=not self._checked and self._has_named_graphs,
                 default_graph=[*self._checked] or None,
                 named_graphs=[*self._graphs] or None,
                 custom_functions=callbacks.by_name,
                 custom_aggregate_functions=callbacks.aggregates,
             )
-            assert isinstance(answer, pyoxigraph.QuerySolutions)
+            written = Writer(stored=literals.stored).query(tree.rewritten(query, self._adapted))
             # Serialising runs the whole query in Rust, while other threads have the interpreter.
-            body = answer.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b""
+            # The answer gets no name, or an error would carry it to a thread that may not free it.
+            body = cast(pyoxigraph.QuerySolutions, ask(written)).serialize(format=_JSON) or b""
             callbacks.require_success()
             return Rows(body)
         except OSError as error:
