@@ -79,9 +79,9 @@ def test_rdanl_read_back_as_shapes_finds_the_same_records(reference):
     file = reference / "catalogues/uw-marc2rda/records.ttl"
     shapes = write("rdanl.ttl", as_shacl(load_profile("rdanl"), "en"))
     by_shapes, by_table = (
-        {each.record for each in run(file, p).offenders()} for p in (shapes, "rdanl")
+        {record for record, *_ in found(run(file, p))} for p in (shapes, "rdanl")
     )
-    assert by_shapes == by_table
+    assert by_shapes == by_table != set()
 
 
 def test_conditions_and_uniqueness_survive_the_export():
