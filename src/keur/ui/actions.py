@@ -89,6 +89,8 @@ def check(config: Config, workspace: Workspace, name: str) -> None:
 
 def waive(workspace: Workspace, waiver: Waiver) -> None:
     by = require_editor()
+    if waiver.dataset not in workspace.datasets():
+        raise KeurError("archive.no_dataset", name=waiver.dataset)
     workspace.waivers.add(replace(waiver, by=by))
     journal.record(workspace.path, by, message("journal.waived", reason=_about(waiver)))
 

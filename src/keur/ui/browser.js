@@ -43,6 +43,8 @@ export default function ({ data, setStateValue }) {
   if (!window.keur) {
     window.keur = { opened: new Set() };
     document.addEventListener("click", ignoreSecondClick, true);
+    // Someone who has typed since the last click means the next one.
+    document.addEventListener("input", () => delete window.keur.lastClick, true);
     document.addEventListener("click", followOwnLink);
     document.addEventListener("click", closeSidebar);
   }

@@ -89,21 +89,22 @@ def link(label: str, href: str) -> str:
 
 
 def confirm(label: str, question: str, answer: str, key: str, act: Callable[[], str]) -> None:
-    """A button that asks first. `act` returns what it has done, and `key` names its target.
-
-    It is called before the page is drawn again. So it does what the question named, or says why
-    not, also where the page would by now ask about something else.
-    """
-
-    def carry_out() -> None:
-        try:
-            st.session_state["done"] = act()
-        except KeurError as error:
-            st.session_state["refused"] = worded(error.message)
-
+    """A button that asks first. `key` names its target."""
     with st.popover(label, key=f"ask-{key}"):
         text(question)
-        st.button(answer, key=f"confirm-{key}", type="primary", on_click=carry_out)
+        st.button(answer, key=f"confirm-{key}", type="primary", on_click=carry_out, args=[act])
+
+
+def carry_out(act: Callable[[], str]) -> None:
+    """A button's callback. `act` returns what it has done.
+
+    It is called before the page is drawn again. So it does what the page showed, or says why not,
+    also where the page would by now show something else.
+    """
+    try:
+        st.session_state["done"] = act()
+    except KeurError as error:
+        st.session_state["refused"] = worded(error.message)
 
 
 def done(sentence: str = "") -> NoReturn:
@@ -113,11 +114,20 @@ def done(sentence: str = "") -> NoReturn:
 
 
 def say_what_was_done() -> None:
+    # Streamlit knows an expander by its position, so this place is kept also while it is empty.
+    place = st.empty()
     if refusal := st.session_state.pop("refused", ""):
-        notice("problem", refusal)
+        with place:
+            notice("problem", refusal)
+        # The button may be far below the notice.
+        _toast(refusal, "error")
     if sentence := st.session_state.pop("done", ""):
-        # A toast reads its text as Markdown, and a dataset's name is the user's.
-        st.toast(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", sentence), icon=":material/check:")
+        _toast(sentence, "check")
+
+
+def _toast(sentence: str, icon: str) -> None:
+    # A toast reads its text as Markdown, and a dataset's name is the user's.
+    st.toast(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", sentence), icon=f":material/{icon}:")
 
 
 def download(

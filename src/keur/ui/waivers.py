@@ -24,21 +24,31 @@ def offer(view: View, title: str, candidates: Collection[Selection]) -> None:
         if not all(map(can_waive, candidates)):
             parts.aside(view.say("waiver.too_passing"))
             return
-        # A form that was filled in for other findings must not count for these.
-        with st.form(f"waive-{view.dataset}-{list(candidates)}", border=False):
-            chosen = st.selectbox(
-                view.say("column.rule"),
-                candidates,
-                format_func=lambda each: scope.in_words(view.run, view.words, each),
-            )
-            reason = st.text_input(view.say("column.reason"))
-            # A date field would hand over no date at all for one that it does not like.
-            until = st.text_input(view.say("ui.until"), placeholder="2030-12-31")
-            if st.form_submit_button(view.say("ui.waive")):
-                with parts.explaining():
-                    waiver = Waiver.of(view.dataset, chosen, reason, _day(until.strip()))
-                    actions.waive(view.workspace, waiver)
-                    parts.done(view.say("ui.waived", count=view.run.count(chosen)))
+        _form(view, candidates)
+
+
+def _form(view: View, candidates: Collection[Selection]) -> None:
+    # A form that was filled in for other findings must not count for these.
+    key = f"waive-{view.dataset}-{list(candidates)}"
+
+    def waive() -> str:
+        chosen, reason, until = (st.session_state[key + each] for each in ("rule", "why", "until"))
+        waiver = Waiver.of(view.dataset, chosen, reason, _day(until.strip()))
+        count = view.run.count(chosen)
+        actions.waive(view.workspace, waiver)
+        return view.say("ui.waived", count=count)
+
+    with st.form(key, border=False):
+        st.selectbox(
+            view.say("column.rule"),
+            candidates,
+            format_func=lambda each: scope.in_words(view.run, view.words, each),
+            key=key + "rule",
+        )
+        st.text_input(view.say("column.reason"), key=key + "why")
+        # A date field would hand over no date at all for one that it does not like.
+        st.text_input(view.say("ui.until"), placeholder="2030-12-31", key=key + "until")
+        st.form_submit_button(view.say("ui.waive"), on_click=parts.carry_out, args=[waive])
 
 
 def _day(text: str) -> date | None:
