@@ -1,6 +1,7 @@
 """Asks a run's source for what the run does not hold, as the source is now."""
 
 import tempfile
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -87,6 +88,27 @@ class Lookups:
         described = self._described([value for _, value, _ in found], near)
         return sorted(Statement(*each, described.get(each[1], "")) for each in found)
 
+    def statements_of_blank(self, entity: str, label: str) -> list[Statement]:
+        """No query can name a blank node. So this is of the one record that has this label or
+        description, and empty if none has, or several.
+        """
+        records = self._each_record(entity)
+        told = self._stated_by_blanks(records)
+        labels = self._labels(entity, told, records)
+        fitting = [
+            own
+            for node, own in told.items()
+            if label == (labels[node] or self._descriptions.of(own))
+        ]
+        if len(fitting) != 1:
+            return []
+        names = sorted({name for name, value in fitting[0] if value.kind == "blank"})
+        near = tree.stated(tree.Var("above"), names, tree.RECORD)
+        described = self._described([value for _, value in fitting[0]], near)
+        return sorted(
+            Statement(name, value, False, described.get(value, "")) for name, value in fitting[0]
+        )
+
     def neighbours(self, iris: list[str]) -> list[tuple[str, str, str]]:
         """The entity, IRI and label of each of these that is a record."""
         found = []
@@ -160,12 +182,16 @@ class Lookups:
 
     def _described(self, nodes: Iterable[Term], among: tree.GraphPattern) -> dict[Term, str]:
         """For those of the nodes that are blank."""
-        told: dict[Term, list[tuple[str, Term]]] = {n: [] for n in nodes if n.kind == "blank"}
+        blanks = [each for each in nodes if each.kind == "blank"]
+        told = self._stated_by_blanks(among) if blanks else {}
+        return {node: self._descriptions.of(told.get(node, ())) for node in blanks}
+
+    def _stated_by_blanks(self, among: tree.GraphPattern) -> dict[Term, set[tuple[str, Term]]]:
+        told = defaultdict(set)
         blanks = tree.filtered(among, tree.call("isBlank", tree.RECORD))
-        rows = self._store.select(queries.statements(STATEMENT, blanks)) if told else ()
-        for node, name, value in rows:
-            told.get(node, []).append((name.text, value))
-        return {node: self._descriptions.of(own) for node, own in told.items()}
+        for node, name, value in self._store.select(queries.statements(STATEMENT, blanks)):
+            told[node].add((name.text, value))
+        return told
 
     def _labels(
         self, entity: str, records: Iterable[Term], among: tree.GraphPattern

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from keur.engine.lookups import Statement
 from keur.runs.selection import Selection
 from keur.ui import live, parts, tables, waivers
 from keur.ui.findings import name_of
@@ -55,15 +56,21 @@ def show(view: View, record: str) -> None:
         if each.severity != "waived"
     )
     waivers.offer(view, view.say("ui.waive_finding"), list(candidates))
-    # No query can name a blank node, so one without an owner has only what the run kept of it.
-    if (owner or not is_blank) and (live.is_quick(view) or st.toggle(view.say("ui.load_source"))):
+    if (findings or not is_blank) and (
+        live.is_quick(view) or st.toggle(view.say("ui.load_source"))
+    ):
         with live.asking(view):
-            _from_source(view, owner or record, "ui.owner_statements" if owner else "ui.statements")
+            if is_blank and not owner:
+                told = live.lookups(view).statements_of_blank(findings[0].entity, name)
+                _from_source(view, told, "ui.statements", "ui.blank_not_in_source")
+            else:
+                title = "ui.owner_statements" if owner else "ui.statements"
+                told = live.lookups(view).statements(owner or record)
+                _from_source(view, told, title, "ui.not_in_source")
 
 
-def _from_source(view: View, record: str, title: str) -> None:
+def _from_source(view: View, statements: list[Statement], title: str, if_none: str) -> None:
     words, lookups = view.words, live.lookups(view)
-    statements = lookups.statements(record)
     linked = [each.value.text for each in statements if each.value.kind == "iri"]
     if neighbours := lookups.neighbours(linked):
         st.subheader(view.say("ui.neighbours"), anchor=False)
@@ -72,7 +79,7 @@ def _from_source(view: View, record: str, title: str) -> None:
                 sentence = f"{words.entity(entity)}: {label or other}"
                 parts.row_with_link(sentence, view.say("ui.open"), view.href("records", show=other))
     st.subheader(view.say(title), anchor=False)
-    parts.aside(view.say("ui.as_it_is_now" if statements else "ui.not_in_source"))
+    parts.aside(view.say("ui.as_it_is_now" if statements else if_none))
     rows = [
         (
             f"← {words.element(name)}" if is_inverse else words.element(name),
