@@ -159,3 +159,8 @@ def test_a_store_that_will_not_count_properties_still_gives_a_verdict():
         checked = run(endpoint.url, turtle(TWO_CLASSES, "shapes.ttl"))
     assert (checked.status, checked.exit_status) == ("complete", 1)
     assert checked.entity("Book").unchecked is None
+
+
+def test_a_segment_keeps_the_angle_brackets_of_its_text():
+    words = Wording(run(turtle(":a a :Book ."), turtle(TWO_CLASSES, "shapes.ttl")).profile, "en")
+    assert words.segment("<b>x</b>") == "<b>x</b>"

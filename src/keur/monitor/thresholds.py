@@ -32,7 +32,8 @@ class Threshold:
         """Its entities and elements. A name that fits nothing would pass for ever."""
         names = [entity.name for entity in profile.entities]
         if self.entity not in ("", *names):
-            raise self.table.mistake("entity", "one_of", choices=", ".join(names))
+            choices = ", ".join(names)
+            raise self.table.mistake("entity", "unknown_entity", name=self.entity, choices=choices)
         entities = [self.entity] if self.entity else names
         if not self.element:
             return entities, []

@@ -11,6 +11,7 @@ from keur.sparql.paths import Path
 Obligation = Literal["M", "MA", "R", "O"]
 """Mandatory, mandatory if applicable, recommended or optional."""
 Severity = Literal["violation", "warning"]
+_IN_BRACKETS = re.compile(r"<([A-Za-z][\w+.-]*:[^<>]*)>")
 SUBJECTS_OF, VALUES_OF = "subjects of ", "values of "
 """How the name of an entity starts if its target is a property."""
 
@@ -88,8 +89,9 @@ class Outline:
         return [name for name in names if name.startswith((SUBJECTS_OF, VALUES_OF))]
 
     def short(self, iri: str) -> str:
+        """Also of a path, which has its IRIs in angle brackets. Any other text stays as it is."""
         if "<" in iri:
-            return re.sub(r"<([^<>]*)>", lambda each: abbreviate(each[1], self.prefixes), iri)
+            return _IN_BRACKETS.sub(lambda each: abbreviate(each[1], self.prefixes), iri)
         return abbreviate(iri, self.prefixes)
 
     def elements_called(self, text: str) -> list[str]:
