@@ -84,6 +84,19 @@ def test_a_confirmation_keeps_to_what_it_named_when_a_new_run_arrives(page):
     assert named.id < entry.run == newer.id < newest.id == workspace().run("test").id
 
 
+def test_a_waiver_is_the_one_that_was_shown_also_after_someone_else_waived(page):
+    run(books(a=(None, "dut"), b=("B", "xx"), c=("C", "yy")), "books.csv")
+    visit(page, "records")
+    press(page.get_by_text("Waive a rule for all records"))
+    choose(page, "Rule", "Missing")
+    fill(page, "Reason", "Mine")
+    workspace().waivers.add(Waiver("test", check="not_in_vocabulary", reason="Theirs"))
+    push(page, "Waive")
+    sees(page, "Waived 1 finding.")
+    stored = [(each.check, each.reason) for each in workspace().waivers.read()]
+    assert stored == [("not_in_vocabulary", "Theirs"), ("missing", "Mine")]
+
+
 def test_the_settings_are_those_of_the_dataset_in_the_url(page):
     with_datasets("a", "b")
     visit(page, "settings", dataset="a")
@@ -104,6 +117,7 @@ def test_nothing_lands_in_another_dataset_when_this_one_has_gone(page):
     in_process("archive", "add", "--dataset=a")
     push(page, "Waive")
     sees(page, "There is no dataset a here")
+    expect(page.get_by_text("Waive a rule for all records")).to_have_count(0)
     assert workspace().waivers.read() == []
     in_process("archive", "restore", Archive(workspace()).entries()[0].id)
     visit(page, "settings", dataset="b")

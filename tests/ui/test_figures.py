@@ -43,6 +43,26 @@ def test_a_colour_of_a_bar_gives_its_own_records_and_back_gives_the_chart(page):
     has_heading(page, "2 findings in 2 records")
 
 
+def test_a_figure_leads_to_its_own_records_after_a_newer_run(page):
+    for follow in (click_bar, lambda page: press(page.get_by_role("link", name="2 to fix"))):
+        run(books(a=(None, "dut"), b=(None, "dut"), c=("C", "dut")), "books.csv")
+        visit(page)
+        run(books(a=(None, "dut"), b=("B", "dut"), c=("C", "dut")), "books.csv")
+        follow(page)
+        has_heading(page, "2 findings in 2 records")
+        press(page.get_by_role("link", name="There is a newer run"))
+        has_heading(page, "1 finding in 1 record")
+
+
+def test_a_blank_record_without_an_owner_shows_all_of_its_statements(page):
+    own = "".join(f'; :a{n} "{n}" ' for n in range(8))
+    data = f'[] a :Book {own}; :shelf "S-42" ; :part [ :size 3 ] . [] a :Book ; :title "Other" .'
+    checked = run(turtle(data), turtle(TWO_CLASSES, "shapes.ttl"))
+    visit(page, "records", show=next(checked.findings()).record)
+    sees(page, "S-42")
+    sees(page, "[ size: 3 ]")
+
+
 def test_narrowing_keeps_the_segment_and_so_does_a_waiver(page):
     supplied()
     visit(page, "segments")

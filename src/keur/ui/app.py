@@ -130,9 +130,13 @@ def _log_out(view: View) -> None:
 
 def _has_run(view: View, page: str) -> bool:
     """Says what is wrong with the run, and whether there is still something to show."""
-    for name, found in (("dataset", view.dataset), ("run", view.runs and view.run.id)):
-        if found and view.parameter(name) not in ("", found):
-            parts.notice("warning", view.say(f"ui.{name}_gone", name=view.parameter(name)))
+    if view.dataset and view.parameter("dataset") not in ("", view.dataset):
+        # Another dataset in its place would get the waivers that were meant for this one.
+        parts.notice("warning", view.say("ui.dataset_gone", name=view.parameter("dataset")))
+        view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
+        return False
+    if view.runs and view.parameter("run") not in ("", view.run.id):
+        parts.notice("warning", view.say("ui.run_gone", name=view.parameter("run")))
     if page in ("overview", "history") or not view.runs:
         for skipped in view.workspace.skipped.values():
             parts.notice("warning", skipped.text(view.language))
@@ -143,7 +147,7 @@ def _has_run(view: View, page: str) -> bool:
     if page == "history":
         return True
     run = view.run
-    _headline(view, with_verdict=(page, run.status) == ("overview", "complete"))
+    _headline(view, page)
     if page == "overview":
         losses.show(view)
         if guard.may_edit() and (undelivered := background.undelivered(run)):
@@ -153,12 +157,15 @@ def _has_run(view: View, page: str) -> bool:
     return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
 
 
-def _headline(view: View, with_verdict: bool) -> None:
+def _headline(view: View, page: str) -> None:
     run, words = view.run, view.words
     time = words.moment(run.manifest.started)
     about = view.say("report.about", profile=run.manifest.profile, time=time)
     pieces = [f'<span class="keur aside">{escape(view.dataset)} · {escape(about)}</span>']
-    if with_verdict:
+    if run is not view.runs[0]:
+        latest = view.href(page, **st.query_params.to_dict() | {"run": "", "page": ""})
+        pieces.append(parts.link(view.say("ui.newer_run"), latest))
+    if (page, run.status) == ("overview", "complete"):
         tone = "up" if run.exit_status == 0 and not losses_among(run.declines) else ""
         verdict = f'<span class="keur strong {tone}">{escape(summary.verdict(run, words))}</span>'
         pieces[:0] = [verdict, f"<span>{cards.score(view)}</span>"]

@@ -15,6 +15,8 @@ def attach(language: str) -> None:
 
     data = {"language": language, "is_narrow": is_narrow()}
     _mount(key="browser", data=data, on_is_narrow_change=note_width)
+    if address := st.session_state.pop("to_open", ""):
+        open_page(address)
 
 
 def is_narrow() -> bool:
@@ -29,6 +31,11 @@ def open_page(address: str) -> None:
     request that the browser had sent just before can undo it.
     """
     _mount(key="browser-open", data={"address": address, "ticket": secrets.token_hex(8)})
+
+
+def open_next(address: str) -> None:
+    """The same for a callback, which cannot draw anything."""
+    st.session_state["to_open"] = address
 
 
 def _mount(**arguments: Any) -> None:

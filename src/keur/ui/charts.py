@@ -47,15 +47,19 @@ class Point(NamedTuple):
 
 def show(figure: go.Figure, key: str) -> None:
     """A mark's `customdata` is the address that a click on it opens."""
-    event: Any = st.plotly_chart(
+
+    # A callback also gets the click on a chart that has changed by the time it is drawn again.
+    def clicked() -> None:
+        if points := st.session_state[key].selection.points:
+            browser.open_next(points[0].get("customdata", ""))
+
+    st.plotly_chart(
         figure,
         key=key,
-        on_select="rerun",
+        on_select=clicked,
         selection_mode="points",
         config={"displayModeBar": False},
     )
-    if event.selection.points and (address := event.selection.points[0].get("customdata")):
-        browser.open_page(address)
 
 
 def violations(view: View, bars: Sequence[Bar]) -> go.Figure:

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 from urllib.parse import urlencode
@@ -80,7 +81,8 @@ class View:
 
     @property
     def selection(self) -> Selection:
-        return Selection(**{name: self.parameter(name) for name in vars(Selection())})
+        given = Selection(**{name: self.parameter(name) for name in vars(Selection())})
+        return given if given.segment else replace(given, by="")
 
     def parameter(self, name: str) -> str:
         return st.query_params.get(name, "")
@@ -122,11 +124,15 @@ class View:
         return f"{'./' if page == 'overview' else page}?{urlencode(self._with(parameters))}"
 
     def records_href(self, wanted: Selection, **parameters: str) -> str:
-        return self.href("records", **wanted.given, **parameters)
+        """It names the run, so that a figure leads to its own records after a newer run too."""
+        return self.href("records", **{"run": self.run.id} | wanted.given | parameters)
 
     def go(self, page: str, /, **parameters: str) -> None:
         browser.open_page(self.href(page, **parameters))
 
     def _with(self, parameters: Mapping[str, str]) -> dict[str, str]:
         carried = {name: self.parameter(name) for name in CARRIED} | {"dataset": self.dataset}
+        if self.runs and self.run is self.runs[0]:
+            # Whoever looks at the latest run goes on to whichever is the latest by then.
+            del carried["run"]
         return {name: value for name, value in (carried | dict(parameters)).items() if value}
