@@ -167,9 +167,9 @@ class Profile:
     segments: tuple[str, ...] = ()
     """The elements to split the results by, unless the user chooses."""
     inference_rules: tuple[InferenceRule, ...] = ()
+    """In the order in which they run."""
     inference_not_run: tuple[InferenceRule, ...] = ()
     """The `sh:rule`s with a part that keur cannot run."""
-    """In the order in which they run."""
     functions: Functions = field(default_factory=dict)
     is_standard: bool = False
     """Whether its rules are the standard's, with nothing lenient and nothing added."""
