@@ -80,12 +80,15 @@ def test_a_rule_whose_output_nothing_reads_is_run_all_the_same_in_the_plain_way(
     assert uncovered == [(), (EX + "unread",)]
 
 
-@pytest.mark.parametrize("wanted", ["true", "1"])
-def test_a_condition_tells_a_boolean_from_a_digit(wanted):
+@pytest.mark.parametrize(
+    ("wanted", "meeting"), [("true", ["word", "digit"]), ("1.0", ["number"]), ("false", [])]
+)
+def test_a_condition_tells_a_boolean_from_a_number(wanted, meeting):
     header = "shapeID,target,propertyID,mandatory,appliesIf\n"
     profile = write("p.csv", f"{header}A,sdo:Book,sdo:name,TRUE,sdo:flag = {wanted}")
-    values = {"true": "true", "1": '"1"^^xsd:boolean', "0": "0"}
+    values = {"word": "true", "digit": '"1"^^xsd:boolean', "number": "1", "zero": "0"}
     data = turtle(
-        "".join(f":b{key} a sdo:Book ; sdo:flag {each} . " for key, each in values.items())
+        "".join(f":{key} a sdo:Book ; sdo:flag {each} . " for key, each in values.items())
     )
-    assert found(run_three_ways(data, profile)) == {(f":b{wanted}", "sdo:name", "missing")}
+    expected = {(f":{each}", "sdo:name", "missing") for each in meeting}
+    assert found(run_three_ways(data, profile)) == expected
