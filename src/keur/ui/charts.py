@@ -50,7 +50,9 @@ def show(figure: go.Figure, key: str) -> None:
 
     # A callback also gets the click on a chart that has changed by the time it is drawn again.
     def clicked() -> None:
-        if points := st.session_state[key].selection.points:
+        # The browser may tell of the click once more, when the chart has gone with its page.
+        event = st.session_state.get(key)
+        if points := event and event.selection.points:
             browser.open_next(points[0].get("customdata", ""))
 
     st.plotly_chart(
