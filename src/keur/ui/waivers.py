@@ -32,6 +32,9 @@ def _form(view: View, candidates: Collection[Selection]) -> None:
     key = f"waive-{view.dataset}-{list(candidates)}"
 
     def waive() -> str:
+        if key + "rule" not in st.session_state:
+            # This is a second press, which came when the first had done away with the form.
+            return ""
         chosen, reason, until = (st.session_state[key + each] for each in ("rule", "why", "until"))
         waiver = Waiver.of(view.dataset, chosen, reason, _day(until.strip()))
         count = view.run.count(chosen)
