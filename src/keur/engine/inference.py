@@ -47,12 +47,14 @@ def with_obstacles(profile: Profile, store: Store) -> Profile:
         return profile
     survey = _survey_for_rules(profile, store)
     causes = dict.fromkeys(profile.inference_not_run, "run.needs_failed_rule")
-    for rule in profile.inference_rules:
-        reads = rule.footprint().with_bodies(profile.functions)
-        if is_endpoint:
-            causes[rule] = "run.needs_rule"
-        elif any(_is_seen(each, reads, survey) for each in causes):
-            causes[rule] = "run.needs_failed_rule"
+    if is_endpoint:
+        causes |= dict.fromkeys(profile.inference_rules, "run.needs_rule")
+    else:
+        # A rule that reads what a failed one should have added cannot be trusted either.
+        for rule in profile.inference_rules:
+            reads = rule.footprint().with_bodies(profile.functions)
+            if any(_is_seen(each, reads, survey) for each in causes):
+                causes[rule] = "run.needs_failed_rule"
 
     def obstacle(footprint: Footprint) -> Message | None:
         if is_endpoint and footprint.functions:
