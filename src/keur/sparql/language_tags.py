@@ -17,16 +17,16 @@ def without_case(query: Select) -> Select:
     bound = {
         each.variable
         for each in tree.nodes(query)
-        if isinstance(each, Bind) and _is_call_of(each.expression, "LANG")
+        if isinstance(each, Bind) and _is_lang(each.expression)
     }
 
     def is_tag(part: Expression) -> bool:
-        if isinstance(part, Call) and _is_call_of(part, "STR"):
+        if isinstance(part, Call) and part.keyword == "STR":
             return is_tag(part.arguments[0])
-        return part in bound or _is_call_of(part, "LANG")
+        return part in bound or _is_lang(part)
 
     def changed(node: object) -> Call | None:
-        if isinstance(node, Call) and _is_call_of(node, *_COMPARISONS):
+        if isinstance(node, Call) and node.keyword in _COMPARISONS:
             tags = [is_tag(each) for each in node.arguments]
             # Two tags from one store, or a tag and the empty text, compare well as they are.
             if any(tags) and any(map(_may_differ_in_case, node.arguments, tags)):
@@ -37,8 +37,8 @@ def without_case(query: Select) -> Select:
     return tree.rewritten(query, changed)
 
 
-def _is_call_of(part: object, *names: str) -> bool:
-    return isinstance(part, Call) and isinstance(part.name, str) and part.name.upper() in names
+def _is_lang(part: Expression) -> bool:
+    return isinstance(part, Call) and part.keyword == "LANG"
 
 
 def _may_differ_in_case(part: Expression, is_tag: bool) -> bool:

@@ -30,6 +30,11 @@ class Call(Node):
     arguments: "tuple[Expression, ...]"
     is_distinct: bool = False
 
+    @property
+    def keyword(self) -> str:
+        """Its name in capitals, or nothing if it is named by IRI."""
+        return self.name.upper() if isinstance(self.name, str) else ""
+
 
 @dataclass(frozen=True)
 class Exists(Node):

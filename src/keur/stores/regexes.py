@@ -96,7 +96,7 @@ def replaced(text: Term, pattern: Term, new: Term, flags: Term | None = None) ->
 
 
 def _is_regex(function: Call) -> bool:
-    return isinstance(function.name, str) and function.name.upper() in IN_PYTHON
+    return function.keyword in IN_PYTHON
 
 
 def _has_references(function: Call) -> bool:

@@ -63,7 +63,7 @@ def _as_term(expression: Expression) -> Expression:
         return Exists(unwrapping(expression.pattern))
     if not isinstance(expression, Call):
         return expression
-    name, arguments = _name_of(expression), expression.arguments
+    name, arguments = expression.keyword, expression.arguments
     if name == "DATATYPE":
         term = _as_term(arguments[0])
         return call("IF", call("isLiteral", term), _datatype(term), call("DATATYPE", term))
@@ -90,22 +90,18 @@ def _as_value(expression: Expression) -> Expression:
             return call("IF", call("COALESCE", is_wrapped, False), value, expression)
         case Term() if stored(expression) != expression:
             return call("STRDT", expression.text, iri(expression.datatype))
-        case Call() if _name_of(expression) in ("IF", "COALESCE", "STRDT", *EXTREMES):
+        case Call() if expression.keyword in ("IF", "COALESCE", "STRDT", *EXTREMES):
             return replace(expression, arguments=tuple(map(_as_value, expression.arguments)))
         case Call() if _passes_terms_on(expression):
             return Call(UNWRAP, (_as_term(expression),))
     return _as_term(expression)
 
 
-def _name_of(function: Call) -> str:
-    return function.name.upper() if isinstance(function.name, str) else ""
-
-
 def _passes_terms_on(function: Call) -> bool:
     """A function named after a datatype is a cast. Any other with an IRI is a profile's own."""
     if isinstance(function.name, Term):
         return not function.name.text.startswith(XSD)
-    return _name_of(function) == "SAMPLE"
+    return function.keyword == "SAMPLE"
 
 
 def _datatype(term: Expression) -> Expression:
