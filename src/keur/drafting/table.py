@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import BinaryIO
 
-from keur.exports.tables import write_csv
+from keur.files.safe_csv import write_csv
 from keur.profiles.tables.sheets import write_workbook
 
 Row = dict[str, str]

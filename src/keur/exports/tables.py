@@ -1,13 +1,10 @@
 """CSV files of findings and of records, and a plain list of record IRIs."""
 
-import csv
-import io
-import re
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import chain, islice
 from typing import BinaryIO
 
+from keur.files.safe_csv import write_csv
 from keur.runs import groups
 from keur.runs.diff import Change, Diff
 from keur.runs.findings import Finding
@@ -30,14 +27,6 @@ RECORD_COLUMNS = [
     "owner",
     "way",
 ]
-_FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
-# With another separator, a spreadsheet starts a new cell or row inside this one.
-_FORMULA = re.compile(
-    rf"""(?:^|(?<=[,;\t\r\n]))(?=[\s"]*[{re.escape("".join(_FORMULA_STARTS))}])|^(?=[\t\r])"""
-)
-_MAY_BE_FORMULA = re.compile(
-    rf"""[\0,;\t\r\n][\s"]*[{re.escape("".join(_FORMULA_STARTS))}]|\0[\t\r]"""
-)
 
 
 def finding_columns(run: StoredRun) -> list[str]:
@@ -125,21 +114,3 @@ def write_changes(
         for row in finding_rows(run, Wording(run.profile, language), diff.findings(change))
     )
     write_csv(file, [*columns[:index], "change", *columns[index:]], rows, separator)
-
-
-def write_csv(
-    file: BinaryIO, columns: Sequence[str], rows: Iterable[Sequence[str]], separator: str
-) -> None:
-    # Without a byte-order mark, Excel does not read UTF-8.
-    file.write("\N{BYTE ORDER MARK}".encode())
-    waiting = chain([columns], rows)
-    while batch := list(islice(waiting, 5000)):
-        text = io.StringIO()
-        csv.writer(text, delimiter=separator).writerows(map(_as_text, batch))
-        file.write(text.getvalue().encode(errors="replace"))
-
-
-def _as_text(row: Sequence[str]) -> Sequence[str]:
-    """An apostrophe keeps a spreadsheet from running a cell as a formula."""
-    is_risky = _MAY_BE_FORMULA.search("\0" + "\0".join(row))
-    return [_FORMULA.sub("'", cell) for cell in row] if is_risky else row

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from keur.exports.tables import write_csv
+from keur.files.safe_csv import write_csv
 from keur.messages import in_language
 from keur.rdf import is_iri
 from keur.runs.manifest import EntityResult, RuleResult
