@@ -21,6 +21,7 @@ class Run:
     """The result of `check`."""
 
     def __init__(self, stored: "StoredRun", language: str) -> None:
+        from keur.exports import house_rules
         from keur.exports.summary import coverage
         from keur.runs.wording import Wording
 
@@ -37,6 +38,8 @@ class Run:
         self.notes: list[str] = [each.text(language) for each in stored.manifest.notes]
         self.coverage: list[str] = coverage(stored, self._wording)
         """What the verdict does not cover."""
+        self.house_rules: list[str] = house_rules.sentences(stored, self._wording)
+        """Where the rules departed from the profile."""
 
     def __repr__(self) -> str:
         return f"<keur.Run {self.dataset} {self.id}: {self.status}>"
@@ -96,6 +99,7 @@ def check(
     links: Sequence[str] | Mapping[str, Location | None] = (),
     record_url: str | None = None,
     shortcuts: bool = True,
+    house_rules: Location | None = None,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 
@@ -129,6 +133,8 @@ def _plain(key: str, value: Any, kind: str) -> Any:
             return _texts(key, value)
         case "text", str():
             return value
+        case "text", PathLike() if key == "house_rules":
+            return fspath(value)
         case "pairs", Mapping():
             return dict(
                 zip(_texts(key, list(value)), _texts(key, list(value.values())), strict=True)

@@ -20,6 +20,7 @@ from tests.support import EX, ROOT, books, in_process, turtle, wait_for, workspa
 # For each option, a value that is not its default.
 GIVEN = {
     "profile": ["books.csv"],
+    "house_rules": "house.csv",
     "graphs": [EX + "graph"],
     "by": ["language"],
     "vocabularies": ["terms.ttl"],
@@ -39,6 +40,7 @@ def inputs():
     turtle(":graph { :a a sdo:Book }", "data.trig")
     turtle(":term a skos:Concept ; skos:prefLabel 'term' .", "terms.ttl")
     turtle(":p a sdo:Person .", "people.ttl")
+    write("house.csv", "shapeID,propertyID,obligation\nBook,sdo:name,O")
     write("context.json", '{"@context": {}}')
 
 
@@ -101,6 +103,7 @@ def test_a_run_that_could_not_start_keeps_no_password_from_any_address():
         "source": address,
         "profile": address,
         "vocabularies": address,
+        "house_rules": address,
         "links": f"{EX}={address}",
     }
     write("keur.toml", tomlkit.dumps({"datasets": {"books": given}}))

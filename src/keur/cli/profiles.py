@@ -25,7 +25,7 @@ from keur.system.disk import replacing
 
 app = typer.Typer(no_args_is_help=True, help="Draft, look at, convert and export a profile.")
 
-_reading_a_profile = options.taking("vocabularies", "imports")
+_reading_a_profile = options.taking("house_rules", "vocabularies", "imports")
 
 Named = Annotated[
     list[str] | None,
@@ -173,7 +173,8 @@ def _is_workbook(output: str) -> bool:
 
 def _read(reader: Callable[..., Profile], named: list[str] | None, given: options.Given) -> Profile:
     imports = Imports(find_workspace(None).imports) if given["imports"] else None
-    return reader(named or DEFAULT_PROFILE, given["vocabularies"] or (), imports)
+    vocabularies, house_rules = given["vocabularies"] or (), given["house_rules"] or ""
+    return reader(named or DEFAULT_PROFILE, vocabularies, imports, house_rules=house_rules)
 
 
 def _loaded(named: list[str] | None, given: options.Given, output: str = "-") -> Profile:

@@ -5,8 +5,10 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import Any, BinaryIO
 
+from keur.exports import house_rules
 from keur.exports.summary import link_states, without_records
 from keur.runs import figures
+from keur.runs.diff import Diff
 from keur.runs.findings import SEVERITIES
 from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline
@@ -18,9 +20,13 @@ from keur.runs.wording import Wording
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
+    file.write(as_json(whole(run, wording)))
+
+
+def whole(run: StoredRun, wording: Wording) -> dict[str, Any]:
     details = {"completeness": completeness(run, wording), "rules": rules(run, wording)}
     details |= {"plan": plan(run), "segments": segments(run)}
-    file.write(as_json(brief(run, wording.language) | details))
+    return brief(run, wording.language) | details
 
 
 def as_json(content: object) -> bytes:
@@ -33,6 +39,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "run": run.id,
         "dataset": manifest.dataset,
         "profile": manifest.profile,
+        "house_rules": house_rules.as_data(run, language),
         "started": manifest.started.isoformat(timespec="seconds"),
         "seconds": round(manifest.seconds, 2),
         "status": run.status,
@@ -123,6 +130,14 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
         }
         for each in segment_figures(run)
     ]
+
+
+def changes(diff: Diff) -> dict[str, Any]:
+    counts = {str(change): count for change, count in diff.counts.items()}
+    return counts | {
+        "rules_differ": diff.has_other_rules,
+        "loss": loss_figures(diff.declines),
+    }
 
 
 def loss_figures(declines: Iterable[Decline]) -> list[dict[str, Any]]:

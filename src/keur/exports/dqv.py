@@ -5,6 +5,7 @@ from typing import BinaryIO, NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
+from keur.exports import house_rules
 from keur.exports.summary import coverage
 from keur.exports.turtle import described, name, own_iri, write_turtle
 from keur.runs.stored import StoredRun
@@ -20,6 +21,7 @@ class Measurement(NamedTuple):
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     remarks = [wording.say("export.dqv_header"), *coverage(run, wording)]
+    remarks += house_rules.sentences(run, wording)
     write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 

@@ -6,6 +6,7 @@ from itertools import groupby, islice
 from typing import BinaryIO, NamedTuple, cast
 
 from keur.checks import CHECKS
+from keur.exports import house_rules
 from keur.rdf import Kind, Term, iri, is_iri
 from keur.runs import sql
 from keur.runs.findings import COLUMNS, SLIP, Finding
@@ -35,6 +36,8 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -
     remark("repair.header", dataset=manifest.dataset, time=wording.moment(manifest.started))
     if run.status != "complete":
         remark(f"verdict.{run.status}")
+    if house_rules.of(run):
+        remark("house.apply")
     renaming = sql.among(
         '"check"', (name for name, each in CHECKS.items() if each.change == "rename")
     )

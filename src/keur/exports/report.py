@@ -5,7 +5,7 @@ from typing import BinaryIO
 
 import jinja2
 
-from keur.exports import summary
+from keur.exports import house_rules, summary
 from keur.rdf import is_web_address
 from keur.runs import groups
 from keur.runs.priorities import Priorities
@@ -35,6 +35,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
         words=wording,
         say=wording.say,
         summary=summary,
+        house_rules=house_rules.sentences(run, wording),
         groups=examples,
         plan=Priorities(run).plan(),
         causes=groups.causes(run, EVERYTHING, 15, only_fixable=True),

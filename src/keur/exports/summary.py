@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from typing import get_args
 
+from keur.exports import house_rules
 from keur.links.authority import LinkCounts, State
 from keur.messages import Message, either, message, some
 from keur.runs import figures, groups, marks
@@ -117,6 +118,11 @@ def repaired(fix: Fix, wording: Wording) -> str:
 
 
 def verdict(run: StoredRun, wording: Wording) -> str:
+    said = _verdict(run, wording)
+    return f"{said} {wording.say('house.apply')}" if house_rules.of(run) else said
+
+
+def _verdict(run: StoredRun, wording: Wording) -> str:
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
     if offenders := figures.offenders(run):
@@ -191,8 +197,9 @@ def link_states(counts: LinkCounts) -> dict[str, int]:
 
 
 def remarks(run: StoredRun, wording: Wording) -> list[str]:
-    """What stands beside a verdict: lost data, and the `caveats`."""
-    return [*losses(run.declines, wording), *caveats(run, wording)]
+    """What stands beside a verdict: lost data, the `caveats` and the house rules."""
+    lost = losses(run.declines, wording)
+    return [*lost, *caveats(run, wording), *house_rules.sentences(run, wording)]
 
 
 def caveats(run: StoredRun, wording: Wording) -> list[str]:

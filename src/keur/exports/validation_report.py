@@ -11,6 +11,7 @@ from pyoxigraph import Triple
 
 from keur.checks import CHECKS
 from keur.constraints.requirement import ShaclShape
+from keur.exports import house_rules
 from keur.exports.summary import coverage
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
@@ -39,6 +40,7 @@ _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     remarks = [wording.say("export.shacl_header"), *coverage(run, wording)]
+    remarks += house_rules.sentences(run, wording)
     write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 

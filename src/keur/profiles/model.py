@@ -15,7 +15,7 @@ from keur.constraints.shapes import whole_footprint, with_referenced
 from keur.constraints.sparql import SparqlConstraint
 from keur.evaluation.inference import InferenceRule
 from keur.messages import Message, message, some, translated
-from keur.profiles.outline import Element, Origin, Outline, Section, Severity, Words
+from keur.profiles.outline import Element, HouseRule, Origin, Outline, Section, Severity, Words
 from keur.rdf import Term, abbreviate, is_iri, is_web_address
 from keur.sparql import paths, targets
 from keur.sparql.footprint import Footprint, Functions, combined, of_properties
@@ -177,6 +177,7 @@ class Profile:
     """Writes it as DCTAP with a separator, if it is a table."""
     files: tuple[str, ...] = ()
     """Every file that was read."""
+    house_rules: tuple[HouseRule, ...] = ()
 
     def described(self, *levels: Level) -> list[Message]:
         """Its problems of these levels, once for each kind."""
@@ -206,10 +207,11 @@ class Profile:
         classes = (
             t.classes for e in self.entities for t in e.targets if isinstance(t, InstancesOf)
         )
+        changed = (each.element for each in self.house_rules)
         own = dict(islice(self.labels.items(), _MOST_LABELS))
         own |= {
             name: found
-            for name in (*spelled, *(each[0] for each in classes))
+            for name in (*spelled, *(each[0] for each in classes), *changed)
             if (found := self.labels_of(name))
         }
         rules = [rule for entity in self.entities for rule in entity.rules]
@@ -222,6 +224,7 @@ class Profile:
             own,
             tuple(rule.words for rule in rules),
             origins,
+            self.house_rules,
         )
 
     @cached_property

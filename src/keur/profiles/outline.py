@@ -1,6 +1,7 @@
 """A profile's words: all that a run keeps of it. A field added here needs a default."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,6 +15,8 @@ Severity = Literal["violation", "warning"]
 _IN_BRACKETS = re.compile(r"<([A-Za-z][\w+.-]*:[^<>]*)>")
 SUBJECTS_OF, VALUES_OF = "subjects of ", "values of "
 """How the name of an entity starts if its target is a property."""
+NONE = "(none)"
+"""In a house rule, this empties the profile's cell."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +72,30 @@ class Section:
 
 
 @dataclass(frozen=True)
+class HouseRule:
+    """What one row of the house rules changes, and where that row stands."""
+
+    entity: str
+    element: str
+    """An element, a group, or nothing for the entity as a whole."""
+    cells: dict[str, str]
+    """By their column. How many values there may be is always under the same columns."""
+    note: dict[str, str]
+    was: Element | None
+    """The element as the profile itself has it."""
+    sheet: str
+    row: int
+    is_added: bool = False
+    """Whether the profile itself lacks the element or the entity."""
+    allowed: tuple[str, ...] = ()
+    """The values of its picklist, as they were written."""
+
+    @property
+    def is_off(self) -> bool:
+        return self.cells.get("obligation") == "off"
+
+
+@dataclass(frozen=True)
 class Outline:
     name: str
     entities: tuple[Section, ...]
@@ -78,6 +105,7 @@ class Outline:
     words: tuple[Words, ...] = ()
     """One for each rule, as are the `origins` of a SHACL profile."""
     origins: tuple[tuple[Origin, ...], ...] | None = None
+    house_rules: tuple[HouseRule, ...] = ()
 
     def entity(self, name: str) -> Section:
         return next(entity for entity in self.entities if entity.name == name)
@@ -89,10 +117,7 @@ class Outline:
         return [name for name in names if name.startswith((SUBJECTS_OF, VALUES_OF))]
 
     def short(self, iri: str) -> str:
-        """Also of a path, which has its IRIs in angle brackets. Any other text stays as it is."""
-        if "<" in iri:
-            return _IN_BRACKETS.sub(lambda each: abbreviate(each[1], self.prefixes), iri)
-        return abbreviate(iri, self.prefixes)
+        return with_short_iris(iri, self.prefixes)
 
     def elements_called(self, text: str) -> list[str]:
         """The IRIs or groups that a person means by a name, a label, a CURIE or an IRI."""
@@ -104,3 +129,10 @@ class Outline:
                 if text.lower() in (name.lower() for name in (*names, *row.labels.values())):
                     found.append(row.iri)
         return list(dict.fromkeys(found))
+
+
+def with_short_iris(element: str, prefixes: Mapping[str, str]) -> str:
+    """Also of a path, which has its IRIs in angle brackets. Any other text stays as it is."""
+    if "<" in element:
+        return _IN_BRACKETS.sub(lambda each: abbreviate(each[1], prefixes), element)
+    return abbreviate(element, prefixes)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from keur.errors import KeurError, reason
@@ -11,8 +11,11 @@ from keur.files.text import opening
 from keur.messages import message
 from keur.profiles import builtin
 from keur.profiles.foreign import foreign_files
+from keur.profiles.house.on_tables import apply_to_rows
+from keur.profiles.house.table import read_house_table
 from keur.profiles.model import Profile
 from keur.profiles.tables import sheets
+from keur.profiles.tables.draft import Draft
 from keur.profiles.tables.reading import MARKDOWN, read_tables
 from keur.rdf import is_web_address
 from keur.sources.imports import Imports
@@ -30,9 +33,10 @@ def load_profile(
     vocabularies: Sequence[str] = (),
     imports: Imports | None = None,
     network: Network = ANYWHERE,
+    house_rules: str = "",
 ) -> Profile:
     """Reads a profile, and refuses one with errors."""
-    profile = read_profile(named, vocabularies, imports, network)
+    profile = read_profile(named, vocabularies, imports, network, house_rules)
     if kinds := profile.described("error"):
         if len(kinds) > _MOST_KINDS + 1:
             kinds[_MOST_KINDS:] = [message("profile.more_kinds", count=len(kinds) - _MOST_KINDS)]
@@ -46,27 +50,32 @@ def read_profile(
     vocabularies: Sequence[str] = (),
     imports: Imports | None = None,
     network: Network = ANYWHERE,
+    house_rules: str = "",
 ) -> Profile:
     """Read a built-in profile, or the files, folders and addresses that together make one."""
     names = [str(named)] if isinstance(named, str | Path) else list(named)
-    if len(names) == 1 and names[0].lower() in builtin.names() and not vocabularies:
+    is_built_in = len(names) == 1 and names[0].lower() in builtin.names()
+    if is_built_in and not vocabularies and not house_rules:
         return _built_in(names[0].lower())
     with temporary_folder() as scratch:
         given = [
             _local(each, scratch / f"v{index}", network) if is_web_address(each) else Path(each)
             for index, each in enumerate(vocabularies)
         ]
-        if len(names) == 1 and names[0].lower() in builtin.names():
-            name = names[0].lower()
-            return _read(name, [builtin.table_of(name)], given)
-        paths = [_local(name, scratch / str(index), network) for index, name in enumerate(names)]
+        paths = [
+            builtin.table_of(name.lower())
+            if is_built_in
+            else _local(name, scratch / str(index), network)
+            for index, name in enumerate(names)
+        ]
+        house = _house_file(house_rules, scratch / "house", network) if house_rules else None
         is_one = len(paths) == 1 or is_web_address(names[0])
         main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
-        profile = _read(name, paths, given, imports)
+        profile = _read(name, paths, given, imports, house)
     shown = {
         str(path): public_address(name)
-        for path, name in zip(paths, names, strict=True)
+        for path, name in zip([*paths, house], [*names, house_rules], strict=True)
         if is_web_address(name)
     }
     problems = tuple(
@@ -90,33 +99,59 @@ def _local(name: str, scratch: Path, network: Network) -> Path:
     return path
 
 
+def _house_file(name: str, scratch: Path, network: Network) -> Path:
+    if not is_web_address(name) and not Path(name).expanduser().is_file():
+        raise KeurError("house.no_file", file=name)
+    return _local(name, scratch, network)
+
+
 def _read(
     name: str,
     paths: Sequence[Path],
     given: Sequence[Path],
     imports: Imports | None = None,
+    house_file: Path | None = None,
 ) -> Profile:
     try:
         files = list(dict.fromkeys(file for path in paths for file in _files(path)))
+        of_house = _files(house_file) if house_file else []
+        if house_file:
+            # The house rules may lie in the profile's own folder.
+            files = [each for each in files if not each.samefile(house_file)]
         graphs = [file for file in files if _is_rdf(file)]
     except OSError as error:
         raise KeurError("file.unreadable", file=str(error.filename), cause=reason(error)) from None
     tables = [file for file in files if file not in graphs]
+    house = read_house_table(of_house) if of_house else None
     try:
-        if graphs and not any(_counts_as_table(file, paths) for file in tables):
-            from keur.profiles.shacl.reading import read_shapes
-
-            profile = read_shapes(name, graphs, given, imports.fetch if imports else None)
+        if graphs and not any(_counts_as_table(e, paths) for e in tables if e not in of_house):
+            profile = _read_shapes(name, graphs, given, imports, house)
         else:
-            profile = read_tables(name, tables, [*graphs, *given], paths)
+            adapt = partial(apply_to_rows, house) if house else None
+            profile = read_tables(name, tables, [*graphs, *given], paths, adapt)
     except KeurError:
         if not (foreign := tuple(foreign_files(files))):
             raise
         return Profile(name, (), {}, foreign)
     if profile.described("error") and (foreign := tuple(foreign_files(files))):
         return Profile(name, (), {}, foreign)
-    read = tuple(str(each.absolute()) for each in (*files, *given))
+    read = tuple(str(each.absolute()) for each in (*files, *given, *of_house))
     return replace(profile, files=read)
+
+
+def _read_shapes(
+    name: str,
+    files: Sequence[Path],
+    vocabularies: Sequence[Path],
+    imports: Imports | None,
+    house: Draft | None,
+) -> Profile:
+    from keur.profiles.house.on_shapes import apply_to_shapes
+    from keur.profiles.shacl.reading import read_shapes
+
+    adapt = partial(apply_to_shapes, house) if house else None
+    profile = read_shapes(name, files, vocabularies, imports.fetch if imports else None, adapt)
+    return replace(profile, problems=(*profile.problems, *(house.problems if house else ())))
 
 
 def _counts_as_table(file: Path, named: Sequence[Path]) -> bool:

@@ -9,6 +9,7 @@ from keur.runs import manifest, sql
 from keur.runs.findings import BY_CONTENT, COLUMNS, LASTING_NAME, Finding
 from keur.runs.loss import declines_since
 from keur.runs.manifest import Decline, RuleResult
+from keur.runs.rule_changes import rules_differ
 from keur.runs.stored import Size, StoredRun, query_rows, remember
 from keur.runs.workspace import Workspace
 
@@ -46,6 +47,10 @@ class Diff:
         found = {change: count for change, count, *_ in self._outline}
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
+
+    @cached_property
+    def has_other_rules(self) -> bool:
+        return rules_differ(self.before, self.after)
 
     @cached_property
     def declines(self) -> tuple[Decline, ...]:

@@ -32,6 +32,8 @@ class Job:
     workers: int | None = None
     """How many queries run at once, if not as many as is usual for the store."""
     shortcuts: bool = True
+    house_rules: str = ""
+    """The file or address of the table that adapts the profile."""
 
     def load_profile(self, imports_folder: Path) -> "Profile":
         # The readers take long to import, and a file can load in the meantime.
@@ -39,7 +41,7 @@ class Job:
 
         network = self.source.network
         imports = Imports(imports_folder, network) if self.imports else None
-        return load_profile(self.profile, self.vocabularies, imports, network)
+        return load_profile(self.profile, self.vocabularies, imports, network, self.house_rules)
 
     def with_locations(self, change: Callable[[str], str]) -> Self:
         """The job with a change to every path and address that it reads."""
@@ -49,6 +51,7 @@ class Job:
             profile=tuple(
                 each if each.lower() in builtin.names() else change(each) for each in self.profile
             ),
+            house_rules=self.house_rules and change(self.house_rules),
             vocabularies=tuple(map(change, self.vocabularies)),
             links=tuple(
                 replace(each, source=change(each.source)) if each.source else each

@@ -52,6 +52,13 @@ _ALL = (
         "NAME|PATH|URL",
         f"A built-in profile, tables or SHACL shapes. By default {DEFAULT_PROFILE}.",
     ),
+    Option(
+        "house_rules",
+        "--house-rules",
+        "text",
+        "FILE",
+        "A table of the cells in which you depart from the profile.",
+    ),
     Option("graphs", "--graph", "texts", "IRI", "Read only this graph.", graph_name),
     Option("by", "--by", "texts", "ELEMENT", "Split the results by an element, `graph` or `file`."),
     Option(

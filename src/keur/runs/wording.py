@@ -36,11 +36,16 @@ class Wording:
     def __init__(self, profile: Outline, language: str) -> None:
         self.profile = profile
         self.language = language
-        self._labels = profile.labels | {
-            row.iri: row.labels or {"en": row.name}
-            for entity in reversed(profile.entities)
-            for row in entity.elements
-        }
+        switched_off = {each.element: each.was.labels for each in profile.house_rules if each.was}
+        self._labels = (
+            profile.labels
+            | switched_off
+            | {
+                row.iri: row.labels or {"en": row.name}
+                for entity in reversed(profile.entities)
+                for row in entity.elements
+            }
+        )
         self._own_labels = {
             (entity.name, row.iri): row.labels
             for entity in profile.entities

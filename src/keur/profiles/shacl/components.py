@@ -11,7 +11,7 @@ from keur.constraints.requirement import Namer
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import Message, translated
 from keur.profiles.shacl.authored import AuthoredQueries, Component
-from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
+from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError, full_name
 from keur.rdf import Term, closure, iri, local_name
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
@@ -126,6 +126,8 @@ class Components:
 
     def _core_of(self, shape: Term, path: Path) -> Iterator[Component]:
         graph = self.graph
+        for name, made in graph.made_constraints.get(shape, {}).items():
+            yield Component(component_of(full_name(name)), made)
         for name in filter(graph.statements.get(shape, {}).__contains__, READERS):
             for value in graph.take(shape, name):
                 if path == SELF and name in ONLY_WITH_PATH:

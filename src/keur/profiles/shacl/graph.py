@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import Literal
 
+from keur.constraints.base import Constraint
 from keur.constraints.parameters import IllFormedError
 from keur.messages import Message, Parameter
 from keur.profiles.model import Level, Problem
@@ -61,6 +62,10 @@ class ShapesGraph:
         """The nodes that have been read as part of a rule."""
         self.not_run: set[Term] = set()
         """The shapes with a part that keur cannot run."""
+        self.made_constraints: dict[Term, dict[str, Constraint]] = {}
+        """For a shape, those that house rules gave it, each by the parameter that it stands for."""
+        self.copied_from: dict[Term, Term] = {}
+        """For a shape that house rules copied, the one that its author wrote."""
         self._files: dict[Term, str] = {}
         self._parents: dict[Term, Term] = {}
         self._problems: dict[str, Problem] = {}
@@ -78,12 +83,12 @@ class ShapesGraph:
 
     def all(self, node: Term, name: str) -> list[Term]:
         """A node's values for a property. A name without a colon is one of SHACL's."""
-        return list(self.statements.get(node, {}).get(_full(name), ()))
+        return list(self.statements.get(node, {}).get(full_name(name), ()))
 
     def take(self, node: Term, name: str) -> list[Term]:
         values = self.all(node, name)
         self.in_use.add(node)
-        self.taken.update((node, _full(name), each) for each in values)
+        self.taken.update((node, full_name(name), each) for each in values)
         return values
 
     def take_one(self, node: Term, name: str) -> Term | None:
@@ -93,9 +98,27 @@ class ShapesGraph:
             raise IllFormedError
         return values[0] if values else None
 
+    def put(self, node: Term, name: str, values: Iterable[Term]) -> None:
+        """Gives a node these values in place of those that it had."""
+        own = self.statements.setdefault(node, {})
+        own[full_name(name)] = dict.fromkeys(values)
+        if not own[full_name(name)]:
+            del own[full_name(name)]
+
+    def new_node(self, near: Term | None = None) -> Term:
+        """Problems with it are told as those of the shape that it is `near`."""
+        node = Term("blank", f"added-{len(self.statements)}")
+        self.statements[node] = {}
+        if near:
+            self._parents[node], self._files[node] = near, self._files.get(near, "")
+        return node
+
+    def as_written(self, shape: Term) -> Term:
+        return self.copied_from.get(shape, shape)
+
     def release(self, node: Term, name: str) -> None:
         """Takes back the mark from statements that turned out to have no effect."""
-        self.taken.difference_update((node, _full(name), each) for each in self.all(node, name))
+        self.taken.difference_update((node, full_name(name), each) for each in self.all(node, name))
 
     def is_deactivated(self, node: Term) -> bool:
         return self.is_set(node, "deactivated")
@@ -210,10 +233,10 @@ class ShapesGraph:
             "unchecked",
             shape,
             "bad_value",
-            term=self.short(iri(_full(name))),
+            term=self.short(iri(full_name(name))),
             text=self.short(value),
         )
 
 
-def _full(name: str) -> str:
+def full_name(name: str) -> str:
     return name if ":" in name else SH + name

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path as File
 
 from keur.constraints.cardinality import MaxCount, MinCount
@@ -15,7 +16,7 @@ from keur.evaluation.inference import InferenceRule
 from keur.messages import LANGUAGES, Message, Parameter, distinct, message
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import ALL_DEACTIVATED, Entity, Presence, Problem, Profile, Rule, namer
-from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Element, Obligation, Section
+from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Element, HouseRule, Obligation, Section
 from keur.profiles.shacl.accounting import account_for_the_rest
 from keur.profiles.shacl.components import Components
 from keur.profiles.shacl.documents import Documents, Fetcher, read_files
@@ -41,9 +42,16 @@ _TITLES = (
 
 
 def read_shapes(
-    name: str, files: Sequence[File], vocabularies: Sequence[File], fetch: Fetcher | None = None
+    name: str,
+    files: Sequence[File],
+    vocabularies: Sequence[File],
+    fetch: Fetcher | None = None,
+    adapt: "Callable[[ShapesGraph, ShapesReader], tuple[HouseRule, ...]] | None" = None,
 ) -> Profile:
-    """Without `fetch`, only those imports are followed that a file at hand meets."""
+    """Without `fetch`, only those imports are followed that a file at hand meets.
+
+    `adapt` writes house rules into the graph. It also gets a reader of the shapes as they were.
+    """
     documents = Documents(read_files(files), read_files(vocabularies))
     documents.resolve_imports(fetch)
     graph = ShapesGraph(documents.shapes, prefixes.well_known() | {"dash": DASH})
@@ -53,8 +61,13 @@ def read_shapes(
         for triple in (file.as_vocabulary() if file in documents.shapes else file.triples)
     )
     labels = _labels(graph, vocabulary)
-    reader = _Reader(graph, labels)
+    reader = ShapesReader(graph, labels)
+    house_rules: tuple[HouseRule, ...] = ()
     try:
+        if adapt:
+            before = ShapesReader(ShapesGraph(documents.shapes, graph.prefixes), dict(labels))
+            before.read()
+            house_rules = adapt(graph, before)
         entities, inference_rules = reader.read()
         account_for_the_rest(graph, vocabulary)
         problems = [*graph.problems, *_whole_profile_problems(documents, graph, entities)]
@@ -73,6 +86,7 @@ def read_shapes(
         inference_not_run=tuple(rule for rule, can_run in runnable.items() if not can_run),
         functions=reader.components.authored.functions,
         is_standard=True,
+        house_rules=house_rules,
     )
     return profile.with_rules(lambda rule: with_obstacle(graph, rule))
 
@@ -106,12 +120,13 @@ def _whole_profile_problems(
             yield Problem("warning", first, "", message("shapes.no_constraints"))
 
 
-class _Reader:
+class ShapesReader:
     def __init__(self, graph: ShapesGraph, labels: dict[str, dict[str, str]]) -> None:
         self._graph, self._labels = graph, labels
         self._name = namer(self._labels_of, graph.prefixes)
         self.components = Components(graph, self._name)
-        self._targets: dict[Term, list[Target]] = {}
+        self.targets: dict[Term, list[Target]] = {}
+        self.entities: tuple[Entity, ...] = ()
 
     def read(self) -> tuple[tuple[Entity, ...], dict[tuple[Term, Term], InferenceRule]]:
         graph = self._graph
@@ -119,17 +134,30 @@ class _Reader:
         active = [node for node in targeted if not graph.is_deactivated(node)]
         # If all are deactivated they still have focus nodes, and so the standard has a report.
         for node in active or targeted:
-            self._targets[node] = targets_of(self.components.authored, graph, node)
-        inference_rules = read_inference_rules(self.components, self._targets) if active else {}
+            self.targets[node] = targets_of(self.components.authored, graph, node)
+        inference_rules = read_inference_rules(self.components, self.targets) if active else {}
         entities = list(self._entities())
         self.components.finish()
-        return tuple(map(_with_digests, entities)), inference_rules
+        self.entities = tuple(map(_with_digests, entities))
+        return self.entities, inference_rules
 
-    def _entities(self) -> Iterator[Entity]:
+    @cached_property
+    def shapes_by_target(self) -> dict[Target, list[Term]]:
         shapes: dict[Target, list[Term]] = defaultdict(list)
-        for node, own in self._targets.items():
+        for node, own in self.targets.items():
             for target in own:
                 shapes[target].append(node)
+        return shapes
+
+    def element_of(self, shapes: list[Term]) -> Element:
+        """For property shapes on one path, also where they belong to no entity."""
+        path = self.components.path_of(shapes[0]) or SELF
+        rules = [rule for each in shapes for rule in rules_of(self.components, each, path)]
+        self.components.finish()
+        return self._element(path, shapes, rules)
+
+    def _entities(self) -> Iterator[Entity]:
+        shapes = self.shapes_by_target
         plain = Counter(self._title(target, nodes, short=False) for target, nodes in shapes.items())
         taken: Counter[str] = Counter()
         for target, nodes in shapes.items():
@@ -157,7 +185,8 @@ class _Reader:
         if isinstance(target, SubjectsOf | ValuesOf):
             role = SUBJECTS_OF if isinstance(target, SubjectsOf) else VALUES_OF
             return role + word(paths.properties(target.path)[0])
-        return word(shapes[0].text) if shapes and shapes[0].kind == "iri" else "nodes"
+        first = self._graph.as_written(shapes[0])
+        return word(first.text) if first.kind == "iri" else "nodes"
 
     def _entity(self, name: str, target: Target, shapes: list[Term]) -> Entity:
         by_path: dict[Path, list[Term]] = defaultdict(list)
@@ -165,8 +194,10 @@ class _Reader:
         for shape in shapes:
             for each, path in self._with_properties(shape):
                 by_path[path].append(each)
+                written = self._graph.as_written(shape)
+                own = written if each == shape and path == SELF else each
                 for index, rule in enumerate(rules_of(self.components, each, path)):
-                    origin = replace(rule.origins[0], key=f"{shape.text} {each.text} {index}")
+                    origin = replace(rule.origins[0], key=f"{written.text} {own.text} {index}")
                     found.append(replace(rule, origins=(origin,)))
         by_path.pop(SELF, None)
         order = sorted(by_path, key=lambda path: self._position(by_path[path]))
@@ -193,9 +224,11 @@ class _Reader:
         if isinstance(target, SubjectsOf | ValuesOf):
             # Of several small shapes, the name of one says nothing about the others.
             may_name_them = len(shapes) == 1 or self._graph.all(main, "property")
-            return (may_name_them and self._shape_title(main)) or self._role(name, target)
+            return (
+                may_name_them and self._shape_title(self._graph.as_written(main))
+            ) or self._role(name, target)
         of_class = self._labels_of(target.classes[0]) if isinstance(target, InstancesOf) else {}
-        is_its_own = len(self._targets[main]) == 1 and not self._graph.one(main, "path")
+        is_its_own = len(self.targets[main]) == 1 and not self._graph.one(main, "path")
         return of_class or (is_its_own and self._graph.labels(main)) or {"en": _spaced(name)}
 
     def _shape_title(self, shape: Term) -> dict[str, str]:

@@ -12,11 +12,11 @@ from keur.sparql.targets import InstancesOf, Named, SubjectsOf, Target, ValuesOf
 _SHAPE_TYPES = (SH + "NodeShape", SH + "PropertyShape")
 _CLASS_TYPES = (RDFS + "Class", OWL + "Class")
 _SHAPE_CLASS_TYPES = (SH + "ShapeClass", DASH + "ShapeClass")
-_PARAMETERS = ("targetClass", "targetSubjectsOf", "targetObjectsOf", "targetNode", "target")
+TARGETING = ("targetClass", "targetSubjectsOf", "targetObjectsOf", "targetNode", "target")
 
 
 def has_targets(graph: ShapesGraph, node: Term) -> bool:
-    return any(graph.one(node, each) for each in _PARAMETERS) or _is_class_too(graph, node)
+    return any(graph.one(node, each) for each in TARGETING) or _is_class_too(graph, node)
 
 
 def targets_of(authored: AuthoredQueries, graph: ShapesGraph, shape: Term) -> list[Target]:

@@ -35,13 +35,7 @@ def assemble(name: str, draft: Draft, own_terms: ElementSet) -> Profile:
     if any(builtin.UNCONSTRAINED.search(row["propertyID"]) for row in draft.rows):
         own_terms = builtin.with_unconstrained() | own_terms
         draft.element_set |= own_terms
-    by_shape: dict[str, list[Row]] = {}
-    for row in draft.rows:
-        by_shape.setdefault(_key(row["shapeID"]), []).append(row)
-    names = {key: rows[0]["shapeID"] for key, rows in by_shape.items()}
-    shapes = _with_records(
-        [_shape(rows, names, draft) for rows in by_shape.values()], by_shape, draft
-    )
+    shapes = shapes_of(draft)
     terms = _element_set(shapes, own_terms)
     lists = {each.name: each for each in draft.term_lists}
     wanted = {row.term_list for shape in shapes for row in shape.templates} & lists.keys()
@@ -56,9 +50,24 @@ def assemble(name: str, draft: Draft, own_terms: ElementSet) -> Profile:
         namer(profile.labels_of, draft.prefixes), draft.prefixes, {s.name: s.labels for s in shapes}
     )
     entities = tuple(Rules(shapes, Spelling(terms, shapes), words, lists).entities())
-    _report_nested_uniques(entities, by_shape, draft)
+    _report_nested_uniques(entities, _by_shape(draft), draft)
     problems = sorted(draft.problems, key=lambda problem: (problem.file, int(problem.place)))
     return replace(profile, entities=entities, problems=tuple(problems))
+
+
+def shapes_of(draft: Draft) -> list[Shape]:
+    by_shape = _by_shape(draft)
+    names = {key: rows[0]["shapeID"] for key, rows in by_shape.items()}
+    return _with_records(
+        [_shape(rows, names, draft) for rows in by_shape.values()], by_shape, draft
+    )
+
+
+def _by_shape(draft: Draft) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for row in draft.rows:
+        found.setdefault(shape_key(row["shapeID"]), []).append(row)
+    return found
 
 
 def _report_nested_uniques(
@@ -69,7 +78,7 @@ def _report_nested_uniques(
         part for e in entities for rule in e.rules for part in with_referenced(rule.constraint)
     )
     for name in sorted({each.name.text for each in parts if isinstance(each, ShapeReference)}):
-        for row in rows[_key(name)]:
+        for row in rows[shape_key(name)]:
             if (
                 (template := Cells(row, draft).template())
                 and template.unique
@@ -78,7 +87,7 @@ def _report_nested_uniques(
                 draft.report("unenforced", row, "nested_unique", shape=name)
 
 
-def _key(shape: str) -> str:
+def shape_key(shape: str) -> str:
     return shape.lstrip("@:").lower()
 
 
@@ -149,14 +158,16 @@ def _shapes_named(
     found = []
     for text in template.shapes:
         words = [word for word in text.split() if word.lower() not in ("or", "of")]
-        is_several = _key(text) not in names and any(_key(word) in names for word in words)
+        is_several = shape_key(text) not in names and any(
+            shape_key(word) in names for word in words
+        )
         for written in words if is_several else [text]:
-            if _key(written) not in names:
+            if shape_key(written) not in names:
                 draft.report("unenforced", row, "undefined_shape", shape=written)
             elif template.allowed_kinds == ("literal",):
                 draft.report("warning", row, "needs_node")
             else:
-                found.append(names[_key(written)])
+                found.append(names[shape_key(written)])
     return tuple(found)
 
 
@@ -180,14 +191,14 @@ def _with_records(shapes: list[Shape], rows: dict[str, list[Row]], draft: Draft)
             target = abbreviate(domains.pop(), draft.prefixes)
             draft.report(
                 "note",
-                rows[_key(shape.name)][0],
+                rows[shape_key(shape.name)][0],
                 "target_from_domain",
                 shape=shape.name,
                 target=target,
             )
     for shape in shapes:
         if not is_reached(shape):
-            draft.report("error", rows[_key(shape.name)][0], "unreachable", shape=shape.name)
+            draft.report("error", rows[shape_key(shape.name)][0], "unreachable", shape=shape.name)
     return list(by_name.values())
 
 

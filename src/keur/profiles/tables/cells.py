@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from keur.profiles.outline import Severity
-from keur.profiles.tables.draft import squeezed
+from keur.profiles.tables.draft import REASON, squeezed
 from keur.profiles.tables.obligations import WRITTEN, Stated, stated_in
 from keur.profiles.tables.restrictions import items, restriction_in, unquoted
 from keur.profiles.tables.row_reader import RowReader, is_flag
@@ -103,7 +103,7 @@ class Cells(RowReader):
             iris,
             *self._names(iris),
             group=self.row["group"],
-            **self._counts(has_maximum=not names_classes),
+            **self.counts(has_maximum=not names_classes),
             methods=self.choices("recordingMethod", _METHODS),
             node_kinds=tuple(dict.fromkeys(kind for kinds in node_types for kind in kinds)),
             datatypes=datatypes,
@@ -128,6 +128,7 @@ class Cells(RowReader):
             one_per_language=bool(self.flag("uniqueLang")),
             not_after=self._one_term("notAfter"),
             remark=self.row.labels("note"),
+            reason=self.row[REASON],
         )
 
     def targets(self) -> list[tuple[str, str]]:
@@ -218,7 +219,7 @@ class Cells(RowReader):
         values = (self.row[column] for column in ("valueConstraint", "scheme", "valueShape"))
         return "off" not in stated and bool(is_needed or stated & {"M", "R"} or any(values))
 
-    def _counts(self, has_maximum: bool) -> dict[str, Any]:
+    def counts(self, has_maximum: bool = True) -> dict[str, Any]:
         """Where the row contradicts itself, the milder reading holds, so no good record is
         accused.
         """

@@ -49,6 +49,8 @@ COLUMNS = (
     "notAfter",
     "note",
 )
+REASON = "reason"
+"""No table has this column. It holds the note of the house rule that changed a row."""
 _SCHEMES_WITHOUT_SLASHES = ("urn", "info", "tag", "mailto", "doi")
 
 

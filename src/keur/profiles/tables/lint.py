@@ -7,6 +7,7 @@ from keur.profiles.tables.draft import Draft, Row, squeezed
 from keur.profiles.tables.templates import Template
 from keur.rdf import RDF, XSD, abbreviate, datatypes
 from keur.vocabulary.elementset import Definition
+from keur.vocabulary.termlists import folded
 
 
 def lint_repeat(template: Template, earlier: list[Template], row: Row, draft: Draft) -> None:
@@ -42,10 +43,23 @@ def lint_template(element: Template, classes: tuple[str, ...], row: Row, draft: 
             draft.report("warning", row, "needs_literal", column="valueDataType")
         if element.string_scheme:
             draft.report("warning", row, "needs_literal", column="scheme")
+    if element.restriction and element.restriction.kind == "picklist":
+        _lint_picked(element.restriction.values, element.term_list, row, draft)
     has_stem = element.restriction and element.restriction.kind == "IRIstem"
     if has_stem and "iri" not in element.allowed_kinds:
         second = row["valueNodeType"] or row["valueDataType"] or row["recordingMethod"]
         draft.report("warning", row, "contradiction", first="IRIstem", second=second)
+
+
+def _lint_picked(values: tuple[str, ...], scheme: str, row: Row, draft: Draft) -> None:
+    if terms := next((each for each in reversed(draft.term_lists) if each.name == scheme), None):
+        texts = terms.literals(with_notations=True)
+        outside = [
+            each for each in values if each not in terms.by_iri and folded(each) not in texts
+        ]
+        # A cell without a separator is also taken as one phrase, beside its words.
+        if outside and not (values[-1] == row["valueConstraint"] and values[-1] not in outside):
+            draft.report("warning", row, "not_in_scheme", text=outside[0], scheme=scheme)
 
 
 def _lint_term(term: Definition, classes: tuple[str, ...], row: Row, draft: Draft) -> None:

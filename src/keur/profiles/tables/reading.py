@@ -1,12 +1,14 @@
 """Hands each file of a profile to the reader for its kind of table."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from keur.errors import KeurError
 from keur.files.text import is_unicode, read_small
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import Profile
+from keur.profiles.outline import HouseRule
 from keur.profiles.tables import sheets
 from keur.profiles.tables.assemble import assemble
 from keur.profiles.tables.dctap import read_dctap, read_in_everyday_words
@@ -22,9 +24,16 @@ _READERS = (read_dctap, read_rda_sheet, read_in_everyday_words)
 
 
 def read_tables(
-    name: str, tables: Sequence[Path], vocabularies: Sequence[Path], named: Sequence[Path]
+    name: str,
+    tables: Sequence[Path],
+    vocabularies: Sequence[Path],
+    named: Sequence[Path],
+    adapt: Callable[[Draft], tuple[HouseRule, ...]] | None = None,
 ) -> Profile:
-    """`named` are the paths that the user gave. A document merely in a folder is no table."""
+    """`named` are the paths that the user gave. A document merely in a folder is no table.
+
+    `adapt` writes house rules into the rows.
+    """
     lists = [LANGUAGES, *(each for index in builtin.indexes() for each in index.term_lists)]
     draft, own_terms = Draft(prefixes.well_known(), builtin.all_terms(), lists), ElementSet()
     for file in vocabularies:
@@ -55,7 +64,8 @@ def read_tables(
             draft.report("error", _whole(file), "unreadable", cause=error.message)
     if not any(row["propertyID"] for row in draft.rows) and not draft.has_errors:
         draft.report("error", _whole(named[0]), "no_rules" if has_table else "no_table")
-    return assemble(name, draft, own_terms)
+    house_rules = adapt(draft) if adapt and draft.rows else ()
+    return replace(assemble(name, draft, own_terms), house_rules=house_rules)
 
 
 def _read_table(file: Path, draft: Draft) -> bool:

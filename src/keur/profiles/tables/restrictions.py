@@ -8,8 +8,8 @@ from keur.profiles.tables.row_reader import RowReader
 from keur.profiles.tables.templates import Restriction
 from keur.rdf import datatypes, patterns
 
-_BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
-_CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *_BOUNDS)
+BOUNDS = ("minLength", "maxLength", "minInclusive", "maxInclusive", "minExclusive", "maxExclusive")
+_CONSTRAINT_TYPES = ("picklist", "IRIstem", "pattern", "languageTag", *BOUNDS)
 _CONSTRAINT_BY_NAME = {squeezed(name): name for name in _CONSTRAINT_TYPES} | {
     "uristem": "IRIstem",
     "regex": "pattern",
@@ -35,7 +35,7 @@ def restriction_in(cells: RowReader, is_type_row: bool) -> Restriction | None:
         return Restriction(kind or "picklist", cells.iris("valueConstraint"))
     if kind == "pattern":
         return _pattern(cells, text)
-    if kind in _BOUNDS:
+    if kind in BOUNDS:
         return _bound(cells, kind, text)
     if kind == "languageTag":
         return Restriction(kind, tuple(re.findall(r"[a-z0-9-]+", text.lower())))

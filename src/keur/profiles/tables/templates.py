@@ -79,6 +79,8 @@ class Template:
     differs_from: str = ""
     not_after: str = ""
     remark: dict[str, str] = field(default_factory=dict)
+    reason: str = field(default="", compare=False)
+    """Why a house rule changed it."""
     is_off: bool = False
     """It makes no rule. It stays among the rows, so that a closed shape still allows the element,
     and the row of a broader element does not take over its values."""

@@ -153,7 +153,10 @@ class ValueTests:
             tests.append(Unless(test, (_NODES if terms.codes_only else NodeKind(("blank",)),)))
             listed = (sorted(terms.by_iri), sorted(texts))
         if row.restriction and row.restriction.kind == "picklist":
-            tests.append(Picklist(tuple(self._terms.spellings(row.restriction.values))))
+            picked = Picklist(tuple(self._terms.spellings(row.restriction.values)))
+            # A list that picks from a term list means its terms, however they are written.
+            same_terms = (self.among(row.restriction.values, row),)
+            tests.append(Unless(picked, same_terms) if terms else picked)
         if row.restriction and row.restriction.kind == "IRIstem":
             tests.append(StartsWith(row.restriction.values))
         if tests:
@@ -192,7 +195,7 @@ def scheme_tests(row: Template) -> Iterator[ValueConstraint]:
             yield Unless(Edtf(EDTF_SCHEMES[scheme]), (_NODES,))
 
 
-def restricted(restriction: Restriction) -> ValueConstraint:
+def restricted(restriction: Restriction) -> Unless:
     kind, values = restriction.kind, restriction.values
     if kind == "pattern":
         return Unless(Pattern(*values), (NodeKind(("blank",)),))

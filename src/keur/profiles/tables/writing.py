@@ -100,6 +100,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "notAfter": _short([row.not_after]),
         **{column: "TRUE" for column, is_set in flags.items() if is_set},
         **_labels("note", row.remark),
+        "note": " ".join(filter(None, [row.remark.get("en"), row.reason])),
         **dict(row.unenforced),
     }
 
