@@ -82,11 +82,7 @@ def diff(
     if as_json:
         compared = {"dataset": name, "from": changes.before.id, "to": changes.after.id}
         with terminal.output("-") as file:
-            file.write(
-                as_data.as_json(
-                    compared | changes.counts | {"loss": as_data.loss_figures(changes.declines)}
-                )
-            )
+            file.write(as_data.as_json(compared | as_data.changes(changes)))
     elif csv != "-":
         words = Wording(changes.after.profile, language)
         first, second = (
@@ -96,6 +92,7 @@ def diff(
         terminal.show(
             words.say("diff.title", dataset=name, first=first, second=second),
             *terminal.table(rows),
+            *[words.say("diff.rules_differ")] * changes.has_other_rules,
             *summary.losses(changes.declines, words),
         )
 

@@ -112,9 +112,11 @@ def _events(
         if each.is_met == (each.threshold.key in known.unmet):
             kind = "threshold_recovered" if each.is_met else "threshold_crossed"
             yield kind, wording.say(f"alert.{kind}", threshold=each.text(wording))
-    if baseline and (new := Diff(baseline, run).new_violations):
+    if baseline and (new := (diff := Diff(baseline, run)).new_violations):
         since = wording.moment(baseline.manifest.started)
-        yield "new_violations", wording.say("alert.new_violations", count=new, time=since)
+        said = [wording.say("alert.new_violations", count=new, time=since)]
+        said += [wording.say("diff.rules_differ")] * diff.has_other_rules
+        yield "new_violations", " ".join(said)
 
 
 def _lost(run: StoredRun) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from keur.checks import CHECKS
 from keur.runs.loss import Share, losses_among
 from keur.runs.manifest import EntityResult
+from keur.runs.rule_changes import rules_differ
 from keur.runs.selection import FOLDED, Selection
 from keur.runs.stored import StoredRun
 
@@ -49,6 +50,8 @@ class Trend(NamedTuple):
     points: float
     is_after_loss: bool
     """A share also rises when faulty records go missing, which is nothing to praise."""
+    is_across_rules: bool = False
+    """The rules changed, so there is no trend at all and `points` is 0."""
 
 
 def trend(
@@ -58,6 +61,8 @@ def trend(
     now, then = measure(run, entity), before and measure(before, entity)
     if not (before and now and then):
         return None
+    if rules_differ(before, run):
+        return Trend(0, False, is_across_rules=True)
     # A record that used to be counted twice, and is not now, is no change in the data.
     has_overlap = records(run, entity) != sum(each.records or 0 for each in run.entities(entity))
     if measure is conformance and has_overlap and not before.format.counts_records_once:

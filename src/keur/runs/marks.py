@@ -79,3 +79,24 @@ def _first_part(run: StoredRun, rule: RuleResult, tally: Tally) -> Part:
 
 def _most_first(part: Part) -> int:
     return -part.mark.records
+
+
+class Moved(NamedTuple):
+    selection: Selection
+    before: int
+    after: int
+
+
+def moved(earlier: StoredRun, later: StoredRun) -> list[Moved]:
+    """The elements with another number of violating records, the largest change first."""
+    before, after = (
+        {
+            bar.whole.selection: bar.whole.records
+            for entity in run.manifest.entities
+            for bar in bars(run, entity.name)
+        }
+        for run in (earlier, later)
+    )
+    found = (Moved(each, before.get(each, 0), after.get(each, 0)) for each in before | after)
+    changed = (each for each in found if each.before != each.after)
+    return sorted(changed, key=lambda each: -abs(each.after - each.before))

@@ -88,6 +88,8 @@ def arrow(words: Wording, trend: Trend | None) -> str:
 def trend_in_words(words: Wording, trend: Trend) -> tuple[str, str, str]:
     """A short mark, its tone, and what it means."""
     points = trend.points
+    if trend.is_across_rules:
+        return words.say("diff.mark"), "", words.say("ui.no_trend_across_rules")
     if trend.is_after_loss and points >= 0:
         return words.say("ui.no_trend"), "", words.say("ui.no_trend_explained")
     if not points:

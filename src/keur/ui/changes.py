@@ -1,6 +1,5 @@
 """What changed between two runs."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
@@ -40,7 +39,10 @@ def show(view: View, runs: Sequence[StoredRun]) -> None:
         for each in CHANGES
     )
     parts.aside(view.say("ui.changes_explained"))
-    _movers(view, diff)
+    if diff.has_other_rules:
+        parts.notice("info", view.say("diff.rules_differ"))
+    else:
+        _movers(view, diff)
     listed = [change for change in LISTED if diff.counts[change]]
     tabs = (
         st.tabs([view.say(f"diff.{each}") for each in listed], on_change="rerun") if listed else []
@@ -67,17 +69,6 @@ def _choose(view: View, name: str, runs: Sequence[StoredRun], usual: StoredRun) 
 
 
 def _movers(view: View, diff: Diff) -> None:
-    before, after = (
-        Counter(
-            {
-                bar.whole.selection: bar.whole.records
-                for entity in run.manifest.entities
-                for bar in marks.bars(run, entity.name)
-            }
-        )
-        for run in (diff.before, diff.after)
-    )
-    moved = (each for each in before | after if before[each] != after[each])
     words = Wording(diff.after.profile, view.language)
 
     def count(wanted: Selection, records: int, run: StoredRun) -> Cell:
@@ -87,11 +78,11 @@ def _movers(view: View, diff: Diff) -> None:
         (
             words.entity(wanted.entity),
             words.element(wanted.element, wanted.entity),
-            count(wanted, before[wanted], diff.before),
-            count(wanted, after[wanted], diff.after),
-            _change(words, after[wanted] - before[wanted]),
+            count(wanted, before, diff.before),
+            count(wanted, after, diff.after),
+            _change(words, after - before),
         )
-        for wanted in sorted(moved, key=lambda each: -abs(after[each] - before[each]))[:_MOVERS]
+        for wanted, before, after in marks.moved(diff.before, diff.after)[:_MOVERS]
     ]
     if rows:
         parts.text(view.say("ui.movers"), "strong")
