@@ -3,6 +3,9 @@
 They import late whatever the load of a file does not need, so that the load starts sooner.
 """
 
+from contextlib import ExitStack
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -29,6 +32,9 @@ def check(
     csv: Annotated[
         str | None, typer.Option(metavar="FILE|-", help="Write the findings as CSV.")
     ] = None,
+    is_trial: Annotated[
+        bool, typer.Option("--trial", help="Store nothing, and compare with the last run.")
+    ] = False,
     as_json: options.AsJson = False,
     language: options.Language = "en",
     separator: options.Separator = ",",
@@ -44,19 +50,28 @@ def check(
     require_apart(csv or "-", [*job.locations, *settings_files()])
     place = find_workspace(workspace)
 
-    def load_profile() -> "Profile":
-        loaded = job.load_profile(place.imports)
+    def load_profile(imports: Path) -> "Profile":
+        loaded = job.load_profile(imports)
         require_apart(csv or "-", loaded.files, place.path)
         return loaded
 
-    with terminal.progress_bar() as report:
-        checked = execute_when_free(job, place, report, load_profile, terminal.keep_until_exit)
-    terminal.note_skipped(place)
-    tidy(place)
-    from keur.cli.reporting import report_check
+    with ExitStack() as stack:
+        with terminal.progress_bar() as report:
+            keep, trial = terminal.keep_until_exit, None
+            if is_trial:
+                from keur.engine.trial import tried
 
-    report_check(checked, language, csv, separator, as_json)
-    raise typer.Exit(checked.exit_status)
+                trial = stack.enter_context(tried(job, place, report, load_profile, keep))
+                checked = trial.run
+            else:
+                load = partial(load_profile, place.imports)
+                checked = execute_when_free(job, place, report, load, keep)
+                tidy(place)
+        terminal.note_skipped(place)
+        from keur.cli.reporting import report_check
+
+        report_check(checked, trial, language, csv, separator, as_json)
+        raise typer.Exit(checked.exit_status)
 
 
 def run(

@@ -3,30 +3,44 @@
 from typing import TYPE_CHECKING
 
 from keur.cli import terminal
-from keur.exports import FORMATS, as_data, summary
+from keur.engine.trial import Trial
+from keur.exports import FORMATS, as_data, comparison, house_rules, summary
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 if TYPE_CHECKING:
     from keur.monitor.running import Result
 
+_MOST_HOUSE_RULES = 8
+
 
 def report_check(
-    checked: StoredRun, language: str, csv: str | None, separator: str, as_json: bool
+    checked: StoredRun,
+    trial: Trial | None,
+    language: str,
+    csv: str | None,
+    separator: str,
+    as_json: bool,
 ) -> None:
+    """With a `trial`, the run is that trial's."""
     wording = Wording(checked.profile, language)
     if csv == "-":
-        terminal.note(*summary.coverage(checked, wording))
+        terminal.note(*summary.coverage(checked, wording), *_house_rules(checked, wording))
     if csv:
         with terminal.output(csv) as file:
             FORMATS["csv"].write(checked, language, file, separator=separator)
     if as_json:
+        content = comparison.as_json(trial, wording) if trial else as_data.whole(checked, wording)
         with terminal.output("-") as file:
-            as_data.write(checked, wording, file)
+            file.write(as_data.as_json(content))
     elif csv != "-":
-        terminal.show(*_summary(checked, wording))
+        terminal.show(*_summary(checked, wording), *(_compared(trial, wording) if trial else ()))
+    elif trial:
+        terminal.note(*_compared(trial, wording))
     terminal.note(*checked.problems, *checked.manifest.notes)
-    if checked.count() and not (csv or as_json):
+    if trial:
+        terminal.note("", wording.say("trial.nothing_kept"))
+    elif checked.count() and not (csv or as_json):
         terminal.note("", wording.say("command.next"))
 
 
@@ -53,6 +67,21 @@ def _summary(checked: StoredRun, wording: Wording) -> list[str]:
     lines += ["", *terminal.table(summary.entity_rows(checked, wording))]
     if coverage := summary.links(checked, wording) + summary.coverage(checked, wording):
         lines += ["", *coverage]
+    if changed := _house_rules(checked, wording):
+        lines += ["", *changed]
     for name, sentences in summary.sections(checked, wording, 8).items():
         lines += ["", wording.say(f"heading.{name}"), *(f"  {each}" for each in sentences)]
+    return lines
+
+
+def _house_rules(checked: StoredRun, wording: Wording) -> list[str]:
+    return house_rules.sentences(checked, wording, _MOST_HOUSE_RULES)
+
+
+def _compared(trial: Trial, wording: Wording) -> list[str]:
+    found = comparison.compared(trial, wording)
+    counts = [(wording.say(f"diff.{change}"), count) for change, count in found.counts.items()]
+    lines = ["", found.title]
+    for rows in filter(None, (counts, found.entities, found.elements)):
+        lines += ["", *terminal.table([list(map(wording.text, row)) for row in rows])]
     return lines

@@ -1,0 +1,66 @@
+"""A trial beside the last run. It is put in words at once, since the trial's files do not last."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from keur.engine.trial import Trial
+from keur.exports import as_data, summary
+from keur.runs import marks
+from keur.runs.diff import CHANGES, Change
+from keur.runs.stored import StoredRun
+from keur.runs.wording import Wording
+
+_MOST_ELEMENTS = 12
+Table = Sequence[Sequence[str | int]]
+"""The first row is its heading."""
+
+
+class Comparison(NamedTuple):
+    title: str
+    """Or else why there is nothing to compare."""
+    counts: dict[Change, int]
+    entities: Table = ()
+    elements: Table = ()
+
+
+def compared(trial: Trial, wording: Wording) -> Comparison:
+    say = wording.say
+    if not (diff := trial.diff):
+        key = "trial.no_verdict" if trial.last else "trial.no_earlier"
+        return Comparison(say(key, dataset=trial.run.manifest.dataset), {})
+    runs = (diff.before, diff.after)
+    sides = [say("trial.last_run"), say("trial.column")]
+    names = dict.fromkeys(
+        each.name for run in runs[::-1] for each in run.manifest.entities if each.records
+    )
+    entities = [
+        [wording.entity(name), *(_conforming(r, name, wording) for r in runs)] for name in names
+    ]
+    worded = {False: wording, True: Wording(diff.before.profile, wording.language)}
+    elements: list[Sequence[str | int]] = [
+        [
+            f"{words.entity(wanted.entity)}: {words.element(wanted.element, wanted.entity)}",
+            before,
+            after,
+        ]
+        for wanted, before, after in marks.moved(*runs)[:_MOST_ELEMENTS]
+        for words in [worded[after == 0]]
+    ]
+    return Comparison(
+        say("trial.against", time=wording.moment(diff.before.manifest.started)),
+        {each: diff.counts[each] for each in CHANGES},
+        [[say("column.conforming"), *sides], *entities],
+        [[say("trial.records"), *sides], *elements] if elements else (),
+    )
+
+
+def as_json(trial: Trial, wording: Wording) -> dict[str, Any]:
+    """The keys of a run, of which the id is empty since there is no such run."""
+    diff = trial.diff
+    changes = {"from": diff.before.id, **as_data.changes(diff)} if diff else {"from": None}
+    return as_data.whole(trial.run, wording) | {"run": None, "trial": changes}
+
+
+def _conforming(run: StoredRun, name: str, wording: Wording) -> str:
+    entity = run.entity(name)
+    return summary.conformance(run, entity, wording) if entity else "–"
