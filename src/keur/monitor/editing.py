@@ -40,8 +40,7 @@ def proposed(config: Config, workspace: Workspace, place: TablePath, wanted: Set
     new = config_of(config.path, _with(config.written, place, wanted))
     for name, dataset in new.datasets.items():
         for location in _named(dataset) - _named(config.datasets.get(name)):
-            uploads = workspace.uploads.resolve()
-            if "://" in location or not Path(location).resolve().is_relative_to(uploads):
+            if not workspace.has_own(location):
                 config.access.require_source(location)
     mail_servers = {(each.host, each.port) for each in config.channels if isinstance(each, Email)}
     for channel in set(new.channels) - set(config.channels):

@@ -10,7 +10,10 @@ from keur.sources.probing import probe
 
 def usable_profile(dataset: Dataset, workspace: Workspace) -> Profile:
     """The dataset's profile, if it has all that the settings name."""
-    profile = dataset.job.load_profile(workspace.imports)
+    return require_fitting(dataset, dataset.job.load_profile(workspace.imports))
+
+
+def require_fitting(dataset: Dataset, profile: Profile) -> Profile:
     outline = profile.outline()
     for threshold in dataset.thresholds:
         threshold.scope(outline)

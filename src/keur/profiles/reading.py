@@ -34,9 +34,10 @@ def load_profile(
     imports: Imports | None = None,
     network: Network = ANYWHERE,
     house_rules: str = "",
+    stand_in: Path | None = None,
 ) -> Profile:
     """Reads a profile, and refuses one with errors."""
-    profile = read_profile(named, vocabularies, imports, network, house_rules)
+    profile = read_profile(named, vocabularies, imports, network, house_rules, stand_in)
     if kinds := profile.described("error"):
         if len(kinds) > _MOST_KINDS + 1:
             kinds[_MOST_KINDS:] = [message("profile.more_kinds", count=len(kinds) - _MOST_KINDS)]
@@ -51,8 +52,12 @@ def read_profile(
     imports: Imports | None = None,
     network: Network = ANYWHERE,
     house_rules: str = "",
+    stand_in: Path | None = None,
 ) -> Profile:
-    """Read a built-in profile, or the files, folders and addresses that together make one."""
+    """Read a built-in profile, or the files, folders and addresses that together make one.
+
+    A `stand_in` is read as if it were the file of the house rules, to try a change to that file.
+    """
     names = [str(named)] if isinstance(named, str | Path) else list(named)
     is_built_in = len(names) == 1 and names[0].lower() in builtin.names()
     if is_built_in and not vocabularies and not house_rules:
@@ -72,12 +77,13 @@ def read_profile(
         is_one = len(paths) == 1 or is_web_address(names[0])
         main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
-        profile = _read(name, paths, given, imports, house)
+        profile = _read(name, paths, given, imports, house, stand_in)
     shown = {
         str(path): public_address(name)
         for path, name in zip([*paths, house], [*names, house_rules], strict=True)
         if is_web_address(name)
     }
+    shown |= {str(stand_in): stand_in.name} if stand_in else {}
     problems = tuple(
         replace(each, file=shown.get(each.file, each.file)) for each in profile.problems
     )
@@ -111,6 +117,7 @@ def _read(
     given: Sequence[Path],
     imports: Imports | None = None,
     house_file: Path | None = None,
+    stand_in: Path | None = None,
 ) -> Profile:
     try:
         files = list(dict.fromkeys(file for path in paths for file in _files(path)))
@@ -122,7 +129,7 @@ def _read(
     except OSError as error:
         raise KeurError("file.unreadable", file=str(error.filename), cause=reason(error)) from None
     tables = [file for file in files if file not in graphs]
-    house = read_house_table(of_house) if of_house else None
+    house = read_house_table([*of_house[:-1], stand_in or of_house[-1]]) if of_house else None
     try:
         if graphs and not any(_counts_as_table(e, paths) for e in tables if e not in of_house):
             profile = _read_shapes(name, graphs, given, imports, house)

@@ -41,6 +41,7 @@ class Workspace:
         self.waivers = WaiverFile(path / "waivers.toml")
         self.fetched, self.uploads = path / "fetched", path / "uploads"
         self.imports, self.link_answers = path / "imports", path / "links.sqlite"
+        self.house_rules = path / "house-rules"
         self.skipped: dict[Path, Message] = {}
         """The runs met so far that are damaged or too new to read."""
 
@@ -126,6 +127,11 @@ class Workspace:
 
     def state_file(self, dataset: str, suffix: str) -> Path:
         return self.path / "state" / f"{folder_name(dataset)}.{suffix}"
+
+    def has_own(self, location: str) -> bool:
+        """Whether this is a file that came from the dashboard, and so may be handed out there."""
+        folders = (each.resolve() for each in (self.uploads, self.house_rules))
+        return "://" not in location and any(map(Path(location).resolve().is_relative_to, folders))
 
     def new_upload_folder(self) -> Path:
         return (self.uploads / secrets.token_hex(4)).absolute()

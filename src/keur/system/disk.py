@@ -54,3 +54,11 @@ def temporary_folder() -> Iterator[Path]:
         folder = TemporaryDirectory(prefix="keur-", ignore_cleanup_errors=True)
     with folder as name:
         yield Path(name)
+
+
+def modified(location: str) -> int:
+    """When a file was last changed. It is 0 for anything that is no file."""
+    try:
+        return Path(location).stat().st_mtime_ns if location else 0
+    except (OSError, ValueError):
+        return 0

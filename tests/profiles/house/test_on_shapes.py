@@ -4,7 +4,7 @@ import pytest
 
 from keur.errors import KeurError
 from keur.profiles.reading import load_profile
-from tests.support import REFERENCE, exported, found, require, run, turtle, write
+from tests.support import exported, found, run, turtle, write
 from tests.ways import run_three_ways
 
 HEAD = "shapeID,propertyID,obligation,severity\n"
@@ -59,6 +59,14 @@ def test_a_shape_with_two_targets_changes_for_the_named_one(shape):
     assert found(stored) == {(":m", "dct:title", "missing"), (":a", "dct:date", "missing")}
 
 
+def test_an_element_that_is_a_path_is_named_as_the_dashboard_shows_it():
+    shapes = """:B sh:targetClass :Book ; sh:property
+        [ sh:path (dct:creator foaf:name) ; sh:minCount 1 ],
+        [ sh:path [ sh:inversePath dct:hasPart ] ; sh:minCount 1 ] ."""
+    stored = checked(shapes, HEAD + "Book,dct:creator/foaf:name,off\n,^dct:hasPart,should")
+    assert [(each.element[0], each.severity) for each in stored.findings()] == [("^", "warning")]
+
+
 def test_a_record_in_two_targets_keeps_one_finding_for_a_rule_that_stays():
     shapes = f":S sh:targetClass :Book, :Map ; sh:property {NEEDS_TITLE} ."
     stored = checked(shapes, HEAD + "Book,dct:date,O", ":a a :Book, :Map .")
@@ -99,7 +107,8 @@ def test_each_cell_that_shapes_take(columns, cells, good, bad):
 
 def test_a_shape_is_added_and_a_closed_one_is_opened():
     shapes = ":B sh:targetClass :Book ; sh:closed true ; sh:property [ sh:path :p ; sh:class :C ] ."
-    text = "shapeID,target,closed,propertyID,obligation,range\nBook,,no,p,,(none)\nMaps,sdo:Map,,sdo:scale,M"
+    text = "shapeID,target,closed,propertyID,obligation,range\n"
+    text += "Book,,no,p,,(none)\nMaps,sdo:Map,,sdo:scale,M"
     stored = checked(shapes, text, ":a a :Book ; :p :x ; :q 1 . :m a sdo:Map .")
     assert found(stored) == {(":m", "sdo:scale", "missing")}
     assert [each.entity for each in stored.profile.house_rules] == ["Book", "Book", "Map", "Map"]
@@ -116,6 +125,7 @@ def test_a_shape_is_added_and_a_closed_one_is_opened():
         ("obligation", "dct:rights,O", "sh:hasValue"),
         ("valueDataType", "dct:date,xsd:string", "sh:datatype"),
         ("obligation", "dct:creator,off", "part of a choice"),
+        ("obligation", "dct:creator/foaf:name,M", "no element"),
         ("obligation", "dct:titel,off", 'Is "dct:title" meant'),
     ],
 )
@@ -123,7 +133,7 @@ def test_a_cell_that_cannot_be_applied_is_refused(columns, cells, says):
     shapes = f""":B sh:targetClass :Book ; sh:property {NEEDS_TITLE},
         [ sh:path dct:rights ; sh:hasValue :open ],
         [ sh:path dct:date ; sh:or ([ sh:datatype xsd:date ] [ sh:datatype xsd:gYear ]) ] ;
-        sh:or ([ sh:path dct:creator ; sh:minCount 1 ] [ sh:path dct:publisher ; sh:minCount 1 ]) ."""
+        sh:or ([ sh:path dct:creator ; sh:minCount 1 ] [ sh:path dct:source ; sh:minCount 1 ]) ."""
     with pytest.raises(KeurError, match=r"house\.csv, row 2") as refusal:
         checked(shapes, f"shapeID,propertyID,{columns}\nBook,{cells}")
     assert says in str(refusal.value)
@@ -133,9 +143,8 @@ def test_a_cell_that_cannot_be_applied_is_refused(columns, cells, says):
 @pytest.mark.parametrize(
     "name", ["nde-dataset-register", "bibframe-monograph", "dcat-ap-nl", "pico"]
 )
-def test_published_shapes_lose_just_the_findings_of_the_elements_that_are_off(name):
-    folder = REFERENCE / "shacl" / name
-    require(folder.exists(), "the reference shapes")
+def test_published_shapes_lose_just_the_findings_of_the_elements_that_are_off(name, reference):
+    folder = reference / "shacl" / name
     before = run(folder / "data", folder / "shapes")
     worst = dict.fromkeys(
         (rule.entity, rule.element) for rule, _ in before.tallies() if rule.element

@@ -45,7 +45,8 @@ def test_a_row_names_its_element_in_any_way(row):
 
 def test_a_sheet_as_people_save_it_means_the_same():
     plain = adapted("shapeID,propertyID,obligation,note\nWork,rdaw:P10365,off,Één\n").house_rules
-    dutch = "Onze regels;;;\r\nEntiteit;Naam;Verplichting;Reden\r\nWerk;extension plan; Uit ;Één\r\n;;;\r\n"
+    dutch = "Onze regels;;;\r\nEntiteit;Naam;Verplichting;Reden\r\n"
+    dutch += "Werk;extension plan; Uit ;Één\r\n;;;\r\n"
     with write("house.xlsx", b"").open("wb") as file:
         write_workbook([line.split(";") for line in dutch.splitlines()], file)
     files = [write(f"{code}.csv", dutch.encode(code)) for code in ("utf-16", "cp1252", "utf-8-sig")]

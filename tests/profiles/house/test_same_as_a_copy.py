@@ -157,8 +157,9 @@ def test_on_shapes_that_share_their_parts(seed):
         )
     changed = base | {name: merged(base.get(name, {}), cells) for name, cells in changes.items()}
     copy = "".join(
-        f":{shape} sh:targetClass sdo:{shape} ; {closed} ; sh:property {', '.join(properties(own))} ."
-        for shape, own in (("A", changed), ("B", base))
+        f":{shape} sh:targetClass sdo:{shape} ; {closed} ; sh:property {own} ."
+        for shape, cells in (("A", changed), ("B", base))
+        for own in [", ".join(properties(cells))]
     )
     house = table("house.csv", [{"shapeID": "A", "propertyID": k} | v for k, v in changes.items()])
     data, shapes = random_data(random), turtle("\n".join([shared, *named]), "shapes.ttl")

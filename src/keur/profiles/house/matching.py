@@ -1,5 +1,6 @@
 """Finds the shape and the element that each house rule is about, or says what was meant."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -17,6 +18,8 @@ from keur.rdf import local_name, loosely
 from keur.suggestions.elements import suggest_slip
 
 Named = TypeVar("Named")
+_PATH = re.compile(r"^[\w.-]*:\w+\s*/\s*\^?[\w.-]*:|>\s*/|[\w)>][*+?]$")
+"""A path of several steps would else be taken for one IRI."""
 _ONLY_SOFTENS = {"severity", "warnOnly", "propertyLabel"}
 
 
@@ -155,7 +158,7 @@ class Matching:
     def _of_new_element(self, row: Row, shape: Nameable) -> None:
         text, cells = row["propertyID"], stated_cells(row, None, self._draft)
         key, near = self._key(text), self._slip(row["propertyID"], shape)
-        if not key and ":" in text and " " not in text:
+        if not key and re.fullmatch(r"[\w.-]*:[\w.-]+", text):
             Cells(row, self._draft).terms("propertyID")
         elif (
             not key
@@ -247,7 +250,7 @@ class Matching:
         """The name in results of the element that these IRIs would be. Empty if they are none."""
         unheard = replace(self._draft, problems=[])
         iris = Cells(Row("", 0, {"propertyID": text}), unheard).terms("propertyID")
-        if unheard.problems or not iris:
+        if unheard.problems or not iris or _PATH.search(text):
             return ""
         return iris[0] if len(iris) == 1 else " | ".join(f"<{each}>" for each in iris)
 
@@ -256,17 +259,17 @@ class Matching:
 
 
 def _called(text: str, iri: str, names: Mapping[Named, set[str]]) -> list[Named]:
-    """Those that have this IRI, or else this name, or else it in another case or spacing."""
+    """Those that have this name, or else this IRI, or else the name in another case or spacing."""
+    if exact := [each for each, own in names.items() if text and text in own]:
+        return exact
     if iri:
         exact = [each for each, own in names.items() if iri in own]
         # Schema.org's terms are the same with http and with https.
         is_schema = loosely(iri).startswith("schema.org/")
         loose = [each for each, own in names.items() if loosely(iri) in map(loosely, own)]
         return exact or (loose if is_schema else [])
-    exact = [each for each, own in names.items() if text in own]
-    if exact or not squeezed(text):
-        return exact if text else []
-    return [each for each, own in names.items() if squeezed(text) in map(squeezed, own)]
+    form = squeezed(text)
+    return [each for each, own in names.items() if form and form in map(squeezed, own)]
 
 
 def _nearest(text: str, names: Iterable[str]) -> str:

@@ -69,7 +69,7 @@ def stated_cells(row: Row, was: Element | None, draft: Draft) -> dict[str, str]:
     reader = Cells(replace(row, cells=filled), draft)
     if (stated := reader.stated_obligation()) == "off":
         return {"obligation": "off"} | {k: v for k, v in filled.items() if k == "appliesIf"}
-    found = {k: v for k, v in cells.items() if k not in (*HOW_MANY_AT_LEAST, *HOW_MANY_AT_MOST)}
+    found: dict[str, str] = {}
     counts = reader.counts()
     if cells.keys() & HOW_MANY_AT_LEAST:
         obligation = counts["obligation"]
@@ -85,7 +85,8 @@ def stated_cells(row: Row, was: Element | None, draft: Draft) -> dict[str, str]:
         found["repeatable"] = "FALSE" if counts["maximum"] == 1 else "TRUE"
     if "severity" in cells:
         found["severity"] = (reader.severity() or "violation").capitalize()
-    return found
+    said = (*HOW_MANY_AT_LEAST, *HOW_MANY_AT_MOST, "severity")
+    return found | {column: text for column, text in cells.items() if column not in said}
 
 
 def _read_sheet(sheet: Sheet, house: Draft) -> bool:

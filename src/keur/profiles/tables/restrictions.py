@@ -95,7 +95,7 @@ def _bound(cells: RowReader, kind: str, text: str) -> Restriction | None:
 
 def items(text: str) -> list[str]:
     """A list split on the first of `|`, `;`, `,` and line ends that it has, else on spaces."""
-    bare = re.sub(r'(?:^|(?<=[|;,\s]))"[^"]*"(?=$|[|;,\s])', "", text)
+    bare = re.sub(r'(?:^|(?<=[|;,\s]))"(?:[^"]|"")*"(?=$|[|;,\s])', "", text)
     separator = next((mark for mark in "|;,\n" if mark in bare), " ")
     is_quoted = bare != text and separator != "\n" and "\n" not in text
     items = (

@@ -60,14 +60,17 @@ def clean(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).replace("\xa0", " ").strip().strip("\ufeff\u200b")
 
 
-def _delimited(path: Path) -> list[list[str]]:
-    text = read_text(path)
+def separator_in(text: str) -> str:
     start = text.split("\n")[:50]
     headers = [line for line in start if _HEADINGS.search(line)] or start
-    separator = max(",;\t|", key=lambda mark: max(line.count(mark) for line in headers))
+    return max(",;\t|", key=lambda mark: max(line.count(mark) for line in headers))
+
+
+def _delimited(path: Path) -> list[list[str]]:
+    text = read_text(path)
     # A quotation mark that is never closed would swallow all later rows, and this last one too.
     *rows, last = csv.reader(
-        io.StringIO(f"{text}\n{_END}"), delimiter=separator, skipinitialspace=True
+        io.StringIO(f"{text}\n{_END}"), delimiter=separator_in(text), skipinitialspace=True
     )
     if last != [_END]:
         raise KeurError("profile.unclosed_quote", file=str(path), row=str(len(rows) + 1))
