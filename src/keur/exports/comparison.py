@@ -16,6 +16,9 @@ Table = Sequence[Sequence[str | int]]
 
 
 class Comparison(NamedTuple):
+    verdict: str
+    remarks: list[str]
+    """Why there is no verdict, and what data has gone."""
     title: str
     """Or else why there is nothing to compare."""
     counts: dict[Change, int]
@@ -24,10 +27,12 @@ class Comparison(NamedTuple):
 
 
 def compared(trial: Trial, wording: Wording) -> Comparison:
-    say = wording.say
+    say, run = wording.say, trial.run
+    verdict = summary.verdict(run, wording)
+    remarks = [*map(wording.text, run.problems), *summary.losses(run.declines, wording)]
     if not (diff := trial.diff):
         key = "trial.no_verdict" if trial.last else "trial.no_earlier"
-        return Comparison(say(key, dataset=trial.run.manifest.dataset), {})
+        return Comparison(verdict, remarks, say(key, dataset=run.manifest.dataset), {})
     runs = (diff.before, diff.after)
     sides = [say("trial.last_run"), say("trial.column")]
     names = dict.fromkeys(
@@ -47,6 +52,8 @@ def compared(trial: Trial, wording: Wording) -> Comparison:
         for words in [worded[after == 0]]
     ]
     return Comparison(
+        verdict,
+        remarks,
         say("trial.against", time=wording.moment(diff.before.manifest.started)),
         {each: diff.counts[each] for each in CHANGES},
         [[say("column.conforming"), *sides], *entities],

@@ -9,20 +9,27 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 from keur.drafting import draft_profile
 from keur.drafting.table import as_csv
 from keur.engine.launch import execute_when_free
+from keur.engine.trial import tried
 from keur.errors import KeurError
+from keur.exports.comparison import Comparison, compared
 from keur.messages import Message, message
-from keur.monitor import alerts, archiving, editing
+from keur.monitor import adapting, alerts, archiving, editing
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
 from keur.monitor.verifying import usable_profile, verify
+from keur.profiles.house.writing import Edit
 from keur.rdf import local_name
 from keur.runs import journal
 from keur.runs.archive import Entry
+from keur.runs.job import Job
+from keur.runs.locking import progress_of
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
+from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
 from keur.system.disk import replacing, writing_to
+from keur.system.progress import Report
 from keur.ui import background
 from keur.ui.guard import require_editor
 
@@ -72,19 +79,57 @@ def test_alerts(config: Config) -> list[Message]:
     return alerts.send_test(config)
 
 
-def check(config: Config, workspace: Workspace, name: str) -> None:
-    """A dataset that is not in the settings is checked as it was last time."""
+def check(config: Config, workspace: Workspace, name: str, job: Job | None = None) -> None:
+    """A dataset that is not in the settings is checked by this job, or as it was last time."""
     by = require_editor()
 
     def work() -> background.Outcome:
         if name not in config.datasets:
-            job = workspace.run(name).manifest.job
-            return background.Outcome(execute_when_free(job, workspace))
+            last = workspace.run(name).manifest.job
+            return background.Outcome(execute_when_free(job or last, workspace))
         run, _, undelivered = run_dataset(config, config.dataset(name), workspace)
         return background.Outcome(run, undelivered)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))
+
+
+def propose_house_rules(
+    config: Config, workspace: Workspace, name: str, edits: Sequence[Edit]
+) -> adapting.Proposal:
+    require_editor()
+    return adapting.proposed(adapting.dataset_of(config, workspace, name), workspace, edits)
+
+
+def try_house_rules(
+    config: Config, workspace: Workspace, name: str, edits: Sequence[Edit], language: str
+) -> background.Attempt[Comparison]:
+    """A trial changes nothing, so it is not recorded."""
+    job, _, profile = propose_house_rules(config, workspace, name, edits)
+
+    def work(report: Report) -> Comparison:
+        with tried(job, workspace, report, lambda _: profile) as trial:
+            return compared(trial, Wording(trial.run.profile, language))
+
+    return background.attempt(name, work)
+
+
+def save_house_rules(
+    config: Config, workspace: Workspace, name: str, edits: Sequence[Edit], separator: str
+) -> None:
+    """The dataset is checked at once, so that its pages show the new rules."""
+    by = require_editor()
+    if background.is_running(name) or progress_of(workspace, name):
+        raise KeurError("run.busy", dataset=name)
+    config, job, earlier = adapting.save(config, workspace, name, edits, separator)
+    elements = tuple(f"{each.label} ({each.entity})" for each in edits)
+    if earlier:
+        kept = earlier.relative_to(workspace.path).as_posix()
+        change = message("journal.house_rules", name=name, elements=elements, file=kept)
+    else:
+        change = message("journal.first_house_rules", name=name, elements=elements)
+    journal.record(workspace.path, by, change)
+    check(config, workspace, name, job)
 
 
 def waive(workspace: Workspace, waiver: Waiver) -> None:

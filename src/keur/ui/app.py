@@ -6,7 +6,7 @@ from importlib import import_module
 import streamlit as st
 
 from keur.errors import KeurError
-from keur.exports import summary
+from keur.exports import house_rules, summary
 from keur.messages import LANGUAGES, say
 from keur.runs.loss import losses_among
 from keur.ui import background, browser, cards, drafts, guard, losses, parts, sessions
@@ -161,11 +161,14 @@ def _headline(view: View, page: str) -> None:
     run, words = view.run, view.words
     time = words.moment(run.manifest.started)
     about = view.say("report.about", profile=run.manifest.profile, time=time)
+    has_verdict = (page, run.status) == ("overview", "complete")
+    if house_rules.of(run) and not has_verdict:
+        about += " " + view.say("house.apply")
     pieces = [f'<span class="keur aside">{escape(view.dataset)} · {escape(about)}</span>']
     if run is not view.runs[0]:
         latest = view.href(page, **st.query_params.to_dict() | {"run": "", "page": ""})
         pieces.append(parts.link(view.say("ui.newer_run"), latest))
-    if (page, run.status) == ("overview", "complete"):
+    if has_verdict:
         tone = "up" if run.exit_status == 0 and not losses_among(run.declines) else ""
         verdict = f'<span class="keur strong {tone}">{escape(summary.verdict(run, words))}</span>'
         pieces[:0] = [verdict, f"<span>{cards.score(view)}</span>"]

@@ -1,14 +1,15 @@
-"""Checks that were started from the dashboard. They go on when their page is closed."""
+"""Checks and trials that were started from the dashboard. They go on when their page is closed."""
 
 import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.runs.stored import StoredRun
+from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
 
 
@@ -18,6 +19,31 @@ class Outcome(NamedTuple):
     """Why there is no run, or else the alerts that were not delivered."""
 
 
+Result = TypeVar("Result")
+
+
+class Attempt(Generic[Result]):
+    """Work that leaves nothing in the workspace, so its result and progress are kept here."""
+
+    def __init__(self, work: Callable[[Report], Result]) -> None:
+        self.progress = Progress("waiting")
+        self._future = in_background(lambda: work(self._note))
+
+    def _note(self, progress: Progress) -> None:
+        self.progress = progress
+
+    @property
+    def is_done(self) -> bool:
+        return self._future.done()
+
+    def result(self) -> Result:
+        error = self._future.exception()
+        if error and not isinstance(error, KeurError):
+            raise KeurError("ui.crashed", cause=type(error).__name__)
+        return self._future.result()
+
+
+_attempts: dict[str, Attempt[Any]] = {}
 _checks: dict[str, Future[Outcome]] = {}
 _lock = threading.Lock()
 """Two visitors may press the button at the same moment."""
@@ -38,6 +64,15 @@ def start(dataset: str, work: Callable[[], Outcome]) -> None:
         if is_running(dataset):
             raise KeurError("run.busy", dataset=dataset)
         _checks[dataset] = in_background(logged)
+
+
+def attempt(dataset: str, work: Callable[[Report], Result]) -> Attempt[Result]:
+    """A trial costs as much as a check, so a dataset has one at a time."""
+    with _lock:
+        if dataset in _attempts and not _attempts[dataset].is_done:
+            raise KeurError("trial.busy", dataset=dataset)
+        _attempts[dataset] = started = Attempt(work)
+    return started
 
 
 def is_running(dataset: str) -> bool:

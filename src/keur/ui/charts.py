@@ -1,7 +1,7 @@
 """The charts. Each check has one colour everywhere, from a palette for colour-blind readers."""
 
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from html import escape
 from math import ceil
 from typing import Any, NamedTuple
@@ -163,18 +163,24 @@ def trend(
     words: Wording,
     is_share: bool,
     most_ticks: int = 4,
+    new_rules: Collection[int] = (),
 ) -> go.Figure:
-    """One step per run. None is a gap in a line."""
+    """One step per run. None is a gap in a line, and so is the step to a run with `new_rules`."""
     figure = go.Figure()
-    for index, (name, points) in enumerate(lines.items()):
+    breaks = [step - 0.5 for step in new_rules]
+    steps = sorted([*range(len(moments)), *breaks])
+    for step in breaks:
+        figure.add_vline(step, line={"dash": "dot", "width": 1.5, "color": "#888"})
+    for index, (name, given) in enumerate(lines.items()):
+        points = [None if step in breaks else given[int(step)] for step in steps]
         figure.add_scatter(
             name=_plain(name),
-            x=list(range(len(moments))),
+            x=steps,
             y=[point and point.value for point in points],
             customdata=[point and point.href for point in points],
             hovertext=[
-                point and _plain(f"{name}, {when}: {point.text}")
-                for point, when in zip(points, moments, strict=True)
+                point and _plain(f"{name}, {moments[int(step)]}: {point.text}")
+                for point, step in zip(points, steps, strict=True)
             ],
             hoverinfo="text",
             mode="lines+markers",

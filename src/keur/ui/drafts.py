@@ -42,9 +42,9 @@ def offer_profiles(view: View) -> None:
 
 def offer_table(view: View) -> None:
     """Only what was uploaded or drafted is handed out, never another file of the server."""
-    uploads = view.workspace.uploads.resolve()
-    files = [Path(each).resolve() for each in view.run.manifest.profile_files]
-    if len(files) != 1 or not files[0].is_relative_to(uploads) or not files[0].is_file():
+    manifest = view.run.manifest
+    files = [Path(each) for each in manifest.profile_files if each != manifest.job.house_rules]
+    if len(files) != 1 or not view.workspace.has_own(str(files[0])) or not files[0].is_file():
         return
     (path,) = files
     with st.container(horizontal=True, vertical_alignment="center"):

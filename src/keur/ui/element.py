@@ -4,6 +4,7 @@ from functools import partial
 
 import streamlit as st
 
+from keur.exports import house_rules
 from keur.files.safe_csv import write_csv
 from keur.messages import in_language
 from keur.rdf import is_iri
@@ -11,6 +12,7 @@ from keur.runs.manifest import EntityResult, RuleResult
 from keur.runs.selection import Selection
 from keur.sparql.writer import comment
 from keur.ui import causes, live, parts, tables
+from keur.ui.house import form, review
 from keur.ui.tables import Cell
 from keur.ui.view import View
 
@@ -38,6 +40,12 @@ def show(view: View, entity: EntityResult, element: str) -> None:
     parts.text(f"{sentence} {counted}".strip())
     if row.remark:
         parts.notice("info", view.say("ui.remark", text=in_language(row.remark, view.language)))
+    changed = (e for e in house_rules.of(run) if (e.entity, e.element) == (entity.name, element))
+    if said := [house_rules.sentence(each, words) for each in changed]:
+        parts.notice("info", *said)
+    with st.container():
+        form.offer(view, entity.name, element)
+        review.show(view)
     rules = [each for each in run.rules if (each.entity, each.element) == (entity.name, element)]
     if rules:
         _rules(view, rules)

@@ -16,6 +16,7 @@ from keur.runs.options import OPTIONS
 from keur.runs.selection import Selection
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
+from keur.system.progress import Progress
 from keur.ui import files, guard
 from keur.ui.view import View, language
 
@@ -128,6 +129,11 @@ def say_what_was_done() -> None:
 def _toast(sentence: str, icon: str) -> None:
     # A toast reads its text as Markdown, and a dataset's name is the user's.
     st.toast(re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", sentence), icon=f":material/{icon}:")
+
+
+def progress(view: View, now: Progress) -> None:
+    part = now.done / now.total if now.total else min(now.part / (now.whole or 10**12), 1)
+    st.progress(1.0 if now.stage == "saving" else part, now.described().text(view.language))
 
 
 def download(

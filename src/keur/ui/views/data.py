@@ -113,9 +113,7 @@ def _progress(view: View, name: str) -> None:
     progress = progress_of(view.workspace, name)
     if progress is None and not background.is_running(name):
         st.rerun()
-    now = progress or Progress("waiting")
-    part = now.done / now.total if now.total else min(now.part / (now.whole or 10**12), 1)
-    st.progress(1.0 if now.stage == "saving" else part, now.described().text(view.language))
+    parts.progress(view, progress or Progress("waiting"))
 
 
 def _outcome(view: View, name: str) -> None:

@@ -4,6 +4,7 @@ import streamlit as st
 
 from keur.ui import charts, parts
 from keur.ui import element as element_page
+from keur.ui.house import review
 from keur.ui.view import View
 
 
@@ -22,7 +23,9 @@ def show(view: View) -> None:
         element = parts.choose_element(view, words, name)
     if element:
         element_page.show(view, entity, element)
-    elif not entity.records or not (rows or run.totals.offenders.get(name)):
+        return
+    review.show(view)
+    if not entity.records or not (rows or run.totals.offenders.get(name)):
         parts.notice("info", view.say("ui.nothing_for_entity", entity=words.entity(name)))
     else:
         parts.aside(view.say("ui.click_element"))

@@ -1,11 +1,11 @@
 """Is it getting better? Trends, and what changed between two runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs import figures
+from keur.runs import figures, rule_changes
 from keur.runs.loss import losses_among
 from keur.runs.selection import FOLDED, Selection
 from keur.runs.stored import StoredRun
@@ -22,10 +22,11 @@ _CHARTS_PER_ROW = 3
 def show(view: View) -> None:
     complete = [run for run in reversed(view.runs) if run.status == "complete"]
     parts.aside(view.dataset)
+    marked = rule_changes.marked(complete)
     if len(complete) < 2:
         parts.notice("info", view.say("diff.too_few", dataset=view.dataset))
     else:
-        _trends(view, complete, Wording(complete[-1].profile, view.language))
+        _trends(view, complete, Wording(complete[-1].profile, view.language), marked)
         changes.show(view, complete)
     st.subheader(view.say("ui.all_runs"), anchor=False)
     rows = [
@@ -33,7 +34,7 @@ def show(view: View) -> None:
             Cell(parts.run_name(view, run), view.href("overview", run=run.id)),
             summary.verdict(run, view.words),
             _loss(view, run),
-            run.manifest.profile,
+            Cell(run.manifest.profile, aside=view.say("diff.mark") if run.id in marked else ""),
         )
         for run in view.runs
     ]
@@ -52,7 +53,7 @@ def _loss(view: View, run: StoredRun) -> Cell:
     return Cell(size, tone="down")
 
 
-def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
+def _trends(view: View, runs: Sequence[StoredRun], words: Wording, marked: Collection[str]) -> None:
     last = runs[-1]
     names = [each.name for each in last.manifest.entities if each.name not in last.profile.folded]
     sizes = {name: size for name in [*names, FOLDED] if (size := figures.records(last, name))}
@@ -66,6 +67,9 @@ def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
     largest = sorted(sizes, key=lambda name: -sizes[name])[:_LINES]
     shown = [entity] if entity else [name for name in sizes if name in largest]
     moments = [words.moment(run.manifest.started) for run in runs]
+    new_rules = [index for index, run in enumerate(runs) if run.id in marked]
+    if new_rules:
+        parts.aside(view.say("ui.rules_mark_explained"))
     measures = {
         "heading.completeness": _completeness,
         "ui.violations": _count,
@@ -90,7 +94,8 @@ def _trends(view: View, runs: Sequence[StoredRun], words: Wording) -> None:
             column.subheader(view.say(title), anchor=False)
             with column:
                 is_share = measure not in (_count, _records)
-                charts.show(charts.trend(moments, lines, words, is_share), title)
+                figure = charts.trend(moments, lines, words, is_share, new_rules=new_rules)
+                charts.show(figure, title)
 
 
 def _share(share: tuple[int, int] | None, text: Callable[[int, int], str]) -> Point | None:

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 
 import streamlit as st
 
-from keur.exports import summary
+from keur.exports import house_rules, summary
 from keur.messages import Parameter, in_language
-from keur.profiles.outline import Section
+from keur.profiles.outline import HouseRule, Section
 from keur.rdf import is_web_address
 from keur.ui import drafts, live, parts, tables
+from keur.ui.guard import may_edit
+from keur.ui.house import choosing
 from keur.ui.tables import Cell
 from keur.ui.view import View
 
@@ -18,6 +20,7 @@ _FACTS = ("maximum", "methods", "range", "values")
 
 def show(view: View) -> None:
     run, words = view.run, view.words
+    choosing.show(view)
     drafts.offer_table(view)
     if notes := list(filter(summary.is_for_author, run.manifest.notes)):
         with st.expander(view.say("ui.for_the_author", count=len(notes))):
@@ -36,6 +39,7 @@ def show(view: View) -> None:
             ),
         )
         entities = (run.profile.entity(parts.choose_entity(view, [e.name for e in largest])),)
+    _house_rules_elsewhere(view, entities)
     for entity in entities:
         parts.heading(words.entity(entity.name))
         _elements(view, entity)
@@ -49,9 +53,24 @@ def show(view: View) -> None:
     _uncovered(view)
 
 
+def _house_rules_elsewhere(view: View, shown: Sequence[Section]) -> None:
+    """Those on other entities, and on shapes that have no records of their own."""
+    names = {each.name for each in shown}
+    if others := [each for each in house_rules.of(view.run) if each.entity not in names]:
+        parts.notice("info", *(house_rules.sentence(each, view.words) for each in others))
+
+
 def _elements(view: View, entity: Section) -> None:
+    rules = [each for each in house_rules.of(view.run) if each.entity == entity.name]
+    checked = {row.iri for row in entity.elements}
+    off = {each.element: each.was for each in rules if each.was and each.element not in checked}
+    elements = [*entity.elements, *off.values()]
+    groups = dict.fromkeys(row.group for row in elements)
+    if others := [each for each in rules if each.element not in {*checked, *off}]:
+        parts.notice("info", *(house_rules.sentence(each, view.words) for each in others))
     facts = [name for name in _FACTS if any(row.facts.get(name) for row in entity.elements)]
-    for group in dict.fromkeys(row.group for row in entity.elements):
+    has_house_column = bool(house_rules.of(view.run)) or may_edit()
+    for group in groups:
         if group:
             title = view.words.group(group)
             if group in entity.mandatory_groups:
@@ -60,13 +79,25 @@ def _elements(view: View, entity: Section) -> None:
         rows = [
             (
                 _term(view, row.iri, entity.name),
-                row.obligation,
-                *(_fact(view, row.facts.get(name, "")) for name in facts),
+                "–" if row.iri in off else row.obligation,
+                *(_fact(view, "" if row.iri in off else row.facts.get(name, "")) for name in facts),
+                *[_house_rule(view, entity.name, row.iri, rules)] * has_house_column,
             )
-            for row in entity.elements
+            for row in elements
             if row.group == group
         ]
-        tables.show(view, ["element", "obligation", *facts], rows, "stacked even")
+        columns = ["element", "obligation", *facts, *["house_rule"] * has_house_column]
+        tables.show(view, columns, rows, "stacked even")
+
+
+def _house_rule(view: View, entity: str, element: str, rules: Sequence[HouseRule]) -> Cell:
+    """For an editor it is also the way to the form."""
+    href = choosing.href(view, entity, element) if may_edit() else ""
+    if not (own := [each for each in rules if each.element == element]):
+        return Cell(view.say("house.edit") if href else "", href)
+    changes = "; ".join(view.words.text(said) for e in own for said in house_rules.changes(e))
+    notes = " ".join(dict.fromkeys(house_rules.note(each, view.words) for each in own))
+    return Cell(changes, href, notes.strip(), "house")
 
 
 def _fact(view: View, fact: Parameter) -> str:
@@ -80,8 +111,16 @@ def _unchecked_properties(view: View, name: str) -> None:
     entity = view.run.entity(name)
     if entity and entity.unchecked:
         parts.text(view.say("ui.unchecked_properties", count=len(entity.unchecked)), "strong")
-        rows = [(count, _term(view, iri)) for iri, count in entity.unchecked.items()]
-        tables.show(view, ["records", "element"], rows, "short")
+        rows = [
+            (
+                count,
+                _term(view, iri),
+                Cell(view.say("house.add_this"), choosing.href(view, name, iri)),
+            )
+            for iri, count in entity.unchecked.items()
+        ]
+        columns = ["records", "element", *["house_rule"] * may_edit()]
+        tables.show(view, columns, (row[: len(columns)] for row in rows), "short")
 
 
 def _uncovered(view: View) -> None:
