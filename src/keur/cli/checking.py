@@ -14,6 +14,7 @@ from keur.cli import options, terminal
 from keur.engine.launch import execute_when_free
 from keur.errors import NO_VERDICT, KeurError
 from keur.files.inputs import require_apart
+from keur.messages import message
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
 from keur.runs.options import OPTIONS, job_from
 
@@ -32,9 +33,7 @@ def check(
     csv: Annotated[
         str | None, typer.Option(metavar="FILE|-", help="Write the findings as CSV.")
     ] = None,
-    is_trial: Annotated[
-        bool, typer.Option("--trial", help="Store nothing, and compare with the last run.")
-    ] = False,
+    is_trial: options.IsTrial = False,
     as_json: options.AsJson = False,
     language: options.Language = "en",
     separator: options.Separator = ",",
@@ -80,6 +79,7 @@ def run(
     ] = None,
     config: options.ConfigPath = None,
     workspace: options.WorkspacePath = None,
+    is_trial: options.IsTrial = False,
     as_json: options.AsJson = False,
     language: options.Language = "en",
 ) -> None:
@@ -87,22 +87,28 @@ def run(
     from keur.cli.reporting import report_dataset
     from keur.exports import as_data
     from keur.monitor.config import read_config
-    from keur.monitor.running import run_dataset
+    from keur.monitor.running import run_dataset, try_dataset
 
     settings = read_config(config or DEFAULT_CONFIG)
     place = find_workspace(workspace or settings.workspace)
     statuses, briefs = [], []
     for dataset in [settings.dataset(name) for name in names or settings.names()]:
-        try:
-            with terminal.progress_bar() as report:
-                result = run_dataset(settings, dataset, place, report)
-        except KeurError as error:
-            terminal.note(error.message)
-            statuses.append(NO_VERDICT)
-            continue
-        statuses.append(result.exit_status)
-        briefs.append(report_dataset(result, language, is_shown=not as_json))
-        terminal.note(*result.run.problems, *result.run.manifest.notes, *result.undelivered)
+        with ExitStack() as stack:
+            try:
+                with terminal.progress_bar() as report:
+                    if is_trial:
+                        result = stack.enter_context(try_dataset(dataset, place, report))
+                    else:
+                        result = run_dataset(settings, dataset, place, report)
+            except KeurError as error:
+                terminal.note(error.message)
+                statuses.append(NO_VERDICT)
+                continue
+            statuses.append(result.exit_status)
+            briefs.append(report_dataset(result, language, is_shown=not as_json))
+            terminal.note(*result.run.problems, *result.run.manifest.notes, *result.undelivered)
+    if is_trial:
+        terminal.note(message("trial.nothing_kept"))
     terminal.note_skipped(place)
     if as_json:
         with terminal.output("-") as file:

@@ -51,6 +51,9 @@ Output = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="Where to write; - is standard output."),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Write the result as JSON.")]
+IsTrial = Annotated[
+    bool, typer.Option("--trial", help="Store nothing, and compare with the last run.")
+]
 OnlyEntity = Annotated[str, typer.Option(help="Only this entity's findings.")]
 OnlyElement = Annotated[
     str,
@@ -118,6 +121,7 @@ def taking(*keys: str) -> Callable[[Command], Command]:
 
 def _parameter(option: Option) -> Parameter:
     kind = {"text": str, "switch": bool, "count": int, "seconds": float}.get(option.kind, list[str])
+    kind = list[str] if option.refuses_repeat else kind
     low, high = option.limits if kind in (int, float) else (None, None)
     declared = typer.Option(
         option.flag,
@@ -133,4 +137,8 @@ def _parameter(option: Option) -> Parameter:
 def _value(option: Option, typed: Any) -> object:
     if option.kind == "switch":
         return not option.default if typed else None
+    if option.refuses_repeat and typed:
+        if len(typed) > 1:
+            raise KeurError("command.only_once", option=option.flag)
+        return typed[0]
     return pairs_in(typed or ()) if option.kind == "pairs" else typed

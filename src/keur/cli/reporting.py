@@ -30,7 +30,7 @@ def report_check(
         with terminal.output(csv) as file:
             FORMATS["csv"].write(checked, language, file, separator=separator)
     if as_json:
-        content = comparison.as_json(trial, wording) if trial else as_data.whole(checked, wording)
+        content = as_data.whole(checked, wording) | (comparison.as_json(trial) if trial else {})
         with terminal.output("-") as file:
             file.write(as_data.as_json(content))
     elif csv != "-":
@@ -51,11 +51,13 @@ def report_dataset(result: "Result", language: str, is_shown: bool) -> dict[str,
         lines = [
             wording.say(f"threshold.{'met' if met else 'unmet'}", text=text) for met, text in judged
         ]
-        terminal.show(*_summary(result.run, wording), "")
+        compared = _compared(result.trial, wording) if result.trial else ()
+        terminal.show(*_summary(result.run, wording), *compared, "")
         if lines:
             terminal.show(*lines, "")
     thresholds = [{"met": met, "text": text} for met, text in judged]
-    return as_data.brief(result.run, language) | {"thresholds": thresholds}
+    content = as_data.brief(result.run, language) | {"thresholds": thresholds}
+    return content | comparison.as_json(result.trial) if result.trial else content
 
 
 def _summary(checked: StoredRun, wording: Wording) -> list[str]:

@@ -61,11 +61,11 @@ def compared(trial: Trial, wording: Wording) -> Comparison:
     )
 
 
-def as_json(trial: Trial, wording: Wording) -> dict[str, Any]:
-    """The keys of a run, of which the id is empty since there is no such run."""
+def as_json(trial: Trial) -> dict[str, Any]:
+    """The keys in which a trial differs from a run. It has no id, since it is not kept."""
     diff = trial.diff
     changes = {"from": diff.before.id, **as_data.changes(diff)} if diff else {"from": None}
-    return as_data.whole(trial.run, wording) | {"run": None, "trial": changes}
+    return {"run": None, "trial": changes}
 
 
 def _conforming(run: StoredRun, name: str, wording: Wording) -> str:

@@ -2,16 +2,19 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import NamedTuple
 
 from keur.engine.launch import execute, record_failure
+from keur.engine.trial import Trial, tried
 from keur.errors import KeurError
 from keur.messages import Message
 from keur.monitor import thresholds
 from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
 from keur.monitor.locate import tidy
-from keur.monitor.verifying import usable_profile
+from keur.monitor.verifying import require_fitting, usable_profile
+from keur.profiles.model import Profile
 from keur.runs.locking import dataset_lock
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
@@ -22,6 +25,7 @@ class Result(NamedTuple):
     run: StoredRun
     judgements: list[thresholds.Judgement]
     undelivered: list[Message]
+    trial: Trial | None = None
 
     @property
     def exit_status(self) -> int:
@@ -42,6 +46,17 @@ def run_dataset(
         except KeurError as error:
             run = record_failure(dataset.job, error.message, workspace)
         return _follow_up(config, dataset, workspace, run)
+
+
+@contextmanager
+def try_dataset(dataset: Dataset, workspace: Workspace, report: Report) -> Iterator[Result]:
+    """The run can be read until the block ends. Nobody is told, and nothing is kept."""
+
+    def load_profile(imports: Path) -> Profile:
+        return require_fitting(dataset, dataset.job.load_profile(imports))
+
+    with tried(dataset.job, workspace, report, load_profile) as trial:
+        yield Result(trial.run, thresholds.judge(trial.run, dataset.thresholds), [], trial)
 
 
 def fail(config: Config, dataset: Dataset, workspace: Workspace, cause: Message) -> Result:

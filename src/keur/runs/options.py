@@ -30,6 +30,8 @@ class Option:
     """Turns one of its texts into what the field holds, or raises a `KeurError`."""
     limits: tuple[float, float] = (0, 0)
     """The lowest and the highest value of a number."""
+    refuses_repeat: bool = False
+    """For a text that people would expect to add up. Of any other, the last one counts."""
 
     @property
     def default(self) -> Any:
@@ -58,6 +60,7 @@ _ALL = (
         "text",
         "FILE",
         "A table of the cells in which you depart from the profile.",
+        refuses_repeat=True,
     ),
     Option("graphs", "--graph", "texts", "IRI", "Read only this graph.", graph_name),
     Option("by", "--by", "texts", "ELEMENT", "Split the results by an element, `graph` or `file`."),

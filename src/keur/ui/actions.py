@@ -87,8 +87,8 @@ def check(config: Config, workspace: Workspace, name: str, job: Job | None = Non
         if name not in config.datasets:
             last = workspace.run(name).manifest.job
             return background.Outcome(execute_when_free(job or last, workspace))
-        run, _, undelivered = run_dataset(config, config.dataset(name), workspace)
-        return background.Outcome(run, undelivered)
+        result = run_dataset(config, config.dataset(name), workspace)
+        return background.Outcome(result.run, result.undelivered)
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))
