@@ -174,7 +174,7 @@ def test_the_tutorial_does_what_it_says():
             assert " ".join(content.split()) in " ".join(done.stdout.split())
         else:
             write(name, content)
-    assert outputs == 4
+    assert outputs == 5
 
 
 def test_the_command_can_start_to_load_before_the_engine_is_imported():

@@ -58,3 +58,19 @@ def test_a_first_trial_makes_no_workspace_and_says_that_it_compares_with_nothing
     assert in_process(*CHECK, "--trial") == 0
     assert "no complete run to compare with" in capsys.readouterr().out
     assert not Path(".keur").exists()
+
+
+def test_a_dataset_from_the_settings_is_tried_with_its_thresholds(capsys):
+    books(a=(None, "dut"))
+    settings = '[datasets.books]\nsource = "data.ttl"\nprofile = "books.csv"\n'
+    settings += 'thresholds = [{ element = "title", max_violations = 0 }]\n'
+    write("keur.toml", settings)
+    assert in_process("run") == 1
+    before = stored_files()
+    write("keur.toml", settings + 'house_rules = "house.csv"')
+    write("house.csv", "shapeID,propertyID,obligation,propertyLabel\nBook,title,O,Titel")
+    assert in_process("run", "--trial") == 0
+    write("house.csv", "shapeID,propertyID,obligation\nBook,title,off")
+    assert in_process("run", "--trial") == 2
+    assert "because of the house rule in house.csv, row 2" in capsys.readouterr().err
+    assert stored_files() == before

@@ -76,7 +76,7 @@ def test_washington_through_two_changes_and_the_trial_to_a_saved_profile(page, r
     sees(page, "A dotted line marks where the rules changed")
     expect(page.get_by_role("row").filter(has_text="rules changed")).to_have_count(1)
     visit(page, "profile")
-    row = page.get_by_role("row").filter(has_text="not checked in place of mandatory")
+    row = page.get_by_role("row").filter(has_text="not checked, where the profile says mandatory")
     expect(row).to_contain_text("MARC has no such field")
     assert b"rdaw:P10365,extension plan,off" in downloaded(page, "The table of house rules")
 

@@ -148,6 +148,7 @@ def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]
     yield from profile.described("unenforced", "warning")
     if readings := sum(problem.level == "note" for problem in profile.problems):
         yield message("run.profile_notes", count=readings)
+    yield from _idle_conditions(profile, survey)
     yield from _stray_terms(profile, survey, totals)
     if profile.is_standard and (slips := slipped_classes(profile, survey.classes)):
         yield message(
@@ -158,6 +159,16 @@ def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]
     if fitting := fitting_profile(profile, survey):
         yield message("run.fits_other", name=fitting)
     yield from _lost_datatypes(profile, survey)
+
+
+def _idle_conditions(profile: Profile, survey: Survey) -> Iterator[Message]:
+    """A slip in a house rule's condition would switch its element off without a sign."""
+    for each in (each for each in profile.house_rules if "appliesIf" in each.cells):
+        rules = (r for e in profile.entities if e.name == each.entity for r in e.rules)
+        conditions = [r.condition for r in rules if r.condition and r.element == each.element]
+        if any(not survey.used(condition.other_properties()) for condition in conditions):
+            text = each.cells["appliesIf"]
+            yield message("house.idle_condition", file=each.sheet, row=str(each.row), text=text)
 
 
 def _odd_values(profile: Profile, survey: Survey) -> Iterator[Message]:

@@ -210,10 +210,14 @@ class PlanRunner:
         step, started = self._plan.steps[index], time.perf_counter()
         entity = self._profile.entities[step.entity].name
 
+        off = {e.element for e in self._profile.house_rules if e.is_off and e.entity == entity}
+
         def find() -> Path | None:
             rule, records = step.rule, self._plan.members[step.entity]
             concerned = records.where(rule.condition)
             found = concerned.results(rule.path, rule.constraint) if concerned.size else iter(())
+            # A rule on the whole record may report on an element that a house rule switched off.
+            found = (each for each in found if each[1].element not in off) if off else found
             found = with_slips(self._profile, self._session.survey, rule, records, found)
             found = self._repair_guard.vetted(step, found)
             return self._staging.write_findings(index, entity, rule, found, self._way.graph)

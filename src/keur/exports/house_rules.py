@@ -9,6 +9,9 @@ from keur.profiles.tables.obligations import stated_in
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
+_IN_WORDS = ("minCount", "maxCount", "appliesIf", "propertyLabel", "scheme")
+"""The other columns are rare, and go by the name that they have in the table."""
+
 
 def of(run: StoredRun) -> tuple[HouseRule, ...]:
     """Lists of many runs need not read each one's profile for this."""
@@ -70,6 +73,10 @@ def _changes(rule: HouseRule) -> Iterator[Message]:
             )
         elif column in ("repeatable", "severity"):
             yield message(f"house.{column}.{text}")
+        elif text != NONE and column.partition("@")[0] in _IN_WORDS:
+            yield message(f"house.cells.{column.partition('@')[0]}", text=text)
+        elif text == NONE and column in ("scheme", "maxCount", "valueConstraint"):
+            yield message(f"house.without.{column}")
         elif text == NONE:
             yield message("house.emptied", column=column)
         elif column == "valueConstraint" and rule.allowed:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from keur.checks import CHECKS
 from keur.errors import CONFORMS, NO_VERDICT, VIOLATIONS
 from keur.files.settings import Table
+from keur.messages import message
 from keur.profiles.outline import Outline
 from keur.runs import figures, sql
 from keur.runs.stored import StoredRun
@@ -38,6 +39,9 @@ class Threshold:
         if not self.element:
             return entities, []
         elements = profile.elements_called(self.element)
+        if not elements and (rule := profile.switched_off(self.element)):
+            problem = message("house.is_off", name=self.element, file=rule.sheet, row=str(rule.row))
+            raise self.table.mistake("element", problem)
         having = [
             name
             for name in entities

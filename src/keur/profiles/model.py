@@ -113,6 +113,9 @@ class Problem:
     message: Message
 
     def described(self) -> Message:
+        if self.message.key == "profile.unreadable":
+            # The cause names the file already.
+            return self.message
         if not self.place:
             return message("profile.in_file", file=self.file, problem=self.message)
         key = "profile.in_row" if isinstance(self.place, int) else "profile.in_shape"

@@ -92,7 +92,8 @@ class HouseRule:
 
     @property
     def is_off(self) -> bool:
-        return self.cells.get("obligation") == "off"
+        """With a condition, only one of the element's rows is."""
+        return self.cells == {"obligation": "off"}
 
 
 @dataclass(frozen=True)
@@ -125,10 +126,20 @@ class Outline:
         for entity in self.entities:
             found += [group for group in entity.mandatory_groups if group.lower() == text.lower()]
             for row in entity.elements:
-                names = (row.iri, row.name, self.short(row.iri), local_name(row.iri))
-                if text.lower() in (name.lower() for name in (*names, *row.labels.values())):
+                # A waiver or a threshold may go by a label that a house rule has replaced.
+                before = (each.was for each in self.house_rules if each.element == row.iri)
+                if any(self._is_called(each, text) for each in (row, *before) if each):
                     found.append(row.iri)
         return list(dict.fromkeys(found))
+
+    def switched_off(self, text: str) -> HouseRule | None:
+        """The house rule that has taken away the element with this name."""
+        off = (each for each in self.house_rules if each.is_off)
+        return next((each for each in off if each.was and self._is_called(each.was, text)), None)
+
+    def _is_called(self, row: Element, text: str) -> bool:
+        names = (row.iri, row.name, self.short(row.iri), local_name(row.iri), *row.labels.values())
+        return text.lower() in map(str.lower, names)
 
 
 def with_short_iris(element: str, prefixes: Mapping[str, str]) -> str:

@@ -13,7 +13,7 @@ from keur.profiles import builtin
 from keur.profiles.foreign import foreign_files
 from keur.profiles.house.on_tables import apply_to_rows
 from keur.profiles.house.table import read_house_table
-from keur.profiles.model import Profile
+from keur.profiles.model import ALL_DEACTIVATED, Problem, Profile
 from keur.profiles.tables import sheets
 from keur.profiles.tables.draft import Draft
 from keur.profiles.tables.reading import MARKDOWN, read_tables
@@ -42,7 +42,11 @@ def load_profile(
         if len(kinds) > _MOST_KINDS + 1:
             kinds[_MOST_KINDS:] = [message("profile.more_kinds", count=len(kinds) - _MOST_KINDS)]
         count = sum(each.level == "error" for each in profile.problems)
-        raise KeurError("profile.refused", count=count, problems=tuple(kinds))
+        name, errors = Path(house_rules).name, (e for e in profile.problems if e.level == "error")
+        are_own = house_rules and all(name in each.file for each in errors)
+        raise KeurError(
+            "house.refused" if are_own else "profile.refused", count=count, problems=tuple(kinds)
+        )
     return profile
 
 
@@ -123,6 +127,8 @@ def _read(
         files = list(dict.fromkeys(file for path in paths for file in _files(path)))
         of_house = _files(house_file) if house_file else []
         if house_file:
+            if any(each.is_file() and each.samefile(house_file) for each in paths):
+                raise KeurError("house.is_profile", file=str(house_file))
             # The house rules may lie in the profile's own folder.
             files = [each for each in files if not each.samefile(house_file)]
         graphs = [file for file in files if _is_rdf(file)]
@@ -142,8 +148,18 @@ def _read(
         return Profile(name, (), {}, foreign)
     if profile.described("error") and (foreign := tuple(foreign_files(files))):
         return Profile(name, (), {}, foreign)
+    if house_file and profile.house_rules and not _has_rules(profile):
+        nothing_left = Problem("error", str(house_file), 0, message("house.nothing_left"))
+        others = (each for each in profile.problems if each.message.key != ALL_DEACTIVATED)
+        profile = replace(profile, problems=(*others, nothing_left))
     read = tuple(str(each.absolute()) for each in (*files, *given, *of_house))
     return replace(profile, files=read)
+
+
+def _has_rules(profile: Profile) -> bool:
+    """A table has keur's own warnings on each record, even without any element."""
+    rules = (rule for entity in profile.entities for rule in entity.rules)
+    return any(e.row is not None or e.severity == "violation" or profile.is_standard for e in rules)
 
 
 def _read_shapes(

@@ -162,3 +162,17 @@ def test_published_shapes_lose_just_the_findings_of_the_elements_that_are_off(na
         return {(r.entity, r.element, r.check, t.severity, t.findings) for r, t in pairs}
 
     assert kinds(after) == {each for each in kinds(before) if each[:2] not in off}
+
+
+def test_a_rule_for_an_entity_goes_before_one_for_its_shape():
+    shapes = f":Works sh:targetClass :Book, :Map ; sh:property {NEEDS_TITLE} ."
+    stored = checked(shapes, HEAD + "Book,dct:title,M\nWorks,dct:title,O")
+    assert found(stored) == {(":a", "dct:title", "missing")}
+
+
+def test_a_query_no_longer_reports_on_an_element_that_is_off():
+    query = "SELECT $this ?path { $this ?path 'bad' }"
+    shapes = f""":B sh:targetClass :Book ; sh:property {NEEDS_TITLE} ;
+        sh:sparql [ sh:select "{query}" ] ."""
+    stored = checked(shapes, HEAD + "Book,titel,off", ":a a :Book ; dct:title 'bad' ; :p 'bad' .")
+    assert found(stored) == {(":a", ":p", "custom_rule")}

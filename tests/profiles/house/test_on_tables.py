@@ -79,6 +79,10 @@ def test_a_sheet_as_people_save_it_means_the_same():
         ("shapeID,propertyID,severity\nWork,dct:title,Warning", 'no element "dct:title"'),
         ("shapeID,propertyID,valueConstraint,valueConstraintType\nWork,subject,(,pattern", "row 2"),
         ("shapeID,propertyID,obligation,appliesIf\nWork,subject,off,dct:title", "none to switch"),
+        ("shapeID,propertyID,obligation,appliesIf\nWork,extension plan,O,dct:title", "all others"),
+        ("shapeID,propertyID,maxCount\nWork,extension plan,0", "No record could meet"),
+        (HEAD + "Work,rdaw:P10365 rdaw:P10004,O", "Give each a row"),
+        (HEAD + "#Work,extension plan,off", 'no shape "#Work"'),
         ("one,two\n1,2", "no table of house rules"),
         ("", "no table of house rules"),
     ],
@@ -119,13 +123,12 @@ def test_an_obligation_takes_the_place_of_a_conditional_one(obligation, violatio
     assert sorted(severities) == ["violation"] * violations + ["warning"] * warnings
 
 
-def test_a_further_row_adds_a_rule_and_a_known_condition_picks_its_row():
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_further_row_adds_a_rule_and_a_known_condition_picks_its_row(order):
     head = "shapeID,propertyID,obligation,severity,appliesIf\n"
     data = ":a a rdac:C10001 . :b a rdac:C10001 ; rdaw:P10078 :e, :f ."
-    rules = "Work,extension plan,O\nWork,extension plan,M,,rdaw:P10078\n"
-    stored = checked(
-        data, head + rules + "Work,representative expression,,Violation,rdaw:P10078 > 1"
-    )
+    rules = "".join(["Work,extension plan,O\n", "Work,extension plan,M,,rdaw:P10078\n"][::order])
+    stored = checked(data, head + rules + "Work,representative expression,,Violation,rdaw:P10078>1")
     assert about(stored, "rdaw:P10365") == about(stored, "rdaw:P10346") == {(":b", "missing")}
 
 
@@ -197,3 +200,21 @@ def test_the_profile_commands_take_house_rules(capsys):
     assert found(run(data, "own.csv")) == found(run(data, house_rules="house.csv"))
     assert about(run(data, "own.ttl"), "rdaw:P10365") == set()
     assert in_process("profile", "convert", *given, "-o", "house.csv") == 2
+
+
+def test_a_rule_that_does_less_than_it_seems_to_is_told_of():
+    text = "shapeID,propertyID,obligation,appliesIf\nWork,extension plan,M,sdo:isnb\n"
+    stored = checked(
+        ":a a rdac:C10001 .", text + "Work,representative expression,M,rdaw:P10078 > 1"
+    )
+    notes = " ".join(each.text() for each in stored.manifest.notes)
+    assert 'row 2: no record meets "sdo:isnb"' in notes
+    assert "still gets only a warning" in notes
+
+
+def test_house_rules_that_leave_nothing_to_check_or_come_twice_are_refused(capsys):
+    books()
+    with pytest.raises(KeurError, match="leave no rule"):
+        adapted(HEAD + "Book,title,off\n,language,off\n,author,off", "books.csv")
+    assert in_process("profile", "lint", "--house-rules=a.csv", "--house-rules=house.csv") == 2
+    assert "only once" in capsys.readouterr().err

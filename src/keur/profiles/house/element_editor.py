@@ -78,6 +78,15 @@ class ElementEditor:
         self._set_minimum(presence)
         self._set_maximum(values)
         self._set_values(values)
+        every = [*self._shapes, presence, values]
+        least, most = (self._counts(name, every) for name in ("minCount", "maxCount"))
+        if (
+            cells.keys() & {"minCount", "maxCount", "repeatable"}
+            and least
+            and most
+            and max(least) > min(most)
+        ):
+            refuse(self._house, self._change.row, "never_met")
         if labels := {
             k: v for k, v in self._change.row.labels("propertyLabel").items() if v != NONE
         }:
@@ -106,10 +115,13 @@ class ElementEditor:
             self._set_severity(own, severity, on_the_way)
 
     def _set_minimum(self, added: Term) -> None:
-        cells, was = self._cells, self._change.was
+        cells, graph = self._cells, self._graph
         if not (obligation := cells.get("obligation")):
             return
-        if was and WRITTEN[was.obligation] == obligation == "M" and cells.keys() <= {"obligation"}:
+        strict = [
+            each for each in self._shapes if graph.one(each, "severity") in (None, _VIOLATION)
+        ]
+        if obligation == "M" and "minCount" not in cells and any(self._counts("minCount", strict)):
             # The shape's own message would be lost, and nothing gained.
             return
         if obligation != "M" and (name := self._first_stated(self._shapes, _NEED_A_VALUE)):
@@ -196,8 +208,9 @@ class ElementEditor:
             if self._first_stated(shapes, parameters[-1:] if kind == "IRIstem" else parameters)
         ]
 
-    def _counts(self, name: str) -> list[int]:
-        texts = (each.text for shape in self._shapes for each in self._graph.all(shape, name))
+    def _counts(self, name: str, shapes: Sequence[Term] | None = None) -> list[int]:
+        own = self._shapes if shapes is None else shapes
+        texts = (each.text for shape in own for each in self._graph.all(shape, name))
         return [int(each) for each in texts if each.isdecimal()]
 
     def _first_stated(self, shapes: Sequence[Term], names: Sequence[str]) -> str:

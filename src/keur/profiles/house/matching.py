@@ -20,6 +20,7 @@ from keur.suggestions.elements import suggest_slip
 Named = TypeVar("Named")
 _PATH = re.compile(r"^[\w.-]*:\w+\s*/\s*\^?[\w.-]*:|>\s*/|[\w)>][*+?]$")
 """A path of several steps would else be taken for one IRI."""
+_CURIE = re.compile(r"<[^<>]*>|[\w.-]*:[\w.-]+")
 _ONLY_SOFTENS = {"severity", "warnOnly", "propertyLabel"}
 
 
@@ -76,10 +77,13 @@ class Matching:
         self._changes: list[Change] = []
 
     def changes(self, rows: Iterable[Row]) -> list[Change]:
-        for row in rows:
-            if shape := self._shape(row):
-                self._of_shape(row, shape)
-                self._of_rest(row, shape)
+        """The order of the rows does not matter, since people sort their sheets."""
+        ordered = sorted(rows, key=lambda row: not row["target"])
+        named = [(row, shape) for row in ordered if (shape := self._shape(row))]
+        for row, shape in named:
+            self._of_shape(row, shape)
+        for row, shape in sorted(named, key=lambda e: (bool(e[0]["appliesIf"]), e[0].number)):
+            self._of_rest(row, shape)
         return self._changes
 
     def _shape(self, row: Row) -> Nameable | None:
@@ -123,7 +127,9 @@ class Matching:
 
     def _of_rest(self, row: Row, shape: Nameable) -> None:
         text, elements = row["propertyID"], shape.section.elements
-        found = _called(text, self._key(text), {e.iri: self._element_names(e) for e in elements})
+        found = [each.iri for each in elements if "".join(each.iri.split()) == self._as_path(text)]
+        names = {each.iri: self._element_names(each) for each in elements}
+        found = found or _called(text, self._key(text), names)
         group = row["group"]
         if found:
             codes = [self._short(each) for each in found]
@@ -160,6 +166,8 @@ class Matching:
         key, near = self._key(text), self._slip(row["propertyID"], shape)
         if not key and re.fullmatch(r"[\w.-]*:[\w.-]+", text):
             Cells(row, self._draft).terms("propertyID")
+        elif any(f"<{each.iri}>" in key for each in shape.section.elements):
+            refuse(self._draft, row, "one_element", text=text)
         elif (
             not key
             or cells.get("obligation") == "off"
@@ -207,7 +215,7 @@ class Matching:
             refuse(draft, row, "only_defined", text=text, shape=name, near=self._short(defined[0]))
         elif elsewhere:
             refuse(draft, row, "other_shape", text=text, shape=name, names=some(elsewhere, 4))
-        elif near := self._slip(text, shape) or _nearest(text, names):
+        elif near := self._slip(text, shape) if self._key(text) else _nearest(text, names):
             refuse(draft, row, "near_element", text=text, shape=name, near=near)
         else:
             refuse(draft, row, "unknown_element", text=text, shape=name)
@@ -221,6 +229,8 @@ class Matching:
             == (change.shape, change.element, change.group)
         ]
         own = change.cells
+        if own.get("maxCount") == "0" and "appliesIf" not in own and _is_mandatory(change):
+            refuse(self._draft, change.row, "never_met")
         adds_rule = "appliesIf" in own or (
             "valueConstraint" in own and any("valueConstraint" in each.cells for each in earlier)
         )
@@ -254,6 +264,11 @@ class Matching:
             return ""
         return iris[0] if len(iris) == 1 else " | ".join(f"<{each}>" for each in iris)
 
+    def _as_path(self, text: str) -> str:
+        """With each CURIE in full, as the name of an element that is a path has it."""
+        expanded = self._draft.expanded
+        return "".join(_CURIE.sub(lambda each: f"<{expanded(each[0])}>", text).split())
+
     def _short(self, key: str) -> str:
         return with_short_iris(key, self._draft.prefixes)
 
@@ -268,7 +283,8 @@ def _called(text: str, iri: str, names: Mapping[Named, set[str]]) -> list[Named]
         is_schema = loosely(iri).startswith("schema.org/")
         loose = [each for each, own in names.items() if loosely(iri) in map(loosely, own)]
         return exact or (loose if is_schema else [])
-    form = squeezed(text)
+    # A row that starts with # was probably meant as a comment, so it must not be applied.
+    form = "" if text.startswith("#") else squeezed(text)
     return [each for each, own in names.items() if form and form in map(squeezed, own)]
 
 
@@ -280,6 +296,16 @@ def _nearest(text: str, names: Iterable[str]) -> str:
 def _names_of_group(group: str) -> set[str]:
     key = "group." + group.lower().replace(" ", "_")
     return {group, *(catalogue(language).get(key, group) for language in LANGUAGES)}
+
+
+def _is_mandatory(change: Change) -> bool:
+    return change.cells.get("obligation", change.was.obligation if change.was else "O") == "M"
+
+
+def in_order(changes: Iterable[Change]) -> tuple[HouseRule, ...]:
+    """As the table has them."""
+    ordered = sorted(changes, key=lambda each: (each.row.file, each.row.number))
+    return tuple(rule for change in ordered for rule in change.as_house_rules())
 
 
 def _asks_something(cells: Mapping[str, str]) -> bool:

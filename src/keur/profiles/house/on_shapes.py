@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from keur.profiles.house.element_editor import COLUMNS, ElementEditor, as_literals
-from keur.profiles.house.matching import Change, Matching, Nameable
+from keur.profiles.house.matching import Change, Matching, Nameable, in_order
 from keur.profiles.house.shapes_editor import ALL_OF, ANY_WAY, ShapesEditor
 from keur.profiles.house.table import refuse
 from keur.profiles.model import Entity, Level
@@ -35,7 +35,7 @@ def apply_to_shapes(
     changes = Matching([list(applying.entities), list(applying.shapes)], house).changes(house.rows)
     for change in sorted(changes, key=lambda each: each.shape not in applying.shapes):
         applying.apply(change)
-    return tuple(rule for change in changes for rule in applying.named(change).as_house_rules())
+    return in_order(map(applying.named, changes))
 
 
 class _Applying:

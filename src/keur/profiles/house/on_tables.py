@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
-from keur.profiles.house.matching import Change, Matching, Nameable
+from keur.profiles.house.matching import Change, Matching, Nameable, in_order
 from keur.profiles.house.table import HOW_MANY_AT_LEAST, HOW_MANY_AT_MOST, refuse
 from keur.profiles.model import namer
 from keur.profiles.outline import NONE, HouseRule, Section
@@ -40,14 +40,16 @@ def apply_to_rows(house: Draft, draft: Draft) -> tuple[HouseRule, ...]:
         elif not change.element:
             _change_shape(change, of_shape, draft)
         elif same := [each for each in own if _has_condition_of(change, each[0])]:
-            _change_element(change, same)
+            _change_element(change, same, draft)
         elif change.cells.get("obligation") == "off" and "appliesIf" in change.cells:
             refuse(draft, change.row, "no_such_condition", text=change.cells["appliesIf"])
         elif change.is_further_row:
             _add_row(change, draft)
+        elif _is_exception(change):
+            refuse(draft, change.row, "exception", text=change.cells["appliesIf"])
         else:
-            _change_element(change, own)
-    return tuple(rule for change in changes for rule in change.as_house_rules())
+            _change_element(change, own, draft)
+    return in_order(changes)
 
 
 def _take_prefixes(house: Draft, draft: Draft) -> None:
@@ -96,15 +98,26 @@ def _add_row(change: Change, draft: Draft) -> None:
 
 def _has_condition_of(change: Change, row: Row) -> bool:
     condition = change.cells.get("appliesIf", "")
-    return bool(condition) and condition.split() == row["appliesIf"].split()
+    return bool(condition) and "".join(condition.split()) == "".join(row["appliesIf"].split())
 
 
-def _change_element(change: Change, own: Sequence[tuple[Row, Template]]) -> None:
+def _is_exception(change: Change) -> bool:
+    """Whether it asks less for some records. Written into the row, it would let the others go."""
+    cells, is_mandatory = change.cells, bool(change.was and change.was.obligation == "M")
+    is_milder = cells.get("obligation", "M") != "M" or cells.get("severity") == "Warning"
+    asks_less = cells.get("obligation") in ("O", "MA") or cells.get("repeatable") == "TRUE"
+    return cells.get("appliesIf", NONE) != NONE and (asks_less or (is_milder and is_mandatory))
+
+
+def _change_element(change: Change, own: Sequence[tuple[Row, Template]], draft: Draft) -> None:
     cells = change.cells
     running = [(row, template) for row, template in own if not template.is_off] or own
     main = list(_main_rows(cells, running))
-    for row, _ in running:
+    for row, template in running:
         is_main = any(row is each for each in main)
+        only_warns = template.severity == "warning" and "severity" not in cells
+        if is_main and only_warns and cells.get("obligation") == "M":
+            draft.report("warning", change.row, "house.still_warns", text=change.row["propertyID"])
         if is_main or cells.get("obligation") == "off":
             wanted = cells | _reason(change)
         else:

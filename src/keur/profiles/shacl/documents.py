@@ -14,7 +14,7 @@ from keur.rdf import DASH, OWL, SH, TYPE, Triple
 from keur.stores.credentials import public_address
 
 MOST_IMPORTS = 200
-_PREFIX = re.compile(r"(?im)^\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
+_PREFIX = re.compile(r"(?im)(?:^|(?<=\.) )\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
 # keur has the meaning of these two built in.
 _BUILT_IN = {SH.rstrip("#"), DASH.rstrip("#")}
 

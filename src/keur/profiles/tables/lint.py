@@ -43,6 +43,9 @@ def lint_template(element: Template, classes: tuple[str, ...], row: Row, draft: 
             draft.report("warning", row, "needs_literal", column="valueDataType")
         if element.string_scheme:
             draft.report("warning", row, "needs_literal", column="scheme")
+    if element.obligation == "M" and element.maximum and element.minimum > element.maximum:
+        first, second = f"minCount {element.minimum}", f"maxCount {element.maximum}"
+        draft.report("warning", row, "contradiction", first=first, second=second)
     if element.restriction and element.restriction.kind == "picklist":
         _lint_picked(element.restriction.values, element.term_list, row, draft)
     has_stem = element.restriction and element.restriction.kind == "IRIstem"
