@@ -22,12 +22,14 @@ id:lc a madsrdf:DeprecatedAuthority ; madsrdf:useInstead id:sound .
 id:first dct:isReplacedBy id:second . id:second schema:supersededBy id:sound .
 id:split dct:isReplacedBy id:sound, id:twin . id:merged owl:sameAs id:sound .
 id:loop dct:isReplacedBy id:pool . id:pool dct:isReplacedBy id:loop .
+id:halved dct:isReplacedBy id:twin . id:sound dct:replaces id:halved .
+id:parted dct:isReplacedBy id:sound, id:withdrawn .
 id:gnd dnb:canonicalUri "{ID}sound" . id:orphan dct:isReplacedBy id:absent ."""
 EXPECTED = {
     "dead": ("dead_link", "", None),
     "withdrawn": ("moved_link", "", None),
     "loop": ("moved_link", "", None),
-    "split": ("moved_link", "sound", False),
+    **dict.fromkeys(["split", "halved", "parted"], ("moved_link", "sound", False)),
     "orphan": ("moved_link", "absent", False),
     "dropped": ("moved_link", "twin", True),
     **dict.fromkeys(["lc", "first", "merged", "gnd"], ("moved_link", "sound", True)),

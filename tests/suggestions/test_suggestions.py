@@ -2,8 +2,9 @@
 
 import pytest
 
-from keur.rdf import iri
+from keur.rdf import XSD, iri, literal
 from keur.rdf.iso8601 import is_date, is_duration
+from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.elements import suggest_slip
 from keur.suggestions.listed import ListedTerms
 from tests.support import run, short, turtle, write
@@ -91,3 +92,35 @@ def test_a_slip_is_found_in_a_long_list_wherever_it_stands():
             slipped = meant[:position] + "~" + meant[position:]
             assert listed.suggestion(iri(slipped))[:3] == (meant, "iri", False)
     assert listed.suggestion(iri("urn:nothing:alike")) is None
+
+
+@pytest.mark.parametrize(
+    ("datatype", "certain", "guesses"),
+    [
+        ("gYear", "2018 1605", "20180325 0306 9999 -2018 2018Z 2018-05:00"),
+        ("gYearMonth", "2018-03 2010-09", "2010-11 20180-03"),
+        ("date", "2018-03-25", "20180-03-25 0001-01-01"),
+        ("integer", "0 12 -3", "0306406152 +31201234567 007 9780306406157"),
+        ("decimal", "0.5 12.25", "1.000 020.5 +1.5"),
+        ("double", "2.5", "1E5 INF"),
+        ("hexBinary", "", "cafe"),
+        ("anyURI", "http://example.org/a", "unknown"),
+    ],
+)
+def test_a_text_that_a_datatype_merely_allows_is_not_certainly_of_it(datatype, certain, guesses):
+    texts = dict.fromkeys(certain.split(), CERTAIN) | dict.fromkeys(guesses.split(), GUESS)
+    assert {t: suggest_datatype(literal(t), [XSD + datatype]).certain for t in texts} == texts
+
+
+@pytest.mark.parametrize(
+    ("record", "is_certain"),
+    [
+        ("a rdac:10006 ; rdae:P20006 'dut'", CERTAIN),
+        ("a rdac:10007 ; rdae:P20006 'dut'", GUESS),
+        ("rdae:P20006 'dut' ; rdae:P020071 'note'", CERTAIN),
+        ("rdae:P20006 'dut' ; rdam:P030137 'note'", GUESS),
+    ],
+)
+def test_a_fix_that_brings_a_record_under_other_rules_is_a_guess(record, is_certain):
+    (slip,) = (e for e in run(turtle(f":a {record} .")).findings() if e.check == "unknown_term")
+    assert slip.certain == is_certain

@@ -14,19 +14,19 @@ from keur.constraints.base import AnyConstraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.results import FocusResult, ValidationResult
-from keur.constraints.shapes import Closed, with_referenced
+from keur.constraints.shapes import Closed, NestedPropertyShape, with_referenced
 from keur.constraints.sparql import SparqlConstraint
 from keur.engine.query_plan import QueryPlan, Step
 from keur.engine.slips import slipped_properties
 from keur.evaluation.records import Way
 from keur.evaluation.shortcuts.settling import passing_classes
 from keur.profiles.model import Profile, Rule
-from keur.rdf import TYPE, Term
+from keur.rdf import SUBCLASS, TYPE, Term, iri
 from keur.runs.findings import SLIP
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.footprint import Footprint, combined
 from keur.sparql.paths import Path
-from keur.sparql.targets import Selected, SubjectsOf, ValuesOf
+from keur.sparql.targets import InstancesOf, Selected, SubjectsOf, Untyped, ValuesOf
 from keur.sparql.writer import is_writable
 from keur.suggestions.elements import suggest_element
 
@@ -51,7 +51,9 @@ class RepairGuard:
         """The spellings of the statements that a step's suggestions rest on."""
         if isinstance(implied := step.rule.constraint, ImpliedValue):
             return self._session.survey.used(implied.other_properties())
-        return paths.direct(step.path) or ()
+        # The results of a nested shape are about the statements of another node.
+        is_nested = isinstance(step.rule.constraint, NestedPropertyShape)
+        return () if is_nested else paths.direct(step.path) or ()
 
     def vetted(self, step: Step, found: Iterable[FocusResult]) -> Iterator[FocusResult]:
         properties = frozenset(self.properties(step))
@@ -83,6 +85,8 @@ class RepairGuard:
             is_allowed = all(new.text in each.allowed for each in self._closed_shapes)
             return is_allowed and self._may_rename(step, record, result.listing, new.text)
         if not (rule.severity == "violation" or check.is_mended_as_warning) or not properties:
+            return False
+        if TYPE in properties and self._changes_entities(record, result.value, new.text):
             return False
         if not result.value:
             is_mistyped = any(
@@ -146,7 +150,7 @@ class RepairGuard:
         ):
             return False
         seen = self._seen_by_queries
-        if seen.is_everything or not properties.isdisjoint(seen.all_properties):
+        if seen.is_everything or not properties.isdisjoint({*seen.all_properties, SUBCLASS}):
             return False
         for rule, constraint, own, backward, others in self._readers:
             if _is_presence(constraint) and not rule.condition:
@@ -177,6 +181,8 @@ class RepairGuard:
         if new in self._targeting(SubjectsOf) or any(
             record in self._values(step, paths.link(each)) for each in twins
         ):
+            return False
+        if new in (TYPE, SUBCLASS) or self._joins_as_untyped(step, record, new):
             return False
         for rule, constraint, own, _, others in self._readers:
             if isinstance(constraint, ImpliedValue) and new in others:
@@ -209,7 +215,45 @@ class RepairGuard:
                 constraint, ANY_CATALOGUE
             )
 
-        return not any(map(objects, self._readers))
+        seen = self._seen_by_queries
+        is_watched = seen.is_everything or TYPE in seen.all_properties
+        return not (
+            is_watched
+            or any(map(objects, self._readers))
+            or self._changes_entities(record, iri(old), new)
+        )
+
+    def _changes_entities(self, record: Term, old: Term | None, new: str) -> bool:
+        """Whether another class would bring the record under other rules, or out from under some."""
+        for index, entity in enumerate(self._profile.entities):
+            own = (each.classes for each in entity.targets if isinstance(each, InstancesOf))
+            classes = self._session.survey.with_subclasses(name for each in own for name in each)
+            if new in classes and record not in self._members(index):
+                return True
+            if new not in classes and old and old.text in classes:
+                return True
+            # A record that is only known by its elements leaves their entity once it has a class.
+            untyped = (each for each in entity.targets if isinstance(each, Untyped))
+            is_left = new not in classes and any(new in each.classes for each in untyped)
+            if is_left and record in self._members(index):
+                return True
+        return False
+
+    def _joins_as_untyped(self, step: Step, record: Term, new: str) -> bool:
+        """A record without a class is one of each entity whose elements it uses."""
+        classes = {each.text for each in self._values(step, paths.link(TYPE)).get(record, ())}
+        return any(
+            new in each.properties
+            and classes.isdisjoint(each.classes)
+            and record not in self._members(index)
+            for index, entity in enumerate(self._profile.entities)
+            for each in entity.targets
+            if isinstance(each, Untyped)
+        )
+
+    def _members(self, entity: int) -> frozenset[Term]:
+        records = self._plan.members[entity]
+        return self._session.cached(("repair", entity), lambda: frozenset(records))
 
     def _meant(self) -> dict[str, list[str]]:
         """For each element, the mistyped properties that the data has for it."""

@@ -79,7 +79,7 @@ class AuthorityRecords:
             elif value.text != record.text and is_iri(value.text):
                 self._marks[record.text].successors.add(value.text)
         self._note_redirects(merged)
-        self._note_replacements([each for each in batch if each.text not in described])
+        self._note_replacements([each for each in batch if not self._is_sound(each.text)])
 
     @cached_property
     def _marking(self) -> GraphPattern:
@@ -107,19 +107,17 @@ class AuthorityRecords:
             for record in merged.keys() - {each for (each,) in self._store.select(query)}:
                 self._marks[record.text].successors |= merged[record] - {record.text}
 
-    def _note_replacements(self, unknown: list[Term]) -> None:
-        """Some authorities drop a merged record, and name it only on the one that replaces it."""
+    def _note_replacements(self, gone: list[Term]) -> None:
+        """A successor may be named only on its own record, also where the old one names another."""
         forms = [
-            form
-            for each in unknown
-            for form in (each, Term("literal", each.text, "", XSD + "anyURI"))
+            form for each in gone for form in (each, Term("literal", each.text, "", XSD + "anyURI"))
         ]
         for batch in self._store.batches(forms):
             stated = tree.join(
                 tree.Values(VALUE, batch), tree.stated(RECORD, _TO_PREDECESSOR, VALUE)
             )
             for record, old in self._store.select(queries.values(stated, tree.ANYTHING)):
-                if record.kind == "iri":
+                if record.kind == "iri" and record.text != old.text:
                     self._marks[old.text].successors.add(record.text)
 
     def _answer(self, link: str) -> Answer:
@@ -134,7 +132,12 @@ class AuthorityRecords:
         if not ends:
             return Answer("moved", "withdrawn")
         is_there = ends[0] in self._described or not ends[0].startswith(self._prefix)
-        return Answer("moved", "replaced", ends, len(ends) == 1 and is_there)
+        # A record that was split has no one successor, even if only one of its parts is left.
+        was_split = any(len(self._marks.get(each, _Marks()).successors) > 1 for each in chain)
+        return Answer("moved", "replaced", ends, is_there and not was_split)
+
+    def _is_sound(self, link: str) -> bool:
+        return link in self._described and self._is_current(link)
 
     def _is_current(self, link: str) -> bool:
         return self._marks.get(link, _Marks()) == _Marks()
