@@ -131,7 +131,14 @@ class Place:
 
     def rows_with(self, values: Sequence[Term]) -> Iterator[Row]:
         """Each record with each of these values that it has. All must be found by name."""
-        for batch in self.session.store.batches(values):
+        store = self.session.store
+        # Virtuoso does not always find a text with a language that stands in a VALUES.
+        tagged = {each for each in values if each.language and store.is_remote}
+        for batch in store.batches(sorted({literal(each.text) for each in tagged})):
+            has_text = tree.Filter(tree.among(tree.call("STR", VALUE), batch))
+            rows = self.select_rows(queries.values(self.stated, self.only_records, has_text))
+            yield from (row for row in rows if row[1] in tagged)
+        for batch in store.batches([each for each in values if each not in tagged]):
             named = tree.Values(VALUE, _with_typed_strings(batch))
             # Without the subquery, Oxigraph pairs every value with every record.
             held = tree.Select((RECORD, VALUE), tree.join(named, self.stated), True)
