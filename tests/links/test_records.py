@@ -78,7 +78,7 @@ def test_against_a_file(profile):
     )
     assert (done.returncode, findings()) == (1, EXPECTED)
     assert json.loads(done.stdout)["links"] == {
-        ID: {"sound": 1, "dead": 1, "moved": 9, "unknown": 0}
+        ID: {"sound": 1, "dead": 1, "moved": 11, "unknown": 0}
     }
     checked = workspace().run("data")
     repair = exported(checked, "repair").decode()

@@ -55,6 +55,11 @@ class RepairGuard:
         is_nested = isinstance(step.rule.constraint, NestedPropertyShape)
         return () if is_nested else paths.direct(step.path) or ()
 
+    def routes(self, step: Step) -> tuple[paths.Route, ...]:
+        """No fix along these is certain, since another record may link to the same node."""
+        is_nested = isinstance(step.rule.constraint, NestedPropertyShape)
+        return () if is_nested or self.properties(step) else tuple(paths.routes(step.path))
+
     def vetted(self, step: Step, found: Iterable[FocusResult]) -> Iterator[FocusResult]:
         properties = frozenset(self.properties(step))
         for record, result in found:
@@ -224,7 +229,7 @@ class RepairGuard:
         )
 
     def _changes_entities(self, record: Term, old: Term | None, new: str) -> bool:
-        """Whether another class would bring the record under other rules, or out from under some."""
+        """Whether another class would make it a record of other entities than it is now."""
         for index, entity in enumerate(self._profile.entities):
             own = (each.classes for each in entity.targets if isinstance(each, InstancesOf))
             classes = self._session.survey.with_subclasses(name for each in own for name in each)

@@ -131,6 +131,7 @@ class PlanRunner:
                 ),
                 action=step.action,
                 number=index,
+                routes=self._repair_guard.routes(step),
             )
             for index, step in enumerate(self._plan.steps)
             for rule in [step.rule]

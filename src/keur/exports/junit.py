@@ -82,7 +82,7 @@ def _examples(run: StoredRun, rule: RuleResult, wording: Wording) -> str:
         WHERE rule = {rule.number} AND severity = 'violation' LIMIT {EXAMPLES_PER_RULE}"""
     lines = []
     for each in map(Finding._make, run.query_rows(query)):
-        sentence = wording.finding(rule, each.element, each.reason, each.detail, None)
+        sentence = wording.finding(rule, each.element, each.reason, each.detail)
         described = each.record_label if each.record.startswith("_:") else ""
         cells = [each.owner or each.record, described, each.value, sentence, each.record_url]
         lines.append(" | ".join(filter(None, cells)))

@@ -142,14 +142,23 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
     return wording.part_of(conforming, entity.records)
 
 
+def suggested(found: Cause, wording: Wording) -> str:
+    return (
+        f"{wording.short_value(found.suggestion)} {wording.profile.short(found.datatype)}".strip()
+    )
+
+
+def change(run: StoredRun, found: Cause, wording: Wording) -> str:
+    about = (found.element, found.value, found.suggestion, found.datatype)
+    return wording.change(run.rules[found.rule], *about, found.certainty == "decided")
+
+
 def cause(run: StoredRun, found: Cause, wording: Wording) -> str:
     return wording.say(
         "change.fixes",
-        change=wording.change(
-            run.rules[found.rule], found.element, found.value, found.suggestion, found.datatype
-        ),
+        change=change(run, found, wording),
         count=found.records,
-        certainty=wording.certainty(found.certain),
+        certainty=wording.certainty(found.certainty),
     )
 
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from keur.files.safe_csv import write_csv
 from keur.runs import groups
 from keur.runs.diff import Change, Diff
-from keur.runs.findings import Finding
+from keur.runs.findings import Certainty, Finding
 from keur.runs.groups import Offender
 from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
@@ -39,8 +39,8 @@ def finding_rows(
     label = cache(wording.element)
 
     @lru_cache(maxsize=10_000)
-    def sentence(rule: int, element: str, reason: str, detail: str, certain: bool | None) -> str:
-        return wording.finding(run.rules[rule], element, reason, detail, certain)
+    def sentence(rule: int, element: str, reason: str, detail: str, certainty: Certainty) -> str:
+        return wording.finding(run.rules[rule], element, reason, detail, certainty)
 
     for each in findings:
         row = (
@@ -52,7 +52,7 @@ def finding_rows(
             each.check,
             each.severity,
             each.value,
-            sentence(each.rule, each.element, each.reason, each.detail, each.certain),
+            sentence(each.rule, each.element, each.reason, each.detail, each.certainty),
             each.suggestion and wording.suggestion(each.suggested),
             each.owner,
             each.way and wording.way(each.way),

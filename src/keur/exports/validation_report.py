@@ -53,7 +53,7 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
 
     @cache
     def sentence(rule: int, element: str, reason: str, detail: str) -> str:
-        return wording.finding(run.rules[rule], element, reason, detail, None)
+        return wording.finding(run.rules[rule], element, reason, detail)
 
     uses = Counter(origin.key for own in origins or () for origin in own)
     shared = {key for key, count in uses.items() if count > 1}

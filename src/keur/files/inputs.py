@@ -18,7 +18,7 @@ def require_apart(
             return
         is_stored = workspace and any(
             target.resolve().is_relative_to(workspace.resolve() / each)
-            for each in ("runs", "state", "waivers.toml")
+            for each in ("runs", "state", "waivers.toml", "fixes.toml")
         )
         if is_stored or any(_holds(Path(each), target) for each in inputs if each):
             raise KeurError("source.is_output", file=output)

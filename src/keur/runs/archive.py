@@ -12,7 +12,6 @@ import msgspec
 from keur.errors import KeurError
 from keur.messages import Message, message
 from keur.runs.job import Job
-from keur.runs.waivers import WaiverFile
 from keur.runs.workspace import Workspace, start_of
 from keur.system.disk import replacing, writing_to
 
@@ -72,12 +71,16 @@ class Archive:
 
     def take(self, entry: Entry) -> None:
         if not entry.run:
-            self._workspace.waivers.move(entry.dataset, self._waivers(entry))
+            own = Workspace(self._path / entry.id)
+            self._workspace.waivers.move(entry.dataset, own.waivers)
+            self._workspace.decisions.move(entry.dataset, own.decisions)
         for in_use, kept in self._places(entry):
             _move(in_use, kept)
 
     def give_back(self, entry: Entry) -> None:
-        self._waivers(entry).move(entry.dataset, self._workspace.waivers)
+        own = Workspace(self._path / entry.id)
+        own.waivers.move(entry.dataset, self._workspace.waivers)
+        own.decisions.move(entry.dataset, self._workspace.decisions)
         for in_use, kept in self._places(entry):
             _move(kept, in_use)
         self.delete(entry)
@@ -85,9 +88,6 @@ class Archive:
     def delete(self, entry: Entry) -> None:
         with writing_to(self._path), suppress(FileNotFoundError):
             shutil.rmtree(self._path / entry.id)
-
-    def _waivers(self, entry: Entry) -> WaiverFile:
-        return WaiverFile(self._path / entry.id / "waivers.toml")
 
     def _places(self, entry: Entry) -> list[tuple[Path, Path]]:
         """Each file or folder of an entry: where it is used, and where the archive keeps it."""

@@ -1,12 +1,14 @@
 """A stored finding, and the totals of a table of them."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from keur.rdf import Kind, Term
 from keur.runs.manifest import Tally, Totals
 
 SEVERITIES = ("violation", "warning", "waived")
+Certainty = Literal["certain", "guess", "decided", ""]
+"""Of a finding's suggestion. It is empty without one."""
 
 FOUND = "detail.found"
 """The key of a detail that says what a value is, and that may hold another detail."""
@@ -55,6 +57,12 @@ class Finding(NamedTuple):
     Where that comes from another entity, this is the name in its own. It is the one that lasts when
     the other entity's findings are mended.
     """
+    decision: str = ""
+    """The id of the decision that gave the suggestion. It is added as the run is read."""
+
+    @property
+    def certainty(self) -> Certainty:
+        return certainty_of(self.certain, self.decision)
 
     @property
     def suggested(self) -> Term:
@@ -67,7 +75,15 @@ ORDER = "rule, record, element, value, value_kind, language, datatype, reason, d
 SQL_TYPES = {
     name: {int: "INTEGER", bool | None: "BOOLEAN", str: "VARCHAR"}[kind]
     for name, kind in Finding.__annotations__.items()
+    if name != "decision"
 }
+"""Of the columns that are stored."""
+
+
+def certainty_of(certain: bool | None, decision: str) -> Certainty:
+    if certain is None:
+        return ""
+    return "decided" if decision else "certain" if certain else "guess"
 
 
 def totals_of(table: str, query_rows: Callable[[str], Iterable[tuple[Any, ...]]]) -> Totals:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from keur.runs import sql
 from keur.runs.conditions import COMPARED
+from keur.runs.findings import Certainty, certainty_of
 from keur.runs.selection import EVERYTHING, NO_VALUE, SAME_TEXT, Selection
 from keur.runs.stored import StoredRun
 
@@ -30,11 +31,12 @@ class Cause(NamedTuple):
     severity: str
     value: str
     suggestion: str
-    certain: bool | None
+    certainty: Certainty
     records: int
     datatype: str
     """The suggestion's. Values that need nothing but this datatype make one cause together."""
     selection: Selection
+    decision: str = ""
 
 
 def offenders(run: StoredRun, wanted: Selection = EVERYTHING) -> Iterator[Offender]:
@@ -67,11 +69,30 @@ def causes(
 ) -> list[Cause]:
     """Each has the selection that narrows `wanted` to just its findings."""
     has_cause = f"new != '{NO_VALUE}'" + ("" if only_fixable else f" OR old != '{NO_VALUE}'")
+    return _causes(run, wanted, has_cause, limit)
+
+
+def changes(run: StoredRun, wanted: Selection, limit: int) -> list[Cause]:
+    """The causes that have a fix, or could be given one by a decision."""
+    own = run.mendable
+    is_open = f"certain OR {own.guessed()} OR {own.replaceable()} OR {own.fillable()}"
+    return _causes(run, wanted, is_open, limit)
+
+
+def open_guesses(run: StoredRun, wanted: Selection) -> list[tuple[str, str, int, int]]:
+    """For each entity and element, the values and the records with a guess that can be accepted."""
+    return run.remember(f"""
+        SELECT entity, element, count(DISTINCT value), count(DISTINCT record) AS n
+        {run.matching(wanted)} AND severity != 'waived' AND {run.mendable.guessed()}
+        GROUP BY ALL ORDER BY n DESC, 1, 2""")
+
+
+def _causes(run: StoredRun, wanted: Selection, has_cause: str, limit: int) -> list[Cause]:
     is_retyped = f"new = '{SAME_TEXT}'"
     query = f"""
         SELECT rule, element, severity, if({is_retyped}, '', old), new,
             if({is_retyped}, suggestion_datatype, ''), bool_and(certain),
-            min(suggestion_datatype), count(DISTINCT record) AS n
+            min(suggestion_datatype), count(DISTINCT record) AS n, max(decision)
         FROM (
             SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
             {run.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
@@ -81,7 +102,7 @@ def causes(
 
 
 def _cause(run: StoredRun, wanted: Selection, row: tuple[Any, ...]) -> Cause:
-    rule, element, severity, old, new, retyped_as, certain, datatype, records = row
+    rule, element, severity, old, new, retyped_as, certain, datatype, records, decision = row
     own = replace(
         run.selection_of(run.rules[rule], element, severity),
         value=old,
@@ -90,5 +111,5 @@ def _cause(run: StoredRun, wanted: Selection, row: tuple[Any, ...]) -> Cause:
     )
     value = "" if old == NO_VALUE else old
     suggestion = "" if new in (NO_VALUE, SAME_TEXT) else new
-    shown = (value, suggestion, certain, records, datatype)
-    return Cause(rule, element, severity, *shown, wanted.narrowed(own))
+    shown = (value, suggestion, certainty_of(certain, decision), records, datatype)
+    return Cause(rule, element, severity, *shown, wanted.narrowed(own), decision)

@@ -11,7 +11,7 @@ from keur.links.authority import LinkCounts
 from keur.messages import Message
 from keur.runs.job import Job
 from keur.sources.source import Source
-from keur.sparql.paths import Path
+from keur.sparql.paths import Path, Route
 from keur.sparql.targets import Targets
 from keur.stores.protocol import UpdateTargets
 
@@ -41,6 +41,8 @@ class RuleResult(msgspec.Struct, frozen=True):
     """What the plan did with it."""
     number: int = 0
     """Its position among the run's rules."""
+    routes: tuple[Route, ...] = ()
+    """In place of `properties`, if a value may also be stated on a node such as a Nomen."""
 
 
 @dataclass(frozen=True)
@@ -193,6 +195,8 @@ class Manifest:
     """The graphs that were asked for, and that hold nothing."""
     fitting_profile: str = ""
     """The built-in profile that knows more of the data's terms, if one does."""
+    source_fingerprint: str = ""
+    """Of the files that were checked. Empty for an endpoint."""
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""
 

@@ -1,4 +1,4 @@
-"""A run on disk, seen through the waivers that hold today."""
+"""A run on disk, seen through the waivers and decisions that hold today."""
 
 import os
 import zlib
@@ -18,6 +18,7 @@ from keur.messages import Message, message, some
 from keur.profiles.outline import Element, Outline
 from keur.runs import manifest, sql
 from keur.runs.conditions import Conditions
+from keur.runs.decisions import Decision, Mendable
 from keur.runs.findings import COLUMNS, ORDER, Finding, totals_of
 from keur.runs.manifest import Decline, EntityResult, RuleResult, Tally, Totals
 from keur.runs.selection import EVERYTHING, WHOLE_RECORD, Selection
@@ -39,7 +40,13 @@ class Size(NamedTuple):
 
 
 class StoredRun:
-    def __init__(self, folder: Path, waivers: Sequence[Waiver] = (), accepted: str = "") -> None:
+    def __init__(
+        self,
+        folder: Path,
+        waivers: Sequence[Waiver] = (),
+        accepted: str = "",
+        decisions: Sequence[Decision] = (),
+    ) -> None:
         """`accepted` is the id of the last run whose lost data someone has accepted."""
         self.folder = folder
         self.id = folder.name
@@ -54,6 +61,7 @@ class StoredRun:
         self.rules = self.manifest.rules
         self.is_loss_accepted = self.id <= accepted
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
+        self.decisions = [each for each in decisions if each.dataset == self.manifest.dataset]
 
     @cached_property
     def profile(self) -> Outline:
@@ -85,8 +93,22 @@ class StoredRun:
         return self.format.with_all_columns(sql.parquet(self.folder / manifest.FINDINGS))
 
     @cached_property
+    def mendable(self) -> Mendable:
+        return Mendable(self.profile, self.rules)
+
+    @cached_property
     def table(self) -> str:
-        """The findings as SQL, with the severity `waived` where a waiver covers them."""
+        """The findings as SQL, with the waivers and the decisions.
+
+        The waivers come first, so that a decided suggestion cannot change what they cover.
+        """
+        if not self.decisions:
+            return self.without_decisions
+        return self.mendable.with_decisions(self.without_decisions, self.decisions)
+
+    @cached_property
+    def without_decisions(self) -> str:
+        """The severity is `waived` where a waiver covers a finding."""
         if not self.waivers:
             return self.stored
         waived = self.waived
@@ -99,7 +121,7 @@ class StoredRun:
     def totals(self) -> Totals:
         stored = self.manifest.totals
         if stored.tallies and (self.waivers or stored.by_violations is None):
-            return totals_of(self.table, self.remember)
+            return totals_of(self.without_decisions, self.remember)
         return stored
 
     @cached_property
@@ -208,6 +230,12 @@ class StoredRun:
         page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
         query = f"SELECT {COLUMNS} FROM {self.selected(wanted)} {order} {page}"
         return map(Finding._make, self.query_rows(query))
+
+    def rests_on_decision(self, wanted: Selection) -> bool:
+        """Whether it picks findings by a suggestion that only a decision gives them."""
+        if not (self.decisions and wanted.suggestion):
+            return False
+        return bool(self.remember(f"SELECT 1 {self.matching(wanted)} AND decision != '' LIMIT 1"))
 
     def waivers_on(self, wanted: Selection) -> list[Waiver]:
         """The waivers that cover any of the selected findings."""

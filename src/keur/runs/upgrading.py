@@ -91,8 +91,8 @@ class Format:
     def with_all_columns(self, findings: str) -> str:
         """A table of findings as SQL, in which the columns of later formats are empty."""
         later = (name for name, first in _FIRST_FORMAT_WITH.items() if first > self.version)
-        added = ", ".join(f"'' AS {name}" for name in later)
-        return f"(SELECT *, {added} FROM {findings})" if added else findings
+        added = ", ".join(f"'' AS {name}" for name in (*later, "decision"))
+        return f"(SELECT *, {added} FROM {findings})"
 
     def still_certain(self, fixes: Iterable[Finding]) -> Iterator[Finding]:
         """Of the fixes that the run calls certain, those that can be shown to be."""
@@ -100,7 +100,7 @@ class Format:
             return iter(fixes)
         from keur.runs import format_1
 
-        return filter(format_1.is_still_certain, fixes)
+        return (each for each in fixes if each.decision or format_1.is_still_certain(each))
 
     def rule_definition(self, rule: RuleResult, profile: Outline, other: "Format") -> str:
         """A text that is equal for a rule that has not changed since a run of the other format.

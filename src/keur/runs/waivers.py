@@ -1,24 +1,21 @@
 """Findings that someone has accepted. They are applied when a run is read, never stored in it."""
 
 import hashlib
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import asdict, astuple, dataclass, field, fields, replace
 from datetime import date, datetime
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from keur.checks import CHECKS
 from keur.errors import KeurError
 from keur.messages import message
 from keur.runs.conditions import Conditions, of_records
+from keur.runs.entry_file import EntryFile
 from keur.runs.selection import Selection
-from keur.system.disk import replacing, writing_to
 
 if TYPE_CHECKING:
-    from tomlkit import TOMLDocument
+    from keur.files.settings import Table
 
 _EXACT = ("value", "suggestion", "segment")
 """White space around these is part of them, and may be the very fault."""
@@ -32,7 +29,6 @@ _SCOPE = (
     "suggestion_datatype",
     *_EXACT,
 )
-_EMPTY_LIST = re.compile(r"(?m)^waiver *= *\[\s*\] *\r?$")
 
 
 @dataclass(frozen=True)
@@ -113,14 +109,8 @@ def covering(waivers: Sequence[Waiver], conditions: Conditions) -> str:
     return " OR ".join(options) or "false"
 
 
-class WaiverFile:
-    """A TOML file that people may also edit by hand; their comments are kept."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-
-    def read(self) -> list[Waiver]:
-        return self._waivers(self._document()) if self.path.exists() else []
+class WaiverFile(EntryFile[Waiver]):
+    kind = "waiver"
 
     def add(self, waiver: Waiver) -> None:
         if not waiver.reason.strip():
@@ -129,73 +119,23 @@ class WaiverFile:
             raise KeurError("waiver.too_wide")
         if waiver.has_ended:
             raise KeurError("waiver.ended", until=str(waiver.until))
-        with self._editing() as (entries, waivers):
-            if waiver not in waivers:
-                entries.append(_entry(waiver))
+        self._add(waiver)
 
-    def remove(self, waiver_id: str) -> None:
-        with self._editing() as (entries, waivers):
-            ids = [waiver.id for waiver in waivers]
-            if waiver_id not in ids:
-                raise KeurError("waiver.unknown", id=waiver_id)
-            del entries[ids.index(waiver_id)]
+    def _keys(self) -> list[str]:
+        return [each.name for each in fields(Waiver)]
 
-    def move(self, dataset: str, target: "WaiverFile") -> None:
-        """Hands a dataset's own waivers to another file, also those that have ended."""
-        moved = [each for each in self.read() if each.dataset == dataset]
-        if not moved:
-            return
-        with target._editing() as (entries, waivers):
-            entries.extend(_entry(each) for each in moved if each not in waivers)
-        with self._editing() as (entries, waivers):
-            for index, each in reversed(list(enumerate(waivers))):
-                if each in moved:
-                    del entries[index]
+    def _read_entry(self, table: "Table") -> Waiver:
+        texts = {key: table.text(key, key == "reason") for key in self._keys() if key != "until"}
+        texts |= {key: table.get(key, str) or "" for key in _EXACT}
+        waiver = Waiver(**texts, until=table.get("until", date))
+        if waiver.check not in ("", *CHECKS):
+            raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
+        if waiver.severity not in ("", "violation", "warning"):
+            raise table.mistake("severity", "one_of", choices="violation, warning")
+        table.text("split_by", required=bool(waiver.segment))
+        if not (waiver.element or waiver.check or waiver.record):
+            raise table.mistake("", message("waiver.too_wide"))
+        return waiver
 
-    @contextmanager
-    def _editing(self) -> Iterator[tuple[list[object], list[Waiver]]]:
-        import tomlkit
-        from filelock import FileLock
-
-        with writing_to(self.path), FileLock(self.path.with_suffix(".lock")):
-            document = self._document() if self.path.exists() else tomlkit.document()
-            waivers = self._waivers(document)
-            if not isinstance(entries := document.get("waiver"), list):
-                document["waiver"] = tomlkit.aot()
-                document["waiver"].extend([entries] if entries else [])
-            yield document["waiver"], waivers
-            if not document["waiver"]:
-                # An empty list would clash with a [[waiver]] block that someone adds by hand.
-                del document["waiver"]
-            with replacing(self.path) as file:
-                file.write(tomlkit.dumps(document).encode())
-
-    def _document(self) -> "TOMLDocument":
-        from keur.files.settings import read_document
-        from keur.files.text import read_text
-
-        # Earlier releases left an empty list behind when the last waiver was removed.
-        return read_document(self.path, _EMPTY_LIST.sub("", read_text(self.path)))
-
-    def _waivers(self, document: "TOMLDocument") -> list[Waiver]:
-        from keur.files.settings import Table
-
-        keys = [each.name for each in fields(Waiver)]
-        waivers = []
-        for table in Table(self.path, "", document.unwrap(), ["waiver"]).tables("waiver", keys):
-            texts = {key: table.text(key, key == "reason") for key in keys if key != "until"}
-            texts |= {key: table.get(key, str) or "" for key in _EXACT}
-            waiver = Waiver(**texts, until=table.get("until", date))
-            if waiver.check not in ("", *CHECKS):
-                raise table.mistake("check", "one_of", choices=", ".join(CHECKS))
-            if waiver.severity not in ("", "violation", "warning"):
-                raise table.mistake("severity", "one_of", choices="violation, warning")
-            table.text("split_by", required=bool(waiver.segment))
-            if not (waiver.element or waiver.check or waiver.record):
-                raise table.mistake("", message("waiver.too_wide"))
-            waivers.append(waiver)
-        return waivers
-
-
-def _entry(waiver: Waiver) -> dict[str, object]:
-    return {key: value for key, value in asdict(waiver).items() if value}
+    def _written(self, entry: Waiver) -> dict[str, object]:
+        return asdict(entry)

@@ -23,7 +23,7 @@ from keur.messages import (
 )
 from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Outline, Words
 from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
-from keur.runs.findings import FOUND, Finding
+from keur.runs.findings import FOUND, Certainty, Finding
 from keur.runs.manifest import RuleResult
 from keur.runs.segments import BY_FILE, BY_GRAPH, OTHERS
 from keur.runs.selection import FOLDED, NO_VALUE, WHOLE_RECORD
@@ -131,8 +131,8 @@ class Wording:
     def severity(self, severity: str) -> str:
         return catalogue(self.language).get(f"severity.{severity}", severity)
 
-    def certainty(self, certain: bool | None) -> str:
-        return "" if certain is None else self.say("word.certain" if certain else "word.guess")
+    def certainty(self, certainty: Certainty) -> str:
+        return certainty and self.say(f"word.{certainty}")
 
     def rule(self, rule: RuleResult) -> str:
         """What a rule asks, as a sentence."""
@@ -181,12 +181,9 @@ class Wording:
         return shorten(self.text(said), _LONGEST_OWN_WORDS, placeholder="…").rstrip(".")
 
     def finding(
-        self, rule: RuleResult, element: str, reason: str, detail: str, certain: bool | None
+        self, rule: RuleResult, element: str, reason: str, detail: str, certainty: Certainty = ""
     ) -> str:
-        """The author's message, what was found, what is wanted, and how sure the suggestion is.
-
-        `certain` is None without a suggestion.
-        """
+        """The author's message, what was found, what is wanted, and how sure the suggestion is."""
         words = self.profile.words[rule.number]
         found, told = self._found_and_detail(detail)
         sentences = (
@@ -197,9 +194,7 @@ class Wording:
             if authors.rstrip(".") not in " ".join(sentences):
                 sentences.insert(0, authors if authors.endswith((".", "!", "?")) else f"{authors}.")
         text = self._conditional(" ".join(sentences), words)
-        if certain is None:
-            return text
-        return f"{text} {self.say('finding.certain' if certain else 'finding.guess')}"
+        return f"{text} {self.say(f'finding.{certainty}')}" if certainty else text
 
     def _own_sentences(
         self, rule: RuleResult, element: str, reason: str, found: str, told: str
@@ -241,7 +236,13 @@ class Wording:
         return f'"{term.text}"@{term.language}' if term.language else term.text
 
     def change(
-        self, rule: RuleResult, element: str, value: str, suggestion: str, datatype: str = ""
+        self,
+        rule: RuleResult | Finding,
+        element: str,
+        value: str,
+        suggestion: str,
+        datatype: str = "",
+        is_decided: bool = False,
     ) -> str:
         """The change that a suggestion stands for, as a short order."""
         name = self.element(element, rule.entity)
@@ -255,6 +256,9 @@ class Wording:
         elif datatype:
             new = f"{new} ({self.profile.short(datatype)})"
         change = CHECKS[rule.check].change
+        if change == "reclass" and is_decided:
+            # keur guesses another class for the value, but a person gives another value.
+            change = "replace"
         # A missing element has a value only if the record has it under a misspelt property.
         if change == "rename" or (change == "add" and value):
             return self.say("change.rename", old=value or element, new=new)

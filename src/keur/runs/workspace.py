@@ -19,6 +19,7 @@ from filelock import FileLock, Timeout
 from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest, sql
+from keur.runs.decisions import DecisionFile
 from keur.runs.job import Job
 from keur.runs.loss import last_with_levels
 from keur.runs.manifest import Manifest
@@ -39,6 +40,7 @@ class Workspace:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.waivers = WaiverFile(path / "waivers.toml")
+        self.decisions = DecisionFile(path / "fixes.toml")
         self.fetched, self.uploads = path / "fetched", path / "uploads"
         self.imports, self.link_answers = path / "imports", path / "links.sqlite"
         self.house_rules = path / "house-rules"
@@ -52,11 +54,12 @@ class Workspace:
     def runs(self, dataset: str) -> Iterator[StoredRun]:
         """The newest first."""
         waivers, accepted = self.waivers.read(), self._accepted(dataset)
+        decisions = self.decisions.read()
         folders, has_found = _visible(self.folder_of(dataset)), False
         while folders:
             folder = folders.pop()
             try:
-                yield StoredRun(folder, waivers, accepted)
+                yield StoredRun(folder, waivers, accepted, decisions)
                 has_found = True
             except PrunedError:
                 if not has_found:
@@ -165,7 +168,7 @@ class Workspace:
         folder = self.folder_of(content.dataset) / content.started.strftime(_ID)
         folder.parent.mkdir(parents=True, exist_ok=True)
         draft.rename(folder)
-        return StoredRun(folder, self.waivers.read())
+        return StoredRun(folder, self.waivers.read(), decisions=self.decisions.read())
 
     def prune(self, dataset: str, keep: int) -> None:
         """Keep the newest runs. Failures never push out the last two complete ones."""

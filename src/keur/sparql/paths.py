@@ -49,6 +49,8 @@ class Classes(Struct, frozen=True, tag=True, cache_hash=True):
 
 Path = Link | Inverse | Sequence | Alternative | Repeat | Without | Classes
 SELF, NOWHERE = Sequence(()), Link(())
+Route = tuple[tuple[str, ...], tuple[str, ...]]
+"""The links from a record to a node, if there are any, and the properties of a value there."""
 
 
 class Usage(Protocol):
@@ -111,6 +113,19 @@ def direct(path: Path) -> tuple[str, ...] | None:
     if any(not isinstance(each, Link | Alternative | Without) for each in parts(path)):
         return None
     return tuple(properties(path))
+
+
+def routes(path: Path) -> Iterator[Route]:
+    """The ways in which its values may be stated: on the record, or on a node that it links to."""
+    match path:
+        case Link(names) if names:
+            yield (), names
+        case Without(inner):
+            yield from routes(inner)
+        case Alternative(options):
+            yield from (route for each in options for route in routes(each))
+        case Sequence((first, second)) if (links := direct(first)) and (there := direct(second)):
+            yield links, there
 
 
 def has_fixed_length(path: Path) -> bool:

@@ -42,7 +42,7 @@ def table(
             "value": Cell(words.short_value(each.value)),
             "suggestion": Cell(
                 words.short_value(words.suggestion(each.suggested)),
-                aside=words.certainty(each.certain),
+                aside=words.certainty(each.certainty),
             ),
             "record_url": Cell(each.record_url and view.say("ui.edit"), each.record_url),
         }
@@ -60,9 +60,7 @@ def _message(run: StoredRun, finding: Finding, words: Wording) -> str:
     """For a table, the check's name says enough unless there is a detail."""
     if not finding.detail and run.profile.origins is None:
         return ""
-    return words.finding(
-        run.rules[finding.rule], finding.element, finding.reason, finding.detail, None
-    )
+    return words.finding(run.rules[finding.rule], finding.element, finding.reason, finding.detail)
 
 
 def name_of(finding: Finding, words: Wording) -> tuple[str, str]:

@@ -38,7 +38,7 @@ def show(view: View, record: str) -> None:
             suggested = words.value(words.suggestion(each.suggested))
             lines = [
                 " · ".join([*what, words.element_with_code(each.element, each.entity)]),
-                words.finding(rule, each.element, each.reason, each.detail, each.certain),
+                words.finding(rule, each.element, each.reason, each.detail, each.certainty),
                 each.value and f"{view.say('column.value')}: {each.value}",
                 suggested and f"{view.say('column.suggestion')}: {suggested}",
             ]
