@@ -53,21 +53,25 @@ def execute(
     report: Report,
     profile: "Profile | Callable[[], Profile]",
     on_open: Callable[[Store], object] = lambda _: None,
+    open_copy: Callable[[Path], Store] | None = None,
 ) -> StoredRun:
     """Bad input raises a `KeurError`, and nothing is stored.
 
     `profile` is the job's. If it is a function, it is called while the source loads.
+    `open_copy` gives a store to check in place of the source, and gets a folder for it.
     """
     workspace.waivers.read()
+    workspace.decisions.read()
     clock = time.monotonic()
     with workspace.scratch() as scratch, _explaining(workspace):
         report(Progress("loading"))
         folder, by_file = _made(scratch / "source"), BY_FILE in map(by_origin, job.by)
         # Loading cannot be interrupted, but waiting for it can.
+        how = (workspace.fetched, report, by_file, job.shortcuts)
         opening = in_background(
-            partial(
-                open_store, job.source, folder, workspace.fetched, report, by_file, job.shortcuts
-            )
+            partial(open_copy, folder)
+            if open_copy
+            else partial(open_store, job.source, folder, *how)
         )
         from keur.engine.staging import StagingArea
         from keur.engine.steps import Execution

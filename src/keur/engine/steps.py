@@ -210,6 +210,7 @@ class Execution:
             unchecked_classes=runner.unchecked_classes,
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
+            source_fingerprint=self._store.fingerprint,
             fitting_profile=coverage.fitting_profile(profile, survey),
             links=tuple(self._links.counts),
         )

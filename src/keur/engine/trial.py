@@ -28,17 +28,19 @@ class Trial(NamedTuple):
         return Diff(self.last, self.run) if self.last and self.run.status == "complete" else None
 
 
-class _Aside(Workspace):
-    """Reads a workspace's runs and waivers, and writes its own runs and state elsewhere."""
+class Aside(Workspace):
+    """Has a workspace's waivers and decisions, and writes its own runs and state elsewhere."""
 
     def __init__(self, path: Path, real: Workspace) -> None:
         super().__init__(path)
-        self._real, self.waivers = real, real.waivers
+        self._real, self.waivers, self.decisions = real, real.waivers, real.decisions
         if real.path.exists():
             # These only spare the web a second request. A harvest can take hours.
             self.fetched, self.imports = real.fetched, real.imports
             self.link_answers = real.link_answers
 
+
+class _WithHistory(Aside):
     def runs(self, dataset: str) -> Iterator[StoredRun]:
         return self._real.runs(dataset)
 
@@ -54,6 +56,6 @@ def tried(
     """The run can be read until the block ends. `load_profile` stands in for the job's own."""
     # A large file is loaded on disk, and the workspace is where its user has made room for that.
     with workspace.scratch() if workspace.path.exists() else temporary_folder() as folder:
-        aside, load = _Aside(folder, workspace), load_profile or job.load_profile
+        aside, load = _WithHistory(folder, workspace), load_profile or job.load_profile
         run = execute(job, aside, report, lambda: load(aside.imports), on_open)
         yield Trial(run, workspace.readable_baseline(job.dataset))

@@ -49,6 +49,8 @@ class Document:
 
     address: str = ""
     """Where it was fetched from, if its relative links are to lead there."""
+    keeps_labels: bool = False
+    """Its blank nodes keep their labels in the store, which is safe only for keur's own copy."""
 
     @property
     def base(self) -> str:
@@ -57,6 +59,17 @@ class Document:
     @property
     def is_turtle(self) -> bool:
         return self.syntax in ("turtle", "trig", "nquads")
+
+
+def fingerprint_of(documents: Sequence[Document]) -> str:
+    """It is the same for the same content, however the files were touched or packed since."""
+    checksum, size = 0, 0
+    for document in documents:
+        checksum = zlib.crc32(document.base.encode(), checksum)
+        with document.path.open("rb") as file:
+            while block := file.read(16 * text.CHUNK):
+                checksum, size = zlib.crc32(block, checksum), size + len(block)
+    return f"{size}:{checksum:08x}"
 
 
 class Gatherer:

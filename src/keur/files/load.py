@@ -59,7 +59,12 @@ def load(
 
     `watch` is called every so often, and may stop the load by raising an error.
     """
-    if change or document.syntax == "cordata" or _may_have_empty_language(document):
+    if (
+        change
+        or document.keeps_labels
+        or document.syntax == "cordata"
+        or _may_have_empty_language(document)
+    ):
         found = (change or iter)(quads(document, contexts))
         (store.bulk_extend if in_bulk else store.extend)(_watched(found, watch) if watch else found)
         return
@@ -101,7 +106,8 @@ def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:
         return
     for piece in _pieces(document, contexts):
         with _explaining(document, piece):
-            found = pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=True)
+            renames = not document.keeps_labels
+            found = pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=renames)
             yield from found if document.is_turtle else map(_without_empty_language, found)
 
 

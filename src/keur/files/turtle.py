@@ -27,6 +27,12 @@ _EVEN_UNCLOSED = re.compile(
     re.DOTALL,
 )
 _SOUND = re.compile(rb"(?:[^<\"'#\\]++|" + _NO_BRACKETS + rb"|<<|<(?:(?!\s\")[^<>\n])*+>)*+")
+_PREFIX = re.compile(r"(?im)(?:^|(?<=\.) )\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
+
+
+def declared_prefixes(opening: str) -> dict[str, str]:
+    """Of a prefix that is declared twice, the first counts."""
+    return dict(reversed(_PREFIX.findall(opening)))
 
 
 def may_have_bad_iris(document: Document) -> bool:

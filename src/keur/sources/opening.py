@@ -5,6 +5,7 @@ quick.
 from pathlib import Path
 
 from keur.errors import KeurError, QueryError
+from keur.files.gather import Document, Gatherer
 from keur.messages import message, some
 from keur.sources.source import Source
 from keur.stores.credentials import public_address
@@ -34,6 +35,22 @@ def open_store(
     return store
 
 
+def documents_of(source: Source, scratch: Path, fetched: Path) -> list[Document]:
+    """A source's files, or the copy that was kept of it. There are none for an endpoint."""
+    gatherer = Gatherer(scratch)
+    if not source.is_remote:
+        gatherer.gather(source.paths())
+    elif kept := _kept(source, fetched):
+        gatherer.gather(kept, public_address(source.locations[0]))
+    if gatherer.problems:
+        raise KeurError.of(gatherer.problems)
+    return gatherer.documents
+
+
+def _kept(source: Source, fetched: Path) -> list[Path]:
+    return sorted((fetched / source.key).glob("[!.]*"))
+
+
 def _open_address(
     source: Source, store: EmbeddedStore, fetched: Path, report: Report | None, by_file: bool
 ) -> Store:
@@ -41,7 +58,7 @@ def _open_address(
     from keur.sources.pages import LARGEST_PAGE
 
     folder = fetched / source.key
-    kept = sorted(folder.glob("[!.]*")) if report is None else []
+    kept = _kept(source, fetched) if report is None else []
     found = (
         Copy(kept)
         if kept

@@ -1,6 +1,5 @@
 """Files, loaded into an Oxigraph store that lasts for one run."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache, partial
@@ -12,9 +11,10 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from keur.errors import QueryError, reason
-from keur.files import paging, text, xml
-from keur.files.gather import Document, Gatherer
+from keur.files import paging, xml
+from keur.files.gather import Document, Gatherer, fingerprint_of
 from keur.files.load import yields_nothing
+from keur.files.relative_links import RelativeLinks
 from keur.messages import Message, message, some
 from keur.rdf import Term, Triple, is_iri, literal
 from keur.sparql import paths, queries, rewriting, tree
@@ -33,6 +33,7 @@ from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, UpdateTargets, 
 from keur.stores.results import Rows
 from keur.stores.unwrapping import unwrapping
 from keur.system import machine, tuning
+from keur.system.threads import in_background
 
 _MOST_USUAL_WORKERS = 8
 _JSON = pyoxigraph.QueryResultsFormat.JSON
@@ -55,7 +56,8 @@ class EmbeddedStore:
         self.unread_pages: list[str] = []
         self.usual_workers = min(machine.cores(), _MOST_USUAL_WORKERS)
         self._scratch, self._graphs = scratch or Path(), [NamedNode(graph) for graph in graphs]
-        self._documents: list[Document] = []
+        self._relative_links = RelativeLinks()
+        self.fingerprint = ""
         self._store = pyoxigraph.Store(None)
         self._takes_shortcuts, self._is_merged = takes_shortcuts, False
         self._nodes = Nodes()
@@ -66,12 +68,15 @@ class EmbeddedStore:
         """`shown` is what to call the one file, if it is a copy."""
         gatherer = Gatherer(self._scratch)
         gatherer.gather(files, shown)
-        self._documents = documents = gatherer.documents
+        documents = gatherer.documents
+        self._relative_links = RelativeLinks(documents)
+        fingerprint = in_background(partial(fingerprint_of, documents))
         if skipped := gatherer.skipped:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
         loading = Loading(documents, contexts, self._scratch, by_file, self._takes_shortcuts)
         loading.run(gatherer.problems)
         self._store, self.subjects_by_file = loading.store, loading.subjects_by_file
+        self.fingerprint = fingerprint.result()
         if idle := [each.name for each in documents if yields_nothing(each, contexts)]:
             self.notes.append(message("file.no_statements", files=some(idle, 50)))
         in_xml = (each.path for each in documents if each.syntax in ("xml", "envelope"))
@@ -82,6 +87,12 @@ class EmbeddedStore:
         self.unread_pages = [*self._unread_hydra_pages(), *paging.unread_envelopes(documents)]
         if loading.with_bad_iris:
             self._note_malformed_iris(loading.with_bad_iris, files)
+
+    def read_copy(self, copy: Document, originals: Sequence[Document]) -> None:
+        """Loads statements that keur has written down itself, from these files if from any."""
+        loading = Loading([copy], {}, self._scratch, False, self._takes_shortcuts)
+        loading.run(())
+        self._store, self._relative_links = loading.store, RelativeLinks(originals)
 
     def hold(self, statements: Iterable[Solution]) -> None:
         """Keeps a copy of a whole endpoint, on disk."""
@@ -166,24 +177,7 @@ class EmbeddedStore:
         return [each.value for each in self._graphs if not any(statements(each))]
 
     def as_written(self, link: str) -> str | None:
-        if not link.startswith("file:") or link in self._written_in_full:
-            return None
-        if link.partition("#")[0] in self._bases:
-            return "".join(link.partition("#")[1:])
-        folders = (link[: slash.end()] for slash in re.finditer("/", link))
-        folder = max((each for each in folders if each in self._bases), key=len, default="file:")
-        return link.removeprefix(folder)
-
-    @cached_property
-    def _bases(self) -> set[str]:
-        bases = {each.base for each in self._documents}
-        return bases | {base[: base.rfind("/") + 1] for base in bases}
-
-    @cached_property
-    def _written_in_full(self) -> set[str]:
-        chunks = (chunk for each in self._documents for chunk in text.chunks_of_lines(each.path))
-        found = (link for chunk in chunks for link in re.findall(rb'file:/[^"\'<>]*', chunk))
-        return {link.decode(errors="replace") for link in found}
+        return self._relative_links.as_written(link)
 
     @cached_property
     def _has_named_graphs(self) -> bool:

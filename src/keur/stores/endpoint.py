@@ -38,6 +38,7 @@ _NAMED_IN_ADDRESS = 1200
 
 class EndpointStore:
     is_remote = True
+    fingerprint = ""
     usual_workers = 2
     """An endpoint has other visitors."""
 

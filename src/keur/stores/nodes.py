@@ -1,14 +1,15 @@
 """Passes terms into the embedded store that SPARQL's text cannot name, such as blank nodes."""
 
 import json
-from collections.abc import Iterator, Sequence
-from typing import cast
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, cast
 
 import msgspec
-from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, parse
+from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
 from keur.files.load import term_of
-from keur.rdf import Term, iri, is_language_tag, literal
+from keur.files.writing import any_named_node, leniently
+from keur.rdf import Term, Triple, iri, is_language_tag, literal
 from keur.sparql import tree
 from keur.sparql.tree import GraphPattern, Var
 from keur.sparql.writer import is_writable
@@ -35,24 +36,6 @@ def decoded_term(code: str) -> Term:
     return msgspec.json.decode(bytes.fromhex(code), type=Term)
 
 
-def named_node(text: str) -> NamedNode:
-    """Also for a malformed IRI, which the data may hold."""
-    try:
-        return NamedNode(text)
-    except ValueError:
-        escaped = "".join(f"\\U{ord(each):08X}" for each in text)
-        return cast(NamedNode, _parsed(f"<{escaped}>"))
-
-
-def _parsed(written: str) -> object:
-    """Only Oxigraph's lenient parser makes a malformed term."""
-    try:
-        (quad,) = parse(f"<a:> <a:> {written} .", RdfFormat.N_TRIPLES, lenient=True)
-    except SyntaxError as error:
-        raise ValueError(error.msg) from None
-    return quad.object
-
-
 class Nodes:
     """Turns keur's terms into Oxigraph's and back. An endpoint's blank nodes keep their labels."""
 
@@ -61,12 +44,12 @@ class Nodes:
 
     def of(self, term: Term) -> NamedNode | BlankNode | Literal:
         if term.kind == "iri":
-            return named_node(term.text)
+            return any_named_node(term.text)
         if term.kind == "literal":
             if term.language and not is_language_tag(term.language):
                 text = json.dumps(term.text, ensure_ascii=False)
-                return cast(Literal, _parsed(f"{text}@{term.language}"))
-            datatype = named_node(term.datatype) if term.datatype else None
+                return cast(Literal, leniently(f"{text}@{term.language}"))
+            datatype = any_named_node(term.datatype) if term.datatype else None
             return Literal(term.text, language=term.language or None, datatype=datatype)
         if term.text.isascii() and term.text.isalnum():
             return BlankNode(term.text)
@@ -74,6 +57,10 @@ class Nodes:
         allowed = "x" + term.text.encode().hex()
         self._labels[allowed] = term.text
         return BlankNode(allowed)
+
+    def quads(self, triples: Iterable[Triple]) -> Iterator[Quad]:
+        node: Any = self.of
+        return (Quad(node(s), any_named_node(p), node(o)) for s, p, o in triples)
 
     def term(self, node: object) -> Term:
         term = self._own(term_of(node))

@@ -37,6 +37,8 @@ class Store(Protocol):
 
     usual_workers: int
     """How many queries run at once, unless the user chooses."""
+    fingerprint: str
+    """Of the files that it has read, to tell later whether they are the same. Empty without any."""
     unread_pages: list[str]
     """The pages that the data points to as its sequel, and that were not read."""
 

@@ -1,6 +1,5 @@
 """The files that make up a SHACL profile, and the `owl:imports` between them."""
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -8,13 +7,13 @@ from pathlib import Path
 
 from keur.errors import KeurError
 from keur.files import load, text
+from keur.files.turtle import declared_prefixes
 from keur.messages import Message, Parameter, some
 from keur.profiles.model import Level, Problem
 from keur.rdf import DASH, OWL, SH, TYPE, Triple
 from keur.stores.credentials import public_address
 
 MOST_IMPORTS = 200
-_PREFIX = re.compile(r"(?im)(?:^|(?<=\.) )\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
 # keur has the meaning of these two built in.
 _BUILT_IN = {SH.rstrip("#"), DASH.rstrip("#")}
 
@@ -124,7 +123,7 @@ def read_files(paths: Sequence[Path], shown: str = "") -> list[RdfFile]:
         RdfFile(
             document.name,
             triples,
-            dict(reversed(_PREFIX.findall(text.opening(document.path, document.name)))),
+            declared_prefixes(text.opening(document.path, document.name)),
         )
         for document, triples in (load.statements(paths, shown) if paths else ())
     ]
