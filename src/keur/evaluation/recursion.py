@@ -30,6 +30,10 @@ class Recursion:
         """While it is, an answer may rest on what is only presumed."""
         return self._asking is not None
 
+    @property
+    def has_answers(self) -> bool:
+        return bool(self._answers)
+
     def validate_value(self, shape: ValueConstraint, node: Term) -> ValidationResult | None:
         question = (shape, node)
         with self._lock:
