@@ -5,7 +5,15 @@ from benchmarks import bench, endpoints, files, pages
 from benchmarks.many_shapes import many_shapes
 
 _USUAL = (
-    *(files.rust, many_shapes, files.pyshacl, files.draft, files.large_file, files.little_memory),
+    *(
+        files.rust,
+        many_shapes,
+        files.pyshacl,
+        files.draft,
+        files.fixes,
+        files.large_file,
+        files.little_memory,
+    ),
     files.plain_way,
     *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
     *(pages.dashboard, pages.datasets),

@@ -2,6 +2,7 @@
 
 import sys
 from functools import partial
+from pathlib import Path
 
 from benchmarks.bench import (
     FOLDER,
@@ -82,6 +83,30 @@ def draft() -> None:
     command = [*KEUR, "profile", "draft", data.file, f"--workspace={FOLDER / 'drafting'}"]
     drafting, checking = side_by_side(ROUNDS, lambda: measure(command)[0], partial(keur, *data))
     compare("Drafting a profile from 1M triples, against checking them", drafting, checking, 1)
+
+
+def fixes() -> None:
+    """The certain fixes, a fill and some accepted guesses."""
+    data, workspace = catalogue(1_000_000), FOLDER / "fixing"
+    workspace.mkdir()
+    keur(*data, workspace=workspace)
+    fix = partial(_fix, workspace)
+    fix("add", "--element=modeOfIssuance", "--fill=single unit")
+    fix("add", "--element=carrierType", "--accept")
+    trying, writing, checking = side_by_side(
+        ROUNDS,
+        partial(fix, "try"),
+        partial(fix, "try", f"--output={FOLDER / 'corrected.ttl'}"),
+        partial(keur, *data),
+    )
+    compare("Trying the fixes on 1M triples, against checking them", trying, checking, 2)
+    result = f"{writing.megabytes:.0f} MB against {checking.megabytes:.0f} MB"
+    is_met = writing.megabytes <= checking.megabytes
+    report("Memory to write the corrected file too", result, "no more than the check", is_met)
+
+
+def _fix(workspace: Path, *arguments: str) -> Cost:
+    return measure([*KEUR, "fix", *arguments, f"--workspace={workspace}"])[0]
 
 
 def _peer(program: str, data: Catalogue) -> Cost:

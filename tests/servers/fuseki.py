@@ -1,6 +1,7 @@
 """Apache Jena Fuseki with a TDB2 database. `make jars` fetches it."""
 
 import subprocess
+import urllib.request
 from pathlib import Path
 
 from tests import servers
@@ -49,6 +50,11 @@ class Fuseki:
 
     def update(self, text: str) -> None:
         servers.send(self.base, text.encode(), "application/sparql-update")
+
+    def dump(self) -> bytes:
+        request = urllib.request.Request(self.base, headers={"Accept": "application/n-quads"})
+        with urllib.request.urlopen(request) as answer:
+            return bytes(answer.read())
 
     def close(self) -> None:
         servers.stop(self.process)

@@ -18,6 +18,7 @@ _MODULES = {
     "diff": "history",
     "export": "history",
     "explain": "history",
+    "fix": "fixing",
     "waive": "waiving",
     "loss": "losing",
     "archive": "archiving",

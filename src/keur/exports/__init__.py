@@ -59,6 +59,7 @@ FORMATS = {
         "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
     ),
     "repair": ExportFormat("repair.write", "repair.ru", "application/sparql-update"),
+    "fixes": ExportFormat("fixes.write", "fixes.csv", "text/csv"),
     "html": ExportFormat("report.write", "report.html", "text/html", takes_filter=False),
     "shacl": ExportFormat(
         "validation_report.write",

@@ -7,6 +7,7 @@ from keur.engine.trial import Trial
 from keur.exports import as_data, summary
 from keur.runs import marks
 from keur.runs.diff import CHANGES, Change
+from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -41,6 +42,8 @@ def compared(trial: Trial, wording: Wording) -> Comparison:
     entities = [
         [wording.entity(name), *(_conforming(r, name, wording) for r in runs)] for name in names
     ]
+    warnings = [wording.number(each.count(Selection(severity="warning"))) for each in runs]
+    entities += [[say("trial.warnings"), *warnings]] * (warnings[0] != warnings[1])
     worded = {False: wording, True: Wording(diff.before.profile, wording.language)}
     elements: list[Sequence[str | int]] = [
         [
