@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+import xlsxwriter
 
 from keur.errors import KeurError
 from keur.monitor import adapting
@@ -21,9 +22,12 @@ def edit(name, **cells):
     return Edit("Book", f"https://schema.org/{name}", cells, f"sdo:{name}", name)
 
 
-def save(*edits):
+def save(*edits, seen=None):
     workspace().path.mkdir(exist_ok=True)
-    return adapting.save(read_config(Path("keur.toml")), workspace(), "books", edits, ",")
+    config = read_config(Path("keur.toml"))
+    if seen is None:
+        seen = adapting.proposed(config.dataset("books"), workspace(), edits).rules_before
+    return adapting.save(config, workspace(), "books", edits, seen, ",")
 
 
 def rules(saved):
@@ -70,7 +74,7 @@ def test_text_stays_text_in_the_table_and_comes_back_as_it_was_typed(name):
     listed = {"valueConstraintType": "picklist", "valueConstraint": as_picklist(values)}
     save(edit("name", **listed, note=HOSTILE))
     listed["valueConstraint"] = as_picklist(["two words"])
-    saved = rules(save(edit("author", **listed)))
+    saved = rules(save(edit("author", **listed, note="a\x0bb")))
     assert (saved["name"].allowed, saved["name"].note) == (tuple(values), {"en": HOSTILE})
     assert saved["author"].allowed == ("two words",)
     if name.endswith("xlsx"):
@@ -90,7 +94,7 @@ def test_an_added_element_that_is_switched_off_leaves_the_table():
 @pytest.mark.parametrize(
     ("more", "change", "says"),
     [
-        ("", edit("name", severity="Loud"), "house.csv, row 2"),
+        ("", edit("name", severity="Loud"), '^severity cannot be "Loud"'),
         (
             'thresholds = [{ min_present = 9, element = "title" }]',
             edit("name", obligation="off"),
@@ -105,3 +109,24 @@ def test_a_change_that_would_stop_the_next_run_is_not_saved(more, change, says):
     with pytest.raises(KeurError, match=says):
         save(change)
     assert Path("house.csv").read_bytes() == before
+
+
+def test_nothing_is_saved_over_what_someone_else_has_changed_meanwhile():
+    books()
+    write("keur.toml", SETTINGS)
+    theirs = save(edit("name", obligation="O"))
+    with pytest.raises(KeurError, match="meanwhile"):
+        save(edit("name", obligation="off"), seen=())
+    assert rules(theirs)["name"].cells == {"obligation": "O"}
+
+
+def test_a_workbook_with_formulas_is_left_alone():
+    books()
+    write("keur.toml", WITH_TABLE.format("house.xlsx"))
+    with xlsxwriter.Workbook("house.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write_column(0, 0, ["propertyID", "title"])
+        sheet.write(0, 1, "obligation")
+        sheet.write_formula(1, 1, '=LOWER("OFF")', None, "off")
+    with pytest.raises(KeurError, match="has formulas"):
+        save(edit("author", obligation="M"))

@@ -120,7 +120,7 @@ def test_a_change_that_shapes_cannot_take_is_refused_at_once(page):
     shapes = (
         ":S sh:targetClass :Book ; sh:property [ sh:path :p ; sh:minCount 1 ; sh:hasValue 1 ] ."
     )
-    run(turtle(":a a :Book ."), turtle(shapes, "shapes.ttl"))
+    run(turtle(":a a :Book ."), turtle(shapes + ":S sh:nodeKind sh:IRI .", "shapes.ttl"))
     visit(page, "profile")
     follow(page, "example.org/p", "Change")
     choose(page, "Obligation", "optional")

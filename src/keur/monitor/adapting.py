@@ -13,11 +13,13 @@ from filelock import FileLock
 from keur.errors import KeurError
 from keur.files.safe_csv import write_csv
 from keur.files.text import read_small
+from keur.messages import Message
 from keur.monitor import editing
 from keur.monitor.config import Config, Dataset, read_config
 from keur.monitor.verifying import require_fitting
 from keur.profiles.house.writing import FIRST_HEADINGS, Edit, edited
 from keur.profiles.model import Profile
+from keur.profiles.outline import HouseRule
 from keur.runs.job import Job
 from keur.runs.workspace import Workspace, folder_name
 from keur.system.disk import replacing, temporary_folder, writing_to
@@ -27,6 +29,7 @@ class Proposal(NamedTuple):
     job: Job
     table: bytes
     profile: Profile
+    rules_before: tuple[HouseRule, ...]
 
 
 class Saved(NamedTuple):
@@ -58,18 +61,28 @@ def proposed(
         table = edited(Path(job.house_rules), rules, edits)
         with replacing(stand_in := scratch / "new" / Path(job.house_rules).name) as file:
             file.write(table)
-        profile = job.load_profile(workspace.imports, stand_in)
-    return Proposal(job, table, require_fitting(dataset, profile))
+        try:
+            profile = job.load_profile(workspace.imports, stand_in)
+        except KeurError as error:
+            raise _without_places(error) from None
+    return Proposal(job, table, require_fitting(dataset, profile), rules)
 
 
 def save(
-    config: Config, workspace: Workspace, name: str, edits: Sequence[Edit], separator: str
+    config: Config,
+    workspace: Workspace,
+    name: str,
+    edits: Sequence[Edit],
+    seen: Sequence[HouseRule],
+    separator: str,
 ) -> Saved:
-    """The edits go into the table as it is now, so two editors do not undo each other's work."""
+    """The rules must still be as the editor has `seen` them, and as any trial had them."""
     with _one_at_a_time(workspace):
         config = read_config(config.path) if config.path.exists() else config
         dataset = dataset_of(config, workspace, name)
-        table, earlier = proposed(dataset, workspace, edits, separator).table, None
+        (_, table, _, rules), earlier = proposed(dataset, workspace, edits, separator), None
+        if list(map(_meaning, rules)) != list(map(_meaning, seen)):
+            raise KeurError("house.changed_meanwhile")
         if dataset.job.house_rules:
             path = Path(dataset.job.house_rules)
             moment = datetime.now(UTC).strftime("%Y%m%d-%H%M%S")
@@ -82,10 +95,30 @@ def save(
             file.write(table)
         if name in config.datasets and not dataset.job.house_rules:
             place = ("datasets", name)
-            seen = editing.settings_at(config, place)
-            wanted = seen | {"house_rules": _as_setting(path, config)}
-            config = editing.save(config.path, workspace, place, seen, wanted)
+            settings = editing.settings_at(config, place)
+            wanted = settings | {"house_rules": _as_setting(path, config)}
+            config = editing.save(config.path, workspace, place, settings, wanted)
     return Saved(config, replace(dataset.job, house_rules=str(path.absolute())), earlier)
+
+
+def unused_table(dataset: Dataset, workspace: Workspace) -> Path | None:
+    """One that was saved here for the dataset, if its job has no house rules."""
+    path = workspace.house_rules / f"{folder_name(dataset.name)}.csv"
+    return path if path.is_file() and not dataset.job.house_rules else None
+
+
+def _without_places(error: KeurError) -> KeurError:
+    """The table was sound before the edits, and their rows are not there yet to be looked up."""
+    listed = error.message.parameters.get("problems")
+    if not isinstance(listed, tuple):
+        return error
+    placed = (each for each in listed if isinstance(each, Message))
+    bare = (each.parameters.get("problem", each) for each in placed)
+    return KeurError.of([each for each in bare if isinstance(each, Message)])
+
+
+def _meaning(rule: HouseRule) -> object:
+    return rule.entity, rule.element, rule.cells, rule.note
 
 
 @contextmanager

@@ -1,11 +1,13 @@
 """Changes a table of house rules, and leaves its other rows and columns as they are."""
 
 import io
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path, PurePath
 from typing import NamedTuple
 
+from keur.errors import KeurError
 from keur.files.safe_csv import unguarded, write_csv
 from keur.files.text import read_small, read_text
 from keur.profiles.house.table import OF_A_SHAPE, header_number
@@ -14,6 +16,7 @@ from keur.profiles.tables.dctap import columns_of
 from keur.profiles.tables.sheets import Sheet, read_sheets, separator_in
 
 FIRST_HEADINGS = ("shapeID", "propertyID", "description", "obligation", "note")
+_NOT_IN_A_WORKBOOK = re.compile(r"[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 _DESCRIPTION = "description"
 """keur does not read this column. It tells people which element an IRI stands for."""
 
@@ -120,7 +123,8 @@ class _Table:
         return "propertyLabel" if by_label else "propertyID"
 
     def _fill(self, row: list[str], cells: Mapping[str, str]) -> None:
-        for column, text in cells.items():
+        for column, typed in cells.items():
+            text = _NOT_IN_A_WORKBOOK.sub(" ", typed)
             places = [i for i, each in enumerate(self._columns) if each.partition("@")[0] == column]
             if text and not places:
                 # The new heading must not come above a cell that has none.
@@ -142,6 +146,9 @@ def _write_workbook(raw: bytes, tables: Sequence[_Table], file: io.BytesIO) -> N
     with warnings.catch_warnings(action="ignore"):
         workbook = openpyxl.load_workbook(io.BytesIO(raw))
     for table in tables:
+        if any(cell.data_type == "f" for row in workbook[table.sheet.title] for cell in row):
+            # Only a spreadsheet can work a formula out again, so its result would be lost.
+            raise KeurError("house.has_formulas", file=PurePath(table.sheet.file).name)
         for index, row in enumerate(table.rows):
             before = next(iter(table.sheet.rows[index : index + 1]), [])
             for place, text in enumerate(row):

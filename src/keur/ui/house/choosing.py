@@ -1,11 +1,14 @@
 """On the Profile page: the element that an editor has chosen to change, or to add."""
 
+from functools import partial
 from pathlib import Path
 
 import streamlit as st
 
+from keur.errors import KeurError
 from keur.exports import house_rules
 from keur.messages import in_language
+from keur.monitor import adapting
 from keur.profiles import builtin
 from keur.profiles.model import Profile
 from keur.profiles.outline import with_short_iris
@@ -33,6 +36,7 @@ def show(view: View) -> None:
         if box.open:
             with box, parts.explaining():
                 _new_element(view)
+        _without_settings(view)
     _offer_table(view)
 
 
@@ -48,11 +52,14 @@ def _new_element(view: View) -> None:
     labels = _addable(view, profile, entity) if entity else {}
     key = f"new-element-{entity}"
 
-    def chosen() -> None:
+    def chosen() -> str:
         if text := st.session_state.get(key):
             st.session_state[key] = None
-            known = profile.elements_called(text) if text not in labels else []
-            view.set(entity=entity, change=next(iter(known), text))
+            known = [text] if text in labels else profile.elements_called(text)
+            if not known:
+                raise KeurError("house.no_iri", text=text)
+            view.set(entity=entity, change=known[0])
+        return ""
 
     right.selectbox(
         view.say("column.element"),
@@ -60,7 +67,7 @@ def _new_element(view: View) -> None:
         None,
         lambda each: labels.get(each, each),
         key=key,
-        on_change=chosen,
+        on_change=partial(parts.carry_out, chosen),
         placeholder=view.say("house.type_element"),
         accept_new_options=True,
     )
@@ -84,6 +91,17 @@ def _addable(view: View, profile: Profile, name: str) -> dict[str, str]:
         labels.setdefault(iri, f"{label} ({with_short_iris(iri, profile.prefixes)})")
     rows = {row.iri for row in entity.elements}
     return {iri: label for iri, label in labels.items() if iri not in rows}
+
+
+def _without_settings(view: View) -> None:
+    """Such a dataset is checked from the command line too, which has to be told of the table."""
+    if view.dataset in view.config.datasets:
+        return
+    dataset = adapting.dataset_of(view.config, view.workspace, view.dataset)
+    if unused := adapting.unused_table(dataset, view.workspace):
+        parts.notice("warning", view.say("house.unused", file=str(unused)))
+    elif dataset.job.house_rules and view.workspace.has_own(dataset.job.house_rules):
+        parts.aside(view.say("house.no_settings", file=dataset.job.house_rules))
 
 
 def _offer_table(view: View) -> None:

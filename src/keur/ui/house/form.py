@@ -13,15 +13,14 @@ from keur.profiles.house.writing import Edit, as_picklist, own_rule
 from keur.profiles.model import Profile
 from keur.profiles.outline import NONE, Element, HouseRule, with_short_iris
 from keur.profiles.tables.obligations import WRITTEN, stated_in
-from keur.runs.job import Job
 from keur.runs.wording import Wording
-from keur.system.disk import modified
-from keur.ui import parts
+from keur.ui import live, parts
 from keur.ui.guard import may_edit
 from keur.ui.house import pending
 from keur.ui.view import View
 
 Fields = dict[str, str]
+_OF_A_LIST = ("valueConstraint", "valueConstraintType")
 _SAYING_THE_SAME = {"obligation": ("mandatory", "minCount"), "repeatable": ("maxCount",)}
 
 
@@ -36,15 +35,7 @@ def offer(view: View, entity: str, element: str) -> None:
 
 def saved_profile(view: View) -> Profile:
     """As the dataset has it now, which may be newer than the run."""
-    job = dataset_of(view.config, view.workspace, view.dataset).job
-    return _loaded(
-        repr((job, [modified(each) for each in (*job.profile, job.house_rules)])), job, view
-    )
-
-
-@st.cache_resource(max_entries=8, ttl=60, show_spinner=False)
-def _loaded(identity: str, _job: Job, _view: View) -> Profile:
-    return _job.load_profile(_view.workspace.imports)
+    return live.profile(view, dataset_of(view.config, view.workspace, view.dataset).job)
 
 
 def show(view: View, entity: str, element: str, after: Callable[[], None] = lambda: None) -> None:
@@ -53,7 +44,7 @@ def show(view: View, entity: str, element: str, after: Callable[[], None] = lamb
     element = saved.element_set.canonical(element)
     stored = own_rule(saved.house_rules, entity, element)
     was = stored.was if stored else _element_in(saved, entity, element)
-    rule = own_rule((unsaved.profile or saved).house_rules, entity, element)
+    rule = own_rule((unsaved.proposal.profile if unsaved else saved).house_rules, entity, element)
     label = Wording(saved.outline([element]), view.language).element(element, entity)
     shown = _fields_of(rule, view.language)
     # A form that was filled in for another rule must not count for this one.
@@ -67,9 +58,9 @@ def show(view: View, entity: str, element: str, after: Callable[[], None] = lamb
         cells = dict(_changed_cells(_fields_of(stored, view.language), typed))
         if not (stored or was or cells.keys() - {"note"}):
             cells["obligation"] = "O"
-        others = [e for e in pending.of(view).edits if (e.entity, e.element) != (entity, element)]
+        others = [e for e in pending.edits(view) if (e.entity, e.element) != (entity, element)]
         if not stored and not any(text for column, text in cells.items() if column != "note"):
-            if len(others) == len(pending.of(view).edits):
+            if len(others) == len(pending.edits(view)):
                 raise KeurError("house.nothing_chosen")
             cells = {}
         own = Edit(entity, element, cells, with_short_iris(element, saved.prefixes), label)
@@ -77,9 +68,19 @@ def show(view: View, entity: str, element: str, after: Callable[[], None] = lamb
         after()
         return view.say("house.kept")
 
+    every = [e for e in saved.house_rules if (e.entity, e.element) == (entity, element)]
+    if every[1:] or any(_is_beyond_the_form(each) for each in every):
+        said = (house_rules.sentence(each, view.words) for each in every)
+        parts.notice("info", *said, view.say("house.more_in_table"))
     with st.form(key, border=False):
         _fields(view, key, shown, was, is_stored=bool(stored), is_table=not saved.is_standard)
         st.form_submit_button(view.say("house.keep"), on_click=parts.carry_out, args=[keep])
+        parts.aside(view.say("house.not_added_yet"))
+
+
+def _is_beyond_the_form(rule: HouseRule) -> bool:
+    shown = {"obligation", "repeatable", "severity", "scheme"}
+    return bool(rule.cells.keys() - shown - set(_OF_A_LIST if rule.allowed else ()))
 
 
 def _element_in(profile: Profile, entity: str, element: str) -> Element | None:

@@ -4,12 +4,13 @@ from functools import partial
 
 import streamlit as st
 
+from keur.errors import KeurError
 from keur.exports.comparison import Comparison
 from keur.profiles.house.writing import Edit
 from keur.ui import actions, cards, parts, tables
-from keur.ui.background import Attempt
 from keur.ui.guard import may_edit
 from keur.ui.house import pending
+from keur.ui.house.pending import Pending
 from keur.ui.view import View
 
 
@@ -21,36 +22,33 @@ def show(view: View) -> None:
         st.session_state["to_follow"] = view.dataset
         with place:
             view.go("data", run="")
-    if not (unsaved.edits and may_edit()):
+    if not (unsaved and may_edit()):
         return
     with place.container(border=True, key="unsaved-house-rules"):
         parts.text(view.say("house.unsaved", count=len(unsaved.edits)), "strong")
         for edit in unsaved.edits:
-            _change(view, edit)
+            _change(view, unsaved, edit)
         if unsaved.warnings:
             parts.notice("warning", *map(parts.worded, unsaved.warnings))
-        _buttons(view)
+        _buttons(view, unsaved)
         if unsaved.trial and not unsaved.trial.is_done:
-            _progress(view, unsaved.trial)
+            parts.follow(view, unsaved.trial)
         elif unsaved.trial:
             with parts.explaining():
                 _comparison(view, unsaved.trial.result())
 
 
-def _change(view: View, edit: Edit) -> None:
+def _change(view: View, unsaved: Pending, edit: Edit) -> None:
     def undo() -> str:
-        pending.put(view, [each for each in pending.of(view).edits if each != edit])
+        pending.put(view, [each for each in pending.edits(view) if each != edit])
         return ""
 
-    left, right = st.columns([5, 1.2], vertical_alignment="center")
-    with left:
-        parts.text(pending.of(view).sentence(edit, view.language))
+    sentence, before = unsaved.sentences(edit, view.language)
     key = f"undo-{edit.entity}-{edit.element}"
-    right.button(view.say("house.undo"), key, on_click=parts.carry_out, args=[undo])
+    parts.row_with_action(sentence, view.say("house.undo"), key, undo, before)
 
 
-def _buttons(view: View) -> None:
-    unsaved = pending.of(view)
+def _buttons(view: View, unsaved: Pending) -> None:
     given = (view.config, view.workspace, view.dataset, unsaved.edits)
 
     def try_out() -> str:
@@ -61,7 +59,12 @@ def _buttons(view: View) -> None:
         if pending.of(view) is not unsaved:
             # This is a second press, and the first has saved them.
             return ""
-        actions.save_house_rules(*given, view.separator)
+        try:
+            actions.save_house_rules(*given, unsaved.proposal, view.separator)
+        except KeurError as error:
+            if error.message.key == "house.changed_meanwhile":
+                pending.put(view, unsaved.edits)
+            raise
         pending.put(view, [])
         st.session_state["house_rules_saved"] = True
         return view.say("house.saved")
@@ -76,19 +79,10 @@ def _buttons(view: View) -> None:
 
 def _who_else(view: View) -> None:
     datasets = view.config.datasets
-    if view.dataset not in datasets:
-        parts.aside(view.say("house.no_settings"))
-    elif table := datasets[view.dataset].job.house_rules:
+    if view.dataset in datasets and (table := datasets[view.dataset].job.house_rules):
         sharing = (name for name, each in datasets.items() if each.job.house_rules == table)
         if others := tuple(each for each in sharing if each != view.dataset):
             parts.notice("warning", view.say("house.shared", names=others))
-
-
-@st.fragment(run_every=0.7)
-def _progress(view: View, trial: Attempt[Comparison]) -> None:
-    if trial.is_done:
-        st.rerun()
-    parts.progress(view, trial.progress)
 
 
 def _comparison(view: View, found: Comparison) -> None:
