@@ -7,7 +7,18 @@ from playwright.sync_api import expect
 
 from tests.servers.dashboard import press, settle
 
-PAGES = ("", "plan", "segments", "elements", "records", "history", "profile", "data", "settings")
+PAGES = (
+    "",
+    "plan",
+    "fixes",
+    "segments",
+    "elements",
+    "records",
+    "history",
+    "profile",
+    "data",
+    "settings",
+)
 expect.set_options(timeout=40_000)
 
 

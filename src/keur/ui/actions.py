@@ -1,8 +1,9 @@
 """All that a visitor can change or set going. Each checks the role itself, and is recorded."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
+from typing import BinaryIO
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
@@ -11,17 +12,22 @@ from keur.drafting.table import as_csv
 from keur.engine.launch import execute_when_free
 from keur.engine.trial import tried
 from keur.errors import KeurError
+from keur.exports import fixes, house_rules
 from keur.exports.comparison import Comparison, compared
+from keur.fixing import deciding
+from keur.fixing.outcome import Outcome
+from keur.fixing.trial import fix_trial
 from keur.messages import Message, message
 from keur.monitor import adapting, alerts, archiving, editing
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
 from keur.monitor.verifying import usable_profile, verify
-from keur.profiles.house.writing import Edit
+from keur.profiles.house.writing import Edit, own_rule
 from keur.rdf import local_name
 from keur.runs import journal
 from keur.runs.archive import Entry
+from keur.runs.decisions import Decision
 from keur.runs.job import Job
 from keur.runs.locking import progress_of
 from keur.runs.stored import StoredRun
@@ -105,7 +111,7 @@ def try_house_rules(
     config: Config, workspace: Workspace, name: str, edits: Sequence[Edit], language: str
 ) -> background.Attempt[Comparison]:
     """A trial changes nothing, so it is not recorded."""
-    job, _, profile = propose_house_rules(config, workspace, name, edits)
+    job, _, profile, _ = propose_house_rules(config, workspace, name, edits)
 
     def work(report: Report) -> Comparison:
         with tried(job, workspace, report, lambda _: profile) as trial:
@@ -115,14 +121,25 @@ def try_house_rules(
 
 
 def save_house_rules(
-    config: Config, workspace: Workspace, name: str, edits: Sequence[Edit], separator: str
+    config: Config,
+    workspace: Workspace,
+    name: str,
+    edits: Sequence[Edit],
+    proposal: adapting.Proposal,
+    separator: str,
 ) -> None:
     """The dataset is checked at once, so that its pages show the new rules."""
     by = require_editor()
     if background.is_running(name) or progress_of(workspace, name):
         raise KeurError("run.busy", dataset=name)
-    config, job, earlier = adapting.save(config, workspace, name, edits, separator)
-    elements = tuple(f"{each.label} ({each.entity})" for each in edits)
+    seen = proposal.rules_before
+    config, job, earlier = adapting.save(config, workspace, name, edits, seen, separator)
+    elements = tuple(
+        message("journal.house_rule", element=each.label, entity=each.entity, changes=changes)
+        for each in edits
+        for rule in [own_rule(proposal.profile.house_rules, each.entity, each.element)]
+        for changes in [house_rules.changes(rule) if rule else (message("house.unchanged"),)]
+    )
     if earlier:
         kept = earlier.relative_to(workspace.path).as_posix()
         change = message("journal.house_rules", name=name, elements=elements, file=kept)
@@ -144,6 +161,49 @@ def unwaive(workspace: Workspace, waiver: Waiver) -> None:
     by = require_editor()
     workspace.waivers.remove(waiver.id)
     journal.record(workspace.path, by, message("journal.unwaived", reason=_about(waiver)))
+
+
+def decide(
+    workspace: Workspace, run: StoredRun, wish: Decision, typed: str, words: Wording
+) -> Decision:
+    by = require_editor()
+    if wish.dataset not in workspace.datasets():
+        raise KeurError("archive.no_dataset", name=wish.dataset)
+    decision = deciding.decided(run, workspace, replace(wish, by=by), typed, words)
+    workspace.decisions.add(decision)
+    change = fixes.decision_in_any_language(decision, words.profile)
+    journal.record(workspace.path, by, message("journal.decided", name=wish.dataset, change=change))
+    return decision
+
+
+def undecide(workspace: Workspace, decision: Decision, words: Wording) -> None:
+    by = require_editor()
+    workspace.decisions.remove(decision.id)
+    change = fixes.decision_in_any_language(decision, words.profile)
+    said = message("journal.undecided", name=decision.dataset, change=change)
+    journal.record(workspace.path, by, said)
+
+
+def try_fixes(workspace: Workspace, run: StoredRun) -> background.Attempt[Outcome]:
+    require_editor()
+
+    def work(report: Report) -> Outcome:
+        with fix_trial(run, workspace, report) as trial:
+            return trial.outcome()
+
+    return background.attempt(run.manifest.dataset, work)
+
+
+def corrected_data(workspace: Workspace, run: StoredRun, name: str) -> Callable[[BinaryIO], None]:
+    """What writes the file, once someone asks for it."""
+    require_editor()
+
+    def write(file: BinaryIO) -> None:
+        with fix_trial(run, workspace) as trial:
+            trial.require_savable(name)
+            trial.save(file, name)
+
+    return write
 
 
 def accept_loss(workspace: Workspace, run: StoredRun) -> None:

@@ -10,6 +10,7 @@ from keur.exports import house_rules, summary
 from keur.messages import LANGUAGES, say
 from keur.runs.loss import losses_among
 from keur.ui import background, browser, cards, drafts, guard, losses, parts, sessions
+from keur.ui.house import pending
 from keur.ui.view import CARRIED, View, language
 
 _MENU = {
@@ -20,7 +21,7 @@ _MENU = {
         "elements": "checklist",
         "history": "timeline",
     },
-    "mend": {"plan": "format_list_numbered", "records": "table_rows"},
+    "mend": {"plan": "format_list_numbered", "fixes": "auto_fix_high", "records": "table_rows"},
     "set_up": {"profile": "rule", "data": "database", "settings": "settings"},
 }
 """The pages in their groups, each with its icon."""
@@ -68,6 +69,8 @@ def _sidebar(view: View, page: str) -> None:
     with st.sidebar:
         st.header("keur", anchor=False)
         _menu(view)
+        if count := len(pending.edits(view)):
+            view.link("profile", view.say("house.unsaved_short", count=count), ":material/edit:")
         # These two pages choose their datasets themselves.
         is_of_one = page not in ("datasets", "settings")
         if view.datasets and is_of_one:
@@ -95,6 +98,7 @@ def _menu(view: View) -> None:
     is_offered = {
         "datasets": len(view.datasets) > 1,
         "segments": view.runs and view.run.manifest.segments,
+        "fixes": view.runs and view.run.totals.tallies,
         "settings": guard.may_edit(),
     }
     with st.container(gap="xxsmall"):

@@ -1,7 +1,8 @@
-"""Findings grouped by their value, and so by the change that would fix them."""
+"""An element's commonest bad values, each with the change that would fix it."""
 
 import streamlit as st
 
+from keur.exports import summary
 from keur.runs import groups
 from keur.runs.selection import Selection
 from keur.ui import tables
@@ -9,32 +10,23 @@ from keur.ui.tables import Cell
 from keur.ui.view import View
 
 
-def show(view: View, wanted: Selection, title: str, only_fixable: bool) -> None:
+def show(view: View, wanted: Selection) -> None:
     run, words = view.run, view.words
-    causes = groups.causes(run, wanted, 50, only_fixable)
-    if not causes:
-        return
-    st.subheader(title, anchor=False)
-    rows = [
-        (
-            Cell(cause.records, view.records_href(cause.selection)),
-            Cell(words.check(rule.check))
-            if wanted.element
-            else Cell(
-                words.element(cause.element, rule.entity),
-                aside="" if wanted.entity == rule.entity else words.entity(rule.entity),
-            ),
-            Cell(cause.value or words.check(rule.check), view.records_href(cause.selection)),
-            f"{words.short_value(cause.suggestion)} {run.profile.short(cause.datatype)}".strip(),
-            words.certainty(cause.certain),
-        )
-        for cause in causes
-        for rule in [run.rules[cause.rule]]
-    ]
-    columns = ["records", "check" if wanted.element else "element", "value"]
-    tables.show(
-        view,
-        [*columns, "suggestion", "certainty"],
-        rows,
-        "stacked short" if only_fixable else "stacked long",
-    )
+    if causes := groups.causes(run, wanted, 50):
+        st.subheader(view.say("ui.bad_values"), anchor=False)
+        rows = [
+            (
+                Cell(cause.records, view.records_href(cause.selection)),
+                check,
+                Cell(cause.value or check, view.records_href(cause.selection)),
+                summary.suggested(cause, words),
+                words.certainty(cause.certainty),
+            )
+            for cause in causes
+            for check in [words.check(run.rules[cause.rule].check)]
+        ]
+        columns = ["records", "check", "value", "suggestion", "certainty"]
+        tables.show(view, columns, rows, "stacked long")
+    if groups.changes(run, wanted, 1):
+        own = {"entity": wanted.entity, "element": wanted.element}
+        view.link("fixes", view.say("fix.to_page"), ":material/arrow_forward:", **own)

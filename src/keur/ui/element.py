@@ -49,9 +49,7 @@ def show(view: View, entity: EntityResult, element: str) -> None:
     rules = [each for each in run.rules if (each.entity, each.element) == (entity.name, element)]
     if rules:
         _rules(view, rules)
-    causes.show(
-        view, Selection(entity.name, element), view.say("ui.bad_values"), only_fixable=False
-    )
+    causes.show(view, Selection(entity.name, element))
     if present != 0:
         left, right = st.columns([3, 2], gap="medium")
         with left:

@@ -8,6 +8,9 @@ import streamlit as st
 
 from keur.engine.lookups import Lookups
 from keur.errors import KeurError
+from keur.profiles.model import Profile
+from keur.runs.job import Job
+from keur.system.disk import modified
 from keur.ui import parts
 from keur.ui.view import View
 
@@ -23,6 +26,17 @@ def _opened(run_folder: str, _view: View) -> Lookups:
 
 def lookups(view: View) -> Lookups:
     return _opened(str(view.run.folder), view)
+
+
+def profile(view: View, job: Job) -> Profile:
+    """As its files are now. Reading them takes too long to do on each click."""
+    changed = [modified(each) for each in (*job.profile, job.house_rules)]
+    return _loaded(repr((job, changed)), job, view)
+
+
+@st.cache_resource(max_entries=8, ttl=60, show_spinner=False)
+def _loaded(identity: str, _job: Job, _view: View) -> Profile:
+    return _job.load_profile(_view.workspace.imports)
 
 
 def is_quick(view: View) -> bool:

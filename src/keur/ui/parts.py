@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from html import escape
 from pathlib import Path
 from typing import Any, BinaryIO, Literal, NoReturn
@@ -18,6 +19,7 @@ from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
 from keur.system.progress import Progress
 from keur.ui import files, guard
+from keur.ui.background import Attempt
 from keur.ui.view import View, language
 
 FAVICON = Path(__file__).with_name("favicon.svg").read_text(encoding="utf-8")
@@ -136,6 +138,14 @@ def progress(view: View, now: Progress) -> None:
     st.progress(1.0 if now.stage == "saving" else part, now.described().text(view.language))
 
 
+@st.fragment(run_every=0.7)
+def follow(view: View, attempt: Attempt[Any]) -> None:
+    """Shows its progress, and draws the page again when it is done."""
+    if attempt.is_done:
+        st.rerun()
+    progress(view, attempt.progress)
+
+
 def download(
     view: View,
     label: str,
@@ -161,14 +171,23 @@ def explaining() -> Iterator[None]:
         notice("problem", explained(error))
 
 
-def row_with_button(label: str, key: str, sentence: str, *asides: str) -> bool:
+def row_with_button(
+    label: str, key: str, sentence: str, *asides: str, on_click: Callable[[], None] | None = None
+) -> bool:
     """Without a label there is no button."""
     left, right = st.columns([5, 1.2], vertical_alignment="center")
     with left, st.container(gap=None):
         text(sentence)
         if any(asides):
             aside(" · ".join(filter(None, asides)))
-    return bool(label) and right.button(label, key=key)
+    return bool(label) and right.button(label, key=key, on_click=on_click)
+
+
+def row_with_action(
+    sentence: str, label: str, key: str, act: Callable[[], str], *asides: str
+) -> None:
+    """Without a label there is no button. `act` is as in `carry_out`."""
+    row_with_button(label, key, sentence, *asides, on_click=partial(carry_out, act))
 
 
 def choose_entity(view: View, names: Sequence[str], clears: Sequence[str] = ()) -> str:

@@ -24,6 +24,9 @@ def offer(view: View, title: str, candidates: Collection[Selection]) -> None:
         if not all(map(can_waive, candidates)):
             parts.aside(view.say("waiver.too_passing"))
             return
+        if any(map(view.run.rests_on_decision, candidates)):
+            parts.aside(view.say("waiver.decided"))
+            return
         _form(view, candidates)
 
 

@@ -5,7 +5,7 @@ from html import escape
 import streamlit as st
 
 from keur.exports import summary
-from keur.runs import figures, groups, marks
+from keur.runs import corrections, figures, groups, marks
 from keur.runs.marks import Bar
 from keur.runs.priorities import Fix, Priorities
 from keur.runs.selection import EVERYTHING, FOLDED, Selection
@@ -45,7 +45,7 @@ def show(view: View) -> None:
         _plan(view, fixes)
     else:
         _sentences(view, "violation")
-    _causes(view)
+    _fixes(view)
     _sentences(view, "warning")
     _sentences(view, "waived")
     st.subheader(view.say("ui.hand_on"), anchor=False)
@@ -130,10 +130,8 @@ def _sentences(view: View, severity: str) -> None:
             parts.row_with_link(rest, view.say("ui.show_all"), view.records_href(wanted))
 
 
-def _causes(view: View) -> None:
-    if causes := groups.causes(view.run, EVERYTHING, 5, only_fixable=True):
-        st.subheader(view.say("heading.causes"), anchor=False)
-        with st.container(gap="xsmall"):
-            for cause in causes:
-                sentence = summary.cause(view.run, cause, view.words)
-                parts.row_with_records(view, sentence, cause.selection)
+def _fixes(view: View) -> None:
+    if groups.changes(view.run, EVERYTHING, 1):
+        certain, decided = corrections.count(view.run)
+        sentence = view.say("fix.summary", certain=certain, decided=decided)
+        parts.row_with_link(sentence, view.say("fix.to_page"), view.href("fixes"))

@@ -7,10 +7,10 @@ import streamlit as st
 
 from keur.checks import CHECKS
 from keur.exports import scope
-from keur.runs import marks
+from keur.runs import groups, marks
 from keur.runs.findings import SEVERITIES
 from keur.runs.selection import EVERYTHING, FOLDED, WHOLE_RECORD, Selection
-from keur.ui import causes, downloads, findings, parts, record, waivers
+from keur.ui import downloads, findings, parts, record, waivers
 from keur.ui.view import View
 
 PAGE_ROWS = 50
@@ -32,10 +32,11 @@ def show(view: View) -> None:
             view.say("ui.no_findings" if is_clean else "ui.no_match"),
         )
     else:
-        if not (wanted.value or wanted.suggestion):
-            causes.show(view, wanted, view.say("heading.causes"), only_fixable=True)
         st.subheader(findings.heading(view, size), anchor=False)
         downloads.offer(view, wanted, "csv", "records")
+        if groups.changes(run, wanted, 1):
+            own = {"entity": wanted.entity, "element": wanted.element}
+            view.link("fixes", view.say("fix.to_page"), ":material/arrow_forward:", **own)
         rules = (each.mark.selection for each in marks.by_rule(run, wanted))
         title = view.say("ui.waive_rule" if wanted.is_by_rule else "ui.waive_these")
         waivers.offer(view, title, [each for each in rules if each.severity != "waived"])
