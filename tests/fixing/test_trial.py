@@ -250,3 +250,13 @@ def test_what_changed_since_the_run_is_not_put_down_to_the_fixes():
     books(a=("A", "nl"), b=("B", "dut"))
     write("books.csv", Path("books.csv").read_text().replace("author,FALSE", "author,TRUE"))
     assert tried(checked).violations == (1, 2, 0)
+
+
+def test_of_several_fixes_on_a_record_the_one_that_the_rule_reads_is_named():
+    checked = run(turtle(":a a rdac:C10007 ; rdam:P30001 'boek' ."))
+    checked = decide(checked, "fill", "rdam:P30003", new="single unit")
+    (new,) = tried(decide(checked, "replace", "rdam:P30001", "boek", "volume")).new
+    assert (short(new.element), [each.new.text for each in new.causes]) == (
+        "rdam:P30169",
+        ["volume"],
+    )

@@ -1,6 +1,7 @@
 """Finds the fix that caused a new finding."""
 
 from collections import Counter, defaultdict
+from collections.abc import Iterable, Set
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,13 +9,14 @@ from keur.engine.query_plan import identified
 from keur.fixing.correcting import Corrector
 from keur.fixing.effects import Difference
 from keur.profiles.model import Profile
-from keur.rdf import TYPE
 from keur.runs.corrections import Correction
 from keur.runs.manifest import RuleResult
 from keur.sparql import targets
-from keur.sparql.footprint import combined
+from keur.sparql.footprint import Footprint, combined
 
 _MOST_SUSPECTS = 3
+Properties = Set[str] | None
+"""None stands for any property."""
 
 
 class NewFinding(NamedTuple):
@@ -50,20 +52,19 @@ class Blame:
         return sorted(found, key=lambda each: each.severity != "violation")
 
     def _causes(self, new: Difference, rule: RuleResult) -> list[Correction]:
-        """The fixes that the rule can see: on the record, on its value, or else anywhere."""
-        seen, by_node = self._seen_by.get(rule.id), self._by_node
-
-        def is_seen(each: Correction) -> bool:
-            return seen is None or not seen.isdisjoint((each.element, *_replaced(each)))
-
-        own = list(filter(is_seen, by_node.get(new.node, ())))
-        on_element = [each for each in own if each.element == new.element]
-        if near := on_element or own or list(filter(is_seen, by_node.get(new.value, ()))):
-            return near
+        """The nearest fixes that the rule reads, or else those that may have made this a record."""
+        on_record, on_value = (self._by_node.get(each, []) for each in (new.node, new.value))
+        by_rule, by_targets = self._seen_by.get(rule.id, (None, None))
         if rule.id not in self._suspects:
-            distinct = {_fix_of(each): each for each in self.corrector if is_seen(each)}
+            distinct = {_fix_of(each): each for each in _seen(self.corrector, by_rule)}
             self._suspects[rule.id] = list(distinct.values())[:_MOST_SUSPECTS]
-        return self._suspects[rule.id]
+        return (
+            _seen(on_record, {new.element})
+            or _seen(on_record, by_rule)
+            or _seen(on_value, by_rule)
+            or _seen(on_record, by_targets)
+            or self._suspects[rule.id]
+        )
 
     @cached_property
     def _by_node(self) -> dict[str, list[Correction]]:
@@ -76,20 +77,26 @@ class Blame:
         return found
 
     @cached_property
-    def _seen_by(self) -> dict[str, frozenset[str]]:
-        """The properties that decide each rule's findings. A rule that may read any is left out."""
+    def _seen_by(self) -> dict[str, tuple[Properties, Properties]]:
+        """For each rule, the properties that it reads and those that its entity's targets do."""
+
+        def properties(footprint: Footprint) -> Properties:
+            seen = footprint.with_bodies(self._profile.functions)
+            return None if seen.is_everything else seen.all_properties
+
         entities = self._profile.entities
-        of_targets = [combined(map(targets.footprint_of, each.targets)) for each in entities]
+        of_targets = [properties(combined(map(targets.footprint_of, e.targets))) for e in entities]
         return {
-            name: seen.all_properties | {TYPE}
+            name: (properties(rule.footprint) if rule.element else None, of_targets[entity])
             for name, entity, rule in identified(self._profile)
-            for seen in [(rule.footprint | of_targets[entity]).with_bodies(self._profile.functions)]
-            if not seen.is_everything and rule.element
         }
 
 
-def _replaced(correction: Correction) -> tuple[str, ...]:
-    return () if correction.kind == "add" else correction.properties
+def _seen(corrections: Iterable[Correction], properties: Properties) -> list[Correction]:
+    def changed(each: Correction) -> tuple[str, ...]:
+        return each.element, *(() if each.kind == "add" else each.properties)
+
+    return [e for e in corrections if properties is None or not properties.isdisjoint(changed(e))]
 
 
 def _fix_of(correction: Correction) -> tuple[str, ...]:
