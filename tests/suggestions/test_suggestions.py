@@ -102,7 +102,8 @@ def test_a_slip_is_found_in_a_long_list_wherever_it_stands():
         ("date", "2018-03-25", "20180-03-25 0001-01-01"),
         ("integer", "0 12 -3", "0306406152 +31201234567 007 9780306406157"),
         ("decimal", "0.5 12.25", "1.000 020.5 +1.5"),
-        ("double", "2.5", "1E5 INF"),
+        ("double", "2.5", "1E5 INF 0.1234567890123456789"),
+        ("float", "2.5 1200", "16777217 52.3702157"),
         ("hexBinary", "", "cafe"),
         ("anyURI", "http://example.org/a", "unknown"),
     ],
@@ -110,6 +111,16 @@ def test_a_slip_is_found_in_a_long_list_wherever_it_stands():
 def test_a_text_that_a_datatype_merely_allows_is_not_certainly_of_it(datatype, certain, guesses):
     texts = dict.fromkeys(certain.split(), CERTAIN) | dict.fromkeys(guesses.split(), GUESS)
     assert {t: suggest_datatype(literal(t), [XSD + datatype]).certain for t in texts} == texts
+
+
+def test_a_date_of_an_unknown_datatype_may_be_in_another_calendar():
+    def is_certain(datatype):
+        return suggest_datatype(
+            literal("1445")._replace(datatype=datatype), [XSD + "gYear"]
+        ).certain
+
+    assert is_certain("http://id.loc.gov/datatypes/edtf")
+    assert not is_certain("http://example.org/hijriYear")
 
 
 @pytest.mark.parametrize(

@@ -17,6 +17,8 @@ _PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,8})(\.\d+)?")
 _THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}\.\d{3}")
 _WITH_A_YEAR = {XSD + name for name in ("gYear", "gYearMonth", "date", "dateTime", "dateTimeStamp")}
 _USUAL_YEAR = re.compile(r"(1\d|2[01])\d\d(?!\d)")
+_ALSO_DATES = (XSD, "http://id.loc.gov/datatypes/", "http://purl.org/dc/terms/W3CDTF")
+_EXACT_DIGITS = {XSD + "float": 7, XSD + "double": 15}
 _LIKE_ANY_WORD = {XSD + "hexBinary", XSD + "base64Binary"}
 
 
@@ -50,6 +52,9 @@ def _spellings(value: Term) -> Iterator[tuple[str, bool]]:
 def _may_be_something_else(value: Term, datatype: str) -> bool:
     """A datatype allows many texts that nobody would mean as one of its values."""
     text = value.text.strip()
+    digits = re.sub(r"[eE].*|\D", "", text).strip("0")
+    if len(digits) > _EXACT_DIGITS.get(datatype, len(digits)):
+        return True
     if datatype in _NUMBERS and value.datatype not in _NUMBERS:
         # In much of Europe, 1.000 is a thousand.
         return not _PLAIN_NUMBER.fullmatch(text) or bool(_THOUSANDS.fullmatch(text))
@@ -68,7 +73,6 @@ def _loses_nothing(value: Term, datatype: str) -> bool:
         return True
     if value.datatype in _NUMBERS:
         return datatype in _NUMBERS or datatype == XSD + "gYear"
-    # Any other datatype may carry a meaning of its own, such as a unit.
-    return value.datatype == datatype or datatypes.as_moment(value.text) == value._replace(
-        datatype=datatype
-    )
+    # Any other datatype may carry a meaning of its own, such as a unit or another calendar.
+    is_same_date = datatypes.as_moment(value.text) == value._replace(datatype=datatype)
+    return value.datatype == datatype or (is_same_date and value.datatype.startswith(_ALSO_DATES))
