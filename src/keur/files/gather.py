@@ -51,6 +51,8 @@ class Document:
     """Where it was fetched from, if its relative links are to lead there."""
     keeps_labels: bool = False
     """Its blank nodes keep their labels in the store, which is safe only for keur's own copy."""
+    has_wrapped_tags: bool = False
+    """It is such a copy, and `language_tags.wrapped` has changed some of its statements."""
 
     @property
     def base(self) -> str:

@@ -1,15 +1,18 @@
-"""Gives language tags back the capitals that the parser took away, as in `en-GB`."""
+"""Language tags as they were written: with their capitals, as in `en-GB`, and if malformed."""
 
 import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import cast
 
-from pyoxigraph import Literal, Quad, RdfFormat, parse
+from pyoxigraph import Literal, NamedNode, Quad, RdfFormat, parse
 
 from keur.files import text
 from keur.files.gather import Document
 
+WRAPPED = "urn:keur:language:"
+_WRITABLE = re.compile(r"[a-zA-Z]+(-[a-zA-Z0-9]+)*")
 _TAG = re.compile(rb"""(?:"@language"\s*:\s*"|xml:lang\s*=\s*["']|["']@)([A-Za-z][\w-]*)""")
 
 
@@ -25,8 +28,38 @@ def with_tags(quads: Iterable[Quad], tags: Mapping[str, str]) -> Iterator[Quad]:
     for quad in quads:
         value = quad.object
         if type(value) is Literal and not value.direction and value.language in tags:
-            # Only the lenient JSON-LD parser makes a literal with such a tag.
-            tagged = {"@value": value.value, "@language": tags[value.language or ""]}
-            (made,) = parse(json.dumps({"a:": tagged}), RdfFormat.JSON_LD, lenient=True)
-            quad = Quad(quad.subject, quad.predicate, made.object, quad.graph_name)
+            quad = _with_value(quad, tagged(value.value, tags[value.language or ""]))
         yield quad
+
+
+def tagged(content: str, tag: str) -> Literal:
+    """Only Oxigraph's lenient JSON-LD parser takes any tag as it is."""
+    written = json.dumps({"a:": {"@value": content, "@language": tag}})
+    (made,) = parse(written, RdfFormat.JSON_LD, lenient=True)
+    return cast(Literal, made.object)
+
+
+def malformed_tag(quad: Quad) -> str:
+    """One that Turtle and its kin cannot write, such as `en_US`."""
+    tag = quad.object.language if type(quad.object) is Literal else None
+    return tag if tag and not _WRITABLE.fullmatch(tag) else ""
+
+
+def wrapped(quad: Quad) -> Quad:
+    """With a datatype in place of a malformed tag, so that a copy in N-Quads can hold it."""
+    if not (tag := malformed_tag(quad)):
+        return quad
+    datatype = NamedNode(WRAPPED + tag.encode().hex())
+    return _with_value(quad, Literal(cast(Literal, quad.object).value, datatype=datatype))
+
+
+def unwrapped(quad: Quad) -> Quad:
+    value = quad.object
+    if type(value) is not Literal or not value.datatype.value.startswith(WRAPPED):
+        return quad
+    tag = bytes.fromhex(value.datatype.value.removeprefix(WRAPPED)).decode()
+    return _with_value(quad, tagged(value.value, tag))
+
+
+def _with_value(quad: Quad, value: Literal) -> Quad:
+    return Quad(quad.subject, quad.predicate, value, quad.graph_name)

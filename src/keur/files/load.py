@@ -14,6 +14,7 @@ from pyoxigraph import Quad, RdfFormat
 from keur.errors import KeurError
 from keur.files import cordata, jsonld, limits, text, turtle, xml
 from keur.files.gather import Document, Gatherer
+from keur.files.language_tags import unwrapped
 from keur.rdf import TRIPLE_TERM, Term, typed_literal
 from keur.system.disk import temporary_folder
 
@@ -59,9 +60,10 @@ def load(
 
     `watch` is called every so often, and may stop the load by raising an error.
     """
+    is_special_copy = document.keeps_labels or document.has_wrapped_tags
     if (
         change
-        or document.keeps_labels
+        or is_special_copy
         or document.syntax == "cordata"
         or _may_have_empty_language(document)
     ):
@@ -108,7 +110,10 @@ def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:
         with _explaining(document, piece):
             renames = not document.keeps_labels
             found = pyoxigraph.parse(**piece.arguments(document), rename_blank_nodes=renames)
-            yield from found if document.is_turtle else map(_without_empty_language, found)
+            if document.has_wrapped_tags:
+                yield from map(unwrapped, found)
+            else:
+                yield from found if document.is_turtle else map(_without_empty_language, found)
 
 
 def yields_nothing(document: Document, contexts: Contexts) -> bool:

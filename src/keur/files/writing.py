@@ -11,6 +11,7 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad, RdfFormat
 
 from keur.errors import KeurError, reason
+from keur.files.language_tags import malformed_tag
 from keur.messages import message
 
 FORMAT_BY_ENDING = {
@@ -63,6 +64,18 @@ def packed(file: BinaryIO, name: str) -> AbstractContextManager[BinaryIO]:
 
 def needs_escapes(name: str) -> bool:
     return format_of(name) not in _ESCAPE_THEMSELVES
+
+
+def allows_relative_links(name: str) -> bool:
+    return format_of(name) not in (RdfFormat.N_TRIPLES, RdfFormat.N_QUADS)
+
+
+def with_writable_tags(quads: Iterable[Quad], name: str) -> Iterator[Quad]:
+    """The serializer would write any tag, and leave a file that no parser reads."""
+    for quad in quads:
+        if tag := malformed_tag(quad):
+            raise KeurError("file.bad_tag", file=name, tag=tag)
+        yield quad
 
 
 def escaped(iri: str) -> str:

@@ -2,6 +2,7 @@
 
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 from pathlib import Path
@@ -12,9 +13,10 @@ from pyoxigraph import Quad
 from keur.errors import KeurError
 from keur.files import text, writing
 from keur.files.gather import Document, Gatherer
-from keur.files.language_tags import capitalised_tags, with_tags
+from keur.files.language_tags import WRAPPED, capitalised_tags, with_tags, wrapped
 from keur.files.load import quads, term_of
 from keur.files.relative_links import RelativeLinks
+from keur.files.xml_literals import with_own_namespaces
 from keur.messages import message
 from keur.rdf import Triple
 from keur.stores.nodes import Nodes
@@ -28,20 +30,24 @@ class Copies:
         """There are no `originals` for an endpoint."""
         self.originals, self._contexts = originals, contexts
         self._paths = (folder / f"copy-{number}.nq" for number in count())
-        self._has_odd_iris = not originals or any(map(_may_need_escapes, originals))
+        self._may_be_odd = not originals or any(map(_may_be_odd, originals))
 
     def original_statements(self) -> Iterator[Quad]:
         for each in self.originals:
-            yield from quads(each, self._contexts)
+            found = quads(each, self._contexts)
+            is_xml = each.syntax in ("xml", "envelope")
+            yield from map(with_own_namespaces, found) if is_xml else found
 
     def of(self, statements: Iterable[Quad], keeps_labels: bool) -> Document:
         """A store loads a copy more slowly if its blank nodes are to keep their labels."""
         path = next(self._paths)
-        if self._has_odd_iris:
-            statements = writing.with_iris(statements, writing.escaped)
+        if self._may_be_odd:
+            statements = writing.with_iris(map(wrapped, statements), writing.escaped)
         with writing_to(path), path.open("wb") as file:
             writing.write(statements, file, path.name, {})
-        return Document(path.name, path, "nquads", path.name, keeps_labels=keeps_labels)
+        copy = Document(path.name, path, "nquads", path.name, keeps_labels=keeps_labels)
+        is_wrapped = self._may_be_odd and text.contains(path, WRAPPED.encode())
+        return replace(copy, has_wrapped_tags=is_wrapped)
 
     def of_triples(self, triples: Iterable[Triple]) -> Document:
         return self.of(Nodes().quads(triples), keeps_labels=True)
@@ -51,16 +57,21 @@ class Copies:
         relative, escapes = RelativeLinks(self.originals), writing.needs_escapes(name)
 
         def as_in_source(link: str) -> str:
-            written = relative.as_written(link)
-            link = link if written is None else written
+            if (written := relative.as_written(link)) is not None:
+                if not writing.allows_relative_links(name):
+                    raise KeurError("file.needs_base", file=name, link=written)
+                # In two files, the same relative link may name two different things.
+                link = written if len(self.originals) == 1 else link.removeprefix("file:///")
             return writing.escaped(link) if escapes else link
 
         statements: Iterable[Quad] = quads(replace(copy, keeps_labels=True), {})
-        if self._has_odd_iris or text.contains(copy.path, b"<file:"):
+        if self._may_be_odd or text.contains(copy.path, b"<file:"):
             statements = writing.with_iris(statements, as_in_source)
         if tags := capitalised_tags(self.originals):
             statements = with_tags(statements, tags)
         if escapes:
+            if copy.has_wrapped_tags:
+                statements = writing.with_writable_tags(statements, name)
             writing.write(statements, file, name, prefixes)
             return
         path = next(self._paths).with_suffix("." + writing.format_of(name).file_extension)
@@ -75,13 +86,18 @@ class Copies:
         scratch = written.with_suffix("")
         scratch.mkdir()
         gatherer = Gatherer(scratch)
-        gatherer.gather([written], name)
-        if _digest([copy]) != _digest(gatherer.documents):
-            raise KeurError("file.not_in_syntax", file=name, cause=message("file.lost_statements"))
+        with suppress(KeurError):
+            gatherer.gather([written], name)
+            if _digest([copy]) == _digest(gatherer.documents):
+                return
+        raise KeurError("file.not_in_syntax", file=name, cause=message("file.lost_statements"))
 
 
-def _may_need_escapes(document: Document) -> bool:
-    """Turtle and its kin can have such a character in an IRI only as an escape."""
+def _may_be_odd(document: Document) -> bool:
+    """Whether it may have an IRI or a language tag that N-Quads cannot hold as it is.
+
+    Turtle and its kin can have no such tag, and such an IRI only through an escape.
+    """
     escapes = (b"\\u00", b"\\U000000")
     return not document.is_turtle or any(text.contains(document.path, each) for each in escapes)
 

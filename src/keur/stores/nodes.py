@@ -7,6 +7,7 @@ from typing import Any, cast
 import msgspec
 from pyoxigraph import BlankNode, Literal, NamedNode, Quad
 
+from keur.files.language_tags import tagged
 from keur.files.load import term_of
 from keur.files.writing import any_named_node, leniently
 from keur.rdf import Term, Triple, iri, is_language_tag, literal
@@ -46,9 +47,11 @@ class Nodes:
         if term.kind == "iri":
             return any_named_node(term.text)
         if term.kind == "literal":
-            if term.language and not is_language_tag(term.language):
+            if term.language.endswith(("--ltr", "--rtl")):
                 text = json.dumps(term.text, ensure_ascii=False)
                 return cast(Literal, leniently(f"{text}@{term.language}"))
+            if term.language and not is_language_tag(term.language):
+                return tagged(term.text, term.language)
             datatype = any_named_node(term.datatype) if term.datatype else None
             return Literal(term.text, language=term.language or None, datatype=datatype)
         if term.text.isascii() and term.text.isalnum():
