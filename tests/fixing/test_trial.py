@@ -197,26 +197,57 @@ ODD = r""":a a sdo:Book ; sdo:name 'A'@en-GB ; sdo:inLanguage 'nl' ;
 @pytest.mark.parametrize("ending", ["ttl", "trig", "nt", "nq", "rdf", "jsonld", "ttl.gz"])
 def test_every_other_statement_stays_as_it_was_written(ending):
     books()
-    before = run(turtle(ODD), "books.csv")
+    data = ODD.replace(", <www.example.org/x>, <#part>", "") if ending in ("nt", "nq") else ODD
+    before = run(turtle(data), "books.csv")
     assert tried(before, f"corrected.{ending}").violations == (1, 0, 0)
     after = run(f"corrected.{ending}", "books.csv", dataset="after")
     assert found(after) == set()
     tried(after, "again.ttl")
     text = Path("again.ttl").read_text(encoding="utf-8")
     assert statements(path="again.ttl") == statements(
-        path=turtle(ODD.replace("'nl'", "'dut'"), "wanted.ttl")
+        path=turtle(data.replace("'nl'", "'dut'"), "wanted.ttl")
     )
     assert "@en-GB" in text
     assert "file:" not in text
 
 
-def test_a_malformed_link_is_kept():
+def book_in_xml(elements):
     books()
-    link = "http://example.org/a b\\c>d"
     xml = f"""<rdf:RDF xmlns:rdf="{expanded("rdf:")}" xmlns:s="{expanded("sdo:")}">
-        <s:Book rdf:about="{EX}a"><s:inLanguage>nl</s:inLanguage>
-        <s:url rdf:resource="{link.replace(">", "&gt;")}"/></s:Book></rdf:RDF>"""
-    tried(run(write("data.rdf", xml), "books.csv"), "corrected.nt")
+        <s:Book rdf:about="{EX}a"><s:inLanguage>nl</s:inLanguage>{elements}</s:Book></rdf:RDF>"""
+    return run(write("data.rdf", xml), "books.csv")
+
+
+def test_a_malformed_language_tag_is_kept_where_the_syntax_allows_it():
+    checked = book_in_xml('<s:name xml:lang="en_US">A</s:name>')
+    assert tried(checked, "corrected.rdf").violations == (1, 0, 0)
+    assert 'xml:lang="en_US"' in Path("corrected.rdf").read_text()
+    with pytest.raises(KeurError, match="malformed language tag “en_US”"):
+        tried(checked, "corrected.ttl")
+
+
+@pytest.mark.parametrize(
+    "content", ["a <b>bold</b> word", '<s:x xmlns:s="http://example.org/">1 &lt; 2</s:x>']
+)
+def test_an_xml_literal_gets_none_of_the_files_namespaces(content):
+    tried(book_in_xml(f'<s:about rdf:parseType="Literal">{content}</s:about>'), "corrected.nt")
+    assert content in {each.object.value for each in pyoxigraph.parse(path="corrected.nt")}
+
+
+def test_records_that_two_files_call_by_the_same_relative_link_stay_apart():
+    books()
+    Path("export").mkdir()
+    for name in "ab":
+        turtle(
+            f"<#it> a sdo:Book ; sdo:name '{name}' ; sdo:inLanguage 'nl' .", f"export/{name}.ttl"
+        )
+    assert tried(run("export", "books.csv"), "corrected.ttl").violations == (2, 0, 0)
+    assert len({e.subject for e in pyoxigraph.parse(path="corrected.ttl", base_iri=EX)}) == 2
+
+
+def test_a_malformed_link_is_kept():
+    link = "http://example.org/a b\\c>d"
+    tried(book_in_xml(f'<s:url rdf:resource="{link.replace(">", "&gt;")}"/>'), "corrected.nt")
     assert link in {
         each.object.value for each in pyoxigraph.parse(path="corrected.nt", lenient=True)
     }
@@ -228,6 +259,8 @@ def test_a_malformed_link_is_kept():
         (":g { :a a sdo:Book }", "out.ttl", "cannot hold named graphs"),
         (":a a sdo:Book .", "out.csv", "does not tell which syntax"),
         (":a a sdo:Book ; <http://example.org/1/> 1 .", "out.rdf", "cannot be written as out.rdf"),
+        (r":a a sdo:Book ; :p 'a\u0001' .", "out.rdf", "a control character"),
+        (":a a sdo:Book ; :p <other> .", "out.nt", "cannot hold relative links"),
     ],
 )
 def test_data_that_a_syntax_cannot_hold_is_refused(data, name, says):
@@ -246,7 +279,8 @@ def test_a_run_on_some_graphs_corrects_no_other():
 def test_what_changed_since_the_run_is_not_put_down_to_the_fixes():
     checked = run(books(a=("A", "nl"), b=("B", "dut")), "books.csv")
     books(a=("A", "nl"), b=(None, "dut"))
-    assert tried(checked).violations == (1, 1, 0)
+    outcome = tried(checked)
+    assert (outcome.violations, outcome.is_run_outdated) == ((1, 1, 0), True)
     books(a=("A", "nl"), b=("B", "dut"))
     write("books.csv", Path("books.csv").read_text().replace("author,FALSE", "author,TRUE"))
     assert tried(checked).violations == (1, 2, 0)
@@ -260,3 +294,19 @@ def test_of_several_fixes_on_a_record_the_one_that_the_rule_reads_is_named():
         "rdam:P30169",
         ["volume"],
     )
+
+
+@pytest.mark.parametrize("where", ["file", pytest.param("fuseki", marks=pytest.mark.slow)])
+def test_a_record_that_got_its_value_since_the_run_is_not_filled(where, request):
+    def source(**records):
+        file = books(**records)
+        if where == "file":
+            return file
+        request.getfixturevalue("fuseki").hold(file)
+        return request.getfixturevalue("fuseki").url
+
+    checked = run(source(a=(None, "dut"), b=(None, "dut")), "books.csv")
+    checked = decide(checked, "fill", "sdo:name", new="Untitled")
+    source(a=("A", "dut"), b=(None, "dut"))
+    outcome = tried(checked)
+    assert (outcome.fixes, outcome.violations.mended, outcome.violations.new) == (1, 1, 0)

@@ -60,7 +60,7 @@ def test_a_rejected_value_is_kept_in_the_form_and_a_decision_can_be_taken_back(p
     expect(page.get_by_role("textbox", name="Replace it by")).to_have_value("no language")
     fill(page, "Replace it by", "French")
     push(page, "Replace")
-    sees(page, "by fre in “language”")
+    sees(page, "by “fre” in “language”")
     double_click(page, page.get_by_role("button", name="Accept all"))
     sees(page, "Fixes that were decided on: 3.")
     push(page, "Try the fixes")

@@ -7,6 +7,7 @@ from keur.exports.repair import in_words
 from keur.files.safe_csv import write_csv
 from keur.messages import LANGUAGES, Message, either, some, translated
 from keur.profiles.outline import Outline
+from keur.rdf import literal
 from keur.runs import corrections
 from keur.runs.corrections import Correction
 from keur.runs.decisions import Decision
@@ -49,6 +50,8 @@ def write(
 def decision(found: Decision, wording: Wording) -> str:
     element = wording.element(found.element, found.entity)
     new = wording.short_value(wording.suggestion(found.new)) if found.new else ""
+    if found.new == literal(new):
+        new = wording.say("word.quoted", text=new)
     key = (
         "fix.decided.accept_one"
         if found.action == "accept" and found.old
@@ -88,6 +91,8 @@ def verdict(outcome: "Outcome", wording: Wording) -> str:
 
 def remarks(outcome: "Outcome", wording: Wording) -> Iterator[str]:
     """What is new and why, and what could not be judged."""
+    if outcome.is_run_outdated:
+        yield wording.say("fix.outdated")
     yield from (_new(each, wording) for each in outcome.new[:_MOST_NEW])
     if len(outcome.new) > _MOST_NEW:
         yield wording.say("fix.more_new", count=len(outcome.new) - _MOST_NEW)

@@ -16,6 +16,7 @@ def copy_affected(excerpt: Excerpt, profile: Profile, corrector: Corrector) -> s
     """Returns those records, after copying all that decides their findings before and after."""
     records, nodes = {each.record for each in corrector}, Nodes()
     excerpt.take_records(records)
+    corrector.skip_filled(excerpt.triples)
     corrector.follow_links(nodes.quads(excerpt.triples), nodes)
     touched = list({*records, *corrector.by_record})
     changed = {name for each in corrector for name in (*each.properties, each.element)}

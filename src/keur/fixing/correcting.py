@@ -11,7 +11,7 @@ from pyoxigraph import Literal, Quad
 
 from keur.files.load import term_of
 from keur.files.writing import any_named_node
-from keur.rdf import Term, Triple
+from keur.rdf import TYPE, Term, Triple
 from keur.runs.corrections import Correction, Step
 from keur.stores.nodes import Nodes
 
@@ -41,6 +41,19 @@ class Corrector:
         """Those on the records, and those that were found to be on other nodes."""
         own = (each for changes in self.by_record.values() for each in changes)
         return (each.correction for each in chain(self._changes, own))
+
+    def skip_filled(self, triples: Iterable[Triple]) -> None:
+        """As in the repair file, a record that has got a value since the run gets no second one."""
+        filled = {
+            (record, name) for record, name, value in triples if value.text.strip() and name != TYPE
+        }
+
+        def is_needed(change: _Change) -> bool:
+            each = change.correction
+            return each.kind != "add" or (each.record, each.element) not in filled
+
+        for changes in (self._changes, *self.by_record.values()):
+            changes[:] = filter(is_needed, changes)
 
     def follow_links(self, quads: Iterable[Quad], nodes: Nodes) -> None:
         """Finds the nodes on which the values stand that are not on their record.

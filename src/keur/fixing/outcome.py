@@ -29,6 +29,8 @@ class Outcome(NamedTuple):
     """The rules that cannot be judged on a part of an endpoint."""
     problems: tuple[Message, ...]
     """Why the check of the copy has no verdict."""
+    is_run_outdated: bool = False
+    """The files or the rules have changed since the run, so its figures are not the start."""
 
     @property
     def exit_status(self) -> int:

@@ -3,7 +3,7 @@
 Nothing is written to the source itself.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from typing import BinaryIO
@@ -19,7 +19,7 @@ from keur.fixing.on_endpoint import outcome_on_endpoint
 from keur.fixing.outcome import Outcome, compared
 from keur.fixing.workbench import Workbench
 from keur.runs import corrections, figures
-from keur.runs.corrections import Correction
+from keur.runs.corrections import Correction, Step
 from keur.runs.rule_changes import rules_differ
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
@@ -74,6 +74,8 @@ class FixTrial:
         before = self._run if is_as_it_was and not self._needs_labels else self._checked_original
         blame = Blame(self._bench.profile, self._corrector)
         found = compared(before, after, blame, self._needs_labels, before)
+        if self._run.manifest.source_fingerprint:
+            found = found._replace(is_run_outdated=not is_as_it_was)
         if before.status == after.status == "complete":
             return found._replace(offenders=(figures.offenders(before), figures.offenders(after)))
         return found._replace(problems=after.problems or before.problems)
@@ -88,6 +90,8 @@ class FixTrial:
 
         A blank record is otherwise known by a name that a renamed link to it would change.
         """
+        if not self._is_source_the_same:
+            return True
         kinds = {(each.kind, each.record.kind) for each in self._as_in_the_run}
         is_renamed = ("rename", "iri") in kinds and self._bench.has_blank_findings
         return is_renamed or any(record == "blank" for _, record in kinds)
@@ -111,6 +115,14 @@ class FixTrial:
     def _corrector(self) -> Corrector:
         if not self._needs_labels:
             return self._as_in_the_run
+        corrector = Corrector(self._steps_for_the_copy(), self._run.manifest.source.graphs)
+        corrector.follow_links(quads(self._original, {}), Nodes())
+        return corrector
+
+    def _steps_for_the_copy(self) -> Iterable[Step]:
+        if not self._is_source_the_same:
+            # The run's fixes may no longer fit: a record may have got the value that it lacked.
+            return corrections.steps(self._checked_original)
         # The run's labels for blank records went with its store. The copy's own are found anew.
         wanted = {_about(each) for step in self._bench.steps for each in step}
         named = (
@@ -120,9 +132,7 @@ class FixTrial:
             [each for each in step if each.record.kind == "blank" and _about(each) in wanted]
             for step in corrections.steps(self._checked_original)
         )
-        corrector = Corrector([*named, *blank], self._run.manifest.source.graphs)
-        corrector.follow_links(quads(self._original, {}), Nodes())
-        return corrector
+        return [*named, *blank]
 
     @cached_property
     def _corrected(self) -> Document:
