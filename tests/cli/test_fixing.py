@@ -85,7 +85,7 @@ def test_decisions_are_listed_replaced_removed_and_archived(capsys):
     capsys.readouterr()
     in_process("fix", "list")
     accepted, replaced = workspace().decisions.read()
-    assert f"{replaced.id}  test     Replace “[1967]” by 1965" in capsys.readouterr().out
+    assert f"{replaced.id}  test     Replace “[1967]” by “1965”" in capsys.readouterr().out
     assert in_process("fix", "remove", replaced.id) == 0
     assert in_process("fix", "remove", replaced.id) == 2
     in_process("archive", "add", "--dataset=test")
@@ -138,6 +138,7 @@ def test_a_new_value_gets_the_form_that_the_rule_asks_for_or_is_refused(
         ("--element=carrierType --from=boek --to=volumme", "Is volume meant?"),
         ("--element=dateOfPublication --from=[1967] --to=soon", "would break this rule"),
         ("--element=noteOnManifestation --fill=none", "cannot be filled"),
+        ('--element=dateOfPublication --from=[1967] --to="1967"^^xsd:date', "no valid xsd:date"),
     ],
 )
 def test_what_cannot_be_decided_is_refused(arguments, says, capsys):
@@ -187,3 +188,37 @@ def test_the_corrected_file_is_refused_once_the_source_has_changed(capsys):
     assert "has changed since the run" in capsys.readouterr().err
     assert not Path("later.ttl").exists()
     assert len(list(workspace().runs("test"))) == 1
+
+
+def test_corrected_data_is_not_written_into_the_folder_of_its_source(capsys):
+    Path("export").mkdir()
+    books(a=("A", "nl")).rename("export/data.ttl")
+    run("export", "books.csv")
+    assert in_process("fix", "try", "-o", "export/corrected.ttl") == 2
+    assert "would lie in the source" in capsys.readouterr().err
+    assert not Path("export/corrected.ttl").exists()
+
+
+def test_a_decision_covers_only_the_findings_that_no_other_has_taken(capsys):
+    run(turtle(CATALOGUE))
+    add("--element=dateOfPublication", "--from=[1967]", "--to=1966")
+    add("--element=dateOfPublication", "--from=[1967]", "--to=1965")
+    assert "takes the place of this one: Replace “[1967]” by “1966”" in capsys.readouterr().out
+    add("--element=dateOfPublication", "--accept")
+    assert "It covers 1 finding" in capsys.readouterr().out
+
+
+def test_a_value_is_found_in_either_unicode_form():
+    run(books(a=("A", "cre\u0301ole"), b=("B", "cr\u00e9ole")), "books.csv")
+    add("--element=language", "--from=cr\u00e9ole", "--to=hat")
+    assert list(suggestions().values()) == ["hat", "hat"]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_new_value_cannot_be_one_that_is_replaced(order, capsys):
+    shapes = """:S sh:targetClass :Book ; sh:property [ sh:path :p ; sh:minLength 2 ],
+        [ sh:path :p ; sh:minLength 3 ; sh:severity sh:Warning ] ."""
+    run(turtle(":a a :Book ; :p 'x' . :b a :Book ; :p 'xx' ."), turtle(shapes, "shapes.ttl"))
+    first, second = [("--from=y", "--to=xx"), ("--from=xx", "--to=xxx")][::order]
+    assert (add("--element=p", *first), add("--element=p", *second)) == (0, 2)
+    assert "both a new value and one that is replaced" in capsys.readouterr().err

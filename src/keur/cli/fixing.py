@@ -10,7 +10,7 @@ from keur.cli import options, terminal
 from keur.cli.history import rule_named
 from keur.errors import KeurError
 from keur.exports import as_data, fixes
-from keur.files.inputs import require_apart
+from keur.files.inputs import require_apart, require_outside
 from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.profiles.outline import Outline
@@ -53,11 +53,16 @@ def add(
     wish = Decision(run.manifest.dataset, action, element, entity, old or "", by=_user())
     words = Wording(run.profile, language)
     decision = deciding.decided(run, place, wish, new or fill or "", words)
+    replaced = [
+        each for each in run.decisions if each != decision and decision.takes_place_of(each)
+    ]
     place.decisions.add(decision)
-    count = deciding.covered(run, decision)
+    count = deciding.covered(place.run(decision.dataset, run.id), decision)
     terminal.show(
         fixes.decision(decision, words) + ".", words.say("fix.added", id=decision.id, count=count)
     )
+    for each in replaced:
+        terminal.show(words.say("fix.in_place_of", decision=fixes.decision(each, words)))
     if not count:
         terminal.note(words.say("fix.covers_nothing"))
 
@@ -122,7 +127,9 @@ def try_out(
 
     place = find_workspace(workspace, config)
     run = place.run(place.dataset(dataset))
-    require_apart(output or "-", inputs_of(place, config), place.path)
+    if output:
+        require_apart(output, inputs_of(place, config), place.path)
+        require_outside(output, run.manifest.source.locations)
     with (
         terminal.progress_bar() as report,
         fix_trial(run, place, report, terminal.keep_until_exit) as trial,

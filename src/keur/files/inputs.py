@@ -24,6 +24,14 @@ def require_apart(
             raise KeurError("source.is_output", file=output)
 
 
+def require_outside(output: str, locations: Iterable[str]) -> None:
+    """Data that is written into a source's folder would be read with it from then on."""
+    for folder in map(Path, locations):
+        with suppress(OSError):
+            if folder.is_dir() and Path(output).resolve().is_relative_to(folder.resolve()):
+                raise KeurError("fix.inside_source", file=output, folder=str(folder))
+
+
 def _holds(path: Path, target: Path) -> bool:
     with suppress(OSError):
         if not path.is_dir():

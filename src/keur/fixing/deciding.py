@@ -7,9 +7,10 @@ from typing import cast
 
 from keur.errors import KeurError, QueryError
 from keur.fixing.new_values import NewValues, Rejection
-from keur.rdf import Kind, Term
+from keur.rdf import Kind, Term, datatypes, is_iri
 from keur.runs import sql
 from keur.runs.decisions import Decision
+from keur.runs.selection import EVERYTHING
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
@@ -28,6 +29,8 @@ def decided(
     if not typed.strip():
         raise KeurError("fix.no_value")
     if wish.action == "fill":
+        if not is_iri(wish.element):
+            raise KeurError("fix.cannot_fill_path", element=label)
         if all(e.element != wish.element for e in run.mendable.fillable_rules(wish.entity)):
             raise KeurError("fix.cannot_fill", element=label)
     elif all(each.element != wish.element for each in run.mendable.replaceable_rules(wish.entity)):
@@ -41,17 +44,29 @@ def decided(
         raise KeurError(
             "fix.rejected_near", text=typed, rule=rule, near=wording.short_value(meant.text)
         )
-    return replace(wish, new=new)
+    if new.datatype and not datatypes.is_value(new.text, new.datatype):
+        raise KeurError("fix.ill_formed", text=new.text, datatype=run.profile.short(new.datatype))
+    decision = replace(wish, new=new)
+    _require_no_chain(run, decision, wording)
+    return decision
 
 
 def covered(run: StoredRun, decision: Decision) -> int:
-    """The findings of a run that a decision is about, whether or not a narrower one goes before."""
-    plain = run.without_decisions
-    condition = f"severity != 'waived' AND {run.mendable.covered_by(decision)}"
-    ((found,),) = run.remember(
-        f"SELECT count(*) FROM ({run.twins.once(f'FROM {plain} WHERE {condition}')})"
-    )
-    return int(found)
+    """The findings that have a decision as their suggestion. The run must know of it."""
+    found = run.remember(f"""
+        SELECT decision, count(*) FROM {run.selected(EVERYTHING)}
+        WHERE decision != '' AND severity != 'waived' GROUP BY decision""")
+    return int(dict(found).get(decision.id, 0))
+
+
+def _require_no_chain(run: StoredRun, decision: Decision, wording: Wording) -> None:
+    """After "a by b" and "b by c", an a would end as b or as c, by the order of the changes."""
+    for other in run.decisions:
+        is_near = other.element == decision.element and not decision.takes_place_of(other)
+        if is_near and len({other.entity, decision.entity} - {""}) < 2:
+            for first, second in ((decision, other), (other, decision)):
+                if first.new and first.old != second.old == first.new.text:
+                    raise KeurError("fix.chain", value=wording.short_value(second.old), id=other.id)
 
 
 def _as_found(run: StoredRun, wish: Decision) -> str:

@@ -4,6 +4,7 @@ A decision changes no finding's severity. It only becomes its suggestion, and ma
 """
 
 import hashlib
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -162,7 +163,10 @@ class Mendable:
         own = Mendable(self._profile, [e for e in self._rules if e.element in ("", *elements)])
         kinds = {"replace": own.replaceable, "accept": own.guessed, "fill": own.fillable}
         parts = [sql.among("element", dict.fromkeys(elements))]
-        parts += [sql.among("value", [decision.old])] if decision.old else []
+        if decision.old:
+            # Nobody can see, or type, whether an é is one character or two.
+            forms = (unicodedata.normalize(each, decision.old) for each in ("NFC", "NFD"))
+            parts.append(sql.among("value", dict.fromkeys([decision.old, *forms])))
         return " AND ".join([*parts, kinds[decision.action](decision.entity)])
 
     def with_decisions(self, findings: str, decisions: Sequence[Decision]) -> str:

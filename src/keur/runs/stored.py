@@ -103,11 +103,11 @@ class StoredRun:
         The waivers come first, so that a decided suggestion cannot change what they cover.
         """
         if not self.decisions:
-            return self.without_decisions
-        return self.mendable.with_decisions(self.without_decisions, self.decisions)
+            return self._with_waivers
+        return self.mendable.with_decisions(self._with_waivers, self.decisions)
 
     @cached_property
-    def without_decisions(self) -> str:
+    def _with_waivers(self) -> str:
         """The severity is `waived` where a waiver covers a finding."""
         if not self.waivers:
             return self.stored
@@ -121,7 +121,7 @@ class StoredRun:
     def totals(self) -> Totals:
         stored = self.manifest.totals
         if stored.tallies and (self.waivers or stored.by_violations is None):
-            return totals_of(self.without_decisions, self.remember)
+            return totals_of(self._with_waivers, self.remember)
         return stored
 
     @cached_property
