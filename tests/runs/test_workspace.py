@@ -126,12 +126,12 @@ def test_runs_that_replace_the_listed_ones_are_found():
     run(data, "books.csv")
     replacements = []
 
-    def replacing(*arguments):
+    def replacing(*arguments, **options):
         if not replacements:
             replacements.append(None)
             replacements[0] = run(data, "books.csv").id
             workspace().prune("test", 1)
-        return StoredRun(*arguments)
+        return StoredRun(*arguments, **options)
 
     with patch("keur.runs.workspace.StoredRun", replacing):
         assert [each.id for each in workspace().runs("test")] == replacements

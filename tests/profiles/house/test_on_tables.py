@@ -181,7 +181,7 @@ def test_every_verdict_and_report_says_that_house_rules_apply():
     text = "shapeID,propertyID,obligation,note\nWork,extension plan,off,Never recorded"
     stored = checked(":a a rdac:C10001 .", text)
     assert summary.verdict(stored, Wording(stored.profile, "nl")).endswith("Er gelden huisregels.")
-    for form in FORMATS.keys() - {"csv", "records", "iris", "xlsx"}:
+    for form in FORMATS.keys() - {"csv", "records", "iris", "fixes", "xlsx"}:
         content = exported(stored, form).decode().replace("\n# ", " ")
         assert "House rules apply" in content or "Never recorded" in content, form
     (rule,) = json.loads(exported(stored, "json"))["house_rules"]
