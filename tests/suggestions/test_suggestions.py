@@ -6,7 +6,7 @@ from keur.rdf import XSD, iri, literal
 from keur.rdf.iso8601 import is_date, is_duration
 from keur.suggestions.datatypes import suggest_datatype
 from keur.suggestions.elements import suggest_slip
-from keur.suggestions.listed import ListedTerms
+from keur.suggestions.listed import ListedTerms, ListedTexts
 from tests.support import run, short, turtle, write
 
 TERMS, LOC = "rdaregistry.info/termList", "http://id.loc.gov/vocabulary"
@@ -82,6 +82,22 @@ def test_iso_8601(judge, good, bad):
 def test_a_short_name_with_another_letter_is_no_slip(used, is_slip):
     known = {"http://example.org/Issn", "http://example.org/Person"}
     assert bool(suggest_slip(f"http://example.org/{used}", known)) == is_slip
+
+
+@pytest.mark.parametrize(
+    ("written", "listed", "is_certain"),
+    [
+        ("MW", "mW", GUESS),
+        ("mPa", "MPa", GUESS),
+        ("Co", "CO", GUESS),
+        ("mW ", "mW", CERTAIN),
+        ("NL", "nl", CERTAIN),
+        ("Map", "map", CERTAIN),
+    ],
+)
+def test_a_symbol_in_another_case_may_be_another_symbol(written, listed, is_certain):
+    for choices in (ListedTexts([listed]), ListedTerms([literal(listed)])):
+        assert choices.suggestion(literal(written))[:3] == (listed, "literal", is_certain)
 
 
 def test_a_slip_is_found_in_a_long_list_wherever_it_stands():

@@ -15,6 +15,8 @@ from keur.vocabulary.termlists import folded
 
 Item = TypeVar("Item")
 Key = TypeVar("Key")
+# In a symbol the case has a meaning: mW is not MW, and Co is not CO.
+_SYMBOL = re.compile(r"[A-Z]{1,2}[a-z]|[a-z][A-Z]\w?")
 
 
 class ListedTexts:
@@ -32,7 +34,9 @@ class ListedTexts:
         is_only = len(self._by_folded.get(text, ())) == 1
         # The choice would lose a language tag, a datatype or a "(Deprecated)" mark.
         loses_nothing = not (value.language or value.datatype or _is_marked(value))
-        return Suggestion(self._by_folded[near][-1], value.kind, is_only and loses_nothing)
+        meant = self._by_folded[near][-1]
+        is_certain = is_only and loses_nothing and not _is_other_symbol(value.text, meant)
+        return Suggestion(meant, value.kind, is_certain)
 
 
 class ListedTerms:
@@ -61,7 +65,8 @@ class ListedTerms:
             meant.datatype,
         )
         is_same_text = _bare(meant).casefold() == _bare(value).casefold() and not _is_marked(value)
-        is_certain = len(same) == 1 and loses_nothing and is_same_text
+        is_same_thing = is_same_text and not _is_other_symbol(value.text, meant.text)
+        is_certain = len(same) == 1 and loses_nothing and is_same_thing
         return Suggestion(meant.text, meant.kind, is_certain, meant.datatype, meant.language)
 
 
@@ -78,3 +83,8 @@ def _bare(term: Term) -> str:
 
 def _is_marked(value: Term) -> bool:
     return "(deprecated)" in value.text.lower()
+
+
+def _is_other_symbol(written: str, meant: str) -> bool:
+    spellings = {written.strip(), meant}
+    return len(spellings) > 1 and any(map(_SYMBOL.fullmatch, spellings))
