@@ -88,7 +88,7 @@ def demo(
     serve: Annotated[bool, typer.Option(help="Serve the dashboard afterwards.")] = True,
     language: options.Language = "en",
 ) -> None:
-    """Check five states of a generated sample catalogue, and serve the dashboard."""
+    """Check several states of a generated sample catalogue, and serve the dashboard."""
     from keur.sample.demo import prepare
 
     config = prepare(
