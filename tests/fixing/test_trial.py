@@ -138,7 +138,9 @@ def test_on_an_endpoint_the_trial_promises_what_the_repair_file_does(server, see
     assert found(run(server.url, dataset="unchanged")) == found(before)
     server.update(exported(before, "repair").decode())
     assert_as_promised(outcome, before, run(server.url, dataset="after"))
-    assert [each.check for each in outcome.unjudged] == ["not_unique"]
+    # A rule that the store could not run is unjudged too.
+    assert [each.check for each in outcome.unjudged if not each.cause] == ["not_unique"]
+    assert {each.id for each in before.rules if each.cause} <= {e.id for e in outcome.unjudged}
 
 
 SHAPES = """

@@ -44,6 +44,10 @@ public class Rdf4jServer {
         return;
       }
       String form = new String(exchange.getRequestBody().readAllBytes(), StandardCharsets.UTF_8);
+      if (form.startsWith("update=")) {
+        connection.prepareUpdate(URLDecoder.decode(form.substring(7), StandardCharsets.UTF_8)).execute();
+        return;
+      }
       String text = form.replaceAll("^(.*&)?query=([^&]*).*", "$2");
       var query = connection.prepareTupleQuery(URLDecoder.decode(text, StandardCharsets.UTF_8));
       query.setMaxExecutionTime(30);

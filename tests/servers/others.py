@@ -7,6 +7,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 from urllib.error import HTTPError
+from urllib.parse import urlencode
 
 from pyoxigraph import RdfFormat, parse, serialize
 
@@ -22,6 +23,10 @@ class _Server:
         command = [each.replace("{port}", str(port)) for each in command]
         self.process = servers.start(command, port, folder)
 
+    def update(self, text: str) -> None:
+        form = urlencode({"update": text}).encode()
+        send(self.url, form, "application/x-www-form-urlencoded; charset=utf-8")
+
     def close(self) -> None:
         servers.stop(self.process)
 
@@ -33,8 +38,11 @@ class Oxigraph(_Server):
         super().__init__(folder, "/query", [str(self.program), "serve", "--bind=127.0.0.1:{port}"])
 
     def hold(self, file: Path) -> None:
-        send(f"{self.base}/update", b"DROP ALL", "application/sparql-update")
+        self.update("DROP ALL")
         send(f"{self.base}/store?lenient", file.read_bytes(), "application/trig")
+
+    def update(self, text: str) -> None:
+        send(f"{self.base}/update", text.encode(), "application/sparql-update")
 
 
 class Rdf4j(_Server):
@@ -64,7 +72,7 @@ class Blazegraph(_Server):
             time.sleep(0.1)
 
     def hold(self, file: Path) -> None:
-        send(self.url, b"DROP ALL", "application/sparql-update")
+        self.update("DROP ALL")
         # Its parsers predate today's TriG, and read N-Quads as ASCII, in UTF-16's units.
         parsed = parse(path=file, lenient=True, rename_blank_nodes=True)
         quads = (serialize(parsed, format=RdfFormat.N_QUADS) or b"").decode()
@@ -91,6 +99,3 @@ class BlazegraphTriples(Blazegraph):
     def hold(self, file: Path) -> None:
         self.update("DELETE WHERE { ?s ?p ?o }")
         send(self.url, file.read_bytes(), "text/turtle")
-
-    def update(self, text: str) -> None:
-        send(self.url, text.encode(), "application/sparql-update; charset=utf-8")

@@ -56,7 +56,9 @@ class Virtuoso:
 
     def update(self, text: str) -> None:
         """Through the endpoint, as a user would, with the right to do so for just this once."""
-        self.sql('GRANT SPARQL_UPDATE TO "SPARQL";')
+        # A recent Virtuoso also wants a right on the graphs, where 15 stands for every right.
+        on_graphs = "DB.DBA.RDF_DEFAULT_USER_PERMS_SET('nobody', 15);"
+        self.sql(f'GRANT SPARQL_UPDATE TO "SPARQL";\n{on_graphs}')
         try:
             servers.send(
                 self.url, urlencode({"query": text}).encode(), "application/x-www-form-urlencoded"
