@@ -4,6 +4,7 @@ The repair file and the corrected data are both made from these, in the same ord
 keeps the two the same.
 """
 
+import re
 from collections.abc import Iterator
 from itertools import groupby, islice
 from operator import attrgetter
@@ -26,6 +27,11 @@ _FORM = (
     *("suggestion_kind", "suggestion_language", "suggestion_datatype"),
 )
 """The values of a step have one form, since an update has to treat some forms apart."""
+_NOT_IN_AN_UPDATE = r"\\[uU]|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]"
+"""Stores differ on control characters, and some read a \\u before they see that it is escaped."""
+_IRI = r"[A-Za-z][A-Za-z0-9+.-]*:(//([^/?#@]*@)?[^/?#:@]*(:[0-9]*)?([/?#].*)?|/?([^/].*)?)"
+_NOT_IN_AN_IRI = r'[\x00- \x7f-\x9f<>"{}|\\^`\[\]]|%.?($|[^0-9A-Fa-f])|#.*#'
+_TAG = r"([A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})?)?"
 _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
@@ -62,15 +68,41 @@ Step = list[Correction]
 """Corrections of one kind on the same properties. They are made at the same moment."""
 
 
-def count(run: StoredRun) -> tuple[int, int]:
-    """How many are certain, and how many have been decided on."""
+class Amounts(NamedTuple):
+    certain: int
+    decided: int
+    left_out: int
+    """Of both together, those that the repair file cannot make."""
+
+
+def count(run: StoredRun) -> Amounts:
     if not run.format.has_vetted_fixes:
-        decided = [bool(each.finding.decision) for step in steps(run) for each in step]
-        return decided.count(False), decided.count(True)
-    ((certain, every),) = run.remember(
-        f"SELECT count(*) FILTER (decision = ''), count(*) FROM ({_fixes(run, EVERYTHING)})"
-    )
-    return certain, every - certain
+        every = [each for step in steps(run) for each in step]
+        decided = sum(bool(each.finding.decision) for each in every)
+        return Amounts(len(every) - decided, decided, sum(not e.can_be_named for e in every))
+    (found,) = run.remember(f"""
+        SELECT count(*) FILTER (decision = ''), count(*) FILTER (decision != ''),
+            count(*) FILTER (NOT {can_be_named()})
+        FROM ({_fixes(run, EVERYTHING)})""")
+    return Amounts(*found)
+
+
+def can_be_named() -> str:
+    """`Correction.can_be_named` as an SQL condition on findings, to count without reading them."""
+
+    def has(column: str, pattern: str, where: str = "matches") -> str:
+        return f"regexp_{where}({column}, {sql.text(pattern)})"
+
+    def is_link(column: str) -> str:
+        return f"({has(column, _IRI, 'full_match')} AND NOT {has(column, _NOT_IN_AN_IRI)})"
+
+    def is_term(text: str, kind: str, language: str) -> str:
+        is_text = f"NOT {has(text, _NOT_IN_AN_UPDATE)} AND {has(language, _TAG, 'full_match')}"
+        return f"if({kind} = 'iri', {is_link(text)}, {kind} != 'relative' AND {is_text})"
+
+    old = is_term("value", "value_kind", "language")
+    new = is_term("suggestion", "suggestion_kind", "suggestion_language")
+    return f"({is_link('record')} AND {old} AND {new})"
 
 
 def _fixes(run: StoredRun, wanted: Selection) -> str:
@@ -134,5 +166,5 @@ def _correction(run: StoredRun, fix: Finding, is_fill: bool) -> Correction:
 
 def _is_found_again(term: Term) -> bool:
     # Stores rewrite some language tags, and then do not find them again.
-    is_plain = term.text.isprintable() and "\\" not in term.text and term.language.count("-") < 2
-    return is_plain and is_writable(term)
+    is_plain = not re.search(_NOT_IN_AN_UPDATE, term.text) and re.fullmatch(_TAG, term.language)
+    return bool(is_plain) and is_writable(term)

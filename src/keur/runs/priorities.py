@@ -6,7 +6,7 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
 
-from keur.runs import sql
+from keur.runs import corrections, sql
 from keur.runs.figures import score
 from keur.runs.manifest import RuleResult
 from keur.runs.selection import WHOLE_RECORD, Selection
@@ -79,8 +79,8 @@ class Priorities:
                         SELECT fix, count(*) FROM (
                             SELECT fix {found} AND rule IN (SELECT rule
                                 FROM {run.table} WHERE certain)
-                            AND NOT starts_with(record, '_:')
-                            GROUP BY fix, record HAVING bool_and(coalesce(certain, false))
+                            GROUP BY fix, record
+                            HAVING bool_and(if(certain, {corrections.can_be_named()}, false))
                         ) GROUP BY ALL""")
                 )
 

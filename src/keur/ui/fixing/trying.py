@@ -17,7 +17,7 @@ from keur.ui.view import View
 
 def show(view: View) -> None:
     run = view.run
-    certain, decided = corrections.count(run)
+    certain, decided, left_out = corrections.count(run)
     with st.container(border=True, key="all-fixes"):
         parts.text(view.say("fix.summary", certain=certain, decided=decided), "strong")
         if not certain + decided:
@@ -46,6 +46,8 @@ def show(view: View) -> None:
                 downloads.button(view, EVERYTHING, name)
             if may_edit() and run.manifest.source_fingerprint:
                 _corrected_data(view)
+        if left_out:
+            parts.aside(view.say("fix.left_out", count=left_out))
         if trial:
             _trial(view, trial)
 
