@@ -312,3 +312,11 @@ def test_a_record_that_got_its_value_since_the_run_is_not_filled(where, request)
     source(a=("A", "dut"), b=(None, "dut"))
     outcome = tried(checked)
     assert (outcome.fixes, outcome.violations.mended, outcome.violations.new) == (1, 1, 0)
+
+
+def test_a_fix_that_makes_a_text_a_record_is_named():
+    shapes = """:S sh:targetClass :Book ; sh:property [ sh:path :contact ; sh:minCount 1 ] .
+        :T sh:targetObjectsOf :contact ; sh:property [ sh:path :name ; sh:minCount 1 ] ."""
+    checked = run(turtle(":a a :Book ; :other 1 ."), turtle(shapes, "shapes.ttl"))
+    (new,) = tried(decide(checked, "fill", ":contact", new="me@example.org")).new
+    assert [each.new.text for each in new.causes] == ["me@example.org"]

@@ -56,7 +56,8 @@ class Blame:
         on_record, on_value = (self._by_node.get(each, []) for each in (new.node, new.value))
         by_rule, by_targets = self._seen_by.get(rule.id, (None, None))
         if rule.id not in self._suspects:
-            distinct = {_fix_of(each): each for each in _seen(self.corrector, by_rule)}
+            anywhere = _seen(self.corrector, by_rule) or _seen(self.corrector, by_targets)
+            distinct = {_fix_of(each): each for each in anywhere}
             self._suspects[rule.id] = list(distinct.values())[:_MOST_SUSPECTS]
         return (
             _seen(on_record, {new.element})
