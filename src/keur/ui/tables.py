@@ -34,7 +34,7 @@ def show(view: View, columns: Sequence[str], rows: Iterable[Row], kind: str = ""
 def as_html(view: View, columns: Mapping[str, str], rows: Iterable[Row], kind: str = "") -> str:
     """`columns` has the headings by their class in the style sheet, and `kind` is the table's.
 
-    On a telephone, the rows of a `stacked` table are blocks.
+    In a narrow window, the rows of a `stacked` table are blocks.
     """
     headings = list(columns.values())
     listed = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in rows]
