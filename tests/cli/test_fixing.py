@@ -103,12 +103,15 @@ def test_decisions_are_listed_replaced_removed_and_archived(capsys):
         ("sh:datatype rdf:langString", '"boek"@nl', '"boek"@nl'),
         ("sh:nodeKind sh:IRI", "dct:Agent", "dct:Agent"),
         ("sh:in (:open :closed)", "Open access", ":open"),
+        ("sh:in (:open :closed)", "Closed", ":closed"),
         ("sh:class :Licence", EX + "open", ":open"),
         ("sh:nodeKind sh:Literal", EX + "open", ":open"),
         ("sh:minLength 1", HOSTILE[1:], HOSTILE[1:]),
         ("sh:class :Licence", EX + "closed", None),
         ("sh:datatype xsd:gYear", "soon", None),
+        ("sh:datatype xsd:gYear", '"1967"^^xsd:foo', None),
         ("sh:nodeKind sh:IRI", "some words", None),
+        ("sh:datatype rdf:langString", "boek", None),
     ],
 )
 def test_a_new_value_gets_the_form_that_the_rule_asks_for_or_is_refused(
@@ -123,7 +126,9 @@ def test_a_new_value_gets_the_form_that_the_rule_asks_for_or_is_refused(
         assert in_process("fix", "try", "--json") == 0
         assert json.loads("{" + capsys.readouterr().out.partition("\n{")[2])["left"] == 0
     else:
-        assert "would break this rule" in capsys.readouterr().err
+        said = capsys.readouterr().err
+        assert "would break this rule" in said
+        assert ("@nl" in said) == ("langString" in rule)
         assert workspace().decisions.read() == []
 
 
@@ -139,6 +144,8 @@ def test_a_new_value_gets_the_form_that_the_rule_asks_for_or_is_refused(
         ("--element=dateOfPublication --from=[1967] --to=soon", "would break this rule"),
         ("--element=noteOnManifestation --fill=none", "cannot be filled"),
         ('--element=dateOfPublication --from=[1967] --to="1967"^^xsd:date', "no valid xsd:date"),
+        ("--element=carrierType --fill=<http://a|b>", "is no valid one"),
+        ('--element=carrierType --fill="boek"^^nope:code', "is no valid one"),
     ],
 )
 def test_what_cannot_be_decided_is_refused(arguments, says, capsys):
@@ -222,3 +229,12 @@ def test_a_new_value_cannot_be_one_that_is_replaced(order, capsys):
     first, second = [("--from=y", "--to=xx"), ("--from=xx", "--to=xxx")][::order]
     assert (add("--element=p", *first), add("--element=p", *second)) == (0, 2)
     assert "both a new value and one that is replaced" in capsys.readouterr().err
+
+
+def test_an_empty_text_can_be_replaced_and_no_other_value_with_it():
+    shapes = ":S sh:targetClass :Book ; sh:property [ sh:path :p ; sh:in ('novel') ] ."
+    run(turtle(":a a :Book ; :p '', 'x' . :b a :Book ; :p ' ' ."), turtle(shapes, "shapes.ttl"))
+    assert add("--element=p", "--from=", "--to=novel") == 0
+    assert suggestions() == {(":a", ""): "novel"}
+    assert in_process("fix", "try", "-o", "out.ttl") == 0
+    assert {each.value for each in run("out.ttl", "shapes.ttl").findings()} == {"x", " "}

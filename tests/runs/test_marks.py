@@ -83,7 +83,10 @@ def all_marks(checked):
         yield from (Mark(count, each.selection(name)) for name, count in each.elements.items())
     for wanted in (EVERYTHING, cells[0].selection):
         yield from (each.mark for each in marks.by_rule(checked, wanted))
-        for cause in groups.causes(checked, wanted, 1000):
+        for cause in (
+            *groups.causes(checked, wanted, 1000),
+            *groups.changes(checked, wanted, 1000),
+        ):
             assert cause.selection.segment == wanted.segment
             yield Mark(cause.records, cause.selection)
 

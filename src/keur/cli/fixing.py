@@ -14,7 +14,7 @@ from keur.files.inputs import require_apart, require_outside
 from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.profiles.outline import Outline
-from keur.runs.decisions import Action, Decision
+from keur.runs.decisions import EMPTY_TEXT, Action, Decision
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
@@ -46,6 +46,7 @@ def add(
     """Decide on a fix, for the latest run and all later ones."""
     from keur.fixing import deciding
 
+    old = EMPTY_TEXT if old == "" else old
     action = _action(accept, old, new, fill)
     place = find_workspace(workspace, config)
     run = _latest(place, place.dataset(dataset))
@@ -53,10 +54,7 @@ def add(
     wish = Decision(run.manifest.dataset, action, element, entity, old or "", by=_user())
     words = Wording(run.profile, language)
     decision = deciding.decided(run, place, wish, new or fill or "", words)
-    replaced = [
-        each for each in run.decisions if each != decision and decision.takes_place_of(each)
-    ]
-    place.decisions.add(decision)
+    replaced = place.decisions.add(decision)
     count = deciding.covered(place.run(decision.dataset, run.id), decision)
     terminal.show(
         fixes.decision(decision, words) + ".", words.say("fix.added", id=decision.id, count=count)
@@ -156,9 +154,9 @@ def try_out(
 
 def _action(accept: bool, old: str | None, new: str | None, fill: str | None) -> Action:
     match accept, old, new, fill:
-        case True, _, None, None if old != "":
+        case True, _, None, None:
             return "accept"
-        case False, str(), str(), None if old:
+        case False, str(), str(), None:
             return "replace"
         case False, None, None, str():
             return "fill"

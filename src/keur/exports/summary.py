@@ -143,9 +143,11 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
 
 
 def suggested(found: Cause, wording: Wording) -> str:
-    return (
-        f"{wording.short_value(found.suggestion)} {wording.profile.short(found.datatype)}".strip()
-    )
+    """With its form, since that may be all that changes."""
+    form = wording.profile.short(found.datatype) or (found.language and f"@{found.language}")
+    if not form and found.suggestion and found.suggestion == found.value:
+        form = wording.say("change.as_link" if found.kind == "iri" else "change.as_text")
+    return f"{wording.short_value(found.suggestion)} {form}".strip()
 
 
 def change(run: StoredRun, found: Cause, wording: Wording) -> str:

@@ -40,10 +40,10 @@ def decided(
         rule = next((wording.rule(each) for each in run.rules if each.id == new.rule), new.rule)
         meant = new.result.suggestion
         if meant is None:
-            raise KeurError("fix.rejected", text=typed, rule=rule)
-        raise KeurError(
-            "fix.rejected_near", text=typed, rule=rule, near=wording.short_value(meant.text)
-        )
+            key = "fix.rejected_untagged" if new.wants_language else "fix.rejected"
+            raise KeurError(key, text=typed, rule=rule)
+        near = wording.short_value(wording.suggestion(meant.term))
+        raise KeurError("fix.rejected_near", text=typed, rule=rule, near=near)
     if new.datatype and not datatypes.is_value(new.text, new.datatype):
         raise KeurError("fix.ill_formed", text=new.text, datatype=run.profile.short(new.datatype))
     decision = replace(wish, new=new)

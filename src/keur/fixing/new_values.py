@@ -14,12 +14,23 @@ from keur.constraints.results import ValidationResult
 from keur.constraints.shapes import with_referenced
 from keur.engine.excerpt import Excerpt, can_judge
 from keur.engine.query_plan import identified
+from keur.errors import KeurError
 from keur.profiles.model import Profile
-from keur.rdf import RDF, XSD, Term, iri, is_iri, is_language_tag, is_web_address, literal
+from keur.rdf import (
+    RDF,
+    XSD,
+    Term,
+    iri,
+    is_iri,
+    is_language_tag,
+    is_web_address,
+    literal,
+    local_name,
+)
 from keur.stores.protocol import Store
 from keur.vocabulary.termlists import folded
 
-_AS_IN_TURTLE = re.compile(r'"(.*)"(?:@([\w-]+)|\^\^(\S+))?|<(\S+)>', re.DOTALL)
+_AS_IN_TURTLE = re.compile(r'"(.*)"(?:@([\w-]+)|\^\^(\S+))?|<([\w+.-]+:[^<>]*)>', re.DOTALL)
 _PLAIN_DATATYPES = (XSD + "string", RDF + "langString")
 
 
@@ -27,6 +38,7 @@ class Rejection(NamedTuple):
     rule: str
     """Its id."""
     result: ValidationResult
+    wants_language: bool
 
 
 class NewValues:
@@ -64,14 +76,15 @@ class NewValues:
         self, text: str, old: Term | None, open_store: Callable[[], Store]
     ) -> Term | Rejection:
         """The source is opened only for a rule that looks at what a link leads to."""
-        excerpt, waiting = Excerpt(self._profile, open_store), list(self._readings(text, old))
+        excerpt, exact = Excerpt(self._profile, open_store), self._as_in_turtle(text)
+        waiting = [exact] if exact else list(self._readings(text, old))
         failures: dict[Term, list[Rejection]] = {}
         for term in waiting:
             if term not in failures:
                 failures[term] = excerpt.answer(partial(self._failures, term))
                 if not failures[term]:
                     return term
-                waiting += _meant(term, failures[term])
+                waiting += () if exact else _meant(term, failures[term])
         binding = {
             term: [each for each in own if each.rule in self._binding]
             for term, own in failures.items()
@@ -84,22 +97,20 @@ class NewValues:
         return binding[best][0] if binding[best] else best
 
     def _failures(self, term: Term, graph: Graph) -> list[Rejection]:
-        results = (
-            (name, test.validate_value(term, graph)) for name, (_, test) in self._rules.items()
-        )
-        return [Rejection(name, result) for name, result in results if result]
+        return [
+            Rejection(name, result, any(map(_wants_language, with_referenced(test))))
+            for name, (_, test) in self._rules.items()
+            if (result := test.validate_value(term, graph))
+        ]
 
     def _readings(self, text: str, old: Term | None) -> Iterator[Term]:
         """The likeliest first. A replaced text stays a text if it may, and else a link wins."""
-        if exact := self._as_in_turtle(text):
-            yield exact
-            return
         full = self._expanded(text)
         links = [iri(full)] if full else []
         links += [
             term
             for term, labels in self.listed().items()
-            if folded(text) in map(folded, (term.text, *labels.values()))
+            if folded(text) in map(folded, (term.text, *(labels.values() or [_name(term)])))
         ]
         texts = [literal(text), *(Term("literal", text, *each) for each in self._forms(old))]
         is_text_first = old is not None and old.kind == "literal" and full in ("", text)
@@ -120,11 +131,11 @@ class NewValues:
         if not (found := _AS_IN_TURTLE.fullmatch(text)):
             return None
         content, language, datatype, link = (each or "" for each in found.groups())
-        if link:
-            return iri(link) if is_iri(link) else None
+        if link and is_iri(link):
+            return iri(link)
         full = datatype and self._expanded(datatype.strip("<>"))
-        if (datatype and not full) or (language and not is_language_tag(language)):
-            return None
+        if link or (datatype and not full) or (language and not is_language_tag(language)):
+            raise KeurError("fix.mistyped", text=text)
         return Term("literal", content, language, "" if full in _PLAIN_DATATYPES else full)
 
     def _expanded(self, text: str) -> str:
@@ -140,8 +151,17 @@ class NewValues:
         return (part for _, test in self._rules.values() for part in with_referenced(test))
 
 
+def _wants_language(part: Requirement) -> bool:
+    is_tagged = isinstance(part, Datatype) and RDF + "langString" in part.datatypes
+    return is_tagged or isinstance(part, LanguageIn)
+
+
 def _plain_term(text: str) -> Term:
     return iri(text) if is_web_address(text) and is_iri(text) else literal(text)
+
+
+def _name(term: Term) -> str:
+    return local_name(term.text) if term.kind == "iri" else term.text
 
 
 def _meant(term: Term, failures: Sequence[Rejection]) -> Iterator[Term]:

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 Action = Literal["replace", "accept", "fill"]
 """Where two decisions cover a finding, the one that comes first here holds."""
 ACTIONS: tuple[Action, ...] = get_args(Action)
+EMPTY_TEXT = '""'
+"""How a decision names a text without any characters, since no name at all means any value."""
 _IS_A_VALUE = "value_kind IN ('iri', 'literal', 'relative')"
 _PARTS_OF_A_SUGGESTION = {
     "suggestion": "text",
@@ -60,8 +62,9 @@ class Decision:
 class DecisionFile(EntryFile[Decision]):
     kind = "fix"
 
-    def add(self, decision: Decision) -> None:
-        self._add(decision, decision.takes_place_of)
+    def add(self, decision: Decision) -> list[Decision]:
+        """Returns the decisions that it takes the place of."""
+        return self._add(decision, decision.takes_place_of)
 
     def _keys(self) -> list[str]:
         return list(self._written(Decision("", "accept", "")))
@@ -166,7 +169,10 @@ class Mendable:
         if decision.old:
             # Nobody can see, or type, whether an é is one character or two.
             forms = (unicodedata.normalize(each, decision.old) for each in ("NFC", "NFD"))
-            parts.append(sql.among("value", dict.fromkeys([decision.old, *forms])))
+            is_it = sql.among("value", dict.fromkeys([decision.old, *forms]))
+            if decision.old == EMPTY_TEXT:
+                is_it = f"({is_it} OR value = '' AND value_kind = 'literal')"
+            parts.append(is_it)
         return " AND ".join([*parts, kinds[decision.action](decision.entity)])
 
     def with_decisions(self, findings: str, decisions: Sequence[Decision]) -> str:

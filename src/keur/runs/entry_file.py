@@ -64,11 +64,15 @@ class EntryFile(ABC, Generic[Entry]):
     @abstractmethod
     def _written(self, entry: Entry) -> dict[str, object]: ...
 
-    def _add(self, entry: Entry, replaces: Callable[[Entry], bool] = lambda _: False) -> None:
+    def _add(
+        self, entry: Entry, replaces: Callable[[Entry], bool] = lambda _: False
+    ) -> list[Entry]:
         with self._editing() as (blocks, entries):
-            if entry not in entries:
-                _drop(blocks, entries, replaces)
-                blocks.append(self._block(entry))
+            if entry in entries:
+                return []
+            _drop(blocks, entries, replaces)
+            blocks.append(self._block(entry))
+        return list(filter(replaces, entries))
 
     def _block(self, entry: Entry) -> dict[str, object]:
         return {key: value for key, value in self._written(entry).items() if value}

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from keur.rdf import TYPE
 from keur.runs import sql
 from keur.runs.conditions import COMPARED
+from keur.runs.decisions import EMPTY_TEXT
 from keur.runs.findings import Certainty, certainty_of
 from keur.runs.selection import EVERYTHING, NO_VALUE, SAME_TEXT, Selection
 from keur.runs.stored import StoredRun
@@ -36,7 +38,10 @@ class Cause(NamedTuple):
     datatype: str
     """The suggestion's. Values that need nothing but this datatype make one cause together."""
     selection: Selection
-    decision: str = ""
+    decision: str
+    kind: str
+    language: str
+    """This and `kind` are the suggestion's too."""
 
 
 def offenders(run: StoredRun, wanted: Selection = EVERYTHING) -> Iterator[Offender]:
@@ -69,14 +74,18 @@ def causes(
 ) -> list[Cause]:
     """Each has the selection that narrows `wanted` to just its findings."""
     has_cause = f"new != '{NO_VALUE}'" + ("" if only_fixable else f" OR old != '{NO_VALUE}'")
-    return _causes(run, wanted, has_cause, limit)
+    return _causes(run, wanted, has_cause, limit, to_decide_on=False)
 
 
 def changes(run: StoredRun, wanted: Selection, limit: int) -> list[Cause]:
-    """The causes that have a fix, or could be given one by a decision."""
+    """The causes that have a fix, or could be given one by a decision.
+
+    A decision is about one value. So values that need a datatype are taken together only if nothing
+    about them is left to decide, and a value that breaks several rules comes once.
+    """
     own = run.mendable
     is_open = f"certain OR {own.guessed()} OR {own.replaceable()} OR {own.fillable()}"
-    return _causes(run, wanted, is_open, limit)
+    return _causes(run, wanted, is_open, limit, to_decide_on=True)
 
 
 def open_guesses(run: StoredRun, wanted: Selection) -> list[tuple[str, str, int, int]]:
@@ -87,29 +96,45 @@ def open_guesses(run: StoredRun, wanted: Selection) -> list[tuple[str, str, int,
         GROUP BY ALL ORDER BY n DESC, 1, 2""")
 
 
-def _causes(run: StoredRun, wanted: Selection, has_cause: str, limit: int) -> list[Cause]:
+def _causes(
+    run: StoredRun, wanted: Selection, has_cause: str, limit: int, to_decide_on: bool
+) -> list[Cause]:
     is_retyped = f"new = '{SAME_TEXT}'"
+    is_merged, once = is_retyped, ""
+    if to_decide_on:
+        is_merged += """ AND bool_and(certain AND decision = '')
+            OVER (PARTITION BY rule, element, severity, new, suggestion_datatype)"""
+        # The order is that in which the repair file chooses between two fixes of one statement.
+        once = f"""QUALIFY 1 = row_number() OVER (
+            PARTITION BY any_value(entity), element, compared, bit_xor(DISTINCT hash(record)),
+                if(element = '{TYPE}' OR compared = '', new || retyped_as, '')
+            ORDER BY decided DESC, is_certain DESC NULLS LAST, severity, rule, new)"""
     query = f"""
-        SELECT rule, element, severity, if({is_retyped}, '', old), new,
-            if({is_retyped}, suggestion_datatype, ''), bool_and(certain),
-            min(suggestion_datatype), count(DISTINCT record) AS n, max(decision)
+        SELECT rule, element, severity, if(is_merged, '', old) AS compared, new,
+            if({is_retyped}, suggestion_datatype, '') AS retyped_as, count(DISTINCT record) AS n,
+            bool_and(certain) AS is_certain, max(decision) AS decided,
+            bool_and(value_kind = 'literal'), min(suggestion_datatype), min(suggestion_kind),
+            min(suggestion_language)
         FROM (
-            SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
-            {run.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
+            SELECT *, {is_merged} AS is_merged FROM (
+                SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
+                {run.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
+            )
         ) WHERE {has_cause}
-        GROUP BY 1, 2, 3, 4, 5, 6 ORDER BY n DESC, 3, 1, 2, 4, 5, 6 LIMIT {limit}"""
+        GROUP BY 1, 2, 3, 4, 5, 6 {once} ORDER BY n DESC, 3, 1, 2, 4, 5, 6 LIMIT {limit}"""
     return [_cause(run, wanted, row) for row in run.remember(query)]
 
 
 def _cause(run: StoredRun, wanted: Selection, row: tuple[Any, ...]) -> Cause:
-    rule, element, severity, old, new, retyped_as, certain, datatype, records, decision = row
+    rule, element, severity, old, new, retyped_as, records, *rest = row
+    certain, decision, is_text, datatype, kind, language = rest
     own = replace(
         run.selection_of(run.rules[rule], element, severity),
         value=old,
         suggestion=new,
         suggestion_datatype=retyped_as,
     )
-    value = "" if old == NO_VALUE else old
-    suggestion = "" if new in (NO_VALUE, SAME_TEXT) else new
+    value = old if old != NO_VALUE else EMPTY_TEXT if is_text else ""
+    suggestion = {NO_VALUE: "", SAME_TEXT: value}.get(new, new)
     shown = (value, suggestion, certainty_of(certain, decision), records, datatype)
-    return Cause(rule, element, severity, *shown, wanted.narrowed(own), decision)
+    return Cause(rule, element, severity, *shown, wanted.narrowed(own), decision, kind, language)

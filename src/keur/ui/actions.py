@@ -165,15 +165,16 @@ def unwaive(workspace: Workspace, waiver: Waiver) -> None:
 
 def decide(
     workspace: Workspace, run: StoredRun, wish: Decision, typed: str, words: Wording
-) -> Decision:
+) -> tuple[Decision, list[Decision]]:
+    """The decision, and those that it takes the place of. Someone else may just have made one."""
     by = require_editor()
     if wish.dataset not in workspace.datasets():
         raise KeurError("archive.no_dataset", name=wish.dataset)
     decision = deciding.decided(run, workspace, replace(wish, by=by), typed, words)
-    workspace.decisions.add(decision)
+    replaced = workspace.decisions.add(decision)
     change = fixes.decision_in_any_language(decision, words.profile)
     journal.record(workspace.path, by, message("journal.decided", name=wish.dataset, change=change))
-    return decision
+    return decision, replaced
 
 
 def undecide(workspace: Workspace, decision: Decision, words: Wording) -> None:

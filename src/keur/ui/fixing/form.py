@@ -8,9 +8,11 @@ from typing import Literal
 import streamlit as st
 
 from keur.checks import CHECKS
+from keur.errors import KeurError
 from keur.exports import fixes, summary
+from keur.fixing import deciding
 from keur.fixing.new_values import NewValues
-from keur.messages import in_language
+from keur.messages import in_language, some
 from keur.rdf import Term
 from keur.runs import groups
 from keur.runs.decisions import Decision
@@ -33,12 +35,14 @@ def before_and_after(view: View, cause: Cause) -> tuple[str, str]:
     after = summary.suggested(cause, words)
     if change == "rename":
         return view.run.profile.short(cause.element), after
+    if cause.value != cause.value.strip():
+        return view.say("word.quoted", text=cause.value), after
     unnamed = view.say("fix.no_value_yet" if change == "add" else "fix.any_value")
     return words.short_value(cause.value) or unnamed, after
 
 
 def can_decide(view: View, cause: Cause) -> bool:
-    return cause.certainty == "guess" or bool(_action(view, cause))
+    return cause.certainty in ("guess", "decided") or bool(_action(view, cause))
 
 
 def deciding_on(
@@ -49,11 +53,29 @@ def deciding_on(
     def decide() -> str:
         if (text := typed()) is None:
             return ""
-        decision = actions.decide(view.workspace, view.run, wish, text, view.words)
+        decision, replaced = actions.decide(view.workspace, view.run, wish, text, view.words)
         view.set(change="")
-        return fixes.decision(decision, view.words)
+        own, *others = (fixes.decision(each, view.words) for each in (decision, *replaced))
+        in_place_of = (view.say("fix.in_place_of", decision=each) for each in others)
+        return " ".join([view.say("fix.saved", decision=own), *in_place_of])
 
     return decide
+
+
+def decision_row(view: View, decision: Decision, key: str) -> None:
+    """What was decided and by whom, with a button to take it back."""
+    words = view.words
+
+    def take_back() -> str:
+        actions.undecide(view.workspace, decision, words)
+        view.set(change="")
+        return view.say("fix.removed", id=decision.id)
+
+    covers = view.say("fix.covers", count=deciding.covered(view.run, decision))
+    when = words.moment(decision.when) if decision.when else ""
+    label = view.say("ui.remove") if may_edit() else ""
+    asides = (covers, decision.by, when, decision.id)
+    parts.row_with_action(fixes.decision(decision, words), label, key, take_back, *asides)
 
 
 def show(view: View) -> None:
@@ -66,25 +88,40 @@ def show(view: View) -> None:
     cause = next((e for e in causes if _name_of(view, e) == view.parameter("change")), None)
     with place.container(border=True, key="fix-form"), parts.explaining():
         if cause:
-            _form(view, cause)
+            _form(view, cause, causes)
         else:
             parts.notice("warning", view.say("fix.change_gone"))
 
 
-def _form(view: View, cause: Cause) -> None:
+def _form(view: View, cause: Cause, causes: list[Cause]) -> None:
     words, entity = view.words, view.run.rules[cause.rule].entity
-    before, after = before_and_after(view, cause)
+    before, _ = before_and_after(view, cause)
     title = f"{words.entity(entity)}: {words.element_with_code(cause.element, entity)}"
     back = view.href("fixes", **{name: view.parameter(name) for name in ("entity", "element")})
     parts.row_with_link(title, view.say("house.cancel"), back)
     parts.text(f"{view.say('word.records', count=cause.records)}: {before}", "strong")
-    parts.aside(words.rule(view.run.rules[cause.rule]))
+    parts.aside(view.say("fix.rule", rule=words.rule(view.run.rules[cause.rule])))
+    if current := next((each for each in view.run.decisions if each.id == cause.decision), None):
+        decision_row(view, current, f"undecide-shown-{current.id}")
     wish = Decision(view.dataset, "accept", cause.element, entity, cause.value)
     if cause.certainty == "guess":
-        guess, act = view.say("fix.guess", value=after), deciding_on(view, wish)
-        parts.row_with_action(guess, view.say("fix.accept"), f"accept-one-{wish.id}", act)
+        _guess(view, cause, wish, causes)
     if action := _action(view, cause):
         _new_value(view, replace(wish, action=action))
+
+
+def _guess(view: View, cause: Cause, wish: Decision, causes: list[Cause]) -> None:
+    """Records that lack an element may each have another guess, and one decision takes them all."""
+    others = [
+        f"{before_and_after(view, each)[1]} ({view.say('word.records', count=each.records)})"
+        for each in causes
+        if each.certainty == "guess" and each is not cause and wish.old in ("", each.value)
+        if (each.element, view.run.rules[each.rule].entity) == (wish.element, wish.entity)
+    ]
+    guess = view.say("fix.guess", value=before_and_after(view, cause)[1])
+    also = view.say("fix.accepts_too", guesses=some(others)) if others else ""
+    key, act = f"accept-one-{wish.id}", deciding_on(view, wish)
+    parts.row_with_action(guess, view.say("fix.accept"), key, act, also)
 
 
 def _new_value(view: View, wish: Decision) -> None:
@@ -97,17 +134,18 @@ def _new_value(view: View, wish: Decision) -> None:
     def typed() -> str | None:
         if key not in st.session_state:
             return None
-        text = st.session_state[key] or ""
-        return _exactly(choices[text]) if text in choices else text
+        text, picked = st.session_state[key], st.session_state.get(f"pick-{key}")
+        if text.strip() and picked:
+            raise KeurError("fix.picked_and_typed")
+        return _exactly(choices[picked]) if picked else str(text)
 
     with st.form(f"form-{key}", border=False):
         label = view.say(f"fix.field.{wish.action}")
         if choices:
-            hint = view.say("fix.pick_or_type")
-            options = sorted(choices, key=str.casefold)
-            st.selectbox(label, options, None, key=key, placeholder=hint, accept_new_options=True)
-        else:
-            st.text_input(label, key=key)
+            # A list that also takes new values drops what was typed unless Enter is pressed.
+            options, hint = sorted(choices, key=str.casefold), view.say("fix.pick")
+            st.selectbox(label, options, None, key=f"pick-{key}", placeholder=hint)
+        st.text_input(view.say("fix.or_type") if choices else label, key=key)
         act = deciding_on(view, wish, typed)
         st.form_submit_button(
             view.say(f"fix.do.{wish.action}"), on_click=parts.carry_out, args=[act]

@@ -2,13 +2,11 @@
 
 import streamlit as st
 
-from keur.exports import fixes
-from keur.fixing import deciding
 from keur.runs import groups
 from keur.runs.decisions import Decision
 from keur.runs.groups import Cause
 from keur.runs.selection import Selection
-from keur.ui import actions, parts, tables
+from keur.ui import parts, tables
 from keur.ui.fixing import form, trying
 from keur.ui.guard import may_edit
 from keur.ui.tables import Cell
@@ -86,17 +84,7 @@ def _row(view: View, cause: Cause) -> list[Cell]:
 
 
 def _decisions(view: View) -> None:
-    run, words = view.run, view.words
-    if run.decisions:
+    if view.run.decisions:
         st.subheader(view.say("fix.decisions"), anchor=False)
-    for each in reversed({each.id: each for each in run.decisions}.values()):
-
-        def take_back(decision: Decision = each) -> str:
-            actions.undecide(view.workspace, decision, words)
-            return view.say("fix.removed", id=decision.id)
-
-        covers = view.say("fix.covers", count=deciding.covered(run, each))
-        asides = (covers, each.by, words.moment(each.when) if each.when else "", each.id)
-        label = view.say("ui.remove") if may_edit() else ""
-        sentence = fixes.decision(each, words)
-        parts.row_with_action(sentence, label, f"undecide-{each.id}", take_back, *asides)
+    for each in reversed({each.id: each for each in view.run.decisions}.values()):
+        form.decision_row(view, each, f"undecide-{each.id}")
