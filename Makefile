@@ -10,8 +10,9 @@ FUSEKI := $(shell command -v java >/dev/null && command -v mvn >/dev/null && ech
 demo: .venv/installed
 	$(BIN)/keur demo
 
+# These tests often wait for a disk or a server, so even two cores have work for three processes.
 test: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) -m "not slow"
+	$(PYTEST) --numprocesses 3 -m "not slow"
 
 test-slow: .venv/installed-dev $(FUSEKI)
 	$(PYTEST) -m slow
