@@ -1,5 +1,7 @@
 """The rows of the Fixes page."""
 
+import pytest
+
 from keur.exports import summary
 from keur.runs import groups
 from keur.runs.selection import EVERYTHING
@@ -51,3 +53,11 @@ def test_a_row_shows_the_form_where_nothing_else_changes():
 def test_an_empty_text_is_told_from_no_value():
     checked = checked_with("sh:in ('a') ], [ sh:path :q ; sh:minCount 1", "''")
     assert {each[1] for each in changes(checked)} == {'""', ""}
+
+
+@pytest.mark.parametrize(
+    ("rules", "has_any"), [("sh:in (1)", True), ("sh:maxCount 0", False), ("sh:in (2)", False)]
+)
+def test_whether_there_are_changes_agrees_with_their_list(rules, has_any):
+    checked = checked_with(rules, "2")
+    assert groups.has_changes(checked, EVERYTHING) == bool(changes(checked)) == has_any

@@ -83,9 +83,12 @@ def changes(run: StoredRun, wanted: Selection, limit: int) -> list[Cause]:
     A decision is about one value. So values that need a datatype are taken together only if nothing
     about them is left to decide, and a value that breaks several rules comes once.
     """
-    own = run.mendable
-    is_open = f"certain OR {own.guessed()} OR {own.replaceable()} OR {own.fillable()}"
-    return _causes(run, wanted, is_open, limit, to_decide_on=True)
+    return _causes(run, wanted, _can_change(run), limit, to_decide_on=True)
+
+
+def has_changes(run: StoredRun, wanted: Selection) -> bool:
+    """Whether `changes` has any. Unlike that, it stops at the first finding."""
+    return bool(run.remember(f"SELECT 1 {_counting(run, wanted)} AND ({_can_change(run)}) LIMIT 1"))
 
 
 def open_guesses(run: StoredRun, wanted: Selection) -> list[tuple[str, str, int, int]]:
@@ -94,6 +97,16 @@ def open_guesses(run: StoredRun, wanted: Selection) -> list[tuple[str, str, int,
         SELECT entity, element, count(DISTINCT value), count(DISTINCT record) AS n
         {run.matching(wanted)} AND severity != 'waived' AND {run.mendable.guessed()}
         GROUP BY ALL ORDER BY n DESC, 1, 2""")
+
+
+def _can_change(run: StoredRun) -> str:
+    own = run.mendable
+    return f"certain OR {own.guessed()} OR {own.replaceable()} OR {own.fillable()}"
+
+
+def _counting(run: StoredRun, wanted: Selection) -> str:
+    """Waived findings count only where they are asked for."""
+    return f"{run.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == 'waived'})"
 
 
 def _causes(
@@ -118,7 +131,7 @@ def _causes(
         FROM (
             SELECT *, {is_merged} AS is_merged FROM (
                 SELECT *, {COMPARED["value"]} AS old, {COMPARED["suggestion"]} AS new
-                {run.matching(wanted)} AND (severity != 'waived' OR {wanted.severity == "waived"})
+                {_counting(run, wanted)}
             )
         ) WHERE {has_cause}
         GROUP BY 1, 2, 3, 4, 5, 6 {once} ORDER BY n DESC, 3, 1, 2, 4, 5, 6 LIMIT {limit}"""

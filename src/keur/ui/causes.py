@@ -27,6 +27,6 @@ def show(view: View, wanted: Selection) -> None:
         ]
         columns = ["records", "check", "value", "suggestion", "certainty"]
         tables.show(view, columns, rows, "stacked long")
-    if groups.changes(run, wanted, 1):
+    if groups.has_changes(run, wanted):
         own = {"entity": wanted.entity, "element": wanted.element}
         view.link("fixes", view.say("fix.to_page"), ":material/arrow_forward:", **own)

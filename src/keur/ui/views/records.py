@@ -34,7 +34,7 @@ def show(view: View) -> None:
     else:
         st.subheader(findings.heading(view, size), anchor=False)
         downloads.offer(view, wanted, "csv", "records")
-        if groups.changes(run, wanted, 1):
+        if groups.has_changes(run, wanted):
             own = {"entity": wanted.entity, "element": wanted.element}
             view.link("fixes", view.say("fix.to_page"), ":material/arrow_forward:", **own)
         rules = (each.mark.selection for each in marks.by_rule(run, wanted))
