@@ -4,7 +4,6 @@ The repair file and the corrected data are both made from these, in the same ord
 keeps the two the same.
 """
 
-import re
 from collections.abc import Iterator
 from itertools import groupby, islice
 from operator import attrgetter
@@ -14,12 +13,11 @@ import msgspec
 
 from keur.checks import CHECKS
 from keur.rdf import TYPE, Kind, Term, iri, is_iri
-from keur.runs import sql
+from keur.runs import nameable, sql
 from keur.runs.findings import COLUMNS, SLIP, Finding
 from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import StoredRun
 from keur.sparql.paths import Route
-from keur.sparql.writer import is_writable
 
 MOST_IN_A_STEP = 1000
 _FORM = (
@@ -27,11 +25,6 @@ _FORM = (
     *("suggestion_kind", "suggestion_language", "suggestion_datatype"),
 )
 """The values of a step have one form, since an update has to treat some forms apart."""
-_NOT_IN_AN_UPDATE = r"\\[uU]|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]"
-"""Stores differ on control characters, and some read a \\u before they see that it is escaped."""
-_IRI = r"[A-Za-z][A-Za-z0-9+.-]*:(//([^/?#@]*@)?[^/?#:@]*(:[0-9]*)?([/?#].*)?|/?([^/].*)?)"
-_NOT_IN_AN_IRI = r'[\x00- \x7f-\x9f<>"{}|\\^`\[\]]|%.?($|[^0-9A-Fa-f])|#.*#'
-_TAG = r"([A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})?)?"
 _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
@@ -61,7 +54,11 @@ class Correction(NamedTuple):
         """An update cannot name a blank node, a malformed IRI or a text with control characters."""
         terms = filter(None, (self.record, self.old, self.new))
         is_relative = self.finding.value_kind == "relative"
-        return self.record.kind == "iri" and not is_relative and all(map(_is_found_again, terms))
+        return (
+            self.record.kind == "iri"
+            and not is_relative
+            and all(map(nameable.is_found_again, terms))
+        )
 
 
 Step = list[Correction]
@@ -82,27 +79,9 @@ def count(run: StoredRun) -> Amounts:
         return Amounts(len(every) - decided, decided, sum(not e.can_be_named for e in every))
     (found,) = run.remember(f"""
         SELECT count(*) FILTER (decision = ''), count(*) FILTER (decision != ''),
-            count(*) FILTER (NOT {can_be_named()})
+            count(*) FILTER (NOT {nameable.condition()})
         FROM ({_fixes(run, EVERYTHING)})""")
     return Amounts(*found)
-
-
-def can_be_named() -> str:
-    """`Correction.can_be_named` as an SQL condition on findings, to count without reading them."""
-
-    def has(column: str, pattern: str, where: str = "matches") -> str:
-        return f"regexp_{where}({column}, {sql.text(pattern)})"
-
-    def is_link(column: str) -> str:
-        return f"({has(column, _IRI, 'full_match')} AND NOT {has(column, _NOT_IN_AN_IRI)})"
-
-    def is_term(text: str, kind: str, language: str) -> str:
-        is_text = f"NOT {has(text, _NOT_IN_AN_UPDATE)} AND {has(language, _TAG, 'full_match')}"
-        return f"if({kind} = 'iri', {is_link(text)}, {kind} != 'relative' AND {is_text})"
-
-    old = is_term("value", "value_kind", "language")
-    new = is_term("suggestion", "suggestion_kind", "suggestion_language")
-    return f"({is_link('record')} AND {old} AND {new})"
 
 
 def _fixes(run: StoredRun, wanted: Selection) -> str:
@@ -162,9 +141,3 @@ def _correction(run: StoredRun, fix: Finding, is_fill: bool) -> Correction:
     properties += tuple(name for links, names in routes if not links for name in names)
     further_on = tuple(each for each in routes if each[0])
     return Correction("replace", record, properties, value, new, fix, further_on)
-
-
-def _is_found_again(term: Term) -> bool:
-    # Stores rewrite some language tags, and then do not find them again.
-    is_plain = not re.search(_NOT_IN_AN_UPDATE, term.text) and re.fullmatch(_TAG, term.language)
-    return bool(is_plain) and is_writable(term)

@@ -6,7 +6,7 @@ from functools import lru_cache
 from hashlib import sha256
 from typing import NamedTuple
 
-from keur.runs import corrections, sql
+from keur.runs import nameable, sql
 from keur.runs.figures import score
 from keur.runs.manifest import RuleResult
 from keur.runs.selection import WHOLE_RECORD, Selection
@@ -80,7 +80,7 @@ class Priorities:
                             SELECT fix {found} AND rule IN (SELECT rule
                                 FROM {run.table} WHERE certain)
                             GROUP BY fix, record
-                            HAVING bool_and(if(certain, {corrections.can_be_named()}, false))
+                            HAVING bool_and(if(certain, {nameable.condition()}, false))
                         ) GROUP BY ALL""")
                 )
 
