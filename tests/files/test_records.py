@@ -8,7 +8,8 @@ from xml.sax.saxutils import escape
 
 import pytest
 
-from keur.errors import KeurError
+from keur.exports import summary
+from keur.runs.wording import Wording
 from tests.support import BOOKS, run, write
 
 NAMES = 'xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:s="https://schema.org/"'
@@ -97,5 +98,31 @@ def test_every_record_is_read_and_kept_apart(name, in_folder):
 def test_a_part_that_cannot_be_read_is_no_verdict_on_the_rest(name):
     write("export/good.rdf", XML[0])
     write(f"export/{name}", BROKEN[name])
-    with pytest.raises(KeurError, match=name):
-        run("export", write("books.csv", BOOKS))
+    checked = run("export", write("books.csv", BOOKS))
+    (problem,) = checked.manifest.unreadable
+    assert (checked.status, checked.exit_status) == ("incomplete", 2)
+    assert name in problem.text()
+    # Only a page of a harvest keeps its sound records.
+    assert checked.manifest.records == (3 if name == "marc-among-rdf.xml" else 1)
+
+
+BAD_RECORDS = {
+    "a bare ampersand": as_xml("T").replace("<![CDATA[T]]>", "\nT & U"),
+    "a tag left open": as_xml("T").replace("</s:Book>", "\n"),
+    "a comment left open": as_xml("T").replace("-->", "\n"),
+    "no RDF/XML": as_xml("T").replace("<s:name>", '\n<s:name rdf:resource="a" rdf:nodeID="b">'),
+}
+
+
+@pytest.mark.parametrize("envelope", [oai, sru])
+@pytest.mark.parametrize("fault", BAD_RECORDS)
+def test_a_saved_page_loses_only_its_broken_record(envelope, fault):
+    page = envelope([XML[0] + "\n", BAD_RECORDS[fault], "\n" + XML[2]])
+    checked = run(write("page.xml", page), write("books.csv", BOOKS))
+    (problem,) = checked.manifest.unreadable
+    assert problem.parameters["line"] in ("2", "3")
+    assert (checked.manifest.records, checked.count()) == (2, 1)
+    assert summary.verdict(checked, Wording(checked.profile, "en")) == (
+        "No verdict: 1 harvested record could not be read. "
+        "In what could be read, 1 of 2 records has a violation."
+    )

@@ -25,7 +25,8 @@ def verified(**settings):
     ("settings", "cause"),
     [
         ({"source": "scan.pdf"}, "scan.pdf"),
-        ({"source": ["data.ttl", "broken.ttl"]}, "broken.ttl, line 1"),
+        ({"source": "broken.ttl"}, "broken.ttl, line 1"),
+        ({"source": ["data.ttl", "absent.ttl"]}, "absent.ttl does not exist"),
         ({"source": "nothing.ttl"}, "hold no statements"),
         ({"links": [f"{EX}=absent.ttl"]}, "absent.ttl does not exist"),
         ({"graphs": [EX + "g"]}, f"hold nothing, so check their spelling: {EX}g"),
@@ -43,6 +44,11 @@ def test_the_cause_is_named(settings, cause):
     turtle(IN_A_GRAPH, "data.trig")
     with pytest.raises(KeurError, match=cause):
         verified(**settings)
+
+
+def test_one_broken_file_among_others_is_named_and_lets_the_settings_pass():
+    write("broken.ttl", "<a> <b> .")
+    assert "broken.ttl, line 1" in verified(source=["data.ttl", "broken.ttl"])
 
 
 def test_sound_settings_pass():

@@ -11,7 +11,7 @@ from lxml import etree
 from keur.errors import KeurError
 from keur.rdf import RDF
 from tests.servers.fake import FakeEndpoint
-from tests.support import EX, books, exported, run
+from tests.support import EX, books, exported, run, workspace
 
 LONG_AGO = datetime(2020, 1, 1, tzinfo=UTC)
 
@@ -149,11 +149,38 @@ def test_a_token_that_gets_no_list_gives_no_verdict(repository):
         run(repository.url, "books.csv")
 
 
-def test_a_live_record_without_metadata_is_named(repository):
+@pytest.mark.parametrize(
+    ("pattern", "instead"),
+    [
+        ("<metadata>.*?</metadata>", ""),
+        ("<name>", "<name>Salt & pepper"),
+        ("</name>", ""),
+        ("<name>", '<name rdf:resource="a" rdf:nodeID="b">'),
+    ],
+)
+def test_a_broken_record_is_named_until_it_is_mended_and_the_others_are_checked(
+    repository, pattern, instead
+):
+    assert_same_as_file(repository)
+    repository.catalogue.records["oai:b4"] = ("T", datetime.now(UTC))
     edit_answers(
-        repository, lambda _, text: re.sub("(?s)(oai:b4<.*?)<metadata>.*?</metadata>", r"\1", text)
+        repository, lambda _, text: re.sub(f"(?s)(oai:b4<.*?){pattern}", rf"\1{instead}", text)
     )
-    with pytest.raises(KeurError, match="oai:b4"):
+    # At first the record has just changed, and after that it has not.
+    for _ in range(2):
+        checked = run(repository.url, "books.csv")
+        (problem,) = checked.manifest.unreadable
+        assert "the record oai:b4 cannot be read" in problem.text()
+        assert (checked.status, checked.entity("Book").records) == ("incomplete", 9)
+        repository.catalogue.records["oai:b4"] = ("T", LONG_AGO)
+    edit_answers(repository, lambda _, text: text)
+    assert_same_as_file(repository)
+    assert workspace().run("test").status == "complete"
+
+
+def test_a_format_that_is_no_rdf_is_refused_at_its_first_page(repository):
+    edit_answers(repository, lambda _, text: re.sub("(?s)<rdf:RDF.*?</rdf:RDF>", "<dc/>", text))
+    with pytest.raises(KeurError, match="3 records that are not in RDF"):
         run(repository.url, "books.csv")
 
 

@@ -31,6 +31,8 @@ def draft_profile(
         opening = in_background(lambda: open_store(source, scratch, workspace.fetched, report))
         builtin.all_terms()
         on_open(store := opening.result())
+        if store.unreadable:
+            raise KeurError.of(store.unreadable)
         report(Progress("surveying"))
         try:
             classes, notes = usage_of(store)

@@ -89,6 +89,9 @@ class LinkCheck:
         source = self._job.source.beside(authority.source)
         with self._workspace.scratch() as scratch:
             store = open_store(source, scratch, self._workspace.fetched, lambda _: None)
+            # A record that was not read would make the links to it look dead.
+            if store.unreadable:
+                raise KeurError.of(store.unreadable)
             if store.unread_pages:
                 raise KeurError("coverage.pages", pages=some(store.unread_pages, 3))
             records = AuthorityRecords(

@@ -77,7 +77,8 @@ def fingerprint_of(documents: Sequence[Document]) -> str:
 class Gatherer:
     """Collects documents, unpacking and recoding into `scratch` where that is needed."""
 
-    def __init__(self, scratch: Path) -> None:
+    def __init__(self, scratch: Path, most_unpacked: int = limits.UNPACKED_BYTES) -> None:
+        self._most_unpacked = most_unpacked
         self.documents: list[Document] = []
         self.skipped: list[str] = []
         self.problems: list[Message] = []
@@ -147,6 +148,7 @@ class Gatherer:
         room = max(path.stat().st_size * limits.PACKING_RATIO, limits.ALWAYS_UNPACKED_BYTES)
         magic = _magic(path)
         opener = next((each for start, each in _STREAMS.items() if magic.startswith(start)), None)
+        documents_before = len(self.documents)
         try:
             if opener:
                 with opener(path) as packed:
@@ -163,6 +165,8 @@ class Gatherer:
                     room -= inner.stat().st_size
                     self._add(inner, f"{name}/{inside}", place.parent / inside, False, depth)
         except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
+            # Nothing of a broken file is used, not even the members that came before the damage.
+            del self.documents[documents_before:]
             raise KeurError("file.bad_archive", file=name, cause=reason(error)) from None
 
     def _members(self, path: Path, name: str, room: int) -> Iterator[tuple[str, IO[bytes]]]:
@@ -201,7 +205,7 @@ class Gatherer:
                             self._unpacked_bytes + written,
                             chunk[written:],
                         )
-                if target.tell() > room or self._unpacked_bytes > limits.UNPACKED_BYTES:
+                if target.tell() > room or self._unpacked_bytes > self._most_unpacked:
                     raise _too_large(name)
         return copy
 

@@ -18,6 +18,7 @@ from keur.fixing.correcting import Corrector
 from keur.fixing.on_endpoint import outcome_on_endpoint
 from keur.fixing.outcome import Outcome, compared
 from keur.fixing.workbench import Workbench
+from keur.messages import some
 from keur.runs import corrections, figures
 from keur.runs.corrections import Correction, Step
 from keur.runs.rule_changes import rules_differ
@@ -38,6 +39,9 @@ def fix_trial(
     """`on_open` gets the store of the corrected copy."""
     if run.status in ("failed", "empty"):
         raise KeurError("fix.no_findings", id=run.id)
+    if unreadable := run.manifest.unreadable:
+        # The corrected data would silently lack what could not be read.
+        raise KeurError("fix.unreadable", problems=some(unreadable, 3))
     with workspace.scratch() as folder:
         yield FixTrial(Workbench(run, workspace, folder, report), on_open)
 

@@ -116,9 +116,12 @@ class Totals:
 @dataclass(frozen=True)
 class Segment:
     entity: str
+    """Empty for all entities together. That is stored only if some of them share records."""
     by: str
     value: str
     records: int
+    through_links: bool = False
+    """Whether the entity's records take their segment from those that link to them."""
 
 
 @dataclass(frozen=True)
@@ -197,6 +200,10 @@ class Manifest:
     """The built-in profile that knows more of the data's terms, if one does."""
     source_fingerprint: str = ""
     """Of the files that were checked. Empty for an endpoint."""
+    split_by: tuple[str, ...] = ()
+    """The job's `by`, as the segments name it. Empty where the profile chose the segments."""
+    unreadable: tuple[Message, ...] = ()
+    """The files and harvested records that were left out. They too leave no verdict."""
     fingerprints: dict[str, str] = field(default_factory=dict)
     """Of the run's other files, to notice damage."""
 

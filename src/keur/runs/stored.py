@@ -3,6 +3,7 @@
 import os
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from itertools import compress
@@ -28,6 +29,7 @@ from keur.runs.waivers import Waiver, covering
 
 Content = TypeVar("Content")
 _MOST_WAIVERS_TRIED = 200
+_OF_THE_FILES = ("profile", "queries", "stored", "segment_table")
 
 
 class PrunedError(KeurError):
@@ -39,7 +41,17 @@ class Size(NamedTuple):
     records: int
 
 
+class Cut(NamedTuple):
+    """The one segment that a run is cut to."""
+
+    by: str
+    value: str
+    whole: "StoredRun"
+
+
 class StoredRun:
+    cut: Cut | None = None
+
     def __init__(
         self,
         folder: Path,
@@ -63,6 +75,15 @@ class StoredRun:
         self.waivers = [each for each in waivers if each.holds_for(self.manifest.dataset)]
         self.decisions = [each for each in decisions if each.dataset == self.manifest.dataset]
 
+    def with_manifest(self, changed: manifest.Manifest) -> "StoredRun":
+        """The same files under another manifest. What followed from the old one is forgotten."""
+        other = copy(self)
+        for name, member in vars(StoredRun).items():
+            if isinstance(member, cached_property) and name not in _OF_THE_FILES:
+                vars(other).pop(name, None)
+        other.manifest, other.rules = changed, changed.rules
+        return other
+
     @cached_property
     def profile(self) -> Outline:
         return self._read(
@@ -83,9 +104,13 @@ class StoredRun:
         return Twins(self.profile, self.rules, {each.rule for each in self.manifest.totals.tallies})
 
     @cached_property
+    def segment_table(self) -> str:
+        """The segments of the records with findings, as SQL. Empty if the run has none."""
+        return sql.parquet(self.folder / manifest.SEGMENTS) if self.manifest.segments else ""
+
+    @cached_property
     def _conditions(self) -> Conditions:
-        segments = sql.parquet(self.folder / manifest.SEGMENTS) if self.manifest.segments else ""
-        return Conditions(self.profile, self.rules_with_key, segments)
+        return Conditions(self.profile, self.rules_with_key, self.segment_table)
 
     @cached_property
     def stored(self) -> str:
@@ -137,7 +162,15 @@ class StoredRun:
         """Why there is no verdict."""
         if self.status == "complete":
             return ()
-        return (*self.manifest.problems, *filter(None, [self.unenforced]))
+        unreadable = self.manifest.unreadable
+        caveat = [message("verdict.left_out")] if unreadable and self.totals.tallies else []
+        return (*unreadable, *caveat, *self.manifest.problems, *filter(None, [self.unenforced]))
+
+    @property
+    def has_all_findings(self) -> bool:
+        """Whether every rule was put to the records that could be read."""
+        is_only_unreadable = self.manifest.unreadable and not self.manifest.problems
+        return self.status == "complete" or bool(is_only_unreadable and not self.unenforced)
 
     @property
     def unenforced(self) -> Message | None:
@@ -165,7 +198,12 @@ class StoredRun:
         return next((each for each in self.manifest.entities if each.name == name), None)
 
     def presence(self, entity: EntityResult) -> Iterator[tuple[Element, int | None, int | None]]:
-        """Each of the entity's rows, with the records that have it and those that it applies to."""
+        """Each of the entity's rows, with the records that have it and those that it applies to.
+
+        That is counted only for a whole entity, so a segment has no rows.
+        """
+        if self.cut:
+            return iter(())
         applicable = entity.applicable or (entity.records,) * len(entity.present)
         return zip(
             self.profile.entity(entity.name).elements, entity.present, applicable, strict=True
@@ -224,12 +262,15 @@ class StoredRun:
     def findings(
         self, wanted: Selection = EVERYTHING, limit: int | None = None, offset: int = 0
     ) -> Iterator[Finding]:
+        page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
+        return map(Finding._make, self.query_rows(f"{self.listed(wanted)} {page}"))
+
+    def listed(self, wanted: Selection) -> str:
+        """The selected findings as SQL, in their order."""
         # The file was sorted when it was written. DuckDB keeps that order unless it has to join.
         joins = wanted.segment or wanted.first or wanted.violations or self.twins.may_repeat
         order = f"ORDER BY {ORDER}" if joins or any(w.segment for w in self.waivers) else ""
-        page = "" if limit is None else f"LIMIT {limit} OFFSET {offset}"
-        query = f"SELECT {COLUMNS} FROM {self.selected(wanted)} {order} {page}"
-        return map(Finding._make, self.query_rows(query))
+        return f"SELECT {COLUMNS} FROM {self.selected(wanted)} {order}"
 
     def rests_on_decision(self, wanted: Selection) -> bool:
         """Whether it picks findings by a suggestion that only a decision gives them."""

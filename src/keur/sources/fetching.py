@@ -43,6 +43,7 @@ class Copy(NamedTuple):
 
     files: list[Path]
     notes: Sequence[Message] = ()
+    unreadable: Sequence[Message] = ()
 
 
 class _SeenEnoughError(Exception):
@@ -110,7 +111,7 @@ class Fetching:
                 repository.harvest(self.folder / HARVESTED)
         except QueryError as error:
             raise not_fetched(self.source.locations[0], error) from None
-        return Copy([self.folder / HARVESTED], repository.notes)
+        return Copy([self.folder / HARVESTED], repository.notes, repository.unreadable)
 
     def _download(self) -> Copy:
         file = self.folder / file_name(self.source.locations[0])

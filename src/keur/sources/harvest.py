@@ -9,9 +9,11 @@ import re
 import sqlite3
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from urllib.parse import urlencode
+
+import msgspec
 
 from keur.errors import KeurError, QueryError, reason
 from keur.messages import Message, message, some
@@ -21,8 +23,10 @@ from keur.system.disk import replacing
 from keur.system.progress import Progress, Report
 
 _RDF_FORMAT = re.compile(r"rdf|edm|bibframe", re.IGNORECASE)
+_MOST_ASKED_AGAIN = 100
 _TABLES = """
     CREATE TABLE IF NOT EXISTS records (id TEXT PRIMARY KEY, content BLOB);
+    CREATE TABLE IF NOT EXISTS broken (id TEXT PRIMARY KEY, cause BLOB);
     CREATE TABLE IF NOT EXISTS harvests (prefix TEXT PRIMARY KEY, started TEXT);
     CREATE TABLE IF NOT EXISTS unfinished (
         prefix TEXT, started TEXT, list TEXT PRIMARY KEY, token TEXT
@@ -36,6 +40,8 @@ class Repository:
         if not self._identity["protocolVersion"]:
             raise QueryError("source.no_data", content_type="XML")
         self.notes: list[Message] = []
+        self.unreadable: list[Message] = []
+        """One for each record that is broken, also if it has not changed since the last harvest."""
         self._is_in_doubt = False
 
     def harvest(self, target: Path) -> None:
@@ -47,6 +53,7 @@ class Repository:
                     # The pages from before the interruption may be outdated by now.
                     self._update(prefix)
                 self._write(target)
+                self.unreadable = self._broken_records()
         except sqlite3.Error as error:
             raise KeurError(
                 "file.unwritable", file=str(target.parent), cause=reason(error)
@@ -73,13 +80,18 @@ class Repository:
             has_times = "T" in "".join(self._identity["granularity"])
             since = {"from": last[0] if has_times else last[0][:10]}
         elif not earlier:
-            kept.executescript("DELETE FROM records; DELETE FROM harvests; DELETE FROM unfinished;")
+            for table in ("records", "broken", "harvests", "unfinished"):
+                kept.execute(f"DELETE FROM {table}")
+            kept.commit()
         for chosen in self._sets():
             self._fetch_list({"metadataPrefix": prefix, **period, **since, **chosen}, started)
         # Otherwise a record may vanish, or join or leave its set, without a word.
         tells_all = self._identity["deletedRecord"] == ["persistent"] and "set" not in given
         if self._is_in_doubt or earlier or (is_incremental and not tells_all):
             self._reconcile({"metadataPrefix": prefix, **period})
+        if is_incremental:
+            # A repository that mends its XML need not give the record a new date.
+            self._fetch_broken_again(prefix)
         with kept:
             kept.execute("DELETE FROM unfinished")
             kept.execute("DELETE FROM harvests")
@@ -106,14 +118,26 @@ class Repository:
             fetch("")
 
     def _keep(self, page: Page) -> None:
-        page.envelope.require_rdf_in_all()
-        self._kept.executemany(
-            "DELETE FROM records WHERE id = ?", ([each] for each in page.envelope.deleted)
-        )
+        kept = self._kept
+        is_first = not kept.execute("SELECT 1 FROM records LIMIT 1").fetchone()
+        if page.refusal and is_first and not page.records:
+            # Most likely the format is no RDF, and a whole harvest would only say so later.
+            raise page.refusal
         parts: dict[str, bytes] = defaultdict(bytes)
         for each in page.records:
             parts[each.identifier] += each.content
-        self._kept.executemany("REPLACE INTO records VALUES (?, ?)", parts.items())
+        causes = {each.identifier: msgspec.json.encode(each.cause) for each in page.broken}
+        outdated = [[each] for each in (*page.envelope.deleted, *parts, *causes)]
+        for table, new in (("records", parts), ("broken", causes)):
+            kept.executemany(f"DELETE FROM {table} WHERE id = ?", outdated)
+            kept.executemany(f"INSERT INTO {table} VALUES (?, ?)", new.items())
+
+    def _broken_records(self) -> list[Message]:
+        decode = msgspec.json.Decoder(str | Message).decode
+        return [
+            message("source.broken_record", url=self._client.name, record=name, cause=decode(cause))
+            for name, cause in self._kept.execute("SELECT id, cause FROM broken ORDER BY id")
+        ]
 
     def _reconcile(self, arguments: dict[str, str]) -> None:
         """Drops the records that the repository no longer lists, and fetches those that it
@@ -127,18 +151,28 @@ class Repository:
             for page in self._pages("ListIdentifiers", arguments | chosen):
                 live = set(page.envelope.texts["identifier"]) - set(page.envelope.deleted)
                 kept.executemany("REPLACE INTO listed VALUES (?)", ([each] for each in live))
-        kept.execute("DELETE FROM records WHERE id NOT IN (SELECT id FROM listed)")
+        for table in ("records", "broken"):
+            kept.execute(f"DELETE FROM {table} WHERE id NOT IN (SELECT id FROM listed)")
         for (name,) in kept.execute(
-            "SELECT id FROM listed EXCEPT SELECT id FROM records"
+            "SELECT id FROM listed EXCEPT SELECT id FROM records EXCEPT SELECT id FROM broken"
         ).fetchall():
             page = self._client.page(
                 verb="GetRecord", identifier=name, metadataPrefix=arguments["metadataPrefix"]
             )
             with kept:
                 self._keep(page)
-            if not (page.records or page.envelope.deleted):
+            if not (page.records or page.broken or page.envelope.deleted):
                 raise KeurError(
                     "file.records_without_rdf", file=self._client.name, count=1, records=name
+                )
+
+    def _fetch_broken_again(self, prefix: str) -> None:
+        query = f"SELECT id FROM broken LIMIT {_MOST_ASKED_AGAIN}"
+        for (name,) in self._kept.execute(query).fetchall():
+            # If the repository will not give it, it stays as it is: broken, and named.
+            with suppress(KeurError), self._kept:
+                self._keep(
+                    self._client.page(verb="GetRecord", identifier=name, metadataPrefix=prefix)
                 )
 
     def _pages(self, verb: str, arguments: dict[str, str], token: str = "") -> Iterator[Page]:
@@ -148,7 +182,8 @@ class Repository:
                 verb=verb, **({"resumptionToken": token} if token else arguments)
             )
             envelope = page.envelope
-            received, promised = received + envelope.headers, envelope.promised or promised
+            received += envelope.headers + len(page.broken)
+            promised = envelope.promised or promised
             is_empty_list = envelope.texts["error"] and (not token or 0 < promised <= received)
             if not (envelope.has_list or is_empty_list):
                 raise KeurError("source.no_list", url=self._client.name)

@@ -1,14 +1,14 @@
 """Asks an OAI-PMH repository for one page of an answer."""
 
-import io
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import httpx
 
 from keur.errors import KeurError, QueryError
-from keur.files import limits, xml
+from keur.files import envelopes, limits, xml
 from keur.files.text import encoding_of
 from keur.stores.credentials import public_address
 from keur.stores.http import Server, TransientError, get, media_type
@@ -34,6 +34,9 @@ _OPENING = 10_000
 class Page(NamedTuple):
     envelope: xml.Reader
     records: list[xml.Record]
+    broken: Sequence[envelopes.BrokenRecord] = ()
+    refusal: KeurError | None = None
+    """Why it could not be read with the broken records in it."""
 
     @property
     def token(self) -> str:
@@ -74,16 +77,14 @@ class OaiClient:
             raise KeurError(
                 "file.unknown_encoding", file=self.name, encoding=encoding_of(body[:200])
             ) from None
-        reader = xml.Reader(self.name, is_envelope=True)
+        page = content.encode()
         try:
-            return Page(reader, list(reader.records(io.BytesIO(content.encode()))))
+            return Page(*envelopes.read(page, self.name))
         except KeurError as error:
-            if error.message.key != "file.syntax":
-                raise
-            if not re.search(r"OAI-PMH>\s*(<!--.*-->\s*)?$", content[-2000:], re.DOTALL):
+            is_whole = re.search(r"OAI-PMH>\s*(<!--.*-->\s*)?$", content[-2000:], re.DOTALL)
+            if error.message.key == "file.syntax" and not is_whole:
                 raise TransientError("source.cut") from None
-            record = "".join(reader.texts["identifier"][-1:]) or "?"
-            cause = error.message.parameters["cause"]
-            raise KeurError(
-                "source.bad_record", url=self.name, record=record, cause=cause
-            ) from None
+            rest, broken = envelopes.without_broken_records(page, self.name)
+            if not broken:
+                raise
+            return Page(*envelopes.read(rest, self.name), broken, error)

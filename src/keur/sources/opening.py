@@ -25,6 +25,7 @@ def open_store(
     """`scratch` is an empty folder that lasts as long as the store is used.
 
     What is fetched is kept in `fetched`. Without a `report`, a kept copy is used as it is.
+    Files that cannot be read are left out, as long as there are others: see `Store.unreadable`.
     """
     if not source.locations or (source.is_remote and len(source.locations) > 1):
         raise KeurError("source.one_kind")
@@ -72,6 +73,7 @@ def _open_address(
         report(Progress("loading"))
     store.read(found.files, source.context_files, by_file, public_address(source.locations[0]))
     store.notes += found.notes
+    store.unreadable += found.unreadable
     if len(found.files) > 1 and all(each.stat().st_size <= LARGEST_PAGE for each in found.files):
         # Every pointer has been followed, whatever the pages call themselves.
         store.unread_pages = []

@@ -45,14 +45,18 @@ def _of_files(source: Source, scratch: Path) -> Message:
     gatherer = Gatherer(scratch)
     gatherer.gather(source.paths())
     documents, problems, unseen = gatherer.documents, gatherer.problems, set(source.graphs)
+    readable = len(documents)
     share, statements = max(_STATEMENTS_IN_ALL // (len(documents) or 1), _FEWEST_OF_A_FILE), 0
     for document in documents:
         try:
             statements += _read_start(document, source, share, unseen)
         except KeurError as error:
             problems.append(error.message)
-    if problems:
+            readable -= document.syntax != "envelope"
+    if problems and (not readable or any(each.key == "file.missing" for each in problems)):
         raise KeurError.of(problems)
+    if problems:
+        return message("source.is_partly_readable", problems=some(problems, 5))
     if not statements:
         raise KeurError("file.no_statements", files=some(each.name for each in documents))
     if unseen:

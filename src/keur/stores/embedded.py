@@ -10,7 +10,7 @@ from typing import Any, cast
 import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
-from keur.errors import QueryError, reason
+from keur.errors import KeurError, QueryError, reason
 from keur.files import paging, xml
 from keur.files.gather import Document, Gatherer, fingerprint_of
 from keur.files.load import yields_nothing
@@ -54,6 +54,7 @@ class EmbeddedStore:
         self.functions: Functions = {}
         self.stored_datatypes: Mapping[str, str] = {}
         self.unread_pages: list[str] = []
+        self.unreadable: list[Message] = []
         self.usual_workers = min(machine.cores(), _MOST_USUAL_WORKERS)
         self._scratch, self._graphs = scratch or Path(), [NamedNode(graph) for graph in graphs]
         self._relative_links = RelativeLinks()
@@ -74,7 +75,11 @@ class EmbeddedStore:
         if skipped := gatherer.skipped:
             self.notes.append(message("file.skipped", count=len(skipped), files=some(skipped, 50)))
         loading = Loading(documents, contexts, self._scratch, by_file, self._takes_shortcuts)
-        loading.run(gatherer.problems)
+        loading.run()
+        documents, self.unreadable = [*loading.documents], gatherer.problems + loading.unreadable
+        # A path that does not exist is a mistake in the command, and not in the delivery.
+        if not documents or any(each.key == "file.missing" for each in self.unreadable):
+            raise KeurError.of(self.unreadable)
         self._store, self.subjects_by_file = loading.store, loading.subjects_by_file
         self.fingerprint = fingerprint.result()
         if idle := [each.name for each in documents if yields_nothing(each, contexts)]:
@@ -91,7 +96,9 @@ class EmbeddedStore:
     def read_copy(self, copy: Document, originals: Sequence[Document]) -> None:
         """Loads statements that keur has written down itself, from these files if from any."""
         loading = Loading([copy], {}, self._scratch, False, self._takes_shortcuts)
-        loading.run(())
+        loading.run()
+        if loading.unreadable:
+            raise KeurError.of(loading.unreadable)
         self._store, self._relative_links = loading.store, RelativeLinks(originals)
 
     def hold(self, statements: Iterable[Solution]) -> None:

@@ -51,6 +51,7 @@ class EndpointStore:
         network: Network = ANYWHERE,
     ) -> None:
         self.unread_pages: list[str] = []
+        self.unreadable: list[Message] = []
         self.notes: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         require_address(url)
