@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from keur.runs.segments import MOST_SEGMENTS, OTHERS, segments
+from keur.runs.segments import OTHERS, segments
 from keur.runs.selection import NO_VALUE
 from keur.system import tuning
 from tests.support import EX, run, turtle, write
@@ -16,6 +16,12 @@ Book,sdo:Book,sdo:name,TRUE,,TRUE,
 ,,sdo:genre,,TRUE,,
 ,,sdo:isbn,,,ISBN,ISBN
 """
+MOST_SEGMENTS = 100
+
+
+@pytest.fixture(autouse=True)
+def few_segments(monkeypatch):
+    monkeypatch.setattr("keur.engine.segment_tables.MOST_SEGMENTS", MOST_SEGMENTS)
 
 
 def assert_segments(source_of):

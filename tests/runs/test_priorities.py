@@ -66,11 +66,10 @@ def test_totals_equal_a_recount(seed):
     assert score(checked, "Book") == (pairs - faulty, pairs)
 
 
-def test_thousands_of_values_make_few_segments():
-    books(**{f"b{n}": (f"Title {n}", "dut") for n in range(3000)})
-    done = command("check", "data.ttl", "--profile=books.csv", "--by=sdo:name", "--json")
-    found = json.loads(done.stdout)["segments"]
-    assert (len(found), sum(each["records"] for each in found)) == (101, 3000)
+def test_thousands_of_values_make_no_more_segments_than_the_limit():
+    data = books(**{f"b{n}": (f"Title {n}", "dut") for n in range(6000)})
+    found = segments(run(data, "books.csv", by=["sdo:name"]))
+    assert (len(found), sum(each.records for each in found)) == (5001, 6000)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ the meantime, on another core.
 
 import time
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
@@ -84,24 +84,24 @@ def execute(
         # DuckDB is slow to connect, so that too is done while the source loads.
         sql.reader()
         try:
-            with closing(StagingArea(_made(scratch / "staging"))) as staging:
+            with StagingArea(_made(scratch / "staging")) as staging:
                 on_open(store := opening.result())
                 content = execution(store).run(blank, draft, staging)
         except UnstableBlankLabelsError:
             copy = in_background(lambda: copy_of(store, job.source, folder)).result()
-            with closing(StagingArea(_made(scratch / "again"))) as staging:
+            with StagingArea(_made(scratch / "again")) as staging:
                 content = execution(copy).run(blank, draft, staging)
         return workspace.publish(draft, replace(content, seconds=time.monotonic() - clock))
 
 
 def fitted(job: Job, profile: "Profile") -> Job:
     """The job with its elements as the profile calls them. One that it lacks is refused."""
-    from keur.engine import segments
+    from keur.engine import splits
 
     for name in job.record_url.elements if job.record_url else ():
         if not profile.elements_called(name):
             raise KeurError("settings.unknown_element", name=name)
-    return replace(job, by=tuple(segments.resolved(profile, job.by)))
+    return replace(job, by=tuple(splits.resolved(profile, job.by)))
 
 
 def record_failure(job: Job, cause: Message, workspace: Workspace) -> StoredRun:

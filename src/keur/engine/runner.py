@@ -15,10 +15,10 @@ from keur.engine.segments import Segmenting
 from keur.engine.slips import with_slips
 from keur.engine.staging import StagingArea
 from keur.errors import QueryError
-from keur.evaluation.batches import can_name
 from keur.evaluation.records import Records, Way
 from keur.messages import Message, distinct, message
 from keur.profiles.model import Profile
+from keur.rdf import local_name
 from keur.runs.manifest import EntityResult, Outcome, RuleResult, Totals
 from keur.sparql import paths, queries
 from keur.sparql.paths import NOWHERE
@@ -96,12 +96,17 @@ class PlanRunner:
             pass
         self._staging.take("found", self._files)
 
-    def finish(self, segmentings: Sequence[Segmenting], workers: int) -> None:
+    def finish(self, segmenting: Segmenting, workers: int) -> None:
         """What has to wait for `run`: the segments of the offenders, and the second count."""
-        tasks: list[Callable[[], Path | None]] = [self._recount]
-        tasks += [partial(self._segment, each) for each in segmentings]
-        files = in_parallel(lambda task: task(), tasks, workers)
-        self._staging.take("members", [file for _, file in files])
+
+        def split(by: str) -> None:
+            with self.noting("run.count_failed", f"{local_name(by)}/segments"):
+                segmenting.split_by(by)
+
+        tasks: list[Callable[[], None]] = [self._recount]
+        tasks += [partial(split, by) for by in segmenting.names]
+        for _ in in_parallel(lambda task: task(), tasks, workers):
+            pass
 
     def rule_results(self, totals: Totals) -> tuple[RuleResult, ...]:
         violated = {tally.rule for tally in totals.tallies}
@@ -269,15 +274,6 @@ class PlanRunner:
             with suppress(QueryError), self._session.step("recount"):
                 if (after := self._session.count(queries.kinds(False))) != before:
                     self.notes.append(message("run.store_changed", before=before, after=after))
-
-    def _segment(self, segmenting: Segmenting) -> Path | None:
-        name = self._profile.entities[segmenting.entity].name
-        records = self._plan.members[segmenting.entity]
-        are_named = can_name(self._staging.offenders(name), records.size // 4)
-        with self.noting("run.count_failed", f"{name}/segments"):
-            offenders = self._staging.offenders(name) if are_named else None
-            return self._staging.write(segmenting.rows(name, records, self._session, offenders))
-        return None
 
 
 def _digest(text: str) -> str:

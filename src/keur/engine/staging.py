@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count, islice
 from operator import itemgetter
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import duckdb
 import msgspec
@@ -16,8 +16,6 @@ from keur.profiles.model import Rule
 from keur.rdf import Term
 from keur.runs import manifest, sql
 from keur.runs.findings import FOUND, ORDER, SQL_TYPES, Finding, totals_of
-from keur.runs.segments import MOST_SEGMENTS, OTHERS
-from keur.runs.selection import NO_VALUE
 
 # One thread takes less memory on a usual run, though more on one with a million findings.
 _FIRST_MEGABYTES, _MOST_MEGABYTES, _THREADS = 64, 8192, 1
@@ -35,9 +33,13 @@ _TABLES = {
         **dict.fromkeys(["entity", "element", "value", "record", "term"], _TEXT),
         "counted": "BIGINT",
     },
+    "sources": dict.fromkeys(["element", "record", "value"], _TEXT),
+    "links": dict.fromkeys(["element", "record", "target"], _TEXT),
     "urls": {"entity": _TEXT, "record": _TEXT, "record_url": _TEXT},
     "traced": {"entity": _TEXT, "record": _TEXT},
 }
+_spare: list[sql.Connection] = []
+"""An empty database from the last small run. Connecting anew takes a quarter of such a run."""
 _NO_VALUE, _NO_SUGGESTION = ("", "", "", ""), ("", "", None, "", "")
 _as_found = itemgetter(*map(Finding._fields.index, _FOUND))
 
@@ -77,13 +79,28 @@ class StagingArea:
         self._folder = folder
         self._numbers = count()
         self._megabytes = _FIRST_MEGABYTES
-        self._database = sql.connect(folder / "spill", f"{self._megabytes}MB", _THREADS)
+        self._spill = folder / "spill"
+        try:
+            self._database = _spare.pop()
+            self.execute(f"SET temp_directory = {sql.text(str(self._spill))}")
+            self.execute(f"SET memory_limit = '{self._megabytes}MB'")
+        except IndexError:
+            self._database = sql.connect(self._spill, f"{self._megabytes}MB", _THREADS)
         for table, columns in _TABLES.items():
             declared = ", ".join(f'"{name}" {kind}' for name, kind in columns.items())
             self.execute(f"CREATE TABLE {table} ({declared})")
 
-    def close(self) -> None:
-        self._database.close()
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        """After a failure, other threads may still be asking. And a spill folder cannot change."""
+        if failure or _spare or self._megabytes > _FIRST_MEGABYTES or self._spill.exists():
+            self._database.close()
+            return
+        names = self._database.execute("SHOW TABLES").fetchall()
+        self.execute("".join(f"DROP TABLE {name};" for (name,) in names))
+        _spare.append(self._database)
 
     def write(self, rows: Iterable[Sequence[object]]) -> Path | None:
         """Put rows in a file, which counts only once it is given to `take`."""
@@ -145,7 +162,7 @@ class StagingArea:
         return sql.rows(self._database, query)
 
     def execute(self, statement: str) -> None:
-        self._with_room(lambda: sql.execute(self._database, statement))
+        self.with_room(lambda: sql.execute(self._database, statement))
 
     def offenders(self, entity: str) -> Iterator[str]:
         """The entity's records that have a finding."""
@@ -172,58 +189,12 @@ class StagingArea:
                 LEFT JOIN urls USING (entity, record) LEFT JOIN first_names USING (record)
             )
             ORDER BY {ORDER}"""
-        self._copy(findings, draft / manifest.FINDINGS)
-        self._copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
+        self.copy(findings, draft / manifest.FINDINGS)
+        self.copy("SELECT DISTINCT * FROM traced", draft / manifest.TRACED)
         stored = sql.parquet(draft / manifest.FINDINGS)
-        return self._with_room(lambda: totals_of(stored, self.query_rows))
+        return self.with_room(lambda: totals_of(stored, self.query_rows))
 
-    def save_segments(
-        self, draft: Path, splits: Sequence[tuple[str, str, int]]
-    ) -> tuple[manifest.Segment, ...]:
-        """Each split is an entity, an element and the entity's size. Only offenders are stored."""
-        if not splits:
-            return ()
-        listed = ", ".join(
-            f"({sql.text(entity)}, {sql.text(by)}, {size})" for entity, by, size in splits
-        )
-        # In `weighed`, a row without a record stands for all that were counted and not listed.
-        self.execute(f"""
-            CREATE OR REPLACE TABLE splits AS
-                FROM (VALUES {listed}) AS given(entity, element, size);
-            CREATE OR REPLACE TABLE weighed AS
-                SELECT DISTINCT entity, element, value, record, 1 AS weight
-                FROM members WHERE record IS NOT NULL
-                UNION ALL SELECT entity, element, value, NULL,
-                    sum(counted) - count(DISTINCT (record, term)) FILTER (counted = 0) AS rest
-                FROM members GROUP BY entity, element, value HAVING rest > 0;
-            CREATE OR REPLACE TABLE kept AS SELECT entity, element, record,
-                coalesce(top, '{OTHERS}') AS value, if(record IS NULL, sum(weight), 1) AS weight
-            FROM weighed LEFT JOIN (
-                SELECT entity, element, value, value AS top FROM weighed
-                    GROUP BY entity, element, value
-                QUALIFY row_number() OVER (
-                    PARTITION BY entity, element ORDER BY sum(weight) DESC, value
-                ) <= {MOST_SEGMENTS}
-            ) USING (entity, element, value) GROUP BY 1, 2, 3, 4""")
-        offenders = f"""
-            SELECT entity, element, coalesce(value, '{NO_VALUE}') AS value,
-                coalesce(first_name, record) AS record
-            FROM (SELECT DISTINCT entity, record FROM found) JOIN splits USING (entity)
-            LEFT JOIN kept USING (entity, element, record) LEFT JOIN first_names USING (record)"""
-        self._copy(offenders, draft / manifest.SEGMENTS)
-        sizes = f"""
-            FROM (
-                SELECT entity, element, value, sum(weight) AS records FROM kept GROUP BY ALL
-                UNION ALL SELECT entity, element, '{NO_VALUE}',
-                    any_value(size) - count(DISTINCT record)
-                        - coalesce(sum(weight) FILTER (record IS NULL), 0)
-                FROM splits LEFT JOIN kept USING (entity, element) GROUP BY entity, element
-            ) WHERE records > 0 ORDER BY entity, element, value = '{OTHERS}', records DESC, value"""
-        return self._with_room(
-            lambda: tuple(manifest.Segment(*row) for row in self.query_rows(sizes))
-        )
-
-    def _with_room(self, work: Callable[[], Result]) -> Result:
+    def with_room(self, work: Callable[[], Result]) -> Result:
         """DuckDB spills to disk, but to sort millions of rows it still needs more memory."""
         while True:
             try:
@@ -234,6 +205,6 @@ class StagingArea:
                 self._megabytes *= 2
                 sql.execute(self._database, f"SET memory_limit = '{self._megabytes}MB'")
 
-    def _copy(self, query: str, path: Path) -> None:
+    def copy(self, query: str, path: Path) -> None:
         options = "FORMAT parquet, COMPRESSION zstd, ROW_GROUP_SIZE 30000"
         self.execute(f"COPY ({query}) TO {sql.text(str(path.absolute()))} ({options})")

@@ -1,7 +1,7 @@
 """The steps of a run on an open store, from the survey to the verdict."""
 
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -26,12 +26,13 @@ from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import ListedRecords, Records
 from keur.messages import Message, message
 from keur.profiles.model import Profile
-from keur.profiles.outline import Outline
+from keur.profiles.outline import Outline, with_short_iris
 from keur.runs import manifest
 from keur.runs.conditions import Conditions
 from keur.runs.job import Job
 from keur.runs.loss import with_declines
 from keur.runs.manifest import Manifest, Status
+from keur.runs.segments import without_values
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver, covering
 from keur.runs.workspace import Workspace
@@ -62,7 +63,7 @@ class Execution:
         plan = make_plan(self._profile, self._way, records)
         standalone = in_background(lambda: self._standalone_queries(plan))
         checkpoint = self._checkpoint(blank, plan)
-        splits = list(segments.segmentings(self._profile, plan, self._job.by))
+        segmenting = Segmenting(self._profile, plan.members, self._way, staging, self._job.by)
         runner = PlanRunner(self._way, self._profile, plan, staging)
         runner.run(checkpoint, self._workers, self._report)
         if checkpoint.reused and not self._has_violation(staging):
@@ -70,9 +71,10 @@ class Execution:
             runner.ask_reused_again(checkpoint, self._workers)
         if self._survey_failure:
             runner.fail_all(self._survey_failure)
-        runner.finish(splits, self._workers)
+        runner.finish(segmenting, self._workers)
         self._name_records(runner, plan, staging)
-        content = self._store_findings(blank, plan, splits, staging, draft)
+        totals, sizes = staging.save(draft), segmenting.tables.save(draft)
+        content = replace(blank, totals=totals, segments=sizes, split_by=self._job.by)
         outline = self._store_words_and_queries(content, plan, standalone.result(), draft)
         content = self._concluded(content, plan, runner, checkpoint)
         return with_declines(content, outline, self._workspace.runs(self._job.dataset))
@@ -135,22 +137,6 @@ class Execution:
             if self._job.record_url:
                 naming.add_urls(self._job.record_url)
 
-    def _store_findings(
-        self,
-        blank: Manifest,
-        plan: QueryPlan,
-        splits: list[Segmenting],
-        staging: StagingArea,
-        draft: Path,
-    ) -> Manifest:
-        entities = self._profile.entities
-        sizes = [
-            (entities[each.entity].name, each.by, plan.members[each.entity].size) for each in splits
-        ]
-        return replace(
-            blank, totals=staging.save(draft), segments=staging.save_segments(draft, sizes)
-        )
-
     def _store_words_and_queries(
         self, content: Manifest, plan: QueryPlan, standalone: tuple[str, ...], draft: Path
     ) -> Outline:
@@ -183,6 +169,11 @@ class Execution:
             *self._store.notes,
             *coverage.notes(profile, survey, content.totals),
             *runner.notes,
+            *(
+                message("segment.absent", name=with_short_iris(each, profile.prefixes))
+                for each in without_values(content)
+                if each in content.split_by
+            ),
             *checkpoint.notes(),
             *self._links.notes,
         ]
@@ -208,6 +199,7 @@ class Execution:
             notes=tuple(notes),
             uncovered=tuple(coverage.uncovered(profile, survey)),
             unchecked_classes=runner.unchecked_classes,
+            unreadable=tuple(self._store.unreadable),
             unread_pages=tuple(self._store.unread_pages),
             update_targets=self._store.update_targets,
             source_fingerprint=self._store.fingerprint,
@@ -219,12 +211,13 @@ class Execution:
         profile = self._profile
         not_run = profile.described("unchecked")
         pairs = zip(plan.members, profile.entities, strict=True)
-        if not failures and not any(members.size for members, entity in pairs if entity.is_start):
+        is_whole = not (failures or self._store.unreadable)
+        if is_whole and not any(members.size for members, entity in pairs if entity.is_start):
             try:
                 return "empty", [*coverage.seen_instead(profile, self._session), *not_run]
             except QueryError as error:
-                failures = [error.message]
-        return "incomplete" if failures or not_run else "complete", failures + not_run
+                return "incomplete", [error.message, *not_run]
+        return "complete" if is_whole and not not_run else "incomplete", failures + not_run
 
     def _doubts_about_clean(self, plan: QueryPlan) -> list[Message]:
         """This takes a scan of all statements, so it is asked only where the verdict is "clean"."""
@@ -249,7 +242,7 @@ class Execution:
 
 def store_nothing(profile: str, draft: Path, scratch: Path) -> None:
     """Writes the files of a run that could not start."""
-    with closing(StagingArea(scratch)) as staging:
+    with StagingArea(scratch) as staging:
         staging.save(draft)
     _write_json(draft, Outline(profile, (), {}, {}), manifest.Queries())
 

@@ -63,7 +63,13 @@ _ALL = (
         refuses_repeat=True,
     ),
     Option("graphs", "--graph", "texts", "IRI", "Read only this graph.", graph_name),
-    Option("by", "--by", "texts", "ELEMENT", "Split the results by an element, `graph` or `file`."),
+    Option(
+        "by",
+        "--by",
+        "texts",
+        "ELEMENT",
+        "Split the results by an element, a path such as `a/b` or `^a/b`, `graph` or `file`.",
+    ),
     Option(
         "vocabularies",
         "--vocabulary",
