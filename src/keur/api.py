@@ -51,7 +51,7 @@ class Run:
 
         from keur.exports.tables import finding_columns, finding_rows
 
-        rows = finding_rows(self._stored, self._wording, self._stored.findings())
+        rows = finding_rows(self._stored, self._wording)
         return DataFrame(rows, columns=finding_columns(self._stored))
 
     @property

@@ -18,7 +18,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
     )
     problems = [each.text(wording.language) for each in run.problems]
     blocks = [
-        f"## {_text(wording.say('report.title', dataset=manifest.dataset))}",
+        f"## {_text(wording.say('report.title', dataset=summary.title(run, wording)))}",
         f"**{_text(summary.verdict(run, wording))}** {_text(about)}",
         _listed([*problems, *summary.remarks(run, wording)][:MOST_STEPS], "-"),
         _table(summary.entity_rows(run, wording)),
@@ -37,9 +37,10 @@ def _listed(sentences: Sequence[str], mark: str) -> str:
 
 def _table(rows: Sequence[Sequence[str]]) -> str:
     lines = ["| " + " | ".join(map(_text, row)) + " |" for row in rows[: MOST_ROWS + 1]]
+    figures = len(rows[0]) - 1
     if len(rows) > MOST_ROWS + 1:
-        lines.append("| … | | |")
-    return "\n".join([lines[0], "|---|--:|--:|", *lines[1:]]) if rows[1:] else ""
+        lines.append("| … |" + " |" * figures)
+    return "\n".join([lines[0], "|---|" + "--:|" * figures, *lines[1:]]) if rows[1:] else ""
 
 
 def _text(content: str) -> str:

@@ -6,7 +6,7 @@ from typing import get_args
 from keur.exports import house_rules
 from keur.links.authority import LinkCounts, State
 from keur.messages import Message, either, message, some
-from keur.runs import figures, groups, marks
+from keur.runs import figures, groups, marks, segments
 from keur.runs.groups import Cause
 from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline, EntityResult
@@ -20,11 +20,21 @@ _MOST_LOSSES = 6
 _ABOUT_THE_PROFILE = ("run.more_of_kind", "run.profile_notes", "run.fits_other")
 
 
+def title(run: StoredRun, wording: Wording) -> str:
+    """The dataset's name, with the segment if the run is cut to one."""
+    name = run.manifest.dataset
+    return f"{name}, {wording.segment(run.cut.value)}" if run.cut else name
+
+
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
     sentences = []
     if run.status == "complete" and run.unenforced:
         sentences.append(wording.text(run.unenforced))
+    if run.cut and (left_out := segments.not_split(run.cut.whole.manifest, run.cut.by)):
+        sentences.append(
+            wording.say("segment.left_out", entities=some(map(wording.entity, left_out)))
+        )
     if unknown := sum(each.unknown for each in run.manifest.links):
         sentences.append(wording.say("coverage.links", count=unknown))
     if graphs := run.manifest.empty_graphs:
@@ -109,7 +119,8 @@ def entity_rows(run: StoredRun, wording: Wording) -> list[list[str]]:
         [wording.entity(each.name), conformance(run, each, wording), score(run, each, wording)]
         for each in worst_first(run)
     )
-    return [heading, *rows]
+    # A segment has no score.
+    return [row[: 2 if run.cut else 3] for row in (heading, *rows)]
 
 
 def repaired(fix: Fix, wording: Wording) -> str:
@@ -123,6 +134,12 @@ def verdict(run: StoredRun, wording: Wording) -> str:
 
 
 def _verdict(run: StoredRun, wording: Wording) -> str:
+    if unreadable := run.manifest.unreadable:
+        are_records = all("record" in each.parameters for each in unreadable)
+        key = "verdict.unreadable_records" if are_records else "verdict.unreadable_files"
+        found = {"count": figures.offenders(run), "records": figures.records(run) or 0}
+        rest = [wording.say("verdict.in_the_rest", **found)] if found["count"] else []
+        return " ".join([wording.say(key, count=len(unreadable)), *rest])
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
     if offenders := figures.offenders(run):
@@ -219,6 +236,26 @@ def caveats(run: StoredRun, wording: Wording) -> list[str]:
         *links(run, wording),
         *coverage(run, wording),
         *(each.text(wording.language) for each in run.manifest.notes),
+    ]
+
+
+def heading_lines(run: StoredRun, wording: Wording) -> list[str]:
+    """What a file of RDF says in its opening comment."""
+    of_cut = map(wording.text, run.manifest.notes if run.cut else ())
+    return [*of_cut, *coverage(run, wording), *house_rules.sentences(run, wording)]
+
+
+def about_split(run: StoredRun, by: str, wording: Wording) -> list[Message]:
+    """What a reader must know to trust these segments."""
+    kinds = {"through_links": segments.through_links, "not_split": segments.not_split}
+    return [
+        message(
+            f"segment.{kind}",
+            name=wording.split_by(by),
+            entities=some(map(wording.entity, entities), 12),
+        )
+        for kind, find in kinds.items()
+        if (entities := find(run.manifest, by))
     ]
 
 

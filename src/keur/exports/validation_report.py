@@ -11,8 +11,7 @@ from pyoxigraph import Triple
 
 from keur.checks import CHECKS
 from keur.constraints.requirement import ShaclShape
-from keur.exports import house_rules
-from keur.exports.summary import coverage
+from keur.exports.summary import heading_lines
 from keur.exports.turtle import own_iri, shape_triples, write_turtle
 from keur.messages import Message
 from keur.profiles.outline import Origin
@@ -39,13 +38,13 @@ _EXACT = msgspec.json.Decoder(tuple[Term, Term | None])
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    remarks = [wording.say("export.shacl_header"), *coverage(run, wording)]
-    remarks += house_rules.sentences(run, wording)
+    remarks = [wording.say("export.shacl_header"), *heading_lines(run, wording)]
     write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
-    report = iri(own_iri("run", run.manifest.dataset, run.id))
+    part = (run.cut.by, run.cut.value) if run.cut else ()
+    report = iri(own_iri("run", run.manifest.dataset, run.id, *part))
     origins = run.profile.origins
     # With shapes, the findings on links are no results of the standard.
     conforms = not any(origins is None or origins[each.rule] for each in run.totals.tallies)

@@ -18,7 +18,7 @@ from keur.runs.wording import Wording
 ROWS_PER_SHEET = 1_048_575
 
 LONGEST_CELL, _CUT = 32_767, " […]"
-_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45, 45)
+_WIDTHS = (14, 45, 45, 45, 30, 18, 11, 35, 60, 35, 45, 45, 45, 45)
 _LONGEST_LINK, _MOST_LINKS = 2000, 65_000
 Cell = str | int | None
 
@@ -26,10 +26,11 @@ Cell = str | int | None
 def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -> None:
     with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as book:
         bold, columns = book.add_format({"bold": True}), finding_columns(run)
+        link = columns.index("record_url") if "record_url" in columns else None
         _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
         for entity in run.entities(wanted.entity):
             own = replace(wanted, entity=entity.name)
-            rows, count = finding_rows(run, wording, run.findings(own)), run.count(own)
+            rows, count = finding_rows(run, wording, own), run.count(own)
             for start in range(0, max(count, 1), ROWS_PER_SHEET):
                 sheet = _new_sheet(book, wording.entity(entity.name))
                 for column, width in enumerate(_WIDTHS):
@@ -40,12 +41,8 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -
                 for index, row in enumerate(islice(rows, ROWS_PER_SHEET), 1):
                     _write_rows(sheet, index, [row])
                     # Past Excel's limits on links, the address stays as text.
-                    if (
-                        run.manifest.job.record_url
-                        and 0 < len(row[-1]) <= _LONGEST_LINK
-                        and index <= _MOST_LINKS
-                    ):
-                        sheet.write_url(index, len(row) - 1, row[-1])
+                    if link and 0 < len(row[link]) <= _LONGEST_LINK and index <= _MOST_LINKS:
+                        sheet.write_url(index, link, row[link])
 
 
 def _write_summary(
@@ -103,7 +100,10 @@ def _write_summary(
         return [say(f"column.{name}") for name in names]
 
     sections: list[tuple[Sequence[Cell], Sequence[Sequence[Cell]]]] = [
-        ([manifest.dataset], [[each] for each in (about, summary.verdict(run, wording), *remarks)]),
+        (
+            [summary.title(run, wording)],
+            [[each] for each in (about, summary.verdict(run, wording), *remarks)],
+        ),
         (headings("entity", "records", "conforming", "share"), entities),
         (
             [say("heading.plan")],
@@ -115,7 +115,7 @@ def _write_summary(
     sheet.set_column(0, 2, 18)
     sheet.set_column(3, 4, 45)
     index = 0
-    for heading, rows in sections:
+    for heading, rows in sections[:-1] if run.cut else sections:
         _write_rows(sheet, index, [heading], bold)
         _write_rows(sheet, index + 1, rows)
         index += len(rows) + 2

@@ -39,7 +39,7 @@ def conformance(run: StoredRun, entity: str = "") -> Share | None:
 
 def score(run: StoredRun, entity: str = "") -> Share | None:
     """The pairs of a record and a mandatory or present element: the sound ones, and all."""
-    if run.status != "complete":
+    if run.status != "complete" or run.cut:
         return None
     found = [_score(run, each) for each in run.entities(entity) if each.records]
     whole = sum(pairs for _, pairs in found)

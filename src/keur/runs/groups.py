@@ -48,9 +48,14 @@ def offenders(run: StoredRun, wanted: Selection = EVERYTHING) -> Iterator[Offend
     """Each record with a selected violation, or with any selected finding if the selection has
     a severity. A record comes once, with all of its findings, also those that are not selected.
     """
+    return map(Offender._make, run.query_rows(offenders_listed(run, wanted)))
+
+
+def offenders_listed(run: StoredRun, wanted: Selection) -> str:
+    """The `offenders` as SQL."""
     severity = wanted.severity or "violation"
     described = ("entity", "record_label", "owner", "way", "record_url")
-    query = f"""
+    return f"""
         SELECT entity, record, record_label, violations, warnings, elements, owner, way,
             record_url
         FROM (
@@ -66,7 +71,6 @@ def offenders(run: StoredRun, wanted: Selection = EVERYTHING) -> Iterator[Offend
             FROM {run.selected(EVERYTHING)} GROUP BY record
         ) USING (record)
         ORDER BY min(rule) OVER (PARTITION BY entity), record"""
-    return map(Offender._make, run.query_rows(query))
 
 
 def causes(

@@ -66,7 +66,10 @@ class Workspace:
                     # Newer runs have taken its place since the listing.
                     folders = _visible(self.folder_of(dataset))
             except KeurError as error:
-                self.skipped[folder] = error.message
+                self._skip(folder, error.message)
+
+    def _skip(self, folder: Path, cause: Message) -> None:
+        self.skipped[folder] = cause
 
     def last_started(self, dataset: str) -> datetime | None:
         for folder in reversed(_visible(self.folder_of(dataset))):
