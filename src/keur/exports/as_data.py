@@ -7,6 +7,7 @@ from typing import Any, BinaryIO
 
 from keur.exports import house_rules
 from keur.exports.summary import link_states, without_records
+from keur.messages import Message
 from keur.runs import figures
 from keur.runs.diff import Diff
 from keur.runs.findings import SEVERITIES
@@ -14,6 +15,7 @@ from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline
 from keur.runs.priorities import Priorities
 from keur.runs.segments import segments as segment_figures
+from keur.runs.segments import splits, together
 from keur.runs.selection import NO_VALUE, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -25,8 +27,9 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
 
 def whole(run: StoredRun, wording: Wording) -> dict[str, Any]:
     details = {"completeness": completeness(run, wording), "rules": rules(run, wording)}
-    details |= {"plan": plan(run), "segments": segments(run)}
-    return brief(run, wording.language) | details
+    details |= {"plan": plan(run), "segments": segments(run), "segment_totals": segment_totals(run)}
+    cut = {"segment": {"by": run.cut.by, "value": _value(run.cut.value)}} if run.cut else {}
+    return brief(run, wording.language) | cut | details
 
 
 def as_json(content: object) -> bytes:
@@ -45,9 +48,12 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "status": run.status,
         "records": figures.records(run),
         "conforming": _conforming(run),
+        "score": score(run),
         "entities": entities(run),
+        "entity_scores": {each.name: score(run, each.name) for each in manifest.entities},
         "findings": {severity: run.count(Selection(severity=severity)) for severity in SEVERITIES},
         "problems": [each.text(language) for each in run.problems],
+        "unreadable": [_unreadable(each, language) for each in manifest.unreadable],
         "notes": [each.text(language) for each in manifest.notes],
         "loss": loss_figures(run.declines),
         "links": {each.prefix: link_states(each) for each in manifest.links},
@@ -58,6 +64,22 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
             "empty_graphs": list(manifest.empty_graphs),
             "unchecked_rules": [each.text(language) for each in manifest.unenforced],
         },
+    }
+
+
+def score(run: StoredRun, entity: str = "") -> float | None:
+    """From 0 to 1. None without a verdict or without records."""
+    found = figures.score(run, entity)
+    return found[0] / found[1] if found else None
+
+
+def _unreadable(problem: Message, language: str) -> dict[str, Any]:
+    about = problem.parameters
+    return {
+        "file": about.get("file") or about.get("url"),
+        "line": int(str(about["line"])) if "line" in about else None,
+        "record": about.get("record"),
+        "text": problem.text(language),
     }
 
 
@@ -124,12 +146,31 @@ def segments(run: StoredRun) -> list[dict[str, Any]]:
         {
             "entity": each.entity,
             "by": each.by,
-            "value": "" if each.value == NO_VALUE else each.value,
+            "value": _value(each.value),
             "records": each.records,
             "conforming": each.conforming,
         }
         for each in segment_figures(run)
     ]
+
+
+def segment_totals(run: StoredRun) -> list[dict[str, Any]]:
+    """Of all entities together. `violating` is known also where `conforming` is not."""
+    return [
+        {
+            "by": by,
+            "value": _value(each.value),
+            "records": each.records,
+            "violating": each.violating,
+            "conforming": each.conforming,
+        }
+        for by in splits(run.manifest)
+        for each in together(run, by)
+    ]
+
+
+def _value(segment: str) -> str:
+    return "" if segment == NO_VALUE else segment
 
 
 def changes(diff: Diff) -> dict[str, Any]:

@@ -1,13 +1,14 @@
 """A run as quality measurements in the W3C Data Quality Vocabulary."""
 
 from collections.abc import Iterator
+from operator import truediv
 from typing import BinaryIO, NamedTuple
 
 from pyoxigraph import Literal, NamedNode, Triple
 
-from keur.exports import house_rules
-from keur.exports.summary import coverage
+from keur.exports import summary
 from keur.exports.turtle import described, name, own_iri, write_turtle
+from keur.runs import figures
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -20,20 +21,20 @@ class Measurement(NamedTuple):
 
 
 def write(run: StoredRun, wording: Wording, file: BinaryIO) -> None:
-    remarks = [wording.say("export.dqv_header"), *coverage(run, wording)]
-    remarks += house_rules.sentences(run, wording)
+    remarks = [wording.say("export.dqv_header"), *summary.heading_lines(run, wording)]
     write_turtle(file, "\n".join(remarks), _triples(run, wording))
 
 
 def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     manifest = run.manifest
-    dataset = NamedNode(own_iri("dataset", manifest.dataset))
+    part = (run.cut.by, run.cut.value) if run.cut else ()
+    dataset = NamedNode(own_iri("dataset", manifest.dataset, *part))
     time = Literal(manifest.started.isoformat(timespec="seconds"), datatype=name("xsd:dateTime"))
     measured = {
-        NamedNode(own_iri("run", manifest.dataset, run.id, each.metric)): each
+        NamedNode(own_iri("run", manifest.dataset, run.id, *part, each.metric)): each
         for each in _measurements(run, wording)
     }
-    title = Literal(manifest.dataset)
+    title = Literal(summary.title(run, wording))
     yield from described(dataset, {"rdf:type": name("dcat:Dataset"), "dct:title": title})
     yield from (Triple(dataset, name("dqv:hasQualityMeasurement"), each) for each in measured)
     for dimension in ("conformance", "completeness"):
@@ -65,6 +66,8 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
 
 
 def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
+    if score := figures.score(run):
+        yield Measurement("score", "conformance", wording.say("metric.score"), truediv(*score))
     for entity in run.manifest.entities:
         label, records = wording.entity(entity.name), entity.records or 0
         text = wording.say("metric.records", entity=label)
@@ -75,6 +78,9 @@ def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
         yield Measurement(
             f"{entity.name}/conforming", "conformance", text, (conforming or 0) / records
         )
+        if score := figures.score(run, entity.name):
+            text = wording.say("metric.entity_score", entity=label)
+            yield Measurement(f"{entity.name}/score", "conformance", text, truediv(*score))
         for row, present, applicable in run.presence(entity):
             element = wording.element(row.iri, entity.name)
             text = wording.say("metric.present", entity=label, element=element)
