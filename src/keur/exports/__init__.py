@@ -5,6 +5,7 @@ from typing import BinaryIO, NamedTuple
 
 from keur.errors import KeurError
 from keur.profiles.model import ALL_DEACTIVATED
+from keur.runs.history import History
 from keur.runs.selection import EVERYTHING, Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
@@ -18,6 +19,7 @@ class ExportFormat(NamedTuple):
     takes_filter: bool = True
     needs_verdict: bool = False
     """It cannot say "not checked", so that a reader would take that for "clean"."""
+    tells_of_history: bool = False
 
     def can_write(self, run: StoredRun) -> bool:
         if run.status == "failed":
@@ -31,6 +33,10 @@ class ExportFormat(NamedTuple):
             or (is_idle and causes == [ALL_DEACTIVATED])
         )
 
+    def require_writable(self, run: StoredRun) -> None:
+        if not self.can_write(run):
+            raise KeurError("export.needs_verdict", id=run.id)
+
     def write(
         self,
         run: StoredRun,
@@ -38,14 +44,17 @@ class ExportFormat(NamedTuple):
         file: BinaryIO,
         wanted: Selection = EVERYTHING,
         separator: str = ",",
+        history: History | None = None,
     ) -> None:
-        if not self.can_write(run):
-            raise KeurError("export.needs_verdict", id=run.id)
+        """Without a `history`, a report tells of no earlier run."""
+        self.require_writable(run)
         module, function = self.writer.split(".")
         write = getattr(import_module(f"{__name__}.{module}"), function)
         options: list[object] = [wanted] if self.takes_filter else []
         if self.media_type == "text/csv":
             options.append(separator)
+        if self.tells_of_history:
+            options.append(history or History())
         write(run, Wording(run.profile, language), file, *options)
 
 
@@ -60,7 +69,9 @@ FORMATS = {
     ),
     "repair": ExportFormat("repair.write", "repair.ru", "application/sparql-update"),
     "fixes": ExportFormat("fixes.write", "fixes.csv", "text/csv"),
-    "html": ExportFormat("report.write", "report.html", "text/html", takes_filter=False),
+    "html": ExportFormat(
+        "report.write", "report.html", "text/html", takes_filter=False, tells_of_history=True
+    ),
     "shacl": ExportFormat(
         "validation_report.write",
         "shacl.ttl",

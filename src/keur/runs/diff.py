@@ -48,6 +48,21 @@ class Diff:
         found["unchanged"] = found.get("all", 0) - found.get("new", 0)
         return {change: found.get(change, 0) for change in CHANGES}
 
+    def counts_by_segment(self, by: str) -> dict[tuple[str, Change], int]:
+        """For the changes in `LISTED`. A record that moves to another segment is no change.
+
+        Both runs must be split in this way.
+        """
+        sides = " UNION ALL ".join(
+            f"""SELECT key, own.value FROM {side} JOIN {run.segment_table} AS own
+                USING (entity, record) WHERE own.element = {sql.text(by)}"""
+            for side, run in (("lost", self.before), ("added", self.after))
+        )
+        query = f"""{self._changes}
+            SELECT value, change, count(DISTINCT key) FROM ({sides}) JOIN changes USING (key)
+            GROUP BY ALL"""
+        return {(value, change): count for value, change, count in remember(self._folders, query)}
+
     @cached_property
     def has_other_rules(self) -> bool:
         return rules_differ(self.before, self.after)

@@ -307,6 +307,9 @@ class Wording:
     def moment(self, when: datetime) -> str:
         return when.astimezone().strftime("%Y-%m-%d %H:%M:%S")
 
+    def minute(self, when: datetime) -> str:
+        return self.moment(when)[:-3]
+
     def _conditional(self, sentence: str, words: Words) -> str:
         return (
             self.say("word.only_if", sentence=sentence, condition=words.condition)

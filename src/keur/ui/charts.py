@@ -10,32 +10,19 @@ import plotly.graph_objects as go
 import streamlit as st
 from plotly.subplots import make_subplots
 
-from keur.checks import CHECKS
-from keur.exports import summary
-from keur.runs import figures, marks
+from keur.exports import overview, summary
+from keur.exports.overview import Label
+from keur.runs import marks
 from keur.runs.manifest import EntityResult
 from keur.runs.marks import Bar
-from keur.runs.selection import FOLDED
 from keur.runs.wording import Wording
 from keur.ui import browser
 from keur.ui.view import View
 
-# Okabe and Ito's seven. Further checks get the same colours with a pattern.
-_PALETTE = ("#D55E00", "#E69F00", "#CC79A7", "#0072B2", "#C9B800", "#009E73", "#56B4E9")
-_LOOKS = {
-    check: {
-        "color": _PALETTE[(turn + place) % len(_PALETTE)],
-        "pattern": {"shape": ["", *"/.x\\|+"][turn], "fillmode": "overlay", "solidity": 0.25},
-    }
-    for index, check in enumerate(CHECKS)
-    for turn, place in [divmod(index, len(_PALETTE))]
-}
 _OBLIGATIONS = {"M": "#35618F", "MA": "#8FB4D9", "R": "#B9CFA0", "O": "#A9A9A9"}
 _LINES = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#999999")
 _SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x")
 _BAR_PIXELS = 25
-Label = tuple[str, str]
-"""A part in bold, and the rest."""
 _NARROW_LABEL = 52
 
 
@@ -71,9 +58,7 @@ def violations(view: View, bars: Sequence[Bar]) -> go.Figure:
     widest = max(bar.whole.records for bar in bars)
     room = widest * (0.6 if browser.is_narrow() else 0.3)
     for index, bar in enumerate(bars):
-        count, size = bar.whole.records, figures.records(run, bar.entity)
-        # A rule of a folded shape holds for only some of the group's records.
-        text = words.part_of(count, size) if size and bar.entity != FOLDED else words.number(count)
+        count, text = bar.whole.records, overview.total_of(run, bar, words)
         figure.add_annotation(
             x=count, y=index, text=text, xanchor="left", xshift=4, showarrow=False
         )
@@ -91,17 +76,9 @@ def violations(view: View, bars: Sequence[Bar]) -> go.Figure:
         showlegend=False,
     )
     figure.update_xaxes(range=[0, widest + room], **_counting(widest))
-    return _horizontal(figure, [_bar_label(view, bar) for bar in bars], words, margin=65)
-
-
-def _bar_label(view: View, bar: Bar) -> Label:
-    words, rule = view.words, bar.parts[0].rule
-    element = words.element(bar.element, rule.entity)
-    if bar.entity == FOLDED:
-        # Two rules of one element and check differ only in what they ask.
-        what = words.own_words(rule) or words.demand(rule) or words.check(rule.check).lower()
-        return words.title(rule.entity), f"{element}: {what}" if bar.element else what
-    return words.entity(bar.entity) if len(view.run.manifest.entities) > 1 else "", element
+    return _horizontal(
+        figure, [overview.label_of(run, bar, words) for bar in bars], words, margin=65
+    )
 
 
 def completeness(view: View, entity: EntityResult) -> go.Figure:
@@ -213,10 +190,13 @@ def _stacks(view: View, rows: Sequence[tuple[int, Bar]]) -> list[go.Bar]:
             customdata=[view.records_href(part.mark.selection) for _, part in own],
             hovertext=[_wrapped(summary.part(part, view.words), 60, 6) for _, part in own],
             hoverinfo="text",
-            marker=look,
+            marker={
+                "color": look.colour,
+                "pattern": {"shape": look.pattern, "fillmode": "overlay", "solidity": 0.25},
+            },
             orientation="h",
         )
-        for check, look in _LOOKS.items()
+        for check, look in overview.LOOKS.items()
         if (own := [(place, part) for place, part in shown if part.rule.check == check])
     ]
 

@@ -4,25 +4,20 @@ from html import escape
 
 import streamlit as st
 
-from keur.exports import summary
+from keur.exports import overview, summary
 from keur.runs import corrections, figures, groups, marks
-from keur.runs.marks import Bar
 from keur.runs.priorities import Fix, Priorities
-from keur.runs.selection import EVERYTHING, FOLDED, Selection
+from keur.runs.selection import EVERYTHING, Selection
 from keur.ui import cards, charts, downloads, parts
 from keur.ui.view import View
 
 _FIRST_CARDS = 5
 _SENTENCES = 6
-_BARS = 14
 
 
 def show(view: View) -> None:
     run = view.run
-    names = [each.name for each in run.manifest.entities if each.name not in run.profile.folded]
-    names = [name for name in names if figures.records(run, name) != 0]
-    folded = [FOLDED] if any(each.records != 0 for each in run.entities(FOLDED)) else []
-    shown, perfect = _with_cards(view, names + folded)
+    shown, perfect = _with_cards(view, overview.entity_names(run))
     first = shown[: _FIRST_CARDS - (len(shown) > _FIRST_CARDS)]
     with st.container(gap="xxsmall"):
         cards.show(cards.of_entity(view, name) for name in first)
@@ -32,7 +27,7 @@ def show(view: View) -> None:
         with st.container(key="first-fix"):
             sentence = view.say("ui.first_fix", step=summary.step(run, fixes[0], view.words))
             parts.row_with_records(view, sentence, fixes[0].selection)
-    _chart(view, names + folded)
+    _chart(view)
     cards.show(cards.of_entity(view, name) for name in shown[len(first) :])
     if perfect:
         key = "ui.all_conform_so_far" if run.unenforced else "ui.all_conform"
@@ -78,25 +73,17 @@ def _key(view: View) -> None:
     )
 
 
-def _chart(view: View, names: list[str]) -> None:
-    by_entity = [marks.bars(view.run, name) for name in names]
-    bars = [bar for own in by_entity for bar in own]
-    if not bars:
+def _chart(view: View) -> None:
+    if not (bars := overview.all_bars(view.run)):
         return
     with st.container(horizontal=True, vertical_alignment="center"):
         parts.text(view.say("ui.by_element"), "strong", width="content")
         parts.text(view.say("ui.click_bar"), "aside", width="content")
-        shows_all = len(bars) > _BARS and st.toggle(view.say("ui.all_bars", count=len(bars)))
-    if not shows_all:
-        # A small entity keeps its worst element in view.
-        worst = [own[0] for own in by_entity if own]
-
-        def rank(bar: Bar) -> tuple[bool, int]:
-            return bar not in worst, -bar.whole.records
-
-        kept = sorted(bars, key=rank)[:_BARS]
-        bars = [bar for bar in bars if bar in kept]
-    charts.show(charts.violations(view, bars), "violations")
+        is_long = len(bars) > overview.MOST_BARS
+        shows_all = is_long and st.toggle(view.say("ui.all_bars", count=len(bars)))
+    charts.show(
+        charts.violations(view, bars if shows_all else overview.longest(bars)), "violations"
+    )
 
 
 def _caveats(view: View) -> None:
