@@ -16,7 +16,7 @@ _MODULES = {
     "schedule": "serving",
     "runs": "history",
     "diff": "history",
-    "export": "history",
+    "export": "exporting",
     "explain": "history",
     "fix": "fixing",
     "waive": "waiving",

@@ -1,20 +1,20 @@
-"""`keur runs`, `diff`, `export` and `explain`: commands that read stored runs."""
+"""`keur runs`, `diff` and `explain`: commands that read stored runs."""
 
 from contextlib import suppress
 from itertools import chain
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
 from keur.checks import CHECKS
 from keur.cli import options, terminal
 from keur.errors import KeurError
-from keur.exports import FORMATS, as_data, summary, tables
+from keur.exports import as_data, summary, tables
 from keur.files.inputs import require_apart
 from keur.messages import say
 from keur.monitor.locate import find_workspace, inputs_of
 from keur.runs.diff import CHANGES, LISTED, Diff
-from keur.runs.selection import EVERYTHING, WHOLE_RECORD, Selection
+from keur.runs.selection import WHOLE_RECORD, Selection
 from keur.runs.stored import PrunedError, StoredRun
 from keur.runs.wording import Wording
 from keur.sparql.writer import comment
@@ -95,47 +95,6 @@ def diff(
             *[words.say("diff.rules_differ")] * changes.has_other_rules,
             *summary.losses(changes.declines, words),
         )
-
-
-def export(
-    format: Annotated[
-        str, typer.Option(metavar="FORMAT", help=f"One of: {', '.join(FORMATS)}.")
-    ] = "csv",
-    output: options.Output = "-",
-    dataset: options.DatasetName = None,
-    run: options.RunId = None,
-    entity: options.OnlyEntity = "",
-    element: options.OnlyElement = "",
-    check: options.OnlyCheck = "",
-    severity: Annotated[
-        Literal["violation", "warning", "waived"] | None, typer.Option(help="Only this severity.")
-    ] = None,
-    workspace: options.WorkspacePath = None,
-    config: options.ConfigPath = None,
-    language: options.Language = "en",
-    separator: options.Separator = ",",
-) -> None:
-    """Write a run as CSV, an Excel workbook, an HTML report, a repair file, RDF, JUnit or
-    Markdown.
-    """
-    require_choice("--format", format, list(FORMATS))
-    place = find_workspace(workspace, config)
-    try:
-        stored = place.run(place.dataset(dataset), run)
-    finally:
-        terminal.note_skipped(place)
-    terminal.note(*stored.problems)
-    wanted = Selection(*rule_named(stored, entity, element, check), severity or "")
-    if wanted != EVERYTHING and not FORMATS[format].takes_filter:
-        raise KeurError("command.no_filter", format=format)
-    if output == "-" and format == "xlsx" and terminal.is_on_screen():
-        raise KeurError("command.needs_output")
-    require_apart(output, inputs_of(place, config), place.path)
-    with terminal.output(output) as file:
-        FORMATS[format].write(stored, language, file, wanted, separator)
-    if stored.status != "complete":
-        terminal.note(say(language, f"verdict.{stored.status}"))
-        raise typer.Exit(stored.exit_status)
 
 
 def explain(

@@ -66,7 +66,7 @@ def schedule(
     from keur.monitor.config import read_config
 
     settings = read_config(config or DEFAULT_CONFIG)
-    if not any(dataset.timetable for dataset in settings.datasets.values()):
+    if not any(dataset.timetables for dataset in settings.datasets.values()):
         raise KeurError("schedule.nothing", file=str(settings.path))
     scheduler = _scheduler(settings, workspace, language)
     for stop in (signal.SIGTERM, signal.SIGINT):
