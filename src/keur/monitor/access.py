@@ -1,7 +1,8 @@
 """`[dashboard]` in `keur.toml`: who may do what. Only the installer can edit this table."""
 
 import ipaddress
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
@@ -43,6 +44,8 @@ class Access:
     source_hosts: tuple[str, ...] | None = None
     alert_hosts: tuple[str, ...] | None = None
     """None, in these three, allows any."""
+    dataset_viewers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    api_token_env: str = ""
 
     @property
     def has_login(self) -> bool:
@@ -51,7 +54,18 @@ class Access:
     def role_of(self, user: str) -> Role:
         if user and is_among(user, self.editors):
             return "editor"
-        return "viewer" if user and is_among(user, self.viewers) else "nobody"
+        is_viewer = user and (is_among(user, self.viewers) or self.datasets_of(user))
+        return "viewer" if is_viewer else "nobody"
+
+    def datasets_of(self, user: str) -> frozenset[str] | None:
+        """The only datasets that someone sees, or None if they see all.
+
+        Whoever is named for a dataset is held to that, even if the general `viewers` fit them too.
+        """
+        if user and is_among(user, self.editors):
+            return None
+        own = {name for name, each in self.dataset_viewers.items() if user and is_among(user, each)}
+        return frozenset(own) if own or not (user and is_among(user, self.viewers)) else None
 
     def serves(self, host: str) -> bool:
         return is_loopback(host) or is_among(host, self.hosts)
@@ -78,7 +92,7 @@ class Access:
 
 def read_access(top: Table) -> Access:
     keys = ["address", "hosts", "login", "user_header", "editors", "viewers", *_PLACES]
-    table = top.table("dashboard", keys)
+    table = top.table("dashboard", [*keys, "api_token_env"])
     address, login = table.text("address", "login" in table.content).rstrip("/"), None
     if address and not is_web_address(address):
         raise table.mistake("address", "not_an_address")
@@ -90,9 +104,15 @@ def read_access(top: Table) -> Access:
             **{key: own.text(key, required=key in _LOGIN) for key in (*_LOGIN, "name_claim")}
         )
     has_login = bool(login or table.text("user_header"))
-    for key in ("editors", "viewers"):
-        if key in table.content and not has_login:
-            raise table.mistake(key, "needs_login")
+    datasets, archived = (_with_viewers(top.table(key)) for key in ("datasets", "archived"))
+    for own, key in (
+        (table, "editors"),
+        *((each, "viewers") for each in (table, *datasets.values())),
+    ):
+        if key in own.content and not has_login:
+            raise own.mistake(key, "needs_login")
+    # Once suppliers can log in, "anyone who can log in" would show them each other's datasets.
+    usual_viewers = () if datasets or archived else ("*",)
     folders, sources, targets = (
         table.texts(key) if has_login or key in table.content else None for key in _PLACES
     )
@@ -102,11 +122,18 @@ def read_access(top: Table) -> Access:
         login,
         table.text("user_header"),
         table.texts("editors"),
-        table.texts("viewers") if "viewers" in table.content else ("*",),
+        table.texts("viewers") if "viewers" in table.content else usual_viewers,
         folders and tuple(str(table.path.parent / Path(each).expanduser()) for each in folders),
         sources,
         targets,
+        {name: each.texts("viewers") for name, each in datasets.items()},
+        table.variable("api_token_env"),
     )
+
+
+def _with_viewers(listed: Table) -> dict[str, Table]:
+    tables = {name: listed.table(name) for name in listed.content}
+    return {name: each for name, each in tables.items() if "viewers" in each.content}
 
 
 def is_loopback(host: str) -> bool:

@@ -1,6 +1,6 @@
 """Tells each channel what has changed since it was last told."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -8,17 +8,20 @@ import msgspec
 
 from keur.errors import KeurError
 from keur.exports import as_data, summary
-from keur.messages import Message, say
-from keur.monitor.channels import Alert
+from keur.messages import Message, say, some
+from keur.monitor.channels import Alert, Channel
 from keur.monitor.config import Config
 from keur.monitor.thresholds import Judgement
 from keur.runs.diff import Diff
+from keur.runs.discretion import for_outsiders, without_folders
 from keur.runs.loss import LOSS_POINTS, has_levels, losses_among
 from keur.runs.manifest import Decline
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
 from keur.system.disk import replacing
+
+_MOST_CAUSES = 20
 
 
 @dataclass(frozen=True)
@@ -35,7 +38,7 @@ def send_alerts(
     config: Config, workspace: Workspace, run: StoredRun, judgements: list[Judgement]
 ) -> list[Message]:
     """Returns what could not be delivered."""
-    if not config.channels:
+    if not (channels := _channels(config, run.manifest.dataset)):
         return []
     file = workspace.state_file(run.manifest.dataset, "alerts")
     state: dict[str, Known] = {}
@@ -43,15 +46,16 @@ def send_alerts(
         state = msgspec.json.decode(file.read_bytes(), type=dict[str, Known])
     wording, undelivered = Wording(run.profile, config.language), []
     previous = workspace.baseline(run)
-    for channel in config.channels:
+    for channel, is_outsider in channels.items():
+        told = for_outsiders(run) if is_outsider else run
         # The first release kept one state for all recipients of a mail.
         first = state.get(channel.name.split()[0], Known(baseline=previous.id if previous else ""))
         known = state.setdefault(channel.name, first)
         runs = workspace.complete_runs(run.manifest.dataset)
         baseline = next((each for each in runs if each.id == known.baseline), previous)
         try:
-            if events := list(_events(known, baseline, run, judgements, wording)):
-                channel.send(_alert(run, events, wording))
+            if events := list(_events(known, baseline, told, judgements, wording)):
+                channel.send(_alert(told, events, wording))
         except KeurError as error:
             undelivered.append(error.message)
             continue
@@ -70,21 +74,34 @@ def send_alerts(
 
 def send_unstored(config: Config, dataset: str, cause: Message) -> list[Message]:
     """A run that left nothing, as on a full disk. Nothing can remember it, so each one is told."""
-    text = say(config.language, "alert.run_failed", cause=cause)
-    return _broadcast(config, dataset, "run_failed", text, status="failed")
+    texts = {
+        channel: say(config.language, "alert.run_failed", cause=told)
+        for channel, is_outsider in _channels(config, dataset).items()
+        for told in [without_folders(cause) if is_outsider else cause]
+    }
+    return _broadcast(config, dataset, "run_failed", texts, status="failed")
 
 
 def send_test(config: Config) -> list[Message]:
-    return _broadcast(config, "", "test", say(config.language, "alert.test"))
+    texts = dict.fromkeys(config.channels, say(config.language, "alert.test"))
+    return _broadcast(config, "", "test", texts)
 
 
-def _broadcast(config: Config, dataset: str, kind: str, text: str, **details: str) -> list[Message]:
+def _channels(config: Config, dataset: str) -> dict[Channel, bool]:
+    """Each with whether it is only the dataset's own, and so perhaps an outsider."""
+    own = config.datasets[dataset].recipients if dataset in config.datasets else ()
+    return {each: each not in config.channels for each in (*config.channels, *own)}
+
+
+def _broadcast(
+    config: Config, dataset: str, kind: str, texts: Mapping[Channel, str], **details: str
+) -> list[Message]:
     subject = ": ".join(
         filter(None, ["keur", dataset, say(config.language, f"alert.subject.{kind}")])
     )
-    events = [{"kind": kind, "text": text}]
     undelivered = []
-    for channel in config.channels:
+    for channel, text in texts.items():
+        events = [{"kind": kind, "text": text}]
         try:
             channel.send(Alert(subject, text, {"dataset": dataset, **details, "events": events}))
         except KeurError as error:
@@ -103,7 +120,7 @@ def _events(
         yield "data_lost", "\n".join(summary.losses(run.declines, wording))
     if run.status != "complete":
         if not known.is_failing:
-            causes = " ".join(each.text(wording.language) for each in run.problems)
+            causes = " ".join(map(wording.text, some(run.problems, _MOST_CAUSES)))
             yield "run_failed", wording.say("alert.run_failed", cause=causes)
         return
     if known.is_failing:

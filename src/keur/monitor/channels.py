@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from email.utils import parseaddr
 from hashlib import sha256
+from pathlib import Path
 from typing import Any
 
 import httpx
@@ -31,6 +32,8 @@ class Alert:
     subject: str
     text: str
     details: dict[str, Any]
+    attachments: tuple[Path, ...] = ()
+    """Only a mail takes these along."""
 
 
 @dataclass(frozen=True)
@@ -153,9 +156,9 @@ def _deliver(service: Any, alert: Alert) -> str | None:
     sender = Apprise(
         service, log_callback=lambda entry, _: lines.append(entry.message), log_level=logging.DEBUG
     )
-    return (
-        None if sender.notify(alert.text, alert.subject, body_format="text") else "\n".join(lines)
-    )
+    files = list(map(str, alert.attachments)) or None
+    is_sent = sender.notify(alert.text, alert.subject, body_format="text", attach=files)
+    return None if is_sent else "\n".join(lines)
 
 
 def read_channels(top: Table) -> Iterator[Channel]:
@@ -167,7 +170,8 @@ def read_channels(top: Table) -> Iterator[Channel]:
             raise table.mistake("url", "not_an_address")
         yield webhook
     if "email" in alerts.content:
-        yield from _emails(alerts.table("email", MAIL_KEYS))
+        mail = alerts.table("email", MAIL_KEYS)
+        yield from _emails(mail, _addresses(mail, "to"))
     for table in alerts.tables("services", ["url", "url_env"]):
         service = Service(*_address(table))
         if service.url and not re.match(r"\w+://", service.url):
@@ -175,24 +179,37 @@ def read_channels(top: Table) -> Iterator[Channel]:
         yield service
 
 
+def read_recipients(top: Table, dataset: Table) -> tuple[Email, ...]:
+    """A dataset's own. Their mail goes through the same server as all other."""
+    addresses, alerts = _addresses(dataset, "recipients"), top.table("alerts")
+    if addresses and "email" not in alerts.content:
+        raise dataset.mistake("recipients", "needs_mail_server")
+    return tuple(_emails(alerts.table("email"), addresses)) if addresses else ()
+
+
+def _addresses(table: Table, key: str) -> tuple[str, ...]:
+    found = table.texts(key, required=key == "from")
+    if not all(re.fullmatch(r".+@.+", each) for each in found):
+        raise table.mistake(key, "not_an_email_address")
+    return tuple(dict.fromkeys(found))
+
+
 def _address(table: Table) -> tuple[str, str]:
     variable = table.variable("url_env")
     return table.text("url", required=not variable), variable
 
 
-def _emails(table: Table) -> Iterator[Email]:
+def _emails(table: Table, recipients: tuple[str, ...]) -> Iterator[Email]:
     security = table.text("security") or "starttls"
     if security not in SECURITY:
         raise table.mistake("security", "one_of", choices=", ".join(SECURITY))
     # Without recipients no mail goes out, and the other settings wait for some.
-    for key in ("from", "to"):
-        if not all(re.fullmatch(r".+@.+", each) for each in table.texts(key, key == "from")):
-            raise table.mistake(key, "not_an_email_address")
+    _addresses(table, "from")
     table.text("password_env", required=bool(table.variable("user_env")))
     host = table.text("host", required=True)
     port = table.within("port", int, 1, 65535) or SECURITY[security][0]
     login = table.variable("user_env"), table.variable("password_env")
-    for recipient in dict.fromkeys(table.texts("to")):
+    for recipient in recipients:
         yield Email(host, port, security, table.text("from"), recipient, *login)
 
 

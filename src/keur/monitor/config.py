@@ -9,7 +9,7 @@ from keur.errors import KeurError
 from keur.files.settings import Table, read_document
 from keur.messages import LANGUAGES, message
 from keur.monitor.access import Access, read_access
-from keur.monitor.channels import Channel, read_channels
+from keur.monitor.channels import Channel, Email, read_channels, read_recipients
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
 from keur.rdf import is_web_address
@@ -22,7 +22,17 @@ from keur.stores.network import Network
 _KEYS = ("workspace", "language", "contact", "datasets", "alerts", "dashboard", "archived")
 SECRETS = ("user_env", "password_env", "token_env")
 """The keys that name the variables of a login."""
-_DATASET_KEYS = ("source", *OPTIONS, *SECRETS, "schedule", "timezone", "keep", "thresholds")
+PEOPLE = ("recipients", "report", "viewers")
+_DATASET_KEYS = (
+    "source",
+    *OPTIONS,
+    *SECRETS,
+    "schedule",
+    "timezone",
+    "keep",
+    "thresholds",
+    *PEOPLE,
+)
 
 
 @dataclass(frozen=True)
@@ -31,10 +41,18 @@ class Dataset:
     timetable: Timetable | None
     keep: int | None
     thresholds: tuple[Threshold, ...]
+    recipients: tuple[Email, ...] = ()
+    report: Timetable | None = None
+    """When the `recipients` get the report."""
 
     @property
     def name(self) -> str:
         return self.job.dataset
+
+    @property
+    def timetables(self) -> list[Timetable]:
+        """A report that is due starts a check too, so that it is never out of date."""
+        return [each for each in (self.timetable, self.report) if each]
 
 
 @dataclass(frozen=True)
@@ -54,6 +72,12 @@ class Config:
             problem = message("settings.no_datasets")
             raise KeurError("settings.at", file=str(self.path), key="datasets", problem=problem)
         return list(self.datasets)
+
+    def all_channels(self) -> set[Channel]:
+        return {
+            *self.channels,
+            *(each for own in self.datasets.values() for each in own.recipients),
+        }
 
     def dataset(self, name: str) -> Dataset:
         if name not in self.datasets:
@@ -81,7 +105,7 @@ def config_of(path: Path, content: dict[str, Any]) -> Config:
         Path(_beside(path, top.text("workspace") or str(DEFAULT_WORKSPACE))),
         language,
         {
-            name: _dataset(name, listed.table(name, _DATASET_KEYS), network)
+            name: _dataset(name, listed.table(name, _DATASET_KEYS), top, network)
             for name in listed.content
         },
         tuple(read_channels(top)),
@@ -90,7 +114,7 @@ def config_of(path: Path, content: dict[str, Any]) -> Config:
     )
 
 
-def _dataset(name: str, table: Table, network: Network) -> Dataset:
+def _dataset(name: str, table: Table, top: Table, network: Network) -> Dataset:
     try:
         folder_name(name)
     except KeurError as error:
@@ -101,11 +125,16 @@ def _dataset(name: str, table: Table, network: Network) -> Dataset:
     given = {key: _given(table, option) for key, option in OPTIONS.items()}
     job = job_from(name, locations, given).with_locations(partial(_beside, table.path))
     variables = Variables(*map(table.variable, SECRETS))
+    recipients, report = read_recipients(top, table), read_timetable(table, "report")
+    if report and not recipients:
+        raise table.mistake("report", "needs_recipients")
     return Dataset(
         replace(job, source=replace(job.source, variables=variables, network=network)),
         read_timetable(table),
         table.within("keep", int, 1, 1_000_000),
         read_thresholds(table),
+        recipients,
+        report,
     )
 
 

@@ -42,8 +42,9 @@ def proposed(config: Config, workspace: Workspace, place: TablePath, wanted: Set
         for location in _named(dataset) - _named(config.datasets.get(name)):
             if not workspace.has_own(location):
                 config.access.require_source(location)
-    mail_servers = {(each.host, each.port) for each in config.channels if isinstance(each, Email)}
-    for channel in set(new.channels) - set(config.channels):
+    known = config.all_channels()
+    mail_servers = {(each.host, each.port) for each in known if isinstance(each, Email)}
+    for channel in new.all_channels() - known:
         if isinstance(channel, Email) and (channel.host, channel.port) not in mail_servers:
             config.access.require_target(channel.host)
         elif isinstance(channel, Service):
@@ -85,7 +86,11 @@ def move(path: Path, workspace: Workspace, place: TablePath, to: TablePath | Non
 def _rewrite(path: Path, workspace: Workspace, change: Callable[[Config], Config]) -> Config:
     with writing_to(path), FileLock(workspace.path / "settings.lock"):
         document = read_document(path) if path.exists() else _first_document(path, workspace)
-        before, new = tomlkit.dumps(document), change(config_of(path, document.unwrap()))
+        before, old = tomlkit.dumps(document), config_of(path, document.unwrap())
+        new = change(old)
+        if new.access.viewers != old.access.viewers:
+            # Who sees every dataset must not change as a side effect of an edit to one of them.
+            raise KeurError("access.name_viewers")
         _change(document, new.written)
         text = _with_comments(before, tomlkit.dumps(document))
         if tomlkit.parse(text).unwrap() != new.written:

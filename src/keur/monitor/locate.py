@@ -1,8 +1,9 @@
 """Finds the settings and the workspace that a command means."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -60,14 +61,23 @@ def tidy(workspace: Workspace, config: Path | None = None) -> None:
             workspace.tidy([*(each.job for each in datasets), *archived])
 
 
-def dashboard_workspace() -> Workspace:
-    """One that is named outright opens even while the settings have a mistake."""
-    return Workspace(Path(os.environ.get("KEUR_WORKSPACE") or dashboard_config().workspace))
+def dashboard_workspace(only: Collection[str] | None = None) -> Workspace:
+    """With `only` these datasets, if given. One that is named outright opens even while the
+    settings have a mistake.
+    """
+    from keur.runs.discretion import OwnDatasets
+
+    path = Path(os.environ.get("KEUR_WORKSPACE") or dashboard_config().workspace)
+    return Workspace(path) if only is None else OwnDatasets(path, only)
 
 
-def dashboard_config() -> "Config":
-    """The dashboard may start without a file, and write it."""
+def dashboard_config(only: Collection[str] | None = None) -> "Config":
+    """With `only` these datasets, if given. The dashboard may start without a file."""
     from keur.monitor.config import config_of
 
     named = os.environ.get("KEUR_CONFIG")
-    return find_config(Path(named) if named else None) or config_of(DEFAULT_CONFIG, {})
+    config = find_config(Path(named) if named else None) or config_of(DEFAULT_CONFIG, {})
+    if only is None:
+        return config
+    own = {name: each for name, each in config.datasets.items() if name in only}
+    return replace(config, datasets=own, written={})

@@ -13,6 +13,7 @@ from keur.monitor import thresholds
 from keur.monitor.alerts import send_alerts, send_unstored
 from keur.monitor.config import Config, Dataset
 from keur.monitor.locate import tidy
+from keur.monitor.reports import send_reports
 from keur.monitor.verifying import require_fitting, usable_profile
 from keur.profiles.model import Profile
 from keur.runs.locking import dataset_lock
@@ -78,6 +79,7 @@ def _alerting(config: Config, dataset: Dataset) -> Iterator[None]:
 def _follow_up(config: Config, dataset: Dataset, workspace: Workspace, run: StoredRun) -> Result:
     judgements = thresholds.judge(run, dataset.thresholds)
     undelivered = send_alerts(config, workspace, run, judgements)
+    undelivered += send_reports(dataset, workspace, run, config.language)
     try:
         if dataset.keep:
             workspace.prune(dataset.name, dataset.keep)

@@ -119,12 +119,16 @@ class Scheduler:
 
     def _start_due(self) -> None:
         for name, dataset in self._config.datasets.items():
-            if not dataset.timetable or name in self._running or len(self._running) >= RUNS_AT_ONCE:
+            if (
+                not dataset.timetables
+                or name in self._running
+                or len(self._running) >= RUNS_AT_ONCE
+            ):
                 continue
             # Even a run that could not be stored counts, or a full disk would mean no pause.
             times = filter(None, [self._workspace.last_started(name), self._tried.get(name)])
-            now = datetime.now(UTC)
-            is_due = dataset.timetable.due(max(times, default=None), now) <= now
+            now, last = datetime.now(UTC), max(times, default=None)
+            is_due = any(each.due(last, now) <= now for each in dataset.timetables)
             if is_due and not progress_of(self._workspace, name):
                 self._tried[name] = now
                 self._log(message("schedule.starting", dataset=name))

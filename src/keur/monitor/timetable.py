@@ -40,8 +40,8 @@ class Timetable:
         return self.next_after(last_run) if last_run else now
 
 
-def read_timetable(table: Table) -> Timetable | None:
-    cron, zone = table.text("schedule"), table.text("timezone") or "UTC"
+def read_timetable(table: Table, key: str = "schedule") -> Timetable | None:
+    cron, zone = table.text(key), table.text("timezone") or "UTC"
     try:
         timetable = Timetable(_SHORTHANDS.get(cron, cron), ZoneInfo(zone))
     except (ZoneInfoNotFoundError, ValueError, OSError):
@@ -51,9 +51,7 @@ def read_timetable(table: Table) -> Timetable | None:
     try:
         timetable.next_after(datetime.now(UTC))
     except (CronSimError, StopIteration) as error:
-        raise table.mistake(
-            "schedule", "bad_schedule", text=cron, cause=str(error) or "–"
-        ) from None
+        raise table.mistake(key, "bad_schedule", text=cron, cause=str(error) or "–") from None
     return timetable
 
 

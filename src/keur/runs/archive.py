@@ -16,7 +16,7 @@ from keur.runs.workspace import Workspace, start_of
 from keur.system.disk import replacing, writing_to
 
 _ABOUT = "about.json"
-_STATES = ("alerts", "accepted", "resume")
+_STATES = ("alerts", "reports", "accepted", "resume")
 """What a new dataset of the same name must not inherit."""
 
 
