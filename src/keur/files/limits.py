@@ -16,6 +16,9 @@ TOKEN_BYTES = 16 * 2**20
 ENTITY_CHARACTERS = 10_000
 TABLE_BYTES = 20 * 10**6
 
+DELIVERY_BYTES, UNPACKED_DELIVERY_BYTES = 50 * 10**6, 200 * 10**6
+"""Of the files that a supplier tries in the dashboard, all together."""
+
 IMPORT_BYTES = 200 * 10**6
 
 _JSON_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"')

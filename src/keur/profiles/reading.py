@@ -1,6 +1,6 @@
 """Finds a profile by name, path or address, and hands it to the reader for tables or for SHACL."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
@@ -20,9 +20,10 @@ from keur.profiles.tables.reading import MARKDOWN, read_tables
 from keur.rdf import is_web_address
 from keur.sources.imports import Imports
 from keur.stores.credentials import public_address
-from keur.stores.network import ANYWHERE, Network
 from keur.system.disk import temporary_folder
 
+Fetch = Callable[[str, Path], Path]
+"""Brings the file at an address into a folder."""
 _TABLES = {*sheets.SUFFIXES, *MARKDOWN}
 _MOST_KINDS = 20
 """Of errors in a refusal, so that it fits on one screen."""
@@ -32,12 +33,12 @@ def load_profile(
     named: str | Path | Sequence[str],
     vocabularies: Sequence[str] = (),
     imports: Imports | None = None,
-    network: Network = ANYWHERE,
+    fetch: Fetch | None = None,
     house_rules: str = "",
     stand_in: Path | None = None,
 ) -> Profile:
     """Reads a profile, and refuses one with errors."""
-    profile = read_profile(named, vocabularies, imports, network, house_rules, stand_in)
+    profile = read_profile(named, vocabularies, imports, fetch, house_rules, stand_in)
     if kinds := profile.described("error"):
         if len(kinds) > _MOST_KINDS + 1:
             kinds[_MOST_KINDS:] = [message("profile.more_kinds", count=len(kinds) - _MOST_KINDS)]
@@ -54,7 +55,7 @@ def read_profile(
     named: str | Path | Sequence[str],
     vocabularies: Sequence[str] = (),
     imports: Imports | None = None,
-    network: Network = ANYWHERE,
+    fetch: Fetch | None = None,
     house_rules: str = "",
     stand_in: Path | None = None,
 ) -> Profile:
@@ -68,16 +69,16 @@ def read_profile(
         return _built_in(names[0].lower())
     with temporary_folder() as scratch:
         given = [
-            _local(each, scratch / f"v{index}", network) if is_web_address(each) else Path(each)
+            _local(each, scratch / f"v{index}", fetch) if is_web_address(each) else Path(each)
             for index, each in enumerate(vocabularies)
         ]
         paths = [
             builtin.table_of(name.lower())
             if is_built_in
-            else _local(name, scratch / str(index), network)
+            else _local(name, scratch / str(index), fetch)
             for index, name in enumerate(names)
         ]
-        house = _house_file(house_rules, scratch / "house", network) if house_rules else None
+        house = _house_file(house_rules, scratch / "house", fetch) if house_rules else None
         is_one = len(paths) == 1 or is_web_address(names[0])
         main = (paths[0] if is_one else paths[0].parent).resolve()
         name = (main.parent if main.name.lower() in ("shapes", "shacl") else main).stem
@@ -99,20 +100,20 @@ def _built_in(name: str) -> Profile:
     return _read(name, [builtin.table_of(name)], ())
 
 
-def _local(name: str, scratch: Path, network: Network) -> Path:
+def _local(name: str, scratch: Path, fetch: Fetch | None) -> Path:
     if is_web_address(name):
         from keur.sources.download import download_small
 
-        return download_small(name, scratch, network)
+        return (fetch or download_small)(name, scratch)
     if not (path := Path(name).expanduser()).exists():
         raise KeurError("profile.unknown", name=str(path), names=", ".join(builtin.names()))
     return path
 
 
-def _house_file(name: str, scratch: Path, network: Network) -> Path:
+def _house_file(name: str, scratch: Path, fetch: Fetch | None) -> Path:
     if not is_web_address(name) and not Path(name).expanduser().is_file():
         raise KeurError("house.no_file", file=name)
-    return _local(name, scratch, network)
+    return _local(name, scratch, fetch)
 
 
 def _read(

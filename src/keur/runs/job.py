@@ -35,15 +35,17 @@ class Job:
     house_rules: str = ""
     """The file or address of the table that adapts the profile."""
 
-    def load_profile(self, imports_folder: Path, stand_in: Path | None = None) -> "Profile":
-        """A `stand_in` is read in place of the house rules."""
+    def load_profile(
+        self, imports_folder: Path, stand_in: Path | None = None, is_offline: bool = False
+    ) -> "Profile":
+        """A `stand_in` is read in place of the house rules. `is_offline` is as in `Imports`."""
         # The readers take long to import, and a file can load in the meantime.
         from keur.profiles.reading import load_profile
 
-        network = self.source.network
-        imports = Imports(imports_folder, network) if self.imports else None
+        web = Imports(imports_folder, self.source.network, is_offline)
+        imports = web if self.imports else None
         return load_profile(
-            self.profile, self.vocabularies, imports, network, self.house_rules, stand_in
+            self.profile, self.vocabularies, imports, web.fetch_own, self.house_rules, stand_in
         )
 
     def with_locations(self, change: Callable[[str], str]) -> Self:
