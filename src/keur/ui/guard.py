@@ -1,5 +1,6 @@
 """Who is asking, and what they may do."""
 
+import logging
 import math
 import os
 import time
@@ -9,12 +10,15 @@ from functools import cache
 from typing import NamedTuple
 
 import streamlit as st
+from starlette.concurrency import run_in_threadpool
 from starlette.datastructures import Headers
+from starlette.requests import HTTPConnection
 from starlette.responses import PlainTextResponse
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 from keur.errors import KeurError
-from keur.messages import say
+from keur.files import limits
+from keur.messages import Message, message, say
 from keur.monitor.access import Access, Role, is_loopback
 from keur.monitor.locate import dashboard_config
 from keur.stores.network import host_of
@@ -55,6 +59,35 @@ class Visitor(NamedTuple):
         is_local = _listens_on_loopback() and is_loopback(self.host)
         return "editor" if editing == "yes" or (is_local and not editing) else "viewer"
 
+    @property
+    def datasets(self) -> frozenset[str] | None:
+        """The only ones that they may see, or None if they may see all."""
+        access = current()
+        return (
+            access.datasets_of(self.name if self.is_logged_in else "") if access.has_login else None
+        )
+
+    def may_see(self, dataset: str) -> bool:
+        return (own := self.datasets) is None or dataset in own
+
+    def told(self, error: KeurError) -> Message:
+        """An error may name a path or another dataset, so its details are not for outsiders."""
+        try:
+            is_insider = self.datasets is None
+        except KeurError:
+            # The settings cannot be read now, so those from the start have to tell.
+            is_insider = installed().datasets_of(self.name) is None
+        if is_insider or not error.message.parameters or error.message.key.startswith(_FOR_ANYONE):
+            return error.message
+        logging.getLogger("keur").warning("%s", error)
+        return message("access.hidden_cause")
+
+
+_FOR_ANYONE = ("access.", "delivery.")
+_MOST_REMEMBERED = 5000
+_logged_in: dict[str, Visitor] = {}
+"""By their cookie, which only Streamlit can read, and only while it draws a page."""
+
 
 @cache
 def installed() -> Access:
@@ -82,7 +115,21 @@ def visitor() -> Visitor:
         name = login.name_in(claims, access.login.name_claim)
         until, subject = login.end_of(claims), str(claims.get("sub") or name)
     host = host_of(f"//{headers.get('Host', 'localhost')}")
-    return Visitor(name.strip(), proof_in(headers, st.context.cookies), host, until, subject)
+    found = Visitor(name.strip(), proof_in(headers, st.context.cookies), host, until, subject)
+    if subject and found.proof:
+        if len(_logged_in) > _MOST_REMEMBERED:
+            _logged_in.clear()
+        _logged_in[found.proof] = found
+    return found
+
+
+def sender_of(request: HTTPConnection) -> Visitor:
+    """Of a request beside the pages. After a login, they must have opened a page first."""
+    access, proof = installed(), proof_in(request.headers, request.cookies)
+    host = host_of(f"//{request.headers.get('Host', 'localhost')}")
+    if access.login:
+        return _logged_in.get(proof) or Visitor("", "", host)
+    return Visitor(proof.strip(), proof, host)
 
 
 def require_editor() -> str:
@@ -94,6 +141,12 @@ def require_editor() -> str:
 
 def may_edit() -> bool:
     return visitor().role == "editor"
+
+
+def may_try_deliveries() -> bool:
+    """A dashboard that is open to all takes no files from its viewers."""
+    role = visitor().role
+    return role == "editor" or (role == "viewer" and installed().has_login)
 
 
 def proof_in(headers: Mapping[str, str], cookies: Mapping[str, str]) -> str:
@@ -119,6 +172,31 @@ class KnownHosts:
                 refusal = PlainTextResponse(say("en", "access.foreign_host", host=host), 403)
                 return await refusal(scope, receive, send)
         return await self._app(scope, receive, send)
+
+
+class SmallUploads:
+    """Streamlit holds an upload in memory, and only the browser heeds a field's own limit."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "http" and scope["method"] == "PUT":
+            request = HTTPConnection(scope)
+            length = request.headers.get("content-length", "")
+            # The form around a file takes a little room too.
+            is_small = length.isdecimal() and int(length[:20]) <= limits.DELIVERY_BYTES * 1.1
+            if not (is_small or await run_in_threadpool(_is_editor, request)):
+                text = say("en", "delivery.too_large", limit=limits.DELIVERY_BYTES // 10**6)
+                return await PlainTextResponse(text, 413)(scope, receive, send)
+        return await self._app(scope, receive, send)
+
+
+def _is_editor(request: HTTPConnection) -> bool:
+    try:
+        return sender_of(request).role == "editor"
+    except KeurError:
+        return False
 
 
 def _listens_on_loopback() -> bool:

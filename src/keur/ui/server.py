@@ -16,7 +16,7 @@ from keur.messages import flattened
 from keur.monitor.access import Access
 from keur.stores.credentials import secret
 from keur.system.resources import STREAMLIT_CONFIG
-from keur.ui import files, guard, sessions
+from keur.ui import api, files, guard, sessions
 
 
 def require_free(host: str, port: int) -> None:
@@ -50,11 +50,13 @@ def prepare(
 def extensions() -> dict[str, Any]:
     """The arguments for `st.App`."""
     access = guard.installed()
+    if access.api_token_env:
+        api.require_strong(access.api_token_env)
     way_back = [Middleware(sessions.WayBack, access.address)] if access.login else []
     return {
         "secrets": _secrets(access),
-        "routes": [Route(f"/{files.ROUTE}/{{ticket}}", files.send)],
-        "middleware": [Middleware(guard.KnownHosts), *way_back],
+        "routes": [Route(f"/{files.ROUTE}/{{ticket}}", files.send), *api.ROUTES],
+        "middleware": [Middleware(guard.KnownHosts), Middleware(guard.SmallUploads), *way_back],
     }
 
 
