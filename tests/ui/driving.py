@@ -16,6 +16,7 @@ PAGES = (
     "records",
     "history",
     "profile",
+    "delivery",
     "data",
     "settings",
 )

@@ -1,6 +1,8 @@
 """A figure leads to just its records, a record can be told, and all of it fits the screen."""
 
+import io
 import re
+import zipfile
 
 import pytest
 from playwright.sync_api import expect
@@ -91,12 +93,19 @@ def test_narrowing_keeps_the_segment_and_so_does_a_waiver(page):
     assert workspace().waivers.read() == []
 
 
-def test_segments_open_on_the_entity_with_most_faulty_records(page):
-    data = turtle(':a a :Book . :b a :Thing ; :owner :me . :c a :Book ; :title "C" .')
-    run(data, turtle(TWO_CLASSES, "shapes.ttl"), by=["file"])
+def test_segments_open_on_all_entities_and_each_is_handed_over(page):
+    data = turtle(""":a a :Book ; :by "North" ; :about :b . :b a :Thing .
+        :c a :Book ; :by "South" ; :title "C" .""")
+    run(data, turtle(TWO_CLASSES, "shapes.ttl"), by=[EX + "by", "dct:publisher"])
     visit(page, "segments")
-    press(page.get_by_title("any violation: 50% (1 of 2)"))
-    has_heading(page, "1 finding in 1 record")
+    sees(page, "No record has “dct:publisher”")
+    sees(page, "from the nearest records that link to them")
+    assert [row["segment"] for row in rows(downloaded(page, "Findings (CSV)"))] == ["North"] * 2
+    assert b"2 of 2 records have a violation" in downloaded(page, "Report (HTML)")
+    with zipfile.ZipFile(io.BytesIO(downloaded(page, "Workbooks (zip)"))) as archive:
+        assert sorted(archive.namelist()) == ["North-findings.xlsx", "South-findings.xlsx"]
+    press(page.get_by_title("North, any violation: 100% (2 of 2)"))
+    has_heading(page, "2 findings in 2 records")
 
 
 def test_a_folded_shape_is_one_card_and_its_blank_record_can_be_told(page):

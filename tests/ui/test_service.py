@@ -24,7 +24,7 @@ ROLES = 'editors = ["editor@example.org"]\nviewers = ["*@example.org"]\n'
 
 
 @contextmanager
-def with_login(monkeypatch, *options, is_up=True):
+def with_login(monkeypatch, *options, is_up=True, roles=ROLES, more=""):
     port, provider_port = servers.free_port(), servers.free_port()
     provider = [
         str(Path(sys.executable).with_name("oidc-provider-mock")),
@@ -38,13 +38,13 @@ def with_login(monkeypatch, *options, is_up=True):
         address = "http://127.0.0.1:{port}"
         source_folders = ["."]
         alert_hosts = ["127.0.0.1"]
-        {ROLES}
+        {roles}
         [dashboard.login]
         issuer = "http://127.0.0.1:{provider_port}"
         client_id = "keur"
         client_secret_env = "CLIENT_SECRET"
         cookie_secret_env = "COOKIE_SECRET"
-        """,
+        {more}""",
     )
     process = servers.start(provider, provider_port, Path.cwd())
     if not is_up:
@@ -251,7 +251,8 @@ def test_without_a_login_editing_is_for_loopback_unless_it_is_turned_on(
 
 
 def test_every_action_checks_the_role_itself(monkeypatch):
-    config = read_config(write("keur.toml", f'[dashboard]\nuser_header = "X-User"\n{ROLES}'))
+    own = '[datasets.own]\nsource = "a.ttl"\nviewers = ["viewer@*"]'
+    config = read_config(write("keur.toml", f'[dashboard]\nuser_header = "X-User"\n{ROLES}{own}'))
     guard.installed.cache_clear()
     monkeypatch.setattr(guard, "visitor", lambda: guard.Visitor("viewer@example.org", "", ""))
     place, waiver = workspace(), Waiver(check="missing", reason="None")
@@ -271,6 +272,7 @@ def test_every_action_checks_the_role_itself(monkeypatch):
         actions.waive: (place, waiver),
         actions.unwaive: (place, waiver),
         actions.keep: (place, []),
+        actions.try_delivery: (config, place, "new", [], "en", ","),
         actions.test_profile: (config, place, "new", {}),
         actions.accept_loss: (place, None),
         actions.remove_dataset: (config, place, "new"),

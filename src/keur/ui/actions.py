@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path, PureWindowsPath
+from functools import partial
 from typing import BinaryIO
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
@@ -14,11 +14,12 @@ from keur.engine.trial import tried
 from keur.errors import KeurError
 from keur.exports import fixes, house_rules
 from keur.exports.comparison import Comparison, compared
+from keur.files.uploads import store_uploads
 from keur.fixing import deciding
 from keur.fixing.outcome import Outcome
 from keur.fixing.trial import fix_trial
 from keur.messages import Message, message
-from keur.monitor import adapting, alerts, archiving, editing
+from keur.monitor import adapting, alerts, archiving, deliveries, editing
 from keur.monitor.config import Config
 from keur.monitor.editing import Settings, TablePath
 from keur.monitor.running import run_dataset
@@ -34,9 +35,9 @@ from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
-from keur.system.disk import replacing, writing_to
+from keur.system.disk import replacing
 from keur.system.progress import Report
-from keur.ui import background
+from keur.ui import background, guard
 from keur.ui.guard import require_editor
 
 
@@ -244,15 +245,25 @@ def keep(workspace: Workspace, uploads: Sequence[UploadedFile]) -> list[str]:
     require_editor()
     if not uploads:
         raise KeurError("ui.form_incomplete")
-    folder, paths = workspace.new_upload_folder(), list[Path]()
-    with writing_to(folder):
-        folder.mkdir(parents=True)
-        for number, upload in enumerate(uploads):
-            name = "".join(filter(str.isprintable, PureWindowsPath(upload.name).name)).lstrip(".")
-            path = folder / (name.encode()[-200:].decode(errors="ignore") or "data")
-            paths.append(path.with_name(f"{number}-{path.name}") if path.exists() else path)
-            paths[-1].write_bytes(upload.getbuffer())
-    return list(map(str, paths))
+    return list(map(str, store_uploads(workspace.new_upload_folder(), uploads)))
+
+
+def try_delivery(
+    config: Config,
+    workspace: Workspace,
+    name: str,
+    uploads: Sequence[UploadedFile],
+    language: str,
+    separator: str,
+) -> background.Attempt[deliveries.TriedDelivery]:
+    """The one action that is open to viewers, since it changes and fetches nothing."""
+    if not (guard.may_try_deliveries() and guard.visitor().may_see(name)):
+        raise KeurError("access.not_an_editor")
+    deliveries.require_small(uploads)
+    job = adapting.dataset_of(config, workspace, name).job
+    work = partial(deliveries.try_delivery, job, workspace, uploads, language, separator)
+    # All datasets share one turn, so the refusal must not say whose it is.
+    return background.attempt(None, work)
 
 
 def _about(waiver: Waiver) -> str:

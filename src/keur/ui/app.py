@@ -21,11 +21,19 @@ _MENU = {
         "elements": "checklist",
         "history": "timeline",
     },
-    "mend": {"plan": "format_list_numbered", "fixes": "auto_fix_high", "records": "table_rows"},
+    "mend": {
+        "plan": "format_list_numbered",
+        "fixes": "auto_fix_high",
+        "records": "table_rows",
+        "delivery": "upload_file",
+    },
     "set_up": {"profile": "rule", "data": "database", "settings": "settings"},
 }
 """The pages in their groups, each with its icon."""
-_WITHOUT_A_RUN = ("datasets", "data", "settings")
+_MOST_UNREADABLE = 5
+_WITHOUT_A_RUN = ("datasets", "delivery", "data", "settings")
+_OF_THE_INSTALLATION = ("data", "settings")
+"""These show paths and everyone's changes, and so are not for a dataset's own viewers."""
 
 
 def main() -> None:
@@ -59,6 +67,8 @@ def main() -> None:
         _sidebar(view, name)
         st.title(current.title, anchor=False)
         parts.say_what_was_done()
+        if name in _OF_THE_INSTALLATION and not view.sees_all:
+            raise KeurError("access.not_this_page")
         if name in _WITHOUT_A_RUN or _has_run(view, name):
             import_module(f"keur.ui.views.{name}").show(view)
     except KeurError as error:
@@ -71,8 +81,8 @@ def _sidebar(view: View, page: str) -> None:
         _menu(view)
         if count := len(pending.edits(view)):
             view.link("profile", view.say("house.unsaved_short", count=count), ":material/edit:")
-        # These two pages choose their datasets themselves.
-        is_of_one = page not in ("datasets", "settings")
+        # These pages choose their datasets themselves.
+        is_of_one = page not in ("datasets", "delivery", "settings")
         if view.datasets and is_of_one:
             others = [name for name in st.query_params if name not in CARRIED or name == "run"]
             label = view.say("column.dataset")
@@ -99,6 +109,8 @@ def _menu(view: View) -> None:
         "datasets": len(view.datasets) > 1,
         "segments": view.runs and view.run.manifest.segments,
         "fixes": view.runs and view.run.totals.tallies,
+        "delivery": guard.may_try_deliveries() and (view.datasets or view.config.datasets),
+        "data": view.sees_all,
         "settings": guard.may_edit(),
     }
     with st.container(gap="xxsmall"):
@@ -136,8 +148,10 @@ def _has_run(view: View, page: str) -> bool:
     """Says what is wrong with the run, and whether there is still something to show."""
     if view.dataset and view.parameter("dataset") not in ("", view.dataset):
         # Another dataset in its place would get the waivers that were meant for this one.
-        parts.notice("warning", view.say("ui.dataset_gone", name=view.parameter("dataset")))
-        view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
+        key = "ui.dataset_gone" if view.sees_all else "ui.not_your_dataset"
+        parts.notice("warning", view.say(key, name=view.parameter("dataset")))
+        if view.sees_all:
+            view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
         return False
     if view.runs and view.parameter("run") not in ("", view.run.id):
         parts.notice("warning", view.say("ui.run_gone", name=view.parameter("run")))
@@ -145,8 +159,9 @@ def _has_run(view: View, page: str) -> bool:
         for skipped in view.workspace.skipped.values():
             parts.notice("warning", skipped.text(view.language))
     if not view.runs:
-        parts.notice("info", view.say("ui.no_runs"))
-        view.link("data", view.say("ui.to_data"))
+        parts.notice("info", view.say("ui.no_runs" if view.sees_all else "ui.no_own_runs"))
+        page, label = ("data", "ui.to_data") if view.sees_all else ("delivery", "page.delivery")
+        view.link(page, view.say(label))
         return False
     if page == "history":
         return True
@@ -181,11 +196,15 @@ def _headline(view: View, page: str) -> None:
 
 def _without_verdict(view: View) -> None:
     run = view.run
-    causes = (*run.problems, *run.manifest.notes)
+    long_list = run.manifest.unreadable if len(run.manifest.unreadable) > _MOST_UNREADABLE else ()
+    causes = (*run.problems[len(long_list) :], *run.manifest.notes)
     # The page has a button for a draft, in place of the command.
     said = [parts.worded(each) for each in causes if each.key != "run.offer_draft"]
-    verdict = view.say(f"verdict.{run.status}")
+    verdict = summary.verdict(run, view.words)
     parts.notice("problem", verdict, *said, *summary.coverage(run, view.words))
+    if long_list:
+        with st.expander(view.say("ui.unreadable", count=len(long_list))):
+            parts.text("\n".join(map(parts.worded, long_list)))
     # A profile that fitted before the data was lost needs no replacing.
     if run.status == "empty" and not losses_among(run.manifest.declines):
         drafts.offer_profiles(view)

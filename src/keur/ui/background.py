@@ -4,7 +4,7 @@ import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from keur.errors import KeurError
 from keur.messages import Message, message
@@ -36,6 +36,9 @@ class Attempt(Generic[Result]):
     def is_done(self) -> bool:
         return self._future.done()
 
+    def when_done(self, then: Callable[[], None]) -> None:
+        self._future.add_done_callback(lambda _: then())
+
     def result(self) -> Result:
         error = self._future.exception()
         if error and not isinstance(error, KeurError):
@@ -43,7 +46,7 @@ class Attempt(Generic[Result]):
         return self._future.result()
 
 
-_attempts: dict[str, Attempt[Any]] = {}
+_attempts: dict[str | None, threading.Event] = {}
 _checks: dict[str, Future[Outcome]] = {}
 _lock = threading.Lock()
 """Two visitors may press the button at the same moment."""
@@ -66,12 +69,17 @@ def start(dataset: str, work: Callable[[], Outcome]) -> None:
         _checks[dataset] = in_background(logged)
 
 
-def attempt(dataset: str, work: Callable[[Report], Result]) -> Attempt[Result]:
-    """A trial costs as much as a check, so a dataset has one at a time."""
+def attempt(dataset: str | None, work: Callable[[Report], Result]) -> Attempt[Result]:
+    """A trial costs as much as a check, so a dataset has one at a time. None stands for uploads."""
     with _lock:
-        if dataset in _attempts and not _attempts[dataset].is_done:
-            raise KeurError("trial.busy", dataset=dataset)
-        _attempts[dataset] = started = Attempt(work)
+        if (earlier := _attempts.get(dataset)) and not earlier.is_set():
+            raise (
+                KeurError("trial.busy", dataset=dataset) if dataset else KeurError("delivery.busy")
+            )
+        started = Attempt(work)
+        # Only its visitor holds on to a result, so that it goes when they do.
+        _attempts[dataset] = is_done = threading.Event()
+        started.when_done(is_done.set)
     return started
 
 

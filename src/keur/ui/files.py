@@ -27,6 +27,7 @@ class Offer(NamedTuple):
     write: Callable[[BinaryIO], object]
     language: str
     visitor: guard.Visitor
+    dataset: str
 
 
 _offers: OrderedDict[str, Offer] = OrderedDict()
@@ -35,7 +36,7 @@ _lock = threading.Lock()
 
 def address_of(offer: Offer, content: str) -> str:
     """`content` tells the offer from others, so that drawing a page again adds none."""
-    identity = repr((content, offer.file_name, offer.language, offer.visitor))
+    identity = repr((content, offer.file_name, offer.language, offer.visitor, offer.dataset))
     ticket = hmac.new(_KEY, identity.encode(), "sha256").hexdigest()
     with _lock:
         _offers[ticket] = offer
@@ -52,12 +53,12 @@ def send(request: Request) -> Response:
     proof = guard.proof_in(request.headers, request.cookies)
     try:
         is_theirs = hmac.compare_digest(proof.encode(), offer.visitor.proof.encode())
-        if not is_theirs or offer.visitor.role == "nobody":
+        if not (is_theirs and offer.visitor.may_see(offer.dataset)):
             return PlainTextResponse(say(offer.language, "access.not_yours"), 403)
         chunks = _chunks(offer)
         size = next(chunks).decode()
     except KeurError as error:
-        return PlainTextResponse(error.message.text(offer.language), 410)
+        return PlainTextResponse(offer.visitor.told(error).text(offer.language), 410)
     headers = {
         "Content-Disposition": f"attachment; filename*=utf-8''{quote(offer.file_name, safe='')}",
         "Content-Length": size,

@@ -53,7 +53,7 @@ def explained(error: KeurError) -> str:
     """An error's text. If a run was pruned under the page, the page starts again instead."""
     if isinstance(error, PrunedError):
         st.rerun()
-    return worded(error.message)
+    return worded(guard.visitor().told(error))
 
 
 def worded(message: Message) -> str:
@@ -107,7 +107,7 @@ def carry_out(act: Callable[[], str]) -> None:
     try:
         st.session_state["done"] = act()
     except KeurError as error:
-        st.session_state["refused"] = worded(error.message)
+        st.session_state["refused"] = worded(guard.visitor().told(error))
 
 
 def done(sentence: str = "") -> NoReturn:
@@ -153,12 +153,15 @@ def download(
     media_type: str,
     write: Callable[[BinaryIO], object],
     content: str,
+    dataset: str = "",
     **look: Any,
 ) -> None:
     """`write` is called only when someone asks for the file. `content` says which one it is."""
     name = "".join(each if each.isalnum() or each in "-_." else "_" for each in file_name)
-    offer = files.Offer(name, media_type, write, view.language, guard.visitor())
-    address = files.address_of(offer, f"{view.dataset} {content} {view.separator}")
+    offer = files.Offer(
+        name, media_type, write, view.language, guard.visitor(), dataset or view.dataset
+    )
+    address = files.address_of(offer, f"{content} {view.separator}")
     st.link_button(label, address, icon=":material/download:", **look)
 
 

@@ -16,7 +16,7 @@ from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
-from keur.ui import browser
+from keur.ui import browser, guard
 
 CARRIED = ("dataset", "run", "lang", "separator")
 SEPARATORS = {"comma": ",", "semicolon": ";"}
@@ -36,12 +36,21 @@ class View:
         return say(self.language, key, **parameters)
 
     @cached_property
+    def own_datasets(self) -> frozenset[str] | None:
+        """For a dataset's own viewers, `config` and `workspace` hold nothing but these."""
+        return guard.visitor().datasets
+
+    @property
+    def sees_all(self) -> bool:
+        return self.own_datasets is None
+
+    @cached_property
     def config(self) -> Config:
-        return dashboard_config()
+        return dashboard_config(self.own_datasets)
 
     @cached_property
     def workspace(self) -> Workspace:
-        return dashboard_workspace()
+        return dashboard_workspace(self.own_datasets)
 
     @property
     def separator(self) -> str:

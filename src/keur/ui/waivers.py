@@ -69,7 +69,7 @@ def covering(view: View, wanted: Selection) -> None:
     if waivers := view.run.waivers_on(wanted):
         parts.text(view.say("ui.waivers"), "strong")
         _rows(view, waivers[:_MOST_SHOWN])
-        if len(waivers) > _MOST_SHOWN:
+        if len(waivers) > _MOST_SHOWN and view.sees_all:
             view.link("data", view.say("ui.show_all"), ":material/arrow_forward:")
 
 

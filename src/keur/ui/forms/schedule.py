@@ -25,7 +25,8 @@ def described(view: View, dataset: Dataset) -> str:
 
 def form(view: View, name: str) -> None:
     edit = Edit(view, ("datasets", name), ["schedule", "timezone"])
-    say, timetable = view.say, view.config.dataset(name).timetable
+    say, dataset = view.say, view.config.dataset(name)
+    timetable = dataset.timetable
     cron = timetable.cron if timetable else ""
     now = rhythm_of(cron) or Rhythm("cron")
     options = {each: say(f"rhythm.{each}") for each in RHYTHMS}
@@ -59,7 +60,8 @@ def form(view: View, name: str) -> None:
         edit.mark_if_unsaved()
     if is_saved:
         if every == "never":
-            cron = zone = ""
+            # The dataset's report goes by the same time zone.
+            cron, zone = "", edit.seen.get("timezone", "") if dataset.report else ""
         edit.save({"schedule": cron, "timezone": zone}, "schedule")
 
 

@@ -23,7 +23,7 @@ _LOCATIONS = 5
 def show(view: View) -> None:
     configured = view.config.datasets
     names = dict.fromkeys([*datasets_in(view.config, view.workspace), *background.running()])
-    if any(dataset.timetable for dataset in configured.values()):
+    if any(dataset.timetables for dataset in configured.values()):
         is_alive = scheduler.is_alive(view.workspace)
         parts.notice(
             "good" if is_alive else "warning", view.say("ui.alive" if is_alive else "ui.not_alive")

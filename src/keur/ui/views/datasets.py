@@ -50,7 +50,10 @@ def _row(view: View, each: Standing, new: int | None) -> list[Cell]:
     words = Wording(Outline("", (), {}, {}), view.language)
     of_dataset = partial(view.href, dataset=each.name, run="")
     return [
-        Cell(each.name, of_dataset("overview" if each.run else "data")),
+        Cell(
+            each.name,
+            of_dataset("overview" if each.run else "data" if view.sees_all else "delivery"),
+        ),
         _state(view, each),
         _share(words, each, figures.conformance, words.part_of),
         _share(words, each, figures.score, words.share),

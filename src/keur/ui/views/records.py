@@ -89,8 +89,7 @@ def _outdated(wanted: Selection, changed: str) -> list[str]:
     """Narrowing keeps all the rest. Only to swap a choice drops what belonged to the old one."""
     if not getattr(wanted, changed) or changed == "severity":
         return ["page"]
-    of_entity = ("element", "by", "segment") if changed == "entity" else ()
-    return ["page", *_OF_ONE_RULE, *of_entity]
+    return ["page", *_OF_ONE_RULE, *["element"] * (changed == "entity")]
 
 
 def _page(view: View, wanted: Selection, count: int) -> None:

@@ -1,14 +1,19 @@
-"""What an editor can set: each dataset's source, schedule and thresholds, and the alerts."""
+"""What an editor can set: a dataset's source, schedule, thresholds and people, and alerts."""
 
 import streamlit as st
 
 from keur.monitor.archiving import datasets_in
 from keur.ui import archive, parts
-from keur.ui.forms import alerts, explaining, schedule, source, thresholds
+from keur.ui.forms import alerts, explaining, people, schedule, source, thresholds
 from keur.ui.guard import require_editor
 from keur.ui.view import View
 
-_FORMS = {"source": source.change, "schedule": schedule.form, "thresholds": thresholds.form}
+_FORMS = {
+    "source": source.change,
+    "schedule": schedule.form,
+    "thresholds": thresholds.form,
+    "people": people.form,
+}
 
 
 def show(view: View) -> None:
