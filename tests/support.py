@@ -20,6 +20,7 @@ from keur.runs.options import job_from
 from keur.runs.selection import EVERYTHING
 from keur.runs.workspace import Workspace
 from keur.stores.network import ANYWHERE
+from tests.commands import forked
 
 ROOT = Path(__file__).parents[1]
 REFERENCE = Path(os.environ.get("KEUR_REFERENCE") or ROOT.parent / "shared/reference").absolute()
@@ -107,9 +108,12 @@ def found(stored, severity="violation"):
 
 
 def command(*arguments, **options):
-    done = subprocess.run(
-        [*KEUR, *map(str, arguments)], capture_output=True, encoding="utf-8", **options
-    )
+    """With `options` for `subprocess.run`, it starts a new Python."""
+    words = list(map(str, arguments))
+    if options:
+        done = subprocess.run([*KEUR, *words], capture_output=True, encoding="utf-8", **options)
+    else:
+        done = forked(words)
     assert "Traceback" not in done.stderr, done.stderr
     return done
 
