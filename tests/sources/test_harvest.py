@@ -124,7 +124,8 @@ def edit_answers(repository, change):
     def respond(request):
         answer = bytes(oai.process(dict(request.parameters))).decode()
         request.send(
-            body=change(request.parameters, answer).encode(), headers={"Content-Type": "text/xml"}
+            body=change(request.parameters, answer).encode(errors="surrogateescape"),
+            headers={"Content-Type": "text/xml"},
         )
 
     repository.respond = respond
@@ -155,6 +156,7 @@ def test_a_token_that_gets_no_list_gives_no_verdict(repository):
         ("<metadata>.*?</metadata>", ""),
         ("<name>", "<name>Salt & pepper"),
         ("</name>", ""),
+        ("<name>", "<name>caf\udce9"),
         ("<name>", '<name rdf:resource="a" rdf:nodeID="b">'),
     ],
 )

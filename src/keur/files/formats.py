@@ -2,6 +2,7 @@
 
 import re
 from typing import Literal
+from xml.parsers import expat
 
 Syntax = Literal["turtle", "trig", "nquads", "xml", "envelope", "jsonld", "cordata"]
 
@@ -21,6 +22,8 @@ SYNTAX_BY_SUFFIX: dict[str, Syntax] = {
     ".ndjson": "cordata",
 }
 
+_SURELY_WHOLE = 16_000
+"""An opening of fewer characters is all of its file, in any encoding."""
 _ENVELOPES = ("OAI-PMH", "searchRetrieveResponse")
 # These may declare RDF's namespace too.
 _NO_DATA = ("html", "svg", "stylesheet", "transform", "schema", "xmpmeta")
@@ -64,3 +67,19 @@ def syntax_of(suffix: str, opening: str) -> Syntax | None:
     if _STATEMENT.match(opening):
         return "nquads" if _QUAD.search(opening) else "trig"
     return by_name
+
+
+def syntax_of_damaged(suffix: str, opening: str) -> Syntax | None:
+    """For a file that `syntax_of` does not know. It may be a record whose start is spoilt, as by a
+    server's warning. Then it must be read, and fail, instead of being passed over as no data.
+    """
+    if suffix == ".json":
+        return "jsonld" if '"@context"' in opening and opening.lstrip()[:1] not in "[{" else None
+    if suffix != ".xml" or not opening.strip():
+        return None
+    try:
+        is_whole_file = len(opening) < _SURELY_WHOLE
+        expat.ParserCreate("utf-8").Parse(opening.lstrip("\ufeff").encode(), is_whole_file)
+    except expat.ExpatError:
+        return "xml"
+    return None

@@ -18,16 +18,16 @@ from typing import IO
 from urllib.parse import quote
 
 from keur.errors import KeurError, reason
-from keur.files import limits, text
-from keur.files.formats import SYNTAX_BY_SUFFIX, Syntax, syntax_of
+from keur.files import compressed, limits, text
+from keur.files.formats import SYNTAX_BY_SUFFIX, Syntax, syntax_of, syntax_of_damaged
 from keur.messages import Message
 from keur.system.disk import writing_to
 
 _PACKED_SUFFIXES = {".gz", ".bz2", ".xz", ".zip", ".tar", ".tgz"}
-_STREAMS: dict[bytes, Callable[[Path], io.BufferedIOBase]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
+_STREAMS: dict[bytes, Callable[[IO[bytes]], Iterator[bytes]]] = {
+    b"\x1f\x8b": lambda packed: _chunks(gzip.GzipFile(fileobj=packed)),
+    b"BZh": lambda packed: compressed.chunks_of(packed, bz2.BZ2Decompressor),
+    b"\xfd7zXZ": lambda packed: compressed.chunks_of(packed, lzma.LZMADecompressor),
 }
 _PACKED = re.compile(
     rb"\x1f\x8b|BZh[1-9]|\xfd7zXZ|PK\x03\x04|PK\x05\x06|.{257}ustar[\0 ]", re.DOTALL
@@ -127,13 +127,13 @@ class Gatherer:
             if path.is_fifo():
                 # A pipe can be read only once, so it is copied.
                 with path.open("rb") as pipe:
-                    path = self._unpacked(pipe, name, limits.UNPACKED_BYTES)
+                    path = self._unpacked(_chunks(pipe), name, limits.UNPACKED_BYTES)
             magic = _magic(path)
             if magic.startswith(_OTHER_PACKING):
                 raise KeurError("file.unknown_packing", file=name)
             if _PACKED.match(magic):
                 self._unpack(path, name, place, named, depth + 1)
-            elif syntax := syntax_of(suffix, text.opening(path, name)):
+            elif syntax := _syntax(suffix, text.opening(path, name)):
                 with writing_to(self._scratch):
                     plain = text.as_plain_utf8(path, name, next(self._copies))
                 self.documents.append(Document(name, plain, syntax, str(place)))
@@ -151,8 +151,8 @@ class Gatherer:
         documents_before = len(self.documents)
         try:
             if opener:
-                with opener(path) as packed:
-                    inner = self._unpacked(packed, name, room)
+                with path.open("rb") as packed:
+                    inner = self._unpacked(opener(packed), name, room)
                 is_named_so = place.suffix.lower() in _PACKED_SUFFIXES
                 self._add(
                     inner, name, place.with_suffix("") if is_named_so else place, named, depth
@@ -161,7 +161,7 @@ class Gatherer:
             for member, content in self._members(path, name, room):
                 inside = PurePosixPath(member)
                 if not any(map(_is_hidden, inside.parts)):
-                    inner = self._unpacked(content, name, room)
+                    inner = self._unpacked(_chunks(content), name, room)
                     room -= inner.stat().st_size
                     self._add(inner, f"{name}/{inside}", place.parent / inside, False, depth)
         except (*_DAMAGE, zipfile.BadZipFile, tarfile.TarError) as error:
@@ -192,12 +192,12 @@ class Gatherer:
                     with archive.open(member) as content:
                         yield member.filename, content
 
-    def _unpacked(self, packed: IO[bytes] | io.BufferedIOBase, name: str, room: int) -> Path:
+    def _unpacked(self, chunks: Iterator[bytes], name: str, room: int) -> Path:
         copy = next(self._copies)
         with writing_to(self._scratch):
             target = copy.open("wb", buffering=0)
         with target:
-            while chunk := packed.read(text.CHUNK):
+            for chunk in chunks:
                 with writing_to(self._scratch):
                     while chunk:
                         written = target.write(chunk)
@@ -227,10 +227,18 @@ def starts_as_data(head: bytes, suffix: str) -> bool:
     return bool(_PACKED.match(head) or syntax_of(suffix.lower(), opening))
 
 
+def _chunks(file: IO[bytes] | io.BufferedIOBase) -> Iterator[bytes]:
+    return iter(lambda: file.read(text.CHUNK), b"")
+
+
 def _magic(path: Path, start: int = 0) -> bytes:
     with path.open("rb") as file:
         file.seek(start)
         return file.read(300)
+
+
+def _syntax(suffix: str, opening: str) -> Syntax | None:
+    return syntax_of(suffix, opening) or syntax_of_damaged(suffix, opening)
 
 
 def _too_large(name: str) -> KeurError:

@@ -1,8 +1,9 @@
 """Asks an OAI-PMH repository for one page of an answer."""
 
+import codecs
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import NamedTuple, cast
 from urllib.parse import parse_qs, urlencode, urlsplit
 
 import httpx
@@ -29,6 +30,9 @@ _OWN_PARAMETERS = (
     "identifier",
 )
 _OPENING = 10_000
+_ILLEGAL = "keur.illegal"
+# A byte that cannot be decoded becomes a character that XML forbids, so its record is named.
+codecs.register_error(_ILLEGAL, lambda error: ("\uffff", cast(UnicodeDecodeError, error).end))
 
 
 class Page(NamedTuple):
@@ -72,7 +76,7 @@ class OaiClient:
 
     def _parsed(self, body: bytes) -> Page:
         try:
-            content = _CONTROL.sub(MENDED, body.decode(encoding_of(body[:200]), errors="replace"))
+            content = _CONTROL.sub(MENDED, body.decode(encoding_of(body[:200]), errors=_ILLEGAL))
         except LookupError:
             raise KeurError(
                 "file.unknown_encoding", file=self.name, encoding=encoding_of(body[:200])
