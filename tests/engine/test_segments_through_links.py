@@ -125,6 +125,23 @@ def test_a_text_that_is_a_record_goes_to_the_supplier_of_its_statement():
     assert by_record(checked) == {'"soon"': "North", '"late"': "South"}
 
 
+def test_a_blank_supplier_goes_by_its_label_and_those_without_one_are_named():
+    suppliers = [
+        '[ sdo:name "Alpha" ]',
+        '[ rdfs:label "Beta" ]',
+        '[ sdo:name "Alpha" ]',
+        "[]",
+        ":c",
+    ]
+    lines = (f":a{n} a :Aggregation ; :supplier {each} ." for n, each in enumerate(suppliers))
+    data = turtle("\n".join(lines) + ' :c foaf:name "Gamma" .')
+    checked = run_three_ways(data, write("p.csv", PROFILE), by=["supplier"])
+    assert list(by_record(checked).values()) == ["Alpha", "Beta", "Alpha", "[]", EX + "c"]
+    report = exported(checked, "html").decode()
+    assert "blank nodes without a label" in report
+    assert "<td>Gamma</td>" in report
+
+
 def test_an_element_that_the_data_lacks_is_named_and_makes_no_segment():
     checked = run(turtle(CHAIN), write("p.csv", PROFILE), by=["dct:publisher", "supplier"])
     summary = json.loads(exported(checked, "json"))

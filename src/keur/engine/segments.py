@@ -15,7 +15,7 @@ from keur.evaluation.session import Session
 from keur.profiles.model import Profile
 from keur.rdf import TYPE, Term, iri, is_iri, literal
 from keur.runs import manifest
-from keur.runs.segments import ALL_ENTITIES, BY_FILE, BY_GRAPH
+from keur.runs.segments import ALL_ENTITIES, BY_FILE, BY_GRAPH, UNNAMED
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.tree import ANYTHING, VALUE, Filter, call
@@ -93,12 +93,12 @@ class Segmenting:
             and (counted := records.counted_values(path, offenders(entity)))
         ):
             for value, count in counted.counts:
-                yield Member(entity, by, _segment_of(value), counted=count)
+                yield Member(entity, by, self._segment_of(value), counted=count)
             pairs = counted.rows
         else:
             pairs = records.rows(path)
         for record, value in pairs:
-            yield Member(entity, by, _segment_of(value), key_of(record), key_of(value))
+            yield Member(entity, by, self._segment_of(value), key_of(record), key_of(value))
         if lists_all:
             yield from (Member(entity, by, None, key_of(record)) for record in records)
 
@@ -115,7 +115,9 @@ class Segmenting:
     def _sources(self, by: str) -> File | None:
         """Every node that has a value itself, also one that the profile does not check."""
         found = self._pairs(paths.Without(splits.path_of(self._profile, by), "empty"))
-        return self._staging.write((by, key_of(node), _segment_of(value)) for node, value in found)
+        return self._staging.write(
+            (by, key_of(node), self._segment_of(value)) for node, value in found
+        )
 
     def _links(self, by: str, heirs: Iterable[int]) -> list[File | None]:
         """Beside all links, two kinds of statement count as one. Those that the path follows
@@ -152,22 +154,32 @@ class Segmenting:
             return ()
         return self._session.select(queries.values(paths.pattern(used), ANYTHING, condition))
 
+    def _segment_of(self, value: Term) -> str:
+        """A text is the same segment in any language, and a blank node goes by its label."""
+        if value.kind != "blank":
+            return value.text
+        return self._session.cached("labels of blanks", self._labels_of_blanks).get(value, UNNAMED)
 
-def _segment_of(value: Term) -> str:
-    """A text is the same segment in any language."""
-    return "[]" if value.kind == "blank" else value.text
+    def _labels_of_blanks(self) -> dict[Term, str]:
+        is_labelled = call("&&", call("isBlank", tree.RECORD), call("isLiteral", VALUE))
+        found = self._pairs(
+            paths.Without(paths.Link(LABEL_PROPERTIES), "empty"), Filter(is_labelled)
+        )
+        return {node: label.text for node, label in sorted(found, reverse=True)}
 
 
 def labels_in_data(
     session: Session, segments: Iterable[manifest.Segment]
 ) -> dict[str, dict[str, str]]:
     """The labels that the data itself gives to the links that segments are named after."""
-    link = session.as_used(paths.Link(LABEL_PROPERTIES[:2]))
     nodes = sorted({iri(each.value) for each in segments if is_iri(each.value)})
     labels: dict[str, dict[str, str]] = defaultdict(dict)
-    for batch in session.store.batches(nodes) if link != NOWHERE else ():
-        for node, label in sorted(
-            session.select(queries.labels(tree.Values(tree.RECORD, batch), paths.pattern(link)))
-        ):
-            labels[node.text].setdefault(label.language[:2] or "en", label.text)
+    # A label proper goes before a name or a title.
+    for names in (LABEL_PROPERTIES[:2], LABEL_PROPERTIES[2:]):
+        link = session.as_used(paths.Link(names))
+        for batch in session.store.batches(nodes) if link != NOWHERE else ():
+            query = queries.labels(tree.Values(tree.RECORD, batch), paths.pattern(link))
+            for node, label in sorted(session.select(query)):
+                labels[node.text].setdefault(label.language[:2] or "en", label.text)
+        nodes = [each for each in nodes if each.text not in labels]
     return dict(labels)

@@ -135,10 +135,12 @@ def verdict(run: StoredRun, wording: Wording) -> str:
 
 def _verdict(run: StoredRun, wording: Wording) -> str:
     if unreadable := run.manifest.unreadable:
-        are_records = all("record" in each.parameters for each in unreadable)
-        key = "verdict.unreadable_records" if are_records else "verdict.unreadable_files"
+        kinds = {"records" if "record" in each.parameters else "files" for each in unreadable}
+        key = f"verdict.unreadable_{kinds.pop() if len(kinds) == 1 else 'both'}"
         found = {"count": figures.offenders(run), "records": figures.records(run) or 0}
         rest = [wording.say("verdict.in_the_rest", **found)] if found["count"] else []
+        if not rest and found["records"] and run.has_all_findings:
+            rest = [wording.say("verdict.none_in_the_rest")]
         return " ".join([wording.say(key, count=len(unreadable)), *rest])
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
@@ -247,16 +249,15 @@ def heading_lines(run: StoredRun, wording: Wording) -> list[str]:
 
 def about_split(run: StoredRun, by: str, wording: Wording) -> list[Message]:
     """What a reader must know to trust these segments."""
-    kinds = {"through_links": segments.through_links, "not_split": segments.not_split}
-    return [
-        message(
-            f"segment.{kind}",
-            name=wording.split_by(by),
-            entities=some(map(wording.entity, entities), 12),
-        )
-        for kind, find in kinds.items()
+    name, kinds = wording.split_by(by), (segments.through_links, segments.not_split)
+    said = [
+        message(f"segment.{key}", name=name, entities=some(map(wording.entity, entities), 12))
+        for key, find in zip(("through_links", "not_split"), kinds, strict=True)
         if (entities := find(run.manifest, by))
     ]
+    values = {each.value for each in run.manifest.segments if each.by == by}
+    mixed = {segments.UNNAMED: "segment.has_unnamed", segments.OTHERS: "segment.has_others"}
+    return said + [message(key) for value, key in mixed.items() if value in values]
 
 
 def is_for_author(note: Message) -> bool:

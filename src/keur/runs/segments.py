@@ -13,6 +13,8 @@ from keur.runs.stored import StoredRun
 BY_GRAPH, BY_FILE = "graph", "file"
 ALL_ENTITIES = ""
 OTHERS = "⋯"
+UNNAMED = "[]"
+"""The segment of all values that are blank nodes without a label."""
 MOST_SEGMENTS = 5000
 """The rarer values make one segment together."""
 FARTHEST_LINK = 3

@@ -25,7 +25,7 @@ from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Outline, Words
 from keur.rdf import TYPE, Term, is_web_address, local_name, namespace
 from keur.runs.findings import FOUND, Certainty, Finding
 from keur.runs.manifest import RuleResult
-from keur.runs.segments import BY_FILE, BY_GRAPH, OTHERS
+from keur.runs.segments import BY_FILE, BY_GRAPH, OTHERS, UNNAMED
 from keur.runs.selection import FOLDED, NO_VALUE, WHOLE_RECORD
 
 _DETAIL = msgspec.json.Decoder(Message)
@@ -294,6 +294,8 @@ class Wording:
     def segment(self, value: str) -> str:
         if value in (NO_VALUE, OTHERS):
             return self.say("word.no_value" if value == NO_VALUE else "word.other_values")
+        if value == UNNAMED:
+            return self.say("segment.unnamed")
         if value in self._labels:
             return self.element(value)
         short = self.profile.short(value)

@@ -110,7 +110,9 @@ def _hand_over(view: View, every: Sequence[Figures]) -> None:
     labels = {value: view.words.segment(value)[:200] for value in by_value}
     left, right = st.columns(2, gap="large")
     with left:
-        chosen = view.choose("hand_over", view.say("segment.one"), list(labels), labels.__getitem__)
+        chosen = view.choose(
+            "hand_over", view.say("segment.which"), list(labels), labels.__getitem__
+        )
         with st.container(horizontal=True):
             for name in _FORMATS:
                 downloads.of_segment(view, by_value[chosen], name)
