@@ -95,6 +95,17 @@ def test_any_name_gets_a_file_of_its_own_in_the_folder():
     assert {each.read_text() for each in files} == {f"{EX}o{n}\n" for n in range(len(names))}
 
 
+def test_a_shared_blank_record_does_not_name_anothers_record_and_skipped_files_stay_named():
+    data = """:north a :Aggregation ; :supplier "N" ; :about _:both . _:both a :Object .
+        :south a :Aggregation ; :supplier "S" ; :about _:both, [ a :Object ; dct:date 1 ] ."""
+    write("in/notes.txt", "No data")
+    run(turtle(data, "in/data.ttl").parent, write("p.csv", PROFILE), by=["supplier"])
+    assert sorted(row["owner"] for row in rows(written("--segment=S"))) == ["", EX + "south"]
+    report = written("--segment=S", "--format=html").decode()
+    assert "north" not in report
+    assert "not catalogue data: in/notes.txt" in report
+
+
 def test_the_profiles_own_segments_say_which_records_they_leave_out(capfd):
     checked = run(turtle(DATA), write("p.csv", PROFILE))
     assert "segment" not in rows(exported(checked))[0]

@@ -87,7 +87,9 @@ def test_a_segment_has_its_own_progress_and_a_record_that_moves_is_not_fixed(che
     titled = '; sdo:name "T"'
     check_on(1, *catalogue(("N", ""), ("N", ""), ("S", ""), ("S", titled)), by=["author"])
     check_on(2, *catalogue(("N", titled), ("S", ""), ("S", ""), ("S", "")), by=["author"])
-    assert "1 violation was fixed, and none is new" in report("--segment=N")
+    north = report("--segment=N")
+    assert "1 violation was fixed, and none is new. The number of records went from 2 to 1" in north
+    assert "rose" not in north
     south = report("--segment=S")
     assert "no violation was fixed, and 1 is new" in south
     assert "conforms fell from 50% to 0%" in south

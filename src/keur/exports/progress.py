@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from keur.runs import figures, segments
 from keur.runs.history import Changes, History
-from keur.runs.loss import losses_among
+from keur.runs.loss import LOSS_POINTS, losses_among
 from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
@@ -28,7 +28,8 @@ def changed(run: StoredRun, history: History, words: Wording) -> list[str]:
     if changes := history.changes(run):
         return list(_sentences(run, changes, words))
     has_verdict = (run.cut.whole if run.cut else run).status == "complete"
-    return [words.say("report.no_earlier" if has_verdict else "report.not_compared")]
+    key = "report.new_segment" if run.cut else "report.no_earlier"
+    return [words.say(key if has_verdict else "report.not_compared")]
 
 
 def _sentences(run: StoredRun, changes: Changes, words: Wording) -> Iterator[str]:
@@ -45,9 +46,12 @@ def _sentences(run: StoredRun, changes: Changes, words: Wording) -> Iterator[str
     if has_other_rules:
         yield words.say("diff.rules_differ")
         return
+    records_then, records_now = before.conformance[1], after.conformance[1]
+    if records_then != records_now:
+        yield words.say("report.records", before=records_then, after=records_now)
     # A share also rises when faulty records go missing, which is nothing to praise.
-    if losses_among((run.cut.whole if run.cut else run).manifest.declines):
-        return
+    has_shrunk = run.cut and 100 * records_now < (100 - LOSS_POINTS) * records_then
+    has_loss = has_shrunk or losses_among((run.cut.whole if run.cut else run).manifest.declines)
     shares = {
         "conformance": (before.conformance, after.conformance),
         "score": (before.score, after.score),
@@ -55,5 +59,6 @@ def _sentences(run: StoredRun, changes: Changes, words: Wording) -> Iterator[str
     for name, (then, now) in shares.items():
         if then and now and words.share(*then) != words.share(*now):
             way = "rose" if now[0] * then[1] > then[0] * now[1] else "fell"
-            old, current = words.share(*then), words.share(*now)
-            yield words.say(f"report.{name}_{way}", before=old, after=current)
+            if way == "fell" or not has_loss:
+                old, current = words.share(*then), words.share(*now)
+                yield words.say(f"report.{name}_{way}", before=old, after=current)

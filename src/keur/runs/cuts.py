@@ -22,6 +22,10 @@ from keur.runs.stored import Cut, StoredRun
 from keur.runs.wording import Wording
 from keur.system.disk import temporary_folder
 
+_OF_THE_OWNER = ("owner", "way", "record_url")
+_ON_FILES = ("file.skipped", "file.no_statements")
+"""These notes name files in which nothing was checked, and those may be any segment's."""
+
 
 def split_named(run: StoredRun, text: str) -> str:
     """The one of a run's splits that a person means. Without a text, the only one."""
@@ -91,17 +95,22 @@ class _Cutter:
         """Once for all, so that each of a thousand segments reads only its own findings."""
         run = self._run
         listed = ", ".join(f"({sql.text(e.value)}, {n})" for n, e in enumerate(self._wanted))
+        # A blank record that is in several segments has one owner, who may be someone else's.
+        hidden = ", ".join(
+            f"if(is_shared AND owner != '', '', {name}) AS {name}" for name in _OF_THE_OWNER
+        )
         copying = f"""COPY (
-            FROM {run.stored} JOIN (
-                SELECT DISTINCT entity, record, part FROM {run.segment_table}
-                JOIN (VALUES {listed}) AS parts(value, part) USING (value)
-                WHERE element = {sql.text(self._by)}
+            SELECT * EXCLUDE (is_shared) REPLACE ({hidden}) FROM {run.stored} JOIN (
+                SELECT entity, record, part, is_shared FROM (
+                    SELECT *, count(*) OVER (PARTITION BY entity, record) > 1 AS is_shared
+                    FROM {run.segment_table} WHERE element = {sql.text(self._by)}
+                ) JOIN (VALUES {listed}) AS parts(value, part) USING (value)
             ) USING (entity, record) ORDER BY part, {ORDER}
         ) TO {sql.text(str(self._file))} (FORMAT parquet, ROW_GROUP_SIZE 4096)"""
         list(run.query_rows(copying))
 
     def _cut(self, number: int, segment: Figures) -> StoredRun:
-        """The run's notes are left out, since they may quote the records of other segments."""
+        """Most of the run's notes are left out, since they may quote others' records."""
         whole, own = self._run.manifest, self._sizes[segment.value]
         sizes = {each.entity: each.records for each in own}
         entities = tuple(
@@ -129,7 +138,7 @@ class _Cutter:
             folded_records=min(folded, segment.records),
             segments=tuple(own),
             split_by=(self._by,) if whole.split_by else (),
-            notes=(self._note(segment.value),),
+            notes=(self._note(segment.value), *(e for e in whole.notes if e.key in _ON_FILES)),
             declines=(),
         )
         cut = self._run.with_manifest(content)
