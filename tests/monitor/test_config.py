@@ -60,7 +60,12 @@ def test_the_documented_example_is_valid():
 def test_the_documented_shared_installations_are_valid():
     page = (ROOT / "docs/service.md").read_text(encoding="utf-8")
     blocks = re.findall(r"(?s)```toml\n(.*?)```", page)
-    assert [read_config(write("keur.toml", each)).access.has_login for each in blocks] == [True] * 2
+    with_login, behind_a_proxy, supplier, token = blocks
+    assert read_config(write("keur.toml", with_login)).access.login
+    token = token.removeprefix("[dashboard]")
+    access = read_config(write("keur.toml", behind_a_proxy + token + supplier)).access
+    assert access.datasets_of("someone@north.example") == {"north"}
+    assert access.api_token_env == "KEUR_API_TOKEN"
 
 
 @pytest.mark.parametrize(

@@ -57,11 +57,11 @@ def mailbox():
         port = {smtp.port}
         security = "none"
         from = "keur@example.org"
-        to = ["team@example.org"]
+        to = ["Our team <team@example.org>"]
         [datasets.north]
         source = "data.ttl"
         profile = "books.csv"
-        recipients = ["north@example.net", "team@example.org"]
+        recipients = ["north'n@example.net", "Our team <team@example.org>"]
         [datasets.south]
         source = "data.ttl"
         profile = "books.csv"
@@ -79,7 +79,7 @@ def test_recipients_hear_of_their_own_dataset_and_of_no_path(mailbox):
     assert mailbox.after_a_run("north") == []
     write("data.ttl", "broken")
     subject = "keur: north: run failed"
-    assert mailbox.after_a_run("north") == [("north", subject), ("team", subject)]
+    assert mailbox.after_a_run("north") == [("north'n", subject), ("team", subject)]
     assert str(Path.cwd()) in mailbox.text_for("team")
     assert "verdict. data.ttl, line 1" in mailbox.text_for("north")
 
@@ -119,6 +119,7 @@ def test_a_workbook_that_is_too_large_for_a_mail_is_named(mailbox, monkeypatch):
     [
         ('recipients = ["a@example.org"]', "Add .alerts.email."),
         ('recipients = ["nobody"]', "datasets.a.recipients"),
+        ('recipients = ["*@example.org"]', "datasets.a.recipients"),
         ('report = "@monthly"', "Add recipients"),
         ('report = "monthly"', "datasets.a.report"),
         ('viewers = ["a@example.org"]', "Roles need a login"),
@@ -162,6 +163,19 @@ def test_no_edit_to_a_dataset_opens_the_others_to_its_former_viewers():
     assert config.access.role_of("both@example.org") == "nobody"
     with pytest.raises(KeurError, match="who sees all datasets"):
         editing.move(path, workspace(), ("archived", "1"), None)
+
+
+def test_an_editor_cannot_move_the_staff_and_an_archived_dataset_frees_nobody():
+    path = write("keur.toml", SHARED.format(general='viewers = ["*@example.org"]'))
+    config = read_config(path)
+    for viewer in ("*", "*@*", "*.org", "*@example.org"):
+        wanted = {"source": "b.ttl", "viewers": viewer}
+        with pytest.raises(KeurError, match="would also fit"):
+            editing.proposed(config, workspace(), ("datasets", "south"), wanted)
+    for name in ("north", "south"):
+        config = editing.move(path, workspace(), ("datasets", name), ("archived", name))
+    roles = [config.access.role_of(f"{each}@example.org") for each in ("both", "staff")]
+    assert roles == ["nobody", "viewer"]
 
 
 class Uploaded(io.BytesIO):

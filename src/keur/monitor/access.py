@@ -45,6 +45,7 @@ class Access:
     alert_hosts: tuple[str, ...] | None = None
     """None, in these three, allows any."""
     dataset_viewers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    archived_viewers: tuple[str, ...] = ()
     api_token_env: str = ""
 
     @property
@@ -54,18 +55,26 @@ class Access:
     def role_of(self, user: str) -> Role:
         if user and is_among(user, self.editors):
             return "editor"
-        is_viewer = user and (is_among(user, self.viewers) or self.datasets_of(user))
-        return "viewer" if is_viewer else "nobody"
+        return "nobody" if self.datasets_of(user) == frozenset() else "viewer"
 
     def datasets_of(self, user: str) -> frozenset[str] | None:
         """The only datasets that someone sees, or None if they see all.
 
         Whoever is named for a dataset is held to that, even if the general `viewers` fit them too.
+        That lasts while the dataset is in the archive.
         """
-        if user and is_among(user, self.editors):
+        if not user:
+            return frozenset()
+        if is_among(user, self.editors):
             return None
-        own = {name for name, each in self.dataset_viewers.items() if user and is_among(user, each)}
-        return frozenset(own) if own or not (user and is_among(user, self.viewers)) else None
+        own = frozenset(name for name, each in self.dataset_viewers.items() if is_among(user, each))
+        is_held = own or is_among(user, self.archived_viewers)
+        return None if is_among(user, self.viewers) and not is_held else own
+
+    def require_narrow(self, viewer: str) -> None:
+        """An editor may not let everyone in, nor hold the general viewers to one dataset."""
+        if not viewer.strip("*?@.") or any(is_among(each, (viewer,)) for each in self.viewers):
+            raise KeurError("access.too_wide", name=viewer)
 
     def serves(self, host: str) -> bool:
         return is_loopback(host) or is_among(host, self.hosts)
@@ -127,6 +136,7 @@ def read_access(top: Table) -> Access:
         sources,
         targets,
         {name: each.texts("viewers") for name, each in datasets.items()},
+        tuple(viewer for each in archived.values() for viewer in each.texts("viewers")),
         table.variable("api_token_env"),
     )
 

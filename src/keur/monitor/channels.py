@@ -94,6 +94,9 @@ class Email:
                 password=login.password or None,
                 format="text",
             )
+            # Apprise would read o'neil@example.org as someone called o, at neil@example.org.
+            name, address = parseaddr(self.recipient)
+            service.targets = [(name or False, address)]
             complaints = _deliver(service, alert)
         except Exception as error:
             # What Apprise raises differs by version, and may quote the login.
@@ -189,7 +192,7 @@ def read_recipients(top: Table, dataset: Table) -> tuple[Email, ...]:
 
 def _addresses(table: Table, key: str) -> tuple[str, ...]:
     found = table.texts(key, required=key == "from")
-    if not all(re.fullmatch(r".+@.+", each) for each in found):
+    if not all(re.fullmatch(r".+@.+", each) and not each.startswith("*@") for each in found):
         raise table.mistake(key, "not_an_email_address")
     return tuple(dict.fromkeys(found))
 

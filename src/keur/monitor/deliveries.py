@@ -22,7 +22,7 @@ from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 from keur.runs.workspace import Workspace
 from keur.sources.source import Source
-from keur.system.progress import Report
+from keur.system.progress import Progress, Report
 
 OFFERED = ("csv", "html")
 FIRST_FINDINGS, _FIRST_STEPS = 50, 8
@@ -63,6 +63,12 @@ def try_delivery(
     report: Report = lambda _: None,
 ) -> TriedDelivery:
     """The dataset's waivers hold. Its errors name no folder, so that anyone may read them."""
+
+    def progress(now: Progress) -> None:
+        """The last stage is called saving, which nobody should have to read here."""
+        if now.stage != "saving":
+            report(now)
+
     try:
         with workspace.scratch() as folder:
             paths = store_uploads(folder / "delivery", uploads)
@@ -72,7 +78,7 @@ def try_delivery(
             )
             own = replace(job, source=source, links=(), record_url=None)
             profile = partial(job.load_profile, workspace.imports, is_offline=True)
-            run = for_outsiders(execute(own, Aside(folder, workspace), report, profile))
+            run = for_outsiders(execute(own, Aside(folder, workspace), progress, profile))
             return _in_words(run, language, separator, has_links=bool(job.links))
     except KeurError as error:
         names = [each.name for each in uploads]

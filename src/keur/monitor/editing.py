@@ -42,6 +42,9 @@ def proposed(config: Config, workspace: Workspace, place: TablePath, wanted: Set
         for location in _named(dataset) - _named(config.datasets.get(name)):
             if not workspace.has_own(location):
                 config.access.require_source(location)
+    for name, viewers in new.access.dataset_viewers.items():
+        for viewer in set(viewers) - set(config.access.dataset_viewers.get(name, ())):
+            config.access.require_narrow(viewer)
     known = config.all_channels()
     mail_servers = {(each.host, each.port) for each in known if isinstance(each, Email)}
     for channel in new.all_channels() - known:
