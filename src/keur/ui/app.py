@@ -149,6 +149,8 @@ def _has_run(view: View, page: str) -> bool:
     if view.dataset and view.parameter("dataset") not in ("", view.dataset):
         # Another dataset in its place would get the waivers that were meant for this one.
         key = "ui.dataset_gone" if view.sees_all else "ui.not_your_dataset"
+        if view.parameter("dataset") in view.config.datasets:
+            key = "ui.not_checked_yet"
         parts.notice("warning", view.say(key, name=view.parameter("dataset")))
         if view.sees_all:
             view.link("data", view.say("ui.to_datasets"), ":material/arrow_forward:")
@@ -197,11 +199,14 @@ def _headline(view: View, page: str) -> None:
 def _without_verdict(view: View) -> None:
     run = view.run
     long_list = run.manifest.unreadable if len(run.manifest.unreadable) > _MOST_UNREADABLE else ()
-    causes = (*run.problems[len(long_list) :], *run.manifest.notes)
+    # An incomplete run has pages of its own, and its notes stand on those.
+    has_pages = run.status == "incomplete"
+    causes = (*run.problems[len(long_list) :], *(() if has_pages else run.manifest.notes))
+    coverage = () if has_pages else summary.coverage(run, view.words)
     # The page has a button for a draft, in place of the command.
     said = [parts.worded(each) for each in causes if each.key != "run.offer_draft"]
     verdict = summary.verdict(run, view.words)
-    parts.notice("problem", verdict, *said, *summary.coverage(run, view.words))
+    parts.notice("problem", verdict, *said, *coverage)
     if long_list:
         with st.expander(view.say("ui.unreadable", count=len(long_list))):
             parts.text("\n".join(map(parts.worded, long_list)))

@@ -34,8 +34,7 @@ def show(view: View) -> None:
         sizes = {name: view.words.number(figures.records(run, name) or 0) for name in perfect}
         listed = tuple(f"{view.words.entity(name)} ({size})" for name, size in sizes.items())
         parts.text(view.say(key, entities=listed), "up")
-    if run.status == "complete":
-        _caveats(view)
+    _caveats(view)
     if fixes:
         _plan(view, fixes)
     else:
