@@ -2,6 +2,7 @@ import shutil
 import sys
 
 from benchmarks import bench, endpoints, files, pages
+from benchmarks.handover import handover
 from benchmarks.many_shapes import many_shapes
 
 _USUAL = (
@@ -15,6 +16,7 @@ _USUAL = (
         files.little_memory,
     ),
     files.plain_way,
+    handover,
     *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
     *(pages.dashboard, pages.datasets),
 )
