@@ -102,6 +102,10 @@ def test_the_dqv_measurements(checked):
         for each, metric in graph.subject_objects(DQV.isMeasurementOf)
     }
     assert measured["Book/records"] == 3
+    # Of six mandatory pairs, two have a wrong language and one has no title.
+    assert measured["score"] == measured["Book/score"] == 0.5
+    summary = json.loads(exported(checked, "json"))
+    assert (summary["score"], summary["entity_scores"]) == (0.5, {"Book": 0.5})
     assert measured["Book/conforming"] == pytest.approx(1 / 3)
     assert measured["Book/sdo%3Aname/present"] == pytest.approx(2 / 3)
     assert measured["Book/inLanguage/not_in_vocabulary"] == 2

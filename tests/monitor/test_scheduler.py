@@ -11,6 +11,7 @@ import pytest
 from keur.monitor.scheduler import is_alive
 from keur.monitor.timetable import Timetable
 from keur.runs.locking import dataset_lock, progress_of
+from tests.servers import free_port
 from tests.servers.fake import FakeEndpoint
 from tests.support import KEUR, books, command, run, wait_for, workspace, write
 
@@ -114,3 +115,13 @@ def test_daylight_saving_neither_skips_nor_doubles_a_run(start, delay):
             last = now
             days.append(due.astimezone(AMSTERDAM).day)
     assert len(days) == len(set(days)) == 3
+
+
+def test_a_report_that_is_due_starts_a_run_without_a_schedule():
+    books(a=("A", "dut"))
+    mail = f'[alerts.email]\nhost = "127.0.0.1"\nport = {free_port()}\nfrom = "k@example.org"\n'
+    people = 'recipients = ["a@example.org"]\nreport = "@monthly"'
+    write("keur.toml", f'{mail}[datasets.a]\nsource = "data.ttl"\nprofile = "books.csv"\n{people}')
+    with scheduler():
+        wait_for(lambda: "a@example.org was not delivered" in Path("log").read_text())
+    assert statuses("a") == ["complete"]

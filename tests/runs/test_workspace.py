@@ -27,6 +27,7 @@ from tests.support import (
     books,
     command,
     exported,
+    in_process,
     rows,
     run,
     turtle,
@@ -216,6 +217,11 @@ def test_a_workspace_of_a_later_format_opens_whole(folder):
         )
         assert all(summary[key] == then[key] != [] for key in ("entities", "plan", "segments"))
         assert all(exported(kept, form, language) for form in FORMATS for language in ("en", "nl"))
+        place_given = ["--workspace=copy/workspace", f"--dataset={name}"]
+        assert in_process("export", "--per-segment", "-o", name, *place_given) == 0
+        handed = {row["record"] for each in Path(name).iterdir() for row in rows(each.read_bytes())}
+        split = {each["entity"] for each in then["segments"]}
+        assert handed == {row["record"] for row in expected if row["entity"] in split}
         command("run", name, "--config=copy/keur.toml")
         changes = Diff.between(place, name, None, None).counts
         assert {kind for kind, count in changes.items() if count} == {"unchanged", "waived"}

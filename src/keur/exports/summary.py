@@ -31,7 +31,7 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
     sentences = []
     if run.status == "complete" and run.unenforced:
         sentences.append(wording.text(run.unenforced))
-    if run.cut and (left_out := segments.not_split(run.cut.whole.manifest, run.cut.by)):
+    if run.cut and (left_out := run.cut.left_out):
         sentences.append(
             wording.say("segment.left_out", entities=some(map(wording.entity, left_out)))
         )

@@ -20,7 +20,7 @@ _STROKES = {
     "x": "M0 6L6 0M0 0L6 6",
     "|": "M3 0V6",
     "+": "M3 0V6M0 3H6",
-    ".": "M2.2 3H3.8",
+    ".": "M2.5 2.5h1v1h-1z",
 }
 
 
@@ -60,7 +60,7 @@ def violations(run: StoredRun, bars: Sequence[Bar], words: Wording) -> Markup:
 def key_of(check: str) -> Markup:
     """A check's colour for the legend. It also defines the pattern that the bars refer to."""
     pattern = overview.LOOKS[check].pattern
-    strokes = _tag("path", d=_STROKES.get(pattern, ""), stroke="#222", stroke_width=0.55)
+    strokes = _tag("path", d=_STROKES.get(pattern, ""), stroke="#222", stroke_width=0.7)
     defined = _tag(
         "pattern", strokes, id=f"of-{check}", width=6, height=6, patternUnits="userSpaceOnUse"
     )

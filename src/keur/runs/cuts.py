@@ -82,6 +82,7 @@ class _Cutter:
         self._whole, self._run, self._wanted, self._file = run, for_outsiders(run), wanted, file
         self._by = wanted[0].by
         self._wordings = [Wording(run.profile, language) for language in LANGUAGES]
+        self._left_out = segments.not_split(run.manifest, self._by)
         self._sizes: dict[str, list[Segment]] = defaultdict(list)
         for each in run.manifest.segments:
             if each.by == self._by:
@@ -142,7 +143,7 @@ class _Cutter:
             declines=(),
         )
         cut = self._run.with_manifest(content)
-        cut.cut, cut.stored = Cut(self._by, segment.value, self._whole), findings
+        cut.cut, cut.stored = Cut(self._by, segment.value, self._whole, self._left_out), findings
         cut.segment_table = self._whole.segment_table
         return cut
 

@@ -47,6 +47,8 @@ class Cut(NamedTuple):
     by: str
     value: str
     whole: "StoredRun"
+    left_out: Sequence[str]
+    """The entities that are in no segment of this split."""
 
 
 class StoredRun:
