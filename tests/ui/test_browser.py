@@ -75,7 +75,8 @@ def test_text_is_shown_as_typed_on_every_page(page):
     for name, parameters in [*views, ("elements", {"element": "https://schema.org/inLanguage"})]:
         visit(page, name, **parameters)
         main = page.get_by_test_id("stMain")
-        assert HOSTILE[:38] in main.text_content(), name
+        # The page for a trial has the dataset's name only in a field.
+        assert name == "delivery" or HOSTILE[:38] in main.text_content(), name
         assert main.locator("img, strong, .katex, a[href='http://example.org']").count() == 0, name
     visit(page, "records", show=EX + "a")
     expect(page.get_by_role("heading", name=HOSTILE, exact=True)).to_be_visible()

@@ -71,7 +71,8 @@ def not_split(run: Manifest, by: str) -> list[str]:
 
 def segments(run: StoredRun) -> list[Figures]:
     """Of each entity."""
-    if not (names := splits(run.manifest)):
+    # A run that is cut to the records without a value still has that one segment.
+    if not (names := [run.cut.by] if run.cut else splits(run.manifest)):
         return []
     counts: dict[_Key, Counter[str]] = defaultdict(Counter)
     offenders: Counter[_Key] = Counter()
@@ -97,7 +98,11 @@ def together(run: StoredRun, by: str) -> list[Figures]:
         WHERE element = {sql.text(by)} AND hash(entity, record) IN (
             SELECT hash(entity, record) FROM {run.table} WHERE severity = 'violation')
         GROUP BY ALL"""
-    offenders = dict(run.remember(query)) if own else {}
+    if len({each.entity for each in own}) > 1:
+        offenders = dict(run.remember(query))
+    else:
+        # One entity's own figures have been asked for already, and that is a large query.
+        offenders = {each.value: each.violating for each in segments(run) if each.by == by}
     found = (
         _figures(run, (ALL_ENTITIES, by, value), size, offenders.get(value, 0), {})
         for value, size in sizes.items()
