@@ -10,15 +10,10 @@ from functools import cache
 from typing import NamedTuple
 
 import streamlit as st
-from starlette.concurrency import run_in_threadpool
-from starlette.datastructures import Headers
 from starlette.requests import HTTPConnection
-from starlette.responses import PlainTextResponse
-from starlette.types import ASGIApp, Receive, Scope, Send
 
 from keur.errors import KeurError
-from keur.files import limits
-from keur.messages import Message, message, say
+from keur.messages import Message, message
 from keur.monitor.access import Access, Role, is_loopback
 from keur.monitor.locate import dashboard_config
 from keur.stores.network import host_of
@@ -56,7 +51,7 @@ class Visitor(NamedTuple):
         if access.has_login:
             role = access.role_of(self.name if self.is_logged_in else "")
             return "viewer" if (role, editing) == ("editor", "no") else role
-        is_local = _listens_on_loopback() and is_loopback(self.host)
+        is_local = listens_on_loopback() and is_loopback(self.host)
         return "editor" if editing == "yes" or (is_local and not editing) else "viewer"
 
     @property
@@ -156,48 +151,5 @@ def proof_in(headers: Mapping[str, str], cookies: Mapping[str, str]) -> str:
     return headers.get(access.user_header, "") if access.user_header else ""
 
 
-class KnownHosts:
-    """Refuses other names for this server, by which any web page could reach it."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        access = installed()
-        if scope["type"] != "lifespan" and (access.hosts or _listens_on_loopback()):
-            host = host_of(f"//{Headers(scope=scope).get('host', '')}")
-            if not access.serves(host):
-                if scope["type"] == "websocket":
-                    return await send({"type": "websocket.close", "code": 1008})
-                refusal = PlainTextResponse(say("en", "access.foreign_host", host=host), 403)
-                return await refusal(scope, receive, send)
-        return await self._app(scope, receive, send)
-
-
-class SmallUploads:
-    """Streamlit holds an upload in memory, and only the browser heeds a field's own limit."""
-
-    def __init__(self, app: ASGIApp) -> None:
-        self._app = app
-
-    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "http" and scope["method"] == "PUT":
-            request = HTTPConnection(scope)
-            length = request.headers.get("content-length", "")
-            # The form around a file takes a little room too.
-            is_small = length.isdecimal() and int(length[:20]) <= limits.DELIVERY_BYTES * 1.1
-            if not (is_small or await run_in_threadpool(_is_editor, request)):
-                text = say("en", "delivery.too_large", limit=limits.DELIVERY_BYTES // 10**6)
-                return await PlainTextResponse(text, 413)(scope, receive, send)
-        return await self._app(scope, receive, send)
-
-
-def _is_editor(request: HTTPConnection) -> bool:
-    try:
-        return sender_of(request).role == "editor"
-    except KeurError:
-        return False
-
-
-def _listens_on_loopback() -> bool:
+def listens_on_loopback() -> bool:
     return is_loopback(st.get_option("server.address") or "")

@@ -17,6 +17,7 @@ from keur.monitor.access import Access
 from keur.stores.credentials import secret
 from keur.system.resources import STREAMLIT_CONFIG
 from keur.ui import api, files, guard, sessions
+from keur.ui.middleware import KnownHosts, SmallUploads
 
 
 def require_free(host: str, port: int) -> None:
@@ -56,7 +57,7 @@ def extensions() -> dict[str, Any]:
     return {
         "secrets": _secrets(access),
         "routes": [Route(f"/{files.ROUTE}/{{ticket}}", files.send), *api.ROUTES],
-        "middleware": [Middleware(guard.KnownHosts), Middleware(guard.SmallUploads), *way_back],
+        "middleware": [Middleware(KnownHosts), Middleware(SmallUploads), *way_back],
     }
 
 
