@@ -14,7 +14,7 @@ from keur.runs import sql
 # A shell's background job ignores Ctrl-C, and would pass that on.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 # Seconds of work, not more: now and then DuckDB only sees a signal when a query ends.
-SLOW = "SELECT sum(hash(range)) FROM range(1_000_000_000)"
+SLOW = "SELECT sum(hash(range)) FROM range(200_000_000)"
 
 def stop(after=0):
     threading.Timer(after, os.kill, [os.getpid(), signal.{name}]).start()
