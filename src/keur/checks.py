@@ -70,5 +70,8 @@ _ALL = (
     Check("moved_link", is_mended_as_warning=True),
     Check("unanswered_link"),
     Check("unchecked_order", is_hint=True),
+    Check("garbled_text", is_hint=True),
+    Check("placeholder", is_hint=True),
+    Check("malformed_link", is_hint=True),
 )
 CHECKS = {each.name: each for each in _ALL}

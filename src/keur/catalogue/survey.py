@@ -35,6 +35,8 @@ class Survey:
     """The datatypes that the store does not keep, each with the one that it keeps them as."""
     languages: Mapping[str, int] = field(default_factory=dict)
     """For each language tag, the values that have it."""
+    odd: frozenset[tuple[str, str]] = frozenset()
+    """Each property and kind with a value that has one of the signs in `rdf/oddities.py`."""
     unnamed_properties: int = 0
     """The statements whose property is no valid IRI, so that no rule can be about it."""
     vocabulary: VocabularyGraph = field(default_factory=VocabularyGraph)
@@ -93,6 +95,13 @@ class Survey:
             case paths.Sequence((*_, last)) if paths.has_fixed_length(path):
                 return self.kinds(last)
         return KNOWN_KINDS | {OTHER_KIND}
+
+    def may_be_odd(self, path: Path, kind: str) -> bool:
+        """False if no value of this kind on the path has a sign of being spoilt."""
+        names = paths.properties(path)
+        if not (self.is_surveyed and paths.leads_forward(path)) or self.vocabulary.uses(names):
+            return True
+        return any((name, kind) in self.odd for name in names)
 
     @cached_property
     def _families(self) -> dict[tuple[str, ...], frozenset[str]]:

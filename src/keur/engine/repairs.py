@@ -120,7 +120,7 @@ class RepairGuard:
         return [
             _reader(rule)
             for rule in rules
-            if rule.severity == "violation" or self._profile.is_standard
+            if rule.severity == "violation" or (self._profile.is_standard and not rule.is_unstated)
         ]
 
     @cached_property

@@ -137,6 +137,7 @@ class PlanRunner:
                 action=step.action,
                 number=index,
                 routes=self._repair_guard.routes(step),
+                is_unstated=rule.is_unstated,
             )
             for index, step in enumerate(self._plan.steps)
             for rule in [step.rule]
@@ -197,10 +198,20 @@ class PlanRunner:
         return {name: uses[name].records for name in names if name in uses}
 
     def failures(self) -> list[Message]:
-        causes = list(self.causes.values())
-        return [
-            message("run.rules_failed", count=causes.count(c), cause=c) for c in distinct(causes)
-        ] + self.problems
+        """Why there is no verdict."""
+        return self._not_checked("run.rules_failed", is_unstated=False) + self.problems
+
+    def missed_warnings(self) -> list[Message]:
+        """keur's own warnings decide nothing, so a run that lacks some keeps its verdict."""
+        return self._not_checked("run.warnings_failed", is_unstated=True)
+
+    def _not_checked(self, key: str, is_unstated: bool) -> list[Message]:
+        causes = self._causes(is_unstated)
+        return [message(key, count=causes.count(each), cause=each) for each in distinct(causes)]
+
+    def _causes(self, is_unstated: bool) -> list[Message]:
+        steps, causes = self._plan.steps, list(self.causes.items())
+        return [cause for index, cause in causes if steps[index].rule.is_unstated == is_unstated]
 
     @contextmanager
     def noting(self, key: str, step: str) -> Iterator[None]:
@@ -209,7 +220,7 @@ class PlanRunner:
                 yield
         except QueryError as error:
             problem = message(key, cause=error.message)
-            if problem not in self.problems and error.message not in list(self.causes.values()):
+            if problem not in self.problems and error.message not in self._causes(False):
                 self.problems.append(problem)
 
     def _find(self, index: int, checkpoint: Checkpoint) -> None:

@@ -21,6 +21,7 @@ from keur.engine.segments import Segmenting
 from keur.engine.staging import StagingArea
 from keur.engine.standalone import query_text
 from keur.engine.surveying import new_way, take_survey
+from keur.engine.unstated import with_unstated_rules
 from keur.errors import QueryError
 from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import ListedRecords, Records
@@ -101,6 +102,7 @@ class Execution:
                 lambda rule: replace(rule, constraint=doubt.with_benefit(rule.constraint))
             )
             self._profile = self._links.with_link_rules(self._profile, records)
+            self._profile = with_unstated_rules(self._profile, self._session, records)
             return records
         except QueryError as error:
             self._survey_failure = error.message
@@ -169,6 +171,7 @@ class Execution:
             *self._store.notes,
             *coverage.notes(profile, survey, content.totals),
             *runner.notes,
+            *runner.missed_warnings(),
             *(
                 message("segment.absent", name=with_short_iris(each, profile.prefixes))
                 for each in without_values(content)

@@ -81,11 +81,13 @@ def survey_classes(session: Session) -> None:
 def survey_properties(session: Session) -> None:
     properties: dict[str, Counter[str]] = defaultdict(Counter)
     languages: Counter[str] = Counter()
-    total_length = unnamed = 0
+    total_length, unnamed, odd = 0, 0, set()
     with session.step("survey"):
         rows = sorted(session.select(queries.kinds(with_length=session.store.is_remote)))
     for name, marked_kind, length, triples in rows:
-        kind, _, language = marked_kind.text.partition("@")
+        kind, _, language = marked_kind.text.removeprefix("?").partition("@")
+        if marked_kind.text.startswith("?"):
+            odd.add((name.text, kind))
         if _is_usable(name):
             properties[name.text][kind] += number(triples)
         else:
@@ -96,6 +98,7 @@ def survey_properties(session: Session) -> None:
     session.add_to_survey(
         properties={name: dict(kinds) for name, kinds in properties.items()},
         languages=dict(languages),
+        odd=frozenset(odd),
         unnamed_properties=unnamed,
         length=total_length,
     )

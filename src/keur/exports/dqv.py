@@ -93,7 +93,7 @@ def _measurements(run: StoredRun, wording: Wording) -> Iterator[Measurement]:
         WHERE severity != 'waived' GROUP BY ALL"""
     offenders = dict(run.query_rows(query))
     for index, rule in enumerate(run.rules):
-        if rule.outcome != "nothing to check":
+        if rule.outcome not in ("nothing to check", "failed"):
             text = wording.say(
                 "metric.rule", entity=wording.entity(rule.entity), rule=wording.rule(rule)
             )

@@ -56,7 +56,9 @@ def _add_rule(suite: Element, run: StoredRun, rule: RuleResult, wording: Wording
     )
     own = [tally for tally in run.totals.tallies if tally.rule == rule.number]
     violations = [each for each in own if each.severity == "violation"]
-    if rule.cause:
+    if rule.cause and rule.is_unstated:
+        SubElement(case, "skipped", message=rule.cause.text(wording.language))
+    elif rule.cause:
         SubElement(case, "error", message=rule.cause.text(wording.language), type="not checked")
     elif violations:
         message = " ".join(

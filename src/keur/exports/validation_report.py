@@ -46,8 +46,7 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     part = (run.cut.by, run.cut.value) if run.cut else ()
     report = iri(own_iri("run", run.manifest.dataset, run.id, *part))
     origins = run.profile.origins
-    # With shapes, the findings on links are no results of the standard.
-    conforms = not any(origins is None or origins[each.rule] for each in run.totals.tallies)
+    conforms = not any(_is_reported(run, each.rule) for each in run.totals.tallies)
     yield from shape_triples(report, {TYPE: iri(SH + "ValidationReport"), "conforms": conforms})
 
     @cache
@@ -59,7 +58,8 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
     reported: dict[tuple[str, str], int] = {}
     numbers = count()
     # The report names every shape that finds a fault, so it starts from each entity's findings.
-    for each in (found for own in run.entities() for found in run.findings(Selection(own.name))):
+    findings = (found for own in run.entities() for found in run.findings(Selection(own.name)))
+    for each in (found for found in findings if _is_reported(run, found.rule)):
         own = Term(
             "literal", sentence(each.rule, each.element, each.reason, each.detail), wording.language
         )
@@ -78,6 +78,12 @@ def _triples(run: StoredRun, wording: Wording) -> Iterator[Triple]:
                 # A blank node's label means nothing outside this file.
                 said = Term("literal", f"{which} ({each.owner})" if each.owner else which)
                 yield from shape_triples(result, {RDFS + "comment": said})
+
+
+def _is_reported(run: StoredRun, rule: int) -> bool:
+    """With shapes, the findings on links are no results of the standard either."""
+    origins = run.profile.origins
+    return not run.rules[rule].is_unstated and (origins is None or bool(origins[rule]))
 
 
 def _result(finding: Finding, origin: Origin, sentence: Term) -> ShaclShape:

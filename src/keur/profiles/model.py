@@ -57,6 +57,8 @@ class Rule:
     """Why it cannot be checked on this source."""
     condition: Condition | None = None
     """It holds only for the records that meet this."""
+    is_unstated: bool = False
+    """No profile states it: keur adds it to a run. It only warns, and no verdict rests on it."""
 
     @cached_property
     def other_properties(self) -> list[str]:
@@ -238,7 +240,7 @@ class Profile:
             for entity in self.entities
             for each in (
                 *map(targets.footprint_of, entity.targets),
-                *(rule.footprint for rule in entity.rules),
+                *(rule.footprint for rule in entity.rules if not rule.is_unstated),
             )
         ).with_bodies(self.functions)
 

@@ -43,6 +43,8 @@ class RuleResult(msgspec.Struct, frozen=True):
     """Its position among the run's rules."""
     routes: tuple[Route, ...] = ()
     """In place of `properties`, if a value may also be stated on a node such as a Nomen."""
+    is_unstated: bool = False
+    """keur has added it to the profile's own rules, and no verdict rests on it."""
 
 
 @dataclass(frozen=True)

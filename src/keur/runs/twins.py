@@ -1,7 +1,8 @@
 """A shape with two targets has each of its rules in two entities. Such rules are twins.
 
-A record that is in both has the finding in each, so that the figures of both entities are right.
-Wherever entities are taken together, it is one finding.
+So are keur's own warnings on an element that several targets have. A record that is in both has
+the finding in each, so that the figures of both entities are right. Wherever entities are taken
+together, it is one finding.
 """
 
 from collections import defaultdict
@@ -25,6 +26,8 @@ class Twins:
         for number, origins in enumerate(profile.origins or ()):
             for origin in origins:
                 sharing[origin.key or number].append(number)
+            if rules[number].is_unstated:
+                sharing[f"{rules[number].check} {rules[number].element}"].append(number)
         for numbers in sharing.values():
             group = frozenset[int]().union(*(self._groups[each] for each in numbers))
             self._groups.update(dict.fromkeys(group, group))

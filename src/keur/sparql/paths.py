@@ -133,6 +133,11 @@ def has_fixed_length(path: Path) -> bool:
     return not any(isinstance(each, Repeat) or each == SELF for each in parts(path))
 
 
+def leads_forward(path: Path) -> bool:
+    """Whether each of its values is the value of a statement, a fixed number of steps away."""
+    return has_fixed_length(path) and not any(isinstance(each, Inverse) for each in parts(path))
+
+
 def may_stay(path: Path) -> bool:
     """Whether it gives every node the node itself."""
     match path:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from keur.rdf import TYPE, Term, iri, literal
+from keur.rdf import TYPE, Term, iri, literal, oddities
 from keur.sparql.tree import (
     ANYTHING,
     CLASS,
@@ -61,6 +61,24 @@ def is_empty(value: Var) -> Expression:
     return call("IF", call("REGEX", text, "^[!-~]"), False, is_all_space)
 
 
+def is_odd_text(value: Var) -> Expression:
+    """Whether a literal has a sign of being garbled, or is a placeholder."""
+    return _has(call("STR", value), f"{oddities.GARBLING}|{oddities.PLACEHOLDER_TEXT}")
+
+
+def is_odd_link(value: Var) -> Expression:
+    """Whether an IRI has an unusual form, or ends in a placeholder."""
+    text = call("STR", value)
+    simplified = call("REPLACE", text, oddities.AS_GOOD_AS_PLAIN, "_")
+    is_plain = call("||", *(call("REGEX", e, oddities.PLAIN_LINK) for e in (text, simplified)))
+    return call("||", call("!", is_plain), call("REGEX", text, oddities.PLACEHOLDER_LINK))
+
+
+def _has(text: Expression, pattern: str) -> Expression:
+    """REGEX would do, but Virtuoso's misses characters beyond ASCII in a STR()."""
+    return call("!=", call("REPLACE", text, pattern, ""), text)
+
+
 def is_blank_text(value: Term) -> bool:
     """The same test as `is_empty`, for a value that has been fetched."""
     return value.kind == "literal" and not value.text.strip(SPACES)
@@ -87,11 +105,16 @@ def classes(condition: GraphPattern = ANYTHING, named: GraphPattern = ANYTHING) 
 
 
 def kinds(with_length: bool) -> Query:
-    length = call("STRLEN", call("STR", VALUE))
+    text = call("STR", VALUE)
+    length = call("STRLEN", text)
     measure = call("IF", call("isLiteral", VALUE), length, 0) if with_length else literal(0)
     columns = (PROPERTY, Var("kind"), Var("length"), TRIPLES)
     places = {
+        "is_plain_text": call("REGEX", text, oddities.PLAIN_TEXT),
+        "is_placeholder": call("REGEX", text, oddities.PLACEHOLDER_TEXT),
         "is_empty": is_empty(VALUE),
+        "is_odd_text": is_odd_text(VALUE),
+        "is_odd_link": is_odd_link(VALUE),
         "length": call("SUM", measure) if with_length else measure,
     }
     form = _form("survey_kinds", *columns, statements=STATEMENT, **places)

@@ -6,7 +6,17 @@ from the start, and is listed here only when a benchmark needs it to be quicker.
 
 from functools import lru_cache
 
-from keur.constraints import cardinality, classes, formats, lists, logic, pairs, shapes, terms
+from keur.constraints import (
+    cardinality,
+    classes,
+    formats,
+    lists,
+    logic,
+    pairs,
+    shapes,
+    spoilage,
+    terms,
+)
 from keur.constraints.bounds import ValueRange
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
@@ -29,6 +39,7 @@ _KNOWN = frozenset(
         *(shapes.PropertyShape, shapes.NestedPropertyShape, shapes.ShapeReference),
         *(shapes.QualifiedValueShape, shapes.Closed, SparqlConstraint),
         *(terms.Typed, terms.OnlyClasses, terms.KnownTerms, terms.CurrentTerms, terms.WholeLinks),
+        *(spoilage.NotGarbled, spoilage.NoPlaceholder, spoilage.WellFormedLink),
         Unique,
     ]
 )

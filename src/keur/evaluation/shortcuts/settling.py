@@ -11,6 +11,7 @@ from keur.constraints.logic import And, Not, Or, Unless
 from keur.constraints.node_kind import NodeKind, NotEmpty
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed
+from keur.constraints.spoilage import Unspoilt, WellFormedLink
 from keur.constraints.terms import Typed, WantedTerms, WholeLinks
 from keur.constraints.unique import Unique
 from keur.evaluation.shortcuts.place import Place
@@ -48,8 +49,16 @@ def doubtful_kinds(constraint: ValueConstraint, place: Place) -> set[str]:
     return {
         kind
         for kind in place.kinds
-        if kind not in KNOWN_KINDS or not kind_conforms(constraint, kind, place.survey)
+        if kind not in KNOWN_KINDS or not _is_settled(constraint, kind, place)
     }
+
+
+def _is_settled(constraint: ValueConstraint, kind: str, place: Place) -> bool:
+    if not isinstance(constraint, Unspoilt):
+        return bool(kind_conforms(constraint, kind, place.survey))
+    has_stems = isinstance(constraint, WellFormedLink) and constraint.stems
+    may_fail = has_stems or place.survey.may_be_odd(place.path, kind)
+    return not (may_fail and term_kind_of(kind) in constraint.kinds)
 
 
 def kind_conforms(constraint: ValueConstraint, kind: str, survey: Survey) -> bool | None:

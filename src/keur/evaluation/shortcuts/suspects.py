@@ -11,6 +11,7 @@ from keur.constraints.isbn import SoundIsbn
 from keur.constraints.links import LiveLink
 from keur.constraints.node_kind import KIND_TESTS
 from keur.constraints.sparql import SparqlConstraint
+from keur.constraints.spoilage import Unspoilt, WellFormedLink
 from keur.errors import QueryError
 from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import Suspect
@@ -18,7 +19,7 @@ from keur.evaluation.shortcuts import isbn
 from keur.evaluation.shortcuts.place import Place, is_found_by_name
 from keur.evaluation.shortcuts.settling import doubtful_kinds, passing_classes
 from keur.evaluation.shortcuts.sieves import sieve
-from keur.rdf import TYPE, Term, Triple, iri, is_iri
+from keur.rdf import TYPE, Term, Triple, iri, is_iri, literal
 from keur.sparql import queries, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import Named, Untyped
@@ -102,7 +103,7 @@ def _with_a_bad_value(constraint: ValueConstraint, place: Place) -> Iterator[Sus
     is_doubtful = tree.join(
         _of_doubtful_kind(constraint, place),
         tree.minus(tree.typed(VALUE, classes)),
-        isbn.unless_sound() if isinstance(constraint, SoundIsbn) else ANYTHING,
+        _with_a_sign_of_failing(constraint),
     )
     doubtful = place.session.remembered(queries.distinct_values(place.stated, is_doubtful))
     graph = place.inner.where(tree.minus(tree.typed(RECORD, classes)))
@@ -124,6 +125,20 @@ def _of_doubtful_kind(constraint: ValueConstraint, place: Place) -> GraphPattern
         return ANYTHING
     tests = (tree.call(test, VALUE) for kind, test in KIND_TESTS.items() if kind in doubtful)
     return tree.Filter(tree.any_of(tests))
+
+
+def _with_a_sign_of_failing(constraint: ValueConstraint) -> GraphPattern:
+    """For the constraints whose values nearly all differ, so that the store must thin them out."""
+    if isinstance(constraint, SoundIsbn):
+        return isbn.unless_sound()
+    if not isinstance(constraint, Unspoilt):
+        return ANYTHING
+    stems = constraint.bare_stems if isinstance(constraint, WellFormedLink) else []
+    is_stem = tree.among(tree.call("STR", VALUE), map(literal, stems))
+    of_link = tree.any_of([is_stem, queries.is_odd_link(VALUE)])
+    of_text = tree.all_of([tree.call("isLiteral", VALUE), queries.is_odd_text(VALUE)])
+    has_sign = tree.call("IF", tree.call("isIRI", VALUE), of_link, of_text)
+    return tree.Filter(tree.call("COALESCE", has_sign, True))
 
 
 def _uses_without_a_class(place: Place) -> Iterator[Triple]:
