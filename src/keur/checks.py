@@ -73,5 +73,6 @@ _ALL = (
     Check("garbled_text", is_hint=True),
     Check("placeholder", is_hint=True),
     Check("malformed_link", is_hint=True),
+    Check("loop", is_hint=True),
 )
 CHECKS = {each.name: each for each in _ALL}

@@ -30,6 +30,10 @@ from keur.sparql.tree import (
 )
 
 Verdict = TypeVar("Verdict")
+Row = tuple[Term, Term]
+"""A record and one of its values."""
+Rows = Callable[[Path], Iterable[Row]]
+"""Gives each record with each of its values on a path, but perhaps not those that cannot fail."""
 
 
 class Graph(Protocol):
@@ -136,8 +140,7 @@ class DatasetConstraint(Requirement, ABC):
     """
 
     @abstractmethod
-    def validate(self, rows: Iterable[tuple[Term, Term]], graph: Graph) -> Iterator[FocusResult]:
-        """`rows` has each record with each of its values."""
+    def validate(self, path: Path, rows: Rows, graph: Graph) -> Iterator[FocusResult]: ...
 
 
 AnyConstraint = Constraint | DatasetConstraint

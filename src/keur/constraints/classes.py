@@ -1,5 +1,6 @@
 """What a value links to: an instance of a class, or anything that the data describes."""
 
+import re
 from dataclasses import dataclass
 from typing import Self
 
@@ -20,6 +21,9 @@ from keur.sparql.paths import Path
 from keur.sparql.tree import Exists, Expression, Filter, Triple, Var, call
 from keur.suggestions.elements import suggest_slip
 from keur.suggestions.links import suggest_link
+
+IDENTIFIER = "[^/#:]+/?$"
+"""The part of a record's IRI that follows its namespace, as a pattern for Python and SPARQL."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,3 +114,22 @@ class Described(ValueConstraint):
 
     def expectation(self, name: Namer) -> Message:
         return message("method.described")
+
+
+@dataclass(frozen=True, eq=False)
+class DescribedIfOwn(ValueConstraint):
+    """A link into the data's own namespaces leads to something. Any other may lead elsewhere."""
+
+    namespaces: frozenset[str]
+    usually: Class
+    """The class that most values have. It changes no verdict, as an instance is described."""
+
+    check = "dangling_link"
+
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        is_own = value.kind == "iri" and namespace_of_record(value.text) in self.namespaces
+        return ValidationResult(value) if is_own and not graph.is_described(value) else None
+
+
+def namespace_of_record(name: str) -> str:
+    return re.sub(IDENTIFIER, "", name)

@@ -40,6 +40,11 @@ def classes_of(node: Term, graph: Graph) -> list[str]:
     return sorted(each.text for each in graph.values(node, _TYPES) if each.kind == "iri")
 
 
+def name_of(node: Term, graph: Graph) -> str:
+    """How one record's finding names another."""
+    return graph.shown(node) if node.kind == "blank" else node.text
+
+
 def blank_node_text(node: Term, graph: Graph) -> str:
     """A blank node has no name of its own, so it is shown by its label or class, in brackets."""
     for link in _LABELS:

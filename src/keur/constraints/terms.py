@@ -141,6 +141,26 @@ class CurrentTerms(WantedTerms):
 
 
 @dataclass(frozen=True, eq=False)
+class NotMisspelt(Constraint):
+    """A record has no value on its path, a property that is one slip from the `meant` one."""
+
+    meant: str
+    is_told_if_missing: bool = False
+    """Another finding names the slip to a record that lacks the meant property."""
+
+    check = "unknown_term"
+
+    def validate(
+        self, focus: Term, values: Collection[Term], graph: Graph
+    ) -> Iterator[ValidationResult]:
+        if values and (not self.is_told_if_missing or graph.values(focus, paths.link(self.meant))):
+            yield ValidationResult(None, "misspelt", Suggestion(self.meant, "iri", certain=False))
+
+    def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
+        return queries.values(paths.pattern(path), records).tree
+
+
+@dataclass(frozen=True, eq=False)
 class WholeLinks(Constraint):
     """A link without a scheme resolves against its file, and is a slip if nothing describes it."""
 

@@ -1,11 +1,11 @@
 """No two records of an entity share a value."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from keur.catalogue.survey import Survey
-from keur.constraints.base import DatasetConstraint, Graph
+from keur.constraints.base import DatasetConstraint, Graph, Rows
 from keur.constraints.isbn import isbn_13
 from keur.constraints.requirement import (
     Namer,
@@ -30,8 +30,8 @@ class Unique(DatasetConstraint):
     check = "not_unique"
     caveat = "unique"
 
-    def validate(self, rows: Iterable[tuple[Term, Term]], graph: Graph) -> Iterator[FocusResult]:
-        keyed = ((key, row) for row in rows if (key := self._key(row[1])))
+    def validate(self, path: Path, rows: Rows, graph: Graph) -> Iterator[FocusResult]:
+        keyed = ((key, row) for row in rows(path) if (key := self._key(row[1])))
         for same in grouped(keyed, smallest=2):
             if (others := len({record for record, _ in same}) - 1) > 0:
                 detail = message("detail.shared", count=others)

@@ -1,7 +1,7 @@
-"""Finds the properties and classes in the data that are one slip from those of SHACL shapes.
+"""Finds the properties and classes in the data that are one slip from the profile's.
 
-A table has an element set, which tells a mistyped term from a foreign one. Shapes have none, so
-here a term is a slip only if the shapes do not use it, and do use one that is nearly the same.
+An element set tells a mistyped term in its own namespaces from a foreign one. Elsewhere, a term is
+a slip only if the profile does not use it, and does use one that is nearly the same.
 """
 
 from collections.abc import Iterable, Iterator
@@ -38,7 +38,15 @@ def with_slips(
 
 
 def slipped_properties(profile: Profile, used: Iterable[str]) -> dict[str, Suggestion]:
-    return _slips(used, profile.footprint.properties)
+    """A table's footprint has thousands of spellings, so there only its elements count."""
+    others = profile.footprint.properties if profile.is_standard else ()
+    return _slips(used, _elements(profile).union(others))
+
+
+def _elements(profile: Profile) -> frozenset[str]:
+    stated = (each.stated for entity in profile.entities for each in entity.presence)
+    names = (name for path in stated for name in paths.properties(path))
+    return frozenset(map(profile.element_set.canonical, names))
 
 
 def slipped_classes(profile: Profile, used: Iterable[str]) -> dict[str, Suggestion]:

@@ -10,17 +10,17 @@ from keur.constraints.base import (
     Constraint,
     DatasetConstraint,
     Graph,
+    Row,
+    Rows,
     ValueConstraint,
 )
+from keur.constraints.classes import namespace_of_record
 from keur.constraints.conditions import Condition
 from keur.constraints.results import FocusResult
 from keur.evaluation.session import Session
 from keur.rdf import Term
 from keur.sparql.paths import Path
 from keur.sparql.targets import Target, Targets
-
-Row = tuple[Term, Term]
-"""A record and one of its values."""
 
 Suspect = tuple[Term, Collection[Term], Graph]
 """A record that may fail a constraint, those of its values that decide that, and a graph that can
@@ -64,14 +64,14 @@ class Records(ABC):
 
     def results(self, path: Path, constraint: AnyConstraint) -> Iterator[FocusResult]:
         if isinstance(constraint, DatasetConstraint):
-            return constraint.validate(self.suspect_rows(path, constraint), self.graph)
+            return constraint.validate(path, *self.suspect_rows(path, constraint))
         return validated(constraint, self.suspects(path, constraint))
 
     def suspects(self, path: Path, constraint: Constraint) -> Iterable[Suspect]:
         return ((record, self.values(record, path), self.graph) for record in self)
 
-    def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> Iterable[Row]:
-        return self.rows(path)
+    def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> tuple[Rows, Graph]:
+        return self.rows, self.graph
 
     def may_fail(self, path: Path, constraint: AnyConstraint) -> bool:
         """False if it is known without a query that no record fails."""
@@ -98,6 +98,11 @@ class Records(ABC):
         """The IRIs among the values that start with one of the prefixes."""
         iris = (value.text for _, value in self.rows(path) if value.kind == "iri")
         return {each for each in iris if each.startswith(prefixes)}
+
+    def namespaces(self) -> Collection[str]:
+        """Those of the records that the data describes."""
+        named = (each for each in self if each.kind == "iri" and self.graph.is_described(each))
+        return {namespace_of_record(each.text) for each in named}
 
     def counted_values(self, path: Path, offenders: Iterable[str]) -> CountedValues | None:
         """What the segments need, with fewer than all `rows`. None if that cannot be had."""

@@ -16,6 +16,8 @@ from keur.stores.nodes import Nodes
 from keur.system.progress import Progress
 
 MOST_RECORDS = 200_000
+_ABOUT_ALL_DATA = ("dangling_link", "loop")
+"""Of keur's own warnings, those that a copy of some records cannot show."""
 
 
 def outcome_on_endpoint(bench: Workbench) -> Outcome:
@@ -40,6 +42,7 @@ def outcome_on_endpoint(bench: Workbench) -> Outcome:
         for name, entity, rule in identified(bench.profile)
         if not can_judge(bench.profile.entities[entity], rule)
     }
+    cannot |= {e.id for e in bench.run.rules if e.is_unstated and e.check in _ABOUT_ALL_DATA}
     cannot |= {each.id for run in (before, after) for each in run.rules if each.cause}
     unjudged = [each for each in bench.run.rules if each.cause or each.id in cannot]
     nodes = {key_of(each) if each.kind != "blank" else Nodes().of(each).value for each in affected}

@@ -80,6 +80,8 @@ class Presence:
     stated: Path
     """The element's own values, in any spelling."""
     condition: Condition | None = None
+    leads_to: tuple[Targets, ...] = ()
+    """The targets of each entity whose shape the profile names for its values."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -65,7 +65,8 @@ def _is_one_slip(one: str, other: str) -> bool:
     left, right = one[start:], other[start:]
     is_swap = left[:2] == right[1::-1] and left[2:] == right[2:]
     # In a short name, another letter mostly makes another word, as in Isbn and Issn.
-    is_changed = left[1:] == right[1:] and len(one) > 5
+    # So does another first letter, as in height and weight.
+    is_changed = left[1:] == right[1:] and len(one) > 5 and start > 0
     return is_swap or is_changed or left[1:] == right or left == right[1:]
 
 

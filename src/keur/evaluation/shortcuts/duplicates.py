@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from itertools import islice
 
+from keur.constraints.base import Row
 from keur.constraints.unique import Unique
-from keur.evaluation.records import Row
 from keur.evaluation.shortcuts.isbn import rough_isbn
 from keur.evaluation.shortcuts.place import Place
 from keur.sparql import queries, tree

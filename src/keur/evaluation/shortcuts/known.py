@@ -21,6 +21,7 @@ from keur.constraints.bounds import ValueRange
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.links import LiveLink
+from keur.constraints.loops import NoLoop
 from keur.constraints.node_kind import NodeKind, NotEmpty
 from keur.constraints.requirement import Requirement
 from keur.constraints.sparql import SparqlConstraint
@@ -29,7 +30,15 @@ from keur.constraints.unique import Unique
 _KNOWN = frozenset(
     [
         *(cardinality.MinCount, cardinality.MaxCount, cardinality.UniqueLang, ImpliedValue),
-        *(NodeKind, NotEmpty, classes.Class, classes.Described, SoundIsbn, LiveLink),
+        *(
+            NodeKind,
+            NotEmpty,
+            classes.Class,
+            classes.Described,
+            classes.DescribedIfOwn,
+            SoundIsbn,
+            LiveLink,
+        ),
         *(formats.Datatype, formats.Pattern, formats.StringLength, ValueRange),
         *(formats.LanguageIn, formats.Iso8601),
         *(lists.In, lists.HasValue, lists.Picklist, lists.StartsWith),
@@ -40,7 +49,7 @@ _KNOWN = frozenset(
         *(shapes.QualifiedValueShape, shapes.Closed, SparqlConstraint),
         *(terms.Typed, terms.OnlyClasses, terms.KnownTerms, terms.CurrentTerms, terms.WholeLinks),
         *(spoilage.NotGarbled, spoilage.NoPlaceholder, spoilage.WellFormedLink),
-        Unique,
+        *(Unique, NoLoop, terms.NotMisspelt),
     ]
 )
 

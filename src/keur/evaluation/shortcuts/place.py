@@ -3,9 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
-from keur.constraints.base import Constraint, ValueConstraint
+from keur.constraints.base import Constraint, Row, ValueConstraint
 from keur.constraints.shapes import QualifiedValueShape
-from keur.evaluation.records import Row
 from keur.evaluation.shortcuts.scope import Scope
 from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree

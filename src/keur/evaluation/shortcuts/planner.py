@@ -5,6 +5,7 @@ To decline is to call `super()`, and so to take the plain way of `Records`.
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from itertools import chain
 
 from keur.constraints.base import (
@@ -12,21 +13,26 @@ from keur.constraints.base import (
     Constraint,
     DatasetConstraint,
     Graph,
+    Row,
+    Rows,
     ValueConstraint,
 )
+from keur.constraints.classes import IDENTIFIER
 from keur.constraints.conditions import Condition
 from keur.constraints.links import is_link_under
+from keur.constraints.loops import NoLoop
 from keur.constraints.results import ValidationResult
 from keur.constraints.unique import Unique
 from keur.evaluation.batches import in_batches
 from keur.evaluation.own_queries import resolved_targets
 from keur.evaluation.plain import PlainWay
-from keur.evaluation.records import CountedValues, ListedRecords, Records, Row, Suspect, validated
+from keur.evaluation.records import CountedValues, ListedRecords, Records, Suspect, validated
 from keur.evaluation.session import Session
 from keur.evaluation.shortcuts import counting, settling
 from keur.evaluation.shortcuts.conditions import records_meeting
 from keur.evaluation.shortcuts.duplicates import possible_duplicates
 from keur.evaluation.shortcuts.known import is_known
+from keur.evaluation.shortcuts.loops import possible_loops
 from keur.evaluation.shortcuts.place import Place
 from keur.evaluation.shortcuts.scope import Scope
 from keur.evaluation.shortcuts.suspects import suspects_of
@@ -35,7 +41,7 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import InstancesOf, Named, Target, Targets, Untyped
 from keur.sparql.tree import ANYTHING, GraphPattern
-from keur.stores.protocol import number
+from keur.stores.protocol import TooCostlyError, number
 from keur.system.cache import Cache
 
 
@@ -142,11 +148,21 @@ class PlannedRecords(Records):
             return super().suspects(path, constraint)
         return _suspects(constraint, self._place(path))
 
-    def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> Iterable[Row]:
-        place, found = self._place(path), None
-        if type(constraint) is Unique and place.path != NOWHERE and not place.is_walked:
-            found = possible_duplicates(constraint, place)
-        return super().suspect_rows(path, constraint) if found is None else found
+    def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> tuple[Rows, Graph]:
+        place = self._place(path)
+        if is_known(constraint) and place.path != NOWHERE and not place.is_walked:
+            # These queries only save work, so a store may find them too costly.
+            with suppress(TooCostlyError):
+                if isinstance(constraint, NoLoop) and self._is_all_in_store(path):
+                    return possible_loops(path, place)
+                if isinstance(constraint, Unique) and (
+                    (found := possible_duplicates(constraint, place)) is not None
+                ):
+                    return lambda _: found, self.graph
+        return super().suspect_rows(path, constraint)
+
+    def _is_all_in_store(self, path: Path) -> bool:
+        return not self._scope.session.vocabulary.uses(paths.properties(path))
 
     def rows(self, path: Path) -> Iterable[Row]:
         place = self._place(path)
@@ -185,6 +201,18 @@ class PlannedRecords(Records):
         is_link = tree.Filter(is_link_under(tree.VALUE, prefixes))
         query = queries.distinct_values(tree.join(place.stated, self._scope.pattern), is_link)
         return {value.text for (value,) in place.session.select(query)}
+
+    def namespaces(self) -> Collection[str]:
+        scope = self._scope
+        if not scope.is_in_store or scope.session.vocabulary:
+            return super().namespaces()
+        records = scope.pattern
+        if not all(isinstance(each, InstancesOf | Untyped) for each in self.targets):
+            records = tree.join(records, tree.described(tree.RECORD))
+        stem = tree.call("REPLACE", tree.call("STR", tree.RECORD), IDENTIFIER, "")
+        is_named = tree.Filter(tree.call("isIRI", tree.RECORD))
+        query = queries.distinct_values(tree.join(records, is_named, tree.Bind(stem, tree.VALUE)))
+        return {value.text for (value,) in scope.session.remembered(query)}
 
     def counted_values(self, path: Path, offenders: Iterable[str]) -> CountedValues | None:
         """The rows are those of the offenders, and of the records that have several values."""

@@ -3,16 +3,17 @@
 from keur.catalogue.survey import KNOWN_KINDS, Survey, term_kind_of
 from keur.constraints.base import AnyConstraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
-from keur.constraints.classes import Class, Described
+from keur.constraints.classes import Class, Described, DescribedIfOwn
 from keur.constraints.formats import LexicalConstraint
 from keur.constraints.links import LiveLink
 from keur.constraints.lists import In, NamesConcept
 from keur.constraints.logic import And, Not, Or, Unless
+from keur.constraints.loops import NoLoop
 from keur.constraints.node_kind import NodeKind, NotEmpty
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed
 from keur.constraints.spoilage import Unspoilt, WellFormedLink
-from keur.constraints.terms import Typed, WantedTerms, WholeLinks
+from keur.constraints.terms import NotMisspelt, Typed, WantedTerms, WholeLinks
 from keur.constraints.unique import Unique
 from keur.evaluation.shortcuts.place import Place
 from keur.sparql.paths import NOWHERE
@@ -28,7 +29,7 @@ def may_fail(constraint: AnyConstraint, place: Place) -> bool:
             return place.may_exceed(count)
         case UniqueLang():
             return place.may_exceed(1)
-        case Unique() | Disjoint():
+        case Unique() | Disjoint() | NoLoop() | NotMisspelt():
             return place.path != NOWHERE
         case Typed():
             return any(isinstance(each, Untyped) for each in place.scope.targets or ())
@@ -69,6 +70,8 @@ def kind_conforms(constraint: ValueConstraint, kind: str, survey: Survey) -> boo
             return term_kind in kinds
         case NotEmpty():
             return kind != "empty"
+        case DescribedIfOwn():
+            return term_kind != "iri" or None
         case Closed():
             return term_kind == "literal" or None
         case And(parts):
@@ -107,7 +110,7 @@ def passing_classes(constraint: ValueConstraint, survey: Survey) -> set[str]:
     match constraint:
         case Class():
             return constraint.used_classes(survey)
-        case Described(usually) if usually:
+        case Described(usually) | DescribedIfOwn(_, usually) if usually:
             return usually.used_classes(survey)
         case And(parts) if parts:
             return set.intersection(*(passing_classes(each, survey) for each in parts))

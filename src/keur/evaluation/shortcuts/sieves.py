@@ -10,6 +10,7 @@ from keur.constraints.lists import HasValue
 from keur.constraints.logic import And, Not, Or
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import PropertyShape, QualifiedValueShape
+from keur.constraints.terms import NotMisspelt
 from keur.evaluation.shortcuts.place import Place
 from keur.evaluation.shortcuts.scope import Scope
 from keur.evaluation.shortcuts.settling import passing_classes
@@ -27,6 +28,8 @@ def sieve(constraint: Constraint, place: Place, keeps_conforming: bool = False) 
             return place.without()
         case MaxCount(count) if not keeps_conforming:
             return place.having(more_than=count)
+        case NotMisspelt():
+            return place.having()
         case HasValue(term):
             return place.having([term]) if keeps_conforming else place.without([term])
         case Disjoint(other) if not keeps_conforming:

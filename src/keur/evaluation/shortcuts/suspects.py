@@ -1,12 +1,13 @@
 """The queries that find a constraint's suspects."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import islice
 
 from keur.catalogue.survey import term_kind_of
 from keur.constraints import terms
 from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
+from keur.constraints.classes import DescribedIfOwn
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.links import LiveLink
 from keur.constraints.node_kind import KIND_TESTS
@@ -131,6 +132,8 @@ def _with_a_sign_of_failing(constraint: ValueConstraint) -> GraphPattern:
     """For the constraints whose values nearly all differ, so that the store must thin them out."""
     if isinstance(constraint, SoundIsbn):
         return isbn.unless_sound()
+    if isinstance(constraint, DescribedIfOwn):
+        return _undescribed_in(constraint.namespaces)
     if not isinstance(constraint, Unspoilt):
         return ANYTHING
     stems = constraint.bare_stems if isinstance(constraint, WellFormedLink) else []
@@ -139,6 +142,12 @@ def _with_a_sign_of_failing(constraint: ValueConstraint) -> GraphPattern:
     of_text = tree.all_of([tree.call("isLiteral", VALUE), queries.is_odd_text(VALUE)])
     has_sign = tree.call("IF", tree.call("isIRI", VALUE), of_link, of_text)
     return tree.Filter(tree.call("COALESCE", has_sign, True))
+
+
+def _undescribed_in(namespaces: Collection[str]) -> GraphPattern:
+    is_few = len(namespaces) <= tuning.TERMS_IN_A_UNION
+    inside = tree.Filter(tree.starts_with(VALUE, sorted(namespaces))) if is_few else ANYTHING
+    return tree.join(inside, tree.Filter(tree.negated(tree.Exists(tree.described(VALUE)))))
 
 
 def _uses_without_a_class(place: Place) -> Iterator[Triple]:

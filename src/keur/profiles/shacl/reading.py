@@ -28,7 +28,7 @@ from keur.profiles.shacl.targets import has_targets, targets_of
 from keur.rdf import DASH, RDFS, SKOS, Term, iri, local_name
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
-from keur.sparql.targets import InstancesOf, SubjectsOf, Target, ValuesOf
+from keur.sparql.targets import InstancesOf, SubjectsOf, Target, Targets, ValuesOf
 from keur.vocabulary.graph import VocabularyGraph
 
 _NAMING = ("title", "mainTitle", "titleProper", "P30156", "P10088", "name", "prefLabel", "label")
@@ -207,8 +207,14 @@ class ShapesReader:
         rules.sort(key=lambda rule: len(order) if rule.row is None else rule.row)
         elements = (self._element(p, by_path[p], [r for r in rules if r.path == p]) for p in order)
         section = Section(name, self._entity_labels(name, target, shapes), tuple(elements))
-        presence = tuple(Presence(path, path) for path in order)
+        presence = tuple(
+            Presence(path, path, None, self._leads_to(by_path[path])) for path in order
+        )
         return Entity(section, (target,), presence, tuple(rules), _label_paths(order))
+
+    def _leads_to(self, shapes: list[Term]) -> tuple[Targets, ...]:
+        named = (node for each in shapes for node in self._graph.all(each, "node"))
+        return tuple((target,) for node in named for target in self.targets.get(node, ()))
 
     def _with_properties(self, shape: Term) -> list[tuple[Term, Path]]:
         path = self.components.path_of(shape)

@@ -104,8 +104,12 @@ class Rules:
             if rows[0].may_be_empty
             else self._present(rows[0])
         )
+        named = dict.fromkeys(name for row in rows for name in row.shapes)
         return Presence(
-            path, self._spelling.stated(shape, rows[0]), self._condition(shape, _counted_over(rows))
+            path,
+            self._spelling.stated(shape, rows[0]),
+            self._condition(shape, _counted_over(rows)),
+            tuple(self._links.targets(self._shapes[name]) for name in named),
         )
 
     def _condition(self, shape: Shape, clauses: Sequence[Clause]) -> Condition | None:

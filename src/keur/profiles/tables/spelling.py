@@ -11,6 +11,7 @@ from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Inverse, Link, Path, Without
 from keur.sparql.targets import Untyped
 from keur.vocabulary.elementset import ElementSet
+from keur.vocabulary.hierarchies import Hierarchy
 
 _GENERAL_LABELS = (RDFS + "label", SKOS + "prefLabel")
 _TO_MEMBERS = (paths.Repeat(paths.link(RDF + "rest"), "*"), paths.link(RDF + "first"))
@@ -29,6 +30,11 @@ class Spelling:
 
     def counted(self, iris: Sequence[str]) -> Path:
         return self._both_ways(iris, self.terms.inverses(iris))
+
+    def upwards(self, hierarchy: Hierarchy) -> Path:
+        """To what is right above a node, whichever of the two says so. That may be itself."""
+        up, down = (paths.Link(self.terms.all_spellings(each)) for each in hierarchy)
+        return paths.either([up, Inverse(down)])
 
     def stated(self, shape: Shape, row: Template) -> Link:
         """The element, and those sub-elements that have no row of their own."""
