@@ -100,6 +100,7 @@ def check(
     record_url: str | None = None,
     shortcuts: bool = True,
     house_rules: Location | None = None,
+    duplicates: bool = False,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 

@@ -74,5 +74,14 @@ _ALL = (
     Check("placeholder", is_hint=True),
     Check("malformed_link", is_hint=True),
     Check("loop", is_hint=True),
+    Check("possible_duplicate", is_hint=True),
+    Check("conflicting_class"),
+    Check("related_and_broader"),
+    Check("conflicting_match"),
+    Check("orphan", is_hint=True),
+    Check("top_with_broader", is_hint=True),
+    Check("redundant_broader", is_hint=True),
+    Check("shared_label", is_hint=True),
+    Check("no_language", is_hint=True),
 )
 CHECKS = {each.name: each for each in _ALL}

@@ -122,7 +122,7 @@ def explain(
 
 def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[str, str, str]:
     """Turn what a person typed into a run's own names. A slip would silently match nothing."""
-    entities = {each.name.lower(): each.name for each in run.profile.entities}
+    entities = {each.name.lower(): each.name for each in run.profile.all_entities}
     entity = entities.get(entity.lower(), entity)
     if entity:
         require_choice("--entity", entity, list(entities.values()))

@@ -7,6 +7,7 @@ from typing import Self
 from keur.catalogue.survey import Survey
 from keur.constraints.base import Constraint, Graph, ValueConstraint
 from keur.constraints.classes import Class
+from keur.constraints.duplicates import naming_the_others
 from keur.constraints.formats import Pattern
 from keur.constraints.lists import HasValue, In, StartsWith
 from keur.constraints.logic import And
@@ -118,10 +119,12 @@ class UniqueValueForClass(Constraint):
         self, focus: Term, values: Collection[Term], graph: Graph
     ) -> Iterator[ValidationResult]:
         for value in values:
-            sharing = set(graph.values(value, self.back)) - {focus}
-            others = sum(graph.is_instance(each, self.among.classes) for each in sharing)
-            if others:
-                yield ValidationResult(value, detail=message("detail.shared", count=others))
+            sharing = graph.values(value, self.back)
+            records = {focus, *(e for e in sharing if graph.is_instance(e, self.among.classes))}
+            if len(records) > 1:
+                key = "" if value.kind == "blank" else value.text
+                details = dict(naming_the_others(records, key, graph))
+                yield ValidationResult(value, detail=details[focus])
 
     def violation_pattern(self, node: Var, path: Path, survey: Survey) -> GraphPattern:
         value, other = node + "Value", node + "Other"

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from keur.catalogue.survey import Survey
 from keur.constraints.base import DatasetConstraint, Graph, Rows
+from keur.constraints.duplicates import naming_the_others
 from keur.constraints.isbn import isbn_13
 from keur.constraints.requirement import (
     Namer,
@@ -33,11 +34,12 @@ class Unique(DatasetConstraint):
     def validate(self, path: Path, rows: Rows, graph: Graph) -> Iterator[FocusResult]:
         keyed = ((key, row) for row in rows(path) if (key := self._key(row[1])))
         for same in grouped(keyed, smallest=2):
-            if (others := len({record for record, _ in same}) - 1) > 0:
-                detail = message("detail.shared", count=others)
-                yield from (
-                    (record, ValidationResult(value, detail=detail)) for record, value in same
-                )
+            if len(records := {record for record, _ in same}) > 1:
+                # A blank node's own label differs from run to run, so it makes no id.
+                key = "" if same[0][1].kind == "blank" else self._key(same[0][1])
+                details = dict(naming_the_others(records, key, graph))
+                for record, value in same:
+                    yield record, ValidationResult(value, detail=details[record])
 
     def _key(self, value: Term) -> str:
         isbn = isbn_13(value, self.holds != "identifier") if self.holds or self.only_isbns else ""

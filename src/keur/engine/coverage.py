@@ -226,11 +226,14 @@ def fitting_profile(profile: Profile, survey: Survey) -> str:
     rows = {row.iri for entity in profile.entities for row in entity.elements} - {TYPE}
     known = len(used & rows | used & profile.element_set.by_spelling.keys())
     fits = {
-        name: len(used & index.element_set.by_spelling.keys())
-        for name, index in zip(builtin.names(), builtin.indexes(), strict=True)
+        name: used & builtin.index_of(name).element_set.by_spelling.keys()
+        for name in builtin.names()
     }
-    best = max(fits, key=lambda name: fits[name])
-    return best if fits[best] > 2 * known else ""
+    # Data of every kind has a few SKOS terms, and is no thesaurus for that.
+    if 4 * sum(map(survey.triples_of, fits[builtin.THESAURUS])) < survey.triples:
+        del fits[builtin.THESAURUS]
+    best = max(fits, key=lambda name: len(fits[name]))
+    return best if len(fits[best]) > 2 * known else ""
 
 
 def seen_instead(profile: Profile, session: Session) -> Iterator[Message]:

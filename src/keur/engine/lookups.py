@@ -58,7 +58,7 @@ def entity_paths(
             tuple(session.as_used(each.stated) for each in entity.presence),
             label_paths(entity, session),
         )
-        for entity, members in zip(profile.entities, records, strict=True)
+        for entity, members in zip(profile.all_entities, records, strict=True)
     }
 
 

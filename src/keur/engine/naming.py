@@ -97,7 +97,7 @@ class Naming:
 
     def add_urls(self, template: RecordUrl) -> None:
         """Gives each record with a finding the address at which it can be edited."""
-        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
+        for entity, members in zip(self._profile.all_entities, self._plan.all_members, strict=True):
             # A blank record is edited as part of its owner.
             owners = dict(
                 self._staging.query_rows(
@@ -139,7 +139,7 @@ class Naming:
                 FROM (SELECT entity, record FROM found UNION ALL FROM sought) GROUP BY entity"""
             )
         )
-        for entity, members in zip(self._profile.entities, self._plan.members, strict=True):
+        for entity, members in zip(self._profile.all_entities, self._plan.all_members, strict=True):
             if members.size and entity.name in has_blanks:
                 pattern = self._session.pattern_of(members.targets)
                 yield _Records(entity, members, pattern, has_blanks[entity.name])

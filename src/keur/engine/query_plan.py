@@ -45,6 +45,8 @@ class QueryPlan:
     members: tuple[Records, ...]
     steps: tuple[Step, ...]
     completeness: tuple[Completeness, ...]
+    all_members: tuple[Records, ...]
+    """Also those of the classes without a shape, which follow the profile's own."""
 
 
 def make_plan(profile: Profile, way: Way, members: Sequence[Records]) -> QueryPlan:
@@ -67,13 +69,15 @@ def make_plan(profile: Profile, way: Way, members: Sequence[Records]) -> QueryPl
         for entity, each in enumerate(profile.entities)
         for row, presence in enumerate(each.presence)
     )
-    return QueryPlan(tuple(members), tuple(steps), tuple(completeness))
+    return QueryPlan(
+        tuple(members[: len(profile.entities)]), tuple(steps), tuple(completeness), tuple(members)
+    )
 
 
 def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
     """The rules in the profile's order, each with an id such as `Work/P10088/missing`."""
     taken: Counter[str] = Counter()
-    for position, entity in enumerate(profile.entities):
+    for position, entity in enumerate(profile.all_entities):
         for rule in entity.rules:
             is_group = CHECKS[rule.check].is_about_group
             name = rule.element if is_group else local_name(rule.element).rstrip(">")

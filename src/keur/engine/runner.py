@@ -122,7 +122,7 @@ class PlanRunner:
         return tuple(
             RuleResult(
                 step.id,
-                self._profile.entities[step.entity].name,
+                self._profile.all_entities[step.entity].name,
                 rule.check,
                 rule.element,
                 rule.row,
@@ -225,12 +225,12 @@ class PlanRunner:
 
     def _find(self, index: int, checkpoint: Checkpoint) -> None:
         step, started = self._plan.steps[index], time.perf_counter()
-        entity = self._profile.entities[step.entity].name
+        entity = self._profile.all_entities[step.entity].name
 
         off = {e.element for e in self._profile.house_rules if e.is_off and e.entity == entity}
 
         def find() -> Path | None:
-            rule, records = step.rule, self._plan.members[step.entity]
+            rule, records = step.rule, self._plan.all_members[step.entity]
             concerned = records.where(rule.condition)
             found = concerned.results(rule.path, rule.constraint) if concerned.size else iter(())
             # A rule on the whole record may report on an element that a house rule switched off.

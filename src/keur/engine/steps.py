@@ -10,6 +10,7 @@ import msgspec
 
 from keur.constraints.doubt import Doubt
 from keur.engine import coverage, segments
+from keur.engine.duplicates import with_duplicate_rules, without_key
 from keur.engine.inference import infer, with_obstacles
 from keur.engine.links import LinkCheck
 from keur.engine.lookups import entity_paths
@@ -103,10 +104,16 @@ class Execution:
             )
             self._profile = self._links.with_link_rules(self._profile, records)
             self._profile = with_unstated_rules(self._profile, self._session, records)
-            return records
+            return self._with_duplicates(records) if self._job.duplicates else records
         except QueryError as error:
             self._survey_failure = error.message
-            return [ListedRecords(MemoryGraph(self._session, ()))] * len(self._profile.entities)
+            return [ListedRecords(MemoryGraph(self._session, ()))] * len(self._profile.all_entities)
+
+    def _with_duplicates(self, records: Sequence[Records]) -> Sequence[Records]:
+        self._profile = with_duplicate_rules(self._profile, self._session.survey)
+        with self._session.step("duplicates"):
+            more = [self._way.records(each.targets) for each in self._profile.without_shape]
+        return [*records, *more]
 
     def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
         can_resume = self._job.shortcuts and self._store.is_remote and not self._survey_failure
@@ -148,7 +155,7 @@ class Execution:
             for each in self._session.log
         )
         asked = manifest.Queries(
-            standalone, tuple(log), entity_paths(profile, plan.members, self._session)
+            standalone, tuple(log), entity_paths(profile, plan.all_members, self._session)
         )
         outline = profile.outline(
             [*survey.properties, *survey.classes, *(each.value for each in content.segments)]
@@ -172,6 +179,7 @@ class Execution:
             *coverage.notes(profile, survey, content.totals),
             *runner.notes,
             *runner.missed_warnings(),
+            *(without_key(profile, plan.members) if self._job.duplicates else ()),
             *(
                 message("segment.absent", name=with_short_iris(each, profile.prefixes))
                 for each in without_values(content)
@@ -231,11 +239,11 @@ class Execution:
             return [message("run.classless_unknown", cause=error.message)]
 
     def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
-        writer, entities = Writer(self._profile.prefixes), self._profile.entities
+        writer, entities = Writer(self._profile.prefixes), self._profile.all_entities
         return tuple(
             query_text(
                 step.rule,
-                plan.members[step.entity].targets or entities[step.entity].targets[:1],
+                plan.all_members[step.entity].targets or entities[step.entity].targets[:1],
                 self._session.survey,
                 writer,
             )

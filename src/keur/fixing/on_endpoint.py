@@ -16,7 +16,7 @@ from keur.stores.nodes import Nodes
 from keur.system.progress import Progress
 
 MOST_RECORDS = 200_000
-_ABOUT_ALL_DATA = ("dangling_link", "loop")
+_ABOUT_ALL_DATA = ("dangling_link", "loop", "possible_duplicate")
 """Of keur's own warnings, those that a copy of some records cannot show."""
 
 

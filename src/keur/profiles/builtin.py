@@ -12,7 +12,7 @@ from keur.system.resources import PROFILES
 from keur.vocabulary.elementset import Definition, ElementSet
 from keur.vocabulary.termlists import TermList
 
-DEFAULT_PROFILE = "rdanl"
+DEFAULT_PROFILE, THESAURUS = "rdanl", "skos"
 UNCONSTRAINED = re.compile(r"\brdau:|rdaregistry\.info/Elements/u/")
 
 
@@ -35,8 +35,9 @@ class _Prefixes(msgspec.Struct):
     prefixes: dict[str, str]
 
 
-def names() -> list[str]:
-    return sorted(table.stem for table in PROFILES.glob("*/*.csv"))
+@cache
+def names() -> tuple[str, ...]:
+    return tuple(sorted(table.stem for table in PROFILES.glob("*/*.csv")))
 
 
 def table_of(name: str) -> Path:
@@ -44,8 +45,17 @@ def table_of(name: str) -> Path:
 
 
 @cache
-def indexes() -> tuple[Index, ...]:
-    return tuple(_read_index(path) for path in sorted(PROFILES.glob("*/index.json")))
+def index_of(name: str) -> Index:
+    return _read_index(PROFILES / name / "index.json")
+
+
+def indexes() -> list[Index]:
+    """Those that any table draws on by using one of their terms.
+
+    Tables of every kind have a `skos:prefLabel`, and do not mean all of SKOS by that. So its
+    element set is only for the tables that ask for its rules.
+    """
+    return [index_of(name) for name in names() if name != THESAURUS]
 
 
 @cache

@@ -11,6 +11,7 @@ from typing import Literal
 
 from keur.constraints.base import AnyConstraint
 from keur.constraints.conditions import Condition
+from keur.constraints.duplicates import KeyPart
 from keur.constraints.shapes import whole_footprint, with_referenced
 from keur.constraints.sparql import SparqlConstraint
 from keur.evaluation.inference import InferenceRule
@@ -96,6 +97,8 @@ class Entity:
     """The ways to a text that people know a record by, the best first."""
     is_start: bool = True
     """A run in which no start entity has a record is empty."""
+    key: Mapping[int, KeyPart] = field(default_factory=dict)
+    """The rows that the profile itself names to find duplicates by."""
 
     @property
     def name(self) -> str:
@@ -185,6 +188,13 @@ class Profile:
     files: tuple[str, ...] = ()
     """Every file that was read."""
     house_rules: tuple[HouseRule, ...] = ()
+    without_shape: tuple[Entity, ...] = ()
+    """Classes in which a run looks for duplicates only. They are not checked, so they count in no
+    figure."""
+
+    @property
+    def all_entities(self) -> tuple[Entity, ...]:
+        return self.entities + self.without_shape
 
     def described(self, *levels: Level) -> list[Message]:
         """Its problems of these levels, once for each kind."""
@@ -221,7 +231,7 @@ class Profile:
             for name in (*spelled, *(each[0] for each in classes), *changed)
             if (found := self.labels_of(name))
         }
-        rules = [rule for entity in self.entities for rule in entity.rules]
+        rules = [rule for entity in self.all_entities for rule in entity.rules]
         sections = tuple(entity.section for entity in self.entities)
         origins = tuple(rule.origins for rule in rules) if self.is_standard else None
         return Outline(
@@ -232,6 +242,7 @@ class Profile:
             tuple(rule.words for rule in rules),
             origins,
             self.house_rules,
+            tuple(entity.section for entity in self.without_shape),
         )
 
     @cached_property

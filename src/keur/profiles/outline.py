@@ -107,9 +107,15 @@ class Outline:
     """One for each rule, as are the `origins` of a SHACL profile."""
     origins: tuple[tuple[Origin, ...], ...] | None = None
     house_rules: tuple[HouseRule, ...] = ()
+    without_shape: tuple[Section, ...] = ()
+    """Classes that have findings on duplicates, and that count in no figure."""
+
+    @property
+    def all_entities(self) -> tuple[Section, ...]:
+        return self.entities + self.without_shape
 
     def entity(self, name: str) -> Section:
-        return next(entity for entity in self.entities if entity.name == name)
+        return next(entity for entity in self.all_entities if entity.name == name)
 
     @property
     def folded(self) -> list[str]:
@@ -123,7 +129,7 @@ class Outline:
     def elements_called(self, text: str) -> list[str]:
         """The IRIs or groups that a person means by a name, a label, a CURIE or an IRI."""
         found = []
-        for entity in self.entities:
+        for entity in self.all_entities:
             found += [group for group in entity.mandatory_groups if group.lower() == text.lower()]
             for row in entity.elements:
                 # A waiver or a threshold may go by a label that a house rule has replaced.

@@ -34,7 +34,7 @@ class Conditions:
     def entities(self, name: str) -> list[str]:
         if name == FOLDED:
             return self.profile.folded
-        return [name] if name else [each.name for each in self.profile.entities]
+        return [name] if name else [each.name for each in self.profile.all_entities]
 
     def _parts(self, wanted: Selection, findings: str) -> Iterator[str]:
         in_entity = sql.among("entity", self.entities(wanted.entity)) if wanted.entity else "true"

@@ -34,6 +34,7 @@ class Job:
     shortcuts: bool = True
     house_rules: str = ""
     """The file or address of the table that adapts the profile."""
+    duplicates: bool = False
 
     def load_profile(
         self, imports_folder: Path, stand_in: Path | None = None, is_offline: bool = False

@@ -110,6 +110,13 @@ _ALL = (
         f"The deadline of one query on an endpoint. By default {DEFAULT_TIMEOUT:.0f}.",
         limits=(0.1, LONGEST_TIMEOUT),
     ),
+    Option(
+        "duplicates",
+        "--duplicates",
+        "switch",
+        "",
+        "Warn of records that have the same name, label or other key.",
+    ),
     Option("imports", "--imports", "switch", "", "Fetch what the shapes name with owl:imports."),
     Option(
         "shortcuts",

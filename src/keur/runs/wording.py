@@ -42,13 +42,13 @@ class Wording:
             | switched_off
             | {
                 row.iri: row.labels or {"en": row.name}
-                for entity in reversed(profile.entities)
+                for entity in reversed(profile.all_entities)
                 for row in entity.elements
             }
         )
         self._own_labels = {
             (entity.name, row.iri): row.labels
-            for entity in profile.entities
+            for entity in profile.all_entities
             for row in reversed(entity.elements)
         }
 
@@ -78,14 +78,16 @@ class Wording:
 
     def title(self, entity: str) -> str:
         """An entity's own label, which others may have too."""
-        labels = next((each.labels for each in self.profile.entities if each.name == entity), {})
+        labels = next(
+            (each.labels for each in self.profile.all_entities if each.name == entity), {}
+        )
         label = in_language(labels, self.language)
         # A prefix, as in `dcat:Dataset`, keeps its case.
         return label if ":" in label.partition(" ")[0] else label[:1].upper() + label[1:] or entity
 
     @cached_property
     def _entity_names(self) -> dict[str, str]:
-        titles = {each.name: self.title(each.name) for each in self.profile.entities}
+        titles = {each.name: self.title(each.name) for each in self.profile.all_entities}
         shown = titles
         for hint in (lambda name: name.removeprefix(VALUES_OF).removeprefix(SUBJECTS_OF), str):
             uses = Counter(shown.values())

@@ -21,6 +21,8 @@ TERMS_IN_A_UNION = 6
 
 MOST_BATCHES = 20
 """With more batches of suspects than this, it is cheaper to fetch the values of all records."""
+MOST_STEPS = 20
+"""A repeated path is followed this far from a few nodes. Beyond that, all of it is fetched."""
 MOST_BAD_VALUES = 5000
 """With more bad values than this, it is cheaper to fetch every suspect with its record."""
 MOST_NAMED_UNTYPED = 200

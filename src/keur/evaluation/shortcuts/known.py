@@ -16,8 +16,10 @@ from keur.constraints import (
     shapes,
     spoilage,
     terms,
+    thesaurus,
 )
 from keur.constraints.bounds import ValueRange
+from keur.constraints.duplicates import DistinctKeys
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.links import LiveLink
@@ -49,7 +51,9 @@ _KNOWN = frozenset(
         *(shapes.QualifiedValueShape, shapes.Closed, SparqlConstraint),
         *(terms.Typed, terms.OnlyClasses, terms.KnownTerms, terms.CurrentTerms, terms.WholeLinks),
         *(spoilage.NotGarbled, spoilage.NoPlaceholder, spoilage.WellFormedLink),
-        *(Unique, NoLoop, terms.NotMisspelt),
+        *(thesaurus.NoOrphan, thesaurus.AtTheTop, thesaurus.NoRedundantLink, thesaurus.NoValue),
+        *(thesaurus.Tagged, thesaurus.DistinctLabels),
+        *(Unique, DistinctKeys, NoLoop, terms.NotMisspelt),
     ]
 )
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from keur.constraints.base import Constraint, Row, ValueConstraint
 from keur.constraints.shapes import QualifiedValueShape
+from keur.constraints.thesaurus import NoRedundantLink
 from keur.evaluation.shortcuts.scope import Scope
 from keur.rdf import XSD, Term, literal
 from keur.sparql import paths, queries, tree
@@ -49,6 +50,8 @@ class Place:
 
     def graph_for(self, constraint: Constraint) -> Scope:
         """The scope of the nodes that a constraint asks about: the values, or else the records."""
+        if isinstance(constraint, NoRedundantLink):
+            return self.scope.beyond(paths.Repeat(constraint.up, "*"))
         asks_about_values = isinstance(constraint, ValueConstraint | QualifiedValueShape)
         return self.inner if asks_about_values else self.scope
 

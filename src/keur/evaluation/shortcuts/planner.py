@@ -19,6 +19,7 @@ from keur.constraints.base import (
 )
 from keur.constraints.classes import IDENTIFIER
 from keur.constraints.conditions import Condition
+from keur.constraints.duplicates import DistinctKeys
 from keur.constraints.links import is_link_under
 from keur.constraints.loops import NoLoop
 from keur.constraints.results import ValidationResult
@@ -28,9 +29,8 @@ from keur.evaluation.own_queries import resolved_targets
 from keur.evaluation.plain import PlainWay
 from keur.evaluation.records import CountedValues, ListedRecords, Records, Suspect, validated
 from keur.evaluation.session import Session
-from keur.evaluation.shortcuts import counting, settling
+from keur.evaluation.shortcuts import counting, duplicates, settling
 from keur.evaluation.shortcuts.conditions import records_meeting
-from keur.evaluation.shortcuts.duplicates import possible_duplicates
 from keur.evaluation.shortcuts.known import is_known
 from keur.evaluation.shortcuts.loops import possible_loops
 from keur.evaluation.shortcuts.place import Place
@@ -149,20 +149,20 @@ class PlannedRecords(Records):
         return _suspects(constraint, self._place(path))
 
     def suspect_rows(self, path: Path, constraint: DatasetConstraint) -> tuple[Rows, Graph]:
-        place = self._place(path)
-        if is_known(constraint) and place.path != NOWHERE and not place.is_walked:
-            # These queries only save work, so a store may find them too costly.
-            with suppress(TooCostlyError):
-                if isinstance(constraint, NoLoop) and self._is_all_in_store(path):
+        place, rows = self._place(path), None
+        has_vocabulary = place.session.vocabulary.uses(paths.properties(path))
+        # These queries only save work, so a store may find them too costly.
+        with suppress(TooCostlyError):
+            match constraint:
+                case _ if not (is_known(constraint) and self.is_in_store):
+                    pass
+                case DistinctKeys():
+                    rows = duplicates.rows_of_suspects(constraint, place)
+                case Unique() if place.path != NOWHERE and not place.is_walked:
+                    rows = duplicates.rows_to_compare(constraint, place)
+                case NoLoop() if place.path != NOWHERE and not has_vocabulary:
                     return possible_loops(path, place)
-                if isinstance(constraint, Unique) and (
-                    (found := possible_duplicates(constraint, place)) is not None
-                ):
-                    return lambda _: found, self.graph
-        return super().suspect_rows(path, constraint)
-
-    def _is_all_in_store(self, path: Path) -> bool:
-        return not self._scope.session.vocabulary.uses(paths.properties(path))
+        return (rows, self.graph) if rows else super().suspect_rows(path, constraint)
 
     def rows(self, path: Path) -> Iterable[Row]:
         place = self._place(path)

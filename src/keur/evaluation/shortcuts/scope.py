@@ -190,6 +190,8 @@ class Scope(DataGraph):
         if path == SELF:
             return self
         everything = self.planner.scope(None)
+        if isinstance(path, paths.Repeat) and self.named is not None:
+            return self._with_all_reached(self.named, path.path)
         if self.targets is None or not paths.has_fixed_length(path):
             return everything
         if path == NOWHERE:
@@ -202,6 +204,19 @@ class Scope(DataGraph):
         return anywhere.limited_to(
             {each for node in self.named for each in self.values(node, path)}
         )
+
+    def _with_all_reached(self, start: Collection[Term], step: Path) -> "Scope":
+        """From a few nodes, one step at a time is far less than every such step in the data."""
+        everything = self.planner.scope(None)
+        reached, latest = set(start), set(start)
+        for _ in range(tuning.MOST_STEPS if paths.has_fixed_length(step) else 0):
+            if (named := everything.limited_to(latest)) is everything:
+                break
+            latest = {each for node in latest for each in named.values(node, step)} - reached
+            if not latest:
+                return everything.limited_to(reached)
+            reached |= latest
+        return everything
 
     def _matching(self, pattern: GraphPattern) -> Collection[Term]:
         query = queries.records(tree.join(self.pattern, pattern), self.pattern or None)

@@ -14,6 +14,7 @@ from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed
 from keur.constraints.spoilage import Unspoilt, WellFormedLink
 from keur.constraints.terms import NotMisspelt, Typed, WantedTerms, WholeLinks
+from keur.constraints.thesaurus import AtTheTop, NoRedundantLink
 from keur.constraints.unique import Unique
 from keur.evaluation.shortcuts.place import Place
 from keur.sparql.paths import NOWHERE
@@ -27,9 +28,9 @@ def may_fail(constraint: AnyConstraint, place: Place) -> bool:
             return count > 1 or (count == 1 and place.lacking != 0)
         case MaxCount(count):
             return place.may_exceed(count)
-        case UniqueLang():
+        case UniqueLang() | NoRedundantLink():
             return place.may_exceed(1)
-        case Unique() | Disjoint() | NoLoop() | NotMisspelt():
+        case Unique() | Disjoint() | NoLoop() | NotMisspelt() | AtTheTop():
             return place.path != NOWHERE
         case Typed():
             return any(isinstance(each, Untyped) for each in place.scope.targets or ())

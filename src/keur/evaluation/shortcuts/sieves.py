@@ -11,6 +11,7 @@ from keur.constraints.logic import And, Not, Or
 from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import PropertyShape, QualifiedValueShape
 from keur.constraints.terms import NotMisspelt
+from keur.constraints.thesaurus import AtTheTop, NoRedundantLink
 from keur.evaluation.shortcuts.place import Place
 from keur.evaluation.shortcuts.scope import Scope
 from keur.evaluation.shortcuts.settling import passing_classes
@@ -30,6 +31,10 @@ def sieve(constraint: Constraint, place: Place, keeps_conforming: bool = False) 
             return place.having(more_than=count)
         case NotMisspelt():
             return place.having()
+        case NoRedundantLink():
+            return place.having(more_than=1)
+        case AtTheTop(up):
+            return _all([place.having(), Place.of(place.scope, up).having()])
         case HasValue(term):
             return place.having([term]) if keeps_conforming else place.without([term])
         case Disjoint(other) if not keeps_conforming:
@@ -44,10 +49,10 @@ def sieve(constraint: Constraint, place: Place, keeps_conforming: bool = False) 
 
 
 def _with_a_value_in_both(constraint: Disjoint, own: Place, other: Place) -> GraphPattern:
-    if own.is_walked or (other.is_walked and other.path != SELF):
-        return ANYTHING
     if NOWHERE in (own.path, other.path):
         return NOTHING
+    if own.is_walked or (other.is_walked and other.path != SELF):
+        return own.having()
     return tree.select_distinct(RECORD, constraint.violation_pattern(RECORD, own.path, own.survey))
 
 

@@ -13,6 +13,7 @@ from keur.constraints.links import LiveLink
 from keur.constraints.node_kind import KIND_TESTS
 from keur.constraints.sparql import SparqlConstraint
 from keur.constraints.spoilage import Unspoilt, WellFormedLink
+from keur.constraints.thesaurus import Tagged
 from keur.errors import QueryError
 from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import Suspect
@@ -132,6 +133,10 @@ def _with_a_sign_of_failing(constraint: ValueConstraint) -> GraphPattern:
     """For the constraints whose values nearly all differ, so that the store must thin them out."""
     if isinstance(constraint, SoundIsbn):
         return isbn.unless_sound()
+    if isinstance(constraint, Tagged):
+        return tree.Filter(
+            tree.call("COALESCE", tree.call("=", tree.call("LANG", VALUE), ""), True)
+        )
     if isinstance(constraint, DescribedIfOwn):
         return _undescribed_in(constraint.namespaces)
     if not isinstance(constraint, Unspoilt):

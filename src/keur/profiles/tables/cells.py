@@ -10,7 +10,7 @@ from keur.profiles.tables.draft import REASON, squeezed
 from keur.profiles.tables.obligations import WRITTEN, Stated, stated_in
 from keur.profiles.tables.restrictions import items, restriction_in, unquoted
 from keur.profiles.tables.row_reader import RowReader, is_flag
-from keur.profiles.tables.templates import METHODS, Clause, Template
+from keur.profiles.tables.templates import METHODS, SKOS_RULES, Clause, Template
 from keur.rdf import RDF, RDFS, TYPE, Kind, local_name, loosely
 from keur.vocabulary.termlists import TermList
 
@@ -124,9 +124,11 @@ class Cells(RowReader):
             holds=next(iter(self.choices("holds", _HOLDS)), next(known, "")),
             applies_if=self._clauses(),
             unique="ISBN" if is_isbn else self._unique(),
+            is_in_key=bool(self.flag("duplicateKey")),
             differs_from="self" if is_self else self._one_term("differsFrom"),
             one_per_language=bool(self.flag("uniqueLang")),
             not_after=self._one_term("notAfter"),
+            skos_rules=self.choices("skosRules", {check: check for check in SKOS_RULES}),
             remark=self.row.labels("note"),
             reason=self.row[REASON],
         )

@@ -44,9 +44,11 @@ COLUMNS = (
     "holds",
     "appliesIf",
     "unique",
+    "duplicateKey",
     "uniqueLang",
     "differsFrom",
     "notAfter",
+    "skosRules",
     "note",
 )
 REASON = "reason"

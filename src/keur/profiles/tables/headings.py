@@ -38,6 +38,7 @@ DUTCH = _by_heading(
     severity="ernst",
     appliesIf="voorwaarde geldtals",
     unique="uniek",
+    duplicateKey="dubbelensleutel",
     uniqueLang="eenpertaal éénpertaal uniekpertaal",
     differsFrom="verschiltvan",
     notAfter="nietna",

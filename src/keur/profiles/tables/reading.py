@@ -64,8 +64,18 @@ def read_tables(
             draft.report("error", _whole(file), "unreadable", cause=error.message)
     if not any(row["propertyID"] for row in draft.rows) and not draft.has_errors:
         draft.report("error", _whole(named[0]), "no_rules" if has_table else "no_table")
+    # House rules may name an element by its label, and may add or empty the cells that ask for it.
+    own_terms = _with_skos(draft, own_terms)
     house_rules = adapt(draft) if adapt and draft.rows else ()
+    own_terms = _with_skos(draft, own_terms)
     return replace(assemble(name, draft, own_terms), house_rules=house_rules)
+
+
+def _with_skos(draft: Draft, own_terms: ElementSet) -> ElementSet:
+    if any(row["skosRules"] for row in draft.rows):
+        own_terms = builtin.index_of(builtin.THESAURUS).element_set | own_terms
+        draft.element_set |= own_terms
+    return own_terms
 
 
 def _read_table(file: Path, draft: Draft) -> bool:

@@ -8,6 +8,7 @@ from keur.checks import CHECKS
 from keur.constraints.base import AnyConstraint, Constraint, ValueConstraint
 from keur.constraints.cardinality import MaxCount, MinCount, UniqueLang
 from keur.constraints.conditions import Condition, Having
+from keur.constraints.duplicates import KeyPart
 from keur.constraints.implied import ImpliedValue
 from keur.constraints.isbn import SoundIsbn
 from keur.constraints.lists import In
@@ -25,6 +26,7 @@ from keur.profiles.tables.choices import Choices
 from keur.profiles.tables.links import Links
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import Clause, Shape, Template, alternatives
+from keur.profiles.tables.thesaurus import skos_rules
 from keur.profiles.tables.values import Test, ValueTests
 from keur.profiles.tables.words import Phrasing
 from keur.rdf import NIL, RDF, TYPE, iri, literal
@@ -66,7 +68,15 @@ class Rules:
                     rules,
                     self._spelling.label_paths(shape),
                     self._links.is_start(shape),
+                    self._key(shape),
                 )
+
+    def _key(self, shape: Shape) -> dict[int, KeyPart]:
+        return {
+            index: KeyPart((self._spelling.with_texts(self._spelling.stated(shape, rows[0])),))
+            for index, rows in enumerate(shape.elements)
+            if any(row.is_in_key for row in rows)
+        }
 
     def _rules(self, shape: Shape) -> Iterator[Rule]:
         for index, rows in enumerate(shape.elements):
@@ -229,6 +239,7 @@ class Rules:
             yield _warning(self._rule("bad_isbn", texts, SoundIsbn(holds == "isbn"), first))
         for row in rows:
             yield from self._of_other_values(shape, row, texts, holds)
+            yield from skos_rules(shape, row, self._spelling)
 
     def _of_other_values(
         self, shape: Shape, row: Template, texts: Path, holds: str

@@ -87,6 +87,15 @@ class Spelling:
                 for rest in self._titles(other, depth + 1):
                     yield paths.Sequence((self.counted(row.iris), rest))
 
+    def label_texts(self, label: str) -> Path:
+        """To the texts of a label: its own, and those of the nodes that SKOS-XL makes of them."""
+        narrower = self.link(self.terms.with_descendants([label])[1:])
+        return paths.either([Without(self.link([label]), "empty"), self.with_string(narrower)])
+
+    def with_texts(self, stated: Path) -> Path:
+        """To an element's values, and to the label or string of those that are nodes."""
+        return paths.either([stated, paths.Sequence((stated, self._strings))])
+
     def _texts(self, stated: Link) -> Iterator[Path]:
         yield stated
         yield paths.Sequence((stated, self._strings))

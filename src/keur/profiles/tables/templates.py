@@ -16,6 +16,11 @@ STRING_SCHEMES = {
 }
 """Each with the name by which a table asks for it."""
 EDTF_SCHEMES = {"edtf_0": 0, "edtf_1": 1, "edtf": 2}
+SKOS_WARNINGS = ("orphan", "top_with_broader", "redundant_broader", "shared_label", "no_language")
+SKOS_RULES = (
+    *("conflicting_class", "same_value", "repeated_language"),
+    *("related_and_broader", "conflicting_match", *SKOS_WARNINGS),
+)
 LISTS = ("picklist", "IRIstem", "languageTag")
 
 
@@ -75,9 +80,11 @@ class Template:
     holds: str = ""
     applies_if: tuple[Clause, ...] = ()
     unique: str = ""
+    is_in_key: bool = False
     one_per_language: bool = False
     differs_from: str = ""
     not_after: str = ""
+    skos_rules: tuple[str, ...] = ()
     remark: dict[str, str] = field(default_factory=dict)
     reason: str = field(default="", compare=False)
     """Why a house rule changed it."""

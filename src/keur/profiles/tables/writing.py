@@ -65,6 +65,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         f"{_short([c.iri])} {c.operator} {_short(c.values, '|')}".strip() for c in row.applies_if
     )
     flags = {
+        "duplicateKey": row.is_in_key,
         "uniqueLang": row.one_per_language,
         "mayBeEmpty": row.may_be_empty,
         "namesRecord": row.names_record,
@@ -98,6 +99,7 @@ def _cells(shape: Shape, row: Template, terms: ElementSet) -> dict[str, str]:
         "unique": row.unique,
         "differsFrom": _short([row.differs_from]),
         "notAfter": _short([row.not_after]),
+        "skosRules": " ".join(row.skos_rules),
         **{column: "TRUE" for column, is_set in flags.items() if is_set},
         **_labels("note", row.remark),
         "note": " ".join(filter(None, [row.remark.get("en"), row.reason])),
