@@ -11,6 +11,7 @@ PAGES = (
     "",
     "plan",
     "fixes",
+    "duplicates",
     "segments",
     "elements",
     "records",

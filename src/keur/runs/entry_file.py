@@ -2,7 +2,7 @@
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, ClassVar, Generic, Protocol, Self, TypeVar
@@ -38,20 +38,21 @@ class EntryFile(ABC, Generic[Entry]):
         return self._entries(self._document()) if self.path.exists() else []
 
     def remove(self, entry_id: str) -> Entry:
+        return self.remove_all([entry_id])[0]
+
+    def remove_all(self, ids: Collection[str]) -> list[Entry]:
         with self._editing() as (blocks, entries):
-            ids = [each.id for each in entries]
-            if entry_id not in ids:
-                raise KeurError(f"{self.kind}.unknown", id=entry_id)
-            del blocks[ids.index(entry_id)]
-        return entries[ids.index(entry_id)]
+            if unknown := set(ids).difference(each.id for each in entries):
+                raise KeurError(f"{self.kind}.unknown", id=min(unknown))
+            _drop(blocks, entries, lambda each: each.id in ids)
+        return [each for each in entries if each.id in ids]
 
     def move(self, dataset: str, target: Self) -> None:
         """Hands all of a dataset's own entries to another file."""
         moved = [each for each in self.read() if each.dataset == dataset]
         if not moved:
             return
-        with target._editing() as (blocks, entries):
-            blocks.extend(self._block(each) for each in moved if each not in entries)
+        target._add_all(moved)
         with self._editing() as (blocks, entries):
             _drop(blocks, entries, moved.__contains__)
 
@@ -73,6 +74,10 @@ class EntryFile(ABC, Generic[Entry]):
             _drop(blocks, entries, replaces)
             blocks.append(self._block(entry))
         return list(filter(replaces, entries))
+
+    def _add_all(self, new: Iterable[Entry]) -> None:
+        with self._editing() as (blocks, entries):
+            blocks.extend(self._block(each) for each in new if each not in entries)
 
     def _block(self, entry: Entry) -> dict[str, object]:
         return {key: value for key, value in self._written(entry).items() if value}

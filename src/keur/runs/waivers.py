@@ -112,14 +112,16 @@ def covering(waivers: Sequence[Waiver], conditions: Conditions) -> str:
 class WaiverFile(EntryFile[Waiver]):
     kind = "waiver"
 
-    def add(self, waiver: Waiver) -> None:
-        if not waiver.reason.strip():
-            raise KeurError("waiver.needs_reason")
-        if not (waiver.element or waiver.check or waiver.record):
-            raise KeurError("waiver.too_wide")
-        if waiver.has_ended:
-            raise KeurError("waiver.ended", until=str(waiver.until))
-        self._add(waiver)
+    def add(self, *waivers: Waiver) -> None:
+        """All of them, or none."""
+        for waiver in waivers:
+            if not waiver.reason.strip():
+                raise KeurError("waiver.needs_reason")
+            if not (waiver.element or waiver.check or waiver.record):
+                raise KeurError("waiver.too_wide")
+            if waiver.has_ended:
+                raise KeurError("waiver.ended", until=str(waiver.until))
+        self._add_all(waivers)
 
     def _keys(self) -> list[str]:
         return [each.name for each in fields(Waiver)]

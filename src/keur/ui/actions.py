@@ -150,18 +150,19 @@ def save_house_rules(
     check(config, workspace, name, job)
 
 
-def waive(workspace: Workspace, waiver: Waiver) -> None:
+def waive(workspace: Workspace, *waivers: Waiver) -> None:
     by = require_editor()
-    if waiver.dataset not in workspace.datasets():
-        raise KeurError("archive.no_dataset", name=waiver.dataset)
-    workspace.waivers.add(replace(waiver, by=by))
-    journal.record(workspace.path, by, message("journal.waived", reason=_about(waiver)))
+    if gone := {each.dataset for each in waivers}.difference(workspace.datasets()):
+        raise KeurError("archive.no_dataset", name=min(gone))
+    workspace.waivers.add(*(replace(each, by=by) for each in waivers))
+    for each in waivers:
+        journal.record(workspace.path, by, message("journal.waived", reason=_about(each)))
 
 
-def unwaive(workspace: Workspace, waiver: Waiver) -> None:
+def unwaive(workspace: Workspace, *waivers: Waiver) -> None:
     by = require_editor()
-    workspace.waivers.remove(waiver.id)
-    journal.record(workspace.path, by, message("journal.unwaived", reason=_about(waiver)))
+    for each in workspace.waivers.remove_all([each.id for each in waivers]):
+        journal.record(workspace.path, by, message("journal.unwaived", reason=_about(each)))
 
 
 def decide(

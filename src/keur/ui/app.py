@@ -8,6 +8,7 @@ import streamlit as st
 from keur.errors import KeurError
 from keur.exports import house_rules, summary
 from keur.messages import LANGUAGES, say
+from keur.runs.duplicates import DUPLICATES
 from keur.runs.loss import losses_among
 from keur.ui import background, browser, cards, drafts, guard, losses, parts, sessions
 from keur.ui.house import pending
@@ -24,6 +25,7 @@ _MENU = {
     "mend": {
         "plan": "format_list_numbered",
         "fixes": "auto_fix_high",
+        "duplicates": "content_copy",
         "records": "table_rows",
         "delivery": "upload_file",
     },
@@ -109,6 +111,7 @@ def _menu(view: View) -> None:
         "datasets": len(view.datasets) > 1,
         "segments": view.runs and view.run.manifest.segments,
         "fixes": view.runs and view.run.totals.tallies,
+        "duplicates": view.runs and view.run.tallies(DUPLICATES),
         "delivery": guard.may_try_deliveries() and (view.datasets or view.config.datasets),
         "data": view.sees_all,
         "settings": guard.may_edit(),

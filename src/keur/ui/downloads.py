@@ -34,7 +34,7 @@ def button(view: View, wanted: Selection, name: str, **look: str) -> None:
     parts.download(view, label, file_name, form.media_type, write, f"{run.id} {wanted}", **look)
 
 
-def of_segment(view: View, segment: Figures, name: str, **look: str) -> None:
+def of_segment(view: View, segment: Figures, name: str) -> None:
     run, form, write = view.run, FORMATS[name], _writer(view, name)
     (file_name,) = handover.file_names([segment], view.words, form.ending)
 
@@ -43,7 +43,7 @@ def of_segment(view: View, segment: Figures, name: str, **look: str) -> None:
 
     content = f"{run.id} {segment.by} {segment.value}"
     label = view.say("download.report" if name == "html" else f"download.{name}")
-    parts.download(view, label, file_name, form.media_type, write_cut, content, **look)
+    parts.download(view, label, file_name, form.media_type, write_cut, content)
 
 
 def of_each_segment(view: View, segments: Sequence[Figures], name: str) -> None:

@@ -203,6 +203,12 @@ def choose_element(view: View, words: Wording, entity: str) -> str:
     return view.choose("element", view.say("column.element"), ["", *names], names.__getitem__)
 
 
+def page_number(view: View, pages: int) -> int:
+    """The one in the URL, or the nearest that exists."""
+    asked = view.parameter("page")
+    return min(max(int(asked[:9]) if asked.isdecimal() else 1, 1), pages)
+
+
 def run_name(view: View, run: StoredRun) -> str:
     mark = "" if run.status == "complete" else f" ({view.say(f'status.{run.status}')})"
     return view.words.moment(run.manifest.started) + mark

@@ -94,7 +94,7 @@ def _outdated(wanted: Selection, changed: str) -> list[str]:
 
 def _page(view: View, wanted: Selection, count: int) -> None:
     pages, asked = ceil(count / PAGE_ROWS), view.parameter("page")
-    page = min(max(int(asked[:9]) if asked.isdecimal() else 1, 1), pages)
+    page = parts.page_number(view, pages)
     found = list(view.run.findings(wanted, PAGE_ROWS, (page - 1) * PAGE_ROWS))
     findings.table(
         view,
