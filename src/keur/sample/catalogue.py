@@ -68,6 +68,9 @@ def _preamble() -> Iterator[str]:
             yield f"@prefix {prefix}: <{stem}> .\n"
     for number in range(AUTHORS):
         yield f'<{iri("a", number)}> a rdac:C10004 ; rdaa:P50117 "Voorbeeldauteur {number}" .\n'
+    for number, name in enumerate(["Voorbeeldauteur 12.", "VOORBEELDAUTEUR 12"], 1):
+        born = f'rdaa:P50121 "{1900 + number}"'
+        yield f'<{iri("dubbel", number)}> a rdac:C10004 ; rdaa:P50117 "{name}" ; {born} .\n'
     for number in (1, 2):
         yield f'<{iri("o", number)}> a rdac:C10005 ; rdaa:P50041 "Proefbibliotheek {number}" .\n'
     yield f"<{iri('p', 1)}> a rdac:C10009 .\n"

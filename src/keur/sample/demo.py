@@ -22,6 +22,7 @@ _SETTINGS = f"""\
 [datasets.{_DATASET}]
 source = "sample.ttl"
 links = "{PREFIX}=authority.ttl"
+duplicates = true
 schedule = "0 6 * * 1"
 timezone = "Europe/Amsterdam"
 keep = 20

@@ -67,4 +67,5 @@ FAULTS = (
     PlantedFault("30137", "empty_value", 0.01, _instead('" "'), False),
     PlantedFault("40162", "missing", 0.025, _instead()),
     PlantedFault("40136", "too_many", 0.006, _also(f"<{iri('o', 2)}>")),
+    PlantedFault("30083", "garbled_text", 0.015, _instead('"Uitgeverij De ReÃ¼nie"'), False),
 )
