@@ -42,9 +42,10 @@ class DistinctKeys(DatasetConstraint):
     def validate(self, path: Path, rows: Rows, graph: Graph) -> Iterator[FocusResult]:
         for key, group in _without_those_inside_another(dict(self.groups(rows))):
             for record, detail in naming_the_others(group, key, graph):
-                first, *rest = group[record]
-                listing = " · ".join(e.text for e in (first, *rest) if e.text) if rest else ""
-                yield record, ValidationResult(first, detail=detail, listing=listing)
+                pairs = zip(group[record], self.parts, strict=True)
+                texts = [value.text for value, part in pairs if not part.is_optional]
+                listing = " · ".join(texts) if len(texts) > 1 else ""
+                yield record, ValidationResult(group[record][0], detail=detail, listing=listing)
 
     def key_of(self, text: str) -> str:
         return key_of_text(text)

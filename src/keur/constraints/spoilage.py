@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 from typing import ClassVar
 from urllib.parse import quote
 
@@ -85,10 +86,11 @@ class WellFormedLink(Unspoilt):
     check = "malformed_link"
     kinds = ("iri",)
 
-    @property
+    @cached_property
     def bare_stems(self) -> list[str]:
-        """Each stem with and without the mark that ends it."""
-        return sorted({stem.rstrip("/#") + end for stem in self.stems for end in ("", "/", "#")})
+        """A stem that ends in a letter or a digit may be a whole IRI, which is meant as such."""
+        ended = {stem.rstrip("/#") + end for stem in self.stems for end in ("", "/", "#")}
+        return sorted(ended - {stem for stem in self.stems if stem[-1:].isalnum()})
 
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind != "iri":

@@ -56,8 +56,7 @@ def _rules(profile: Profile, entity: Entity, known: Sequence[Key]) -> Iterator[R
         words = either((translated(each.labels) for each in elements), "and")
         yield _rule(elements[0].iri, tuple(entity.key.values()), words)
         return
-    off = {e.element for e in profile.house_rules if e.is_off and e.entity == entity.name}
-    off -= {each.iri for each in entity.elements}
+    off = profile.switched_off(entity)
     for key in known:
         if not _classes(entity).isdisjoint(key.classes) and key.elements[0] not in off:
             rule = _rule(key.elements[0], key.parts, message(key.words))

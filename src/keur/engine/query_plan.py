@@ -7,6 +7,7 @@ from typing import Literal
 
 from keur.checks import CHECKS
 from keur.constraints.cardinality import MinCount
+from keur.constraints.thesaurus import NoOrphan
 from keur.evaluation.records import Records, Way
 from keur.profiles.model import Presence, Profile, Rule
 from keur.rdf import local_name
@@ -91,6 +92,9 @@ def _action(rule: Rule, path: Path, records: Records) -> Action:
         return "obstructed"
     if not records.size:
         return "no_records"
+    if isinstance(rule.constraint, NoOrphan) and path == NOWHERE:
+        # Where no concept is linked to any other, the data is a flat list and means to be.
+        return "unused"
     if records.may_fail(rule.path, rule.constraint):
         return "ask"
     return "unused" if path == NOWHERE else "counted"

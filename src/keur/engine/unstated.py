@@ -23,16 +23,25 @@ from keur.profiles import builtin
 from keur.profiles.model import Entity, Profile, Rule
 from keur.profiles.outline import Words
 from keur.profiles.tables.spelling import Spelling
+from keur.rdf import TYPE, loosely
 from keur.sparql import paths
 from keur.sparql.paths import NOWHERE, Path
 from keur.sparql.targets import InstancesOf
 from keur.vocabulary.hierarchies import HIERARCHIES, Hierarchy
 
+_AUTHORITIES = (
+    *("id.loc.gov/vocabulary/", "id.loc.gov/authorities/", "id.loc.gov/rwo/", "viaf.org/"),
+    *("d-nb.info/gnd/", "wikidata.org/", "vocab.getty.edu/", "id.worldcat.org/fast/"),
+    *("isni.org/", "orcid.org/", "sws.geonames.org/", "publications.europa.eu/resource/"),
+    "rdaregistry.info/",
+)
+"""Catalogues describe some of these authorities' records in passing, and link to many more."""
+
 
 def with_unstated_rules(profile: Profile, session: Session, members: Sequence[Records]) -> Profile:
     unstated = _Unstated(profile, session, members)
     entities = (
-        replace(entity, rules=(*entity.rules, *unstated.rules(entity))) if records.size else entity
+        replace(entity, rules=(*entity.rules, *unstated.rules(entity, records)))
         for entity, records in zip(profile.entities, members, strict=True)
     )
     return replace(profile, entities=tuple(entities))
@@ -43,50 +52,71 @@ class _Unstated:
         self._profile, self._session, self._members = profile, session, members
         self._spelling = Spelling(profile.element_set, ())
 
-    def rules(self, entity: Entity) -> Iterator[Rule]:
-        seen = set()
-        for row, stated in enumerate(each.stated for each in entity.presence):
-            if stated not in seen and paths.leads_forward(stated) and self._kinds(stated):
-                seen.add(stated)
-                yield from self._of_values(entity, row)
-                yield from self._of_links(entity, row)
+    def rules(self, entity: Entity, records: Records) -> Iterator[Rule]:
+        if not records.size:
+            return
+        for row, path in sorted(self._own_values(entity), key=lambda each: each[0]):
+            yield from self._of_values(entity, row, path)
+            yield from self._of_links(entity, row, path)
+        yield from self._of_other_links(entity)
         yield from self._of_hierarchies(entity)
         yield from self._of_slips(entity)
 
-    def _of_values(self, entity: Entity, row: int) -> Iterator[Rule]:
-        stated = entity.presence[row].stated
-        kinds = self._kinds(stated)
-        texts = stated
+    def _own_values(self, entity: Entity) -> Iterator[tuple[int, Path]]:
+        """Each row with the way to its values. A property of several rows goes to the narrowest."""
+        stated = enumerate(each.stated for each in entity.presence)
+        taken: set[str] = set()
+        for row, whole in sorted(stated, key=lambda each: len(paths.properties(each[1]))):
+            path = self._session.as_used(whole)
+            if (names := paths.direct(path)) is not None:
+                path = paths.Link(tuple(name for name in names if name not in taken))
+                taken.update(names)
+            if path != NOWHERE and paths.leads_forward(path):
+                yield row, path
+
+    def _of_values(self, entity: Entity, row: int, stated: Path) -> Iterator[Rule]:
+        texts, kinds = stated, self._kinds(stated)
         if isinstance(stated, paths.Link) and kinds - {"literal"}:
             texts = paths.either([stated, self._spelling.with_string(stated)])
         if self._kinds(texts) - {"iri", "blank"}:
-            yield _warning(entity, row, texts, NotGarbled())
+            yield _of_row(entity, row, texts, NotGarbled())
         if self._kinds(texts) - {"blank"}:
-            yield _warning(entity, row, texts, NoPlaceholder())
+            yield _of_row(entity, row, texts, NoPlaceholder())
         if kinds - {"literal", "blank"}:
-            yield _warning(entity, row, stated, WellFormedLink(_stems(entity, row)))
+            yield _of_row(entity, row, stated, WellFormedLink(_stems(entity, row)))
 
-    def _of_links(self, entity: Entity, row: int) -> Iterator[Rule]:
+    def _of_other_links(self, entity: Entity) -> Iterator[Rule]:
+        """A malformed link stops a store's load, also where it is no value of an element."""
+        own = {name for each in entity.presence for name in paths.properties(each.stated)}
+        odd = {name for name, kind in self._session.survey.odd if kind == "iri"}
+        for name in self._session.survey.used(sorted(odd - own - {TYPE})):
+            if name not in self._profile.switched_off(entity):
+                element = self._profile.element_set.canonical(name)
+                yield _warning(element, paths.link(name), WellFormedLink())
+
+    def _of_links(self, entity: Entity, row: int, stated: Path) -> Iterator[Rule]:
         """A row whose `range` is an entity has a stricter rule of its own."""
-        presence, pairs = (
-            entity.presence[row],
-            zip(self._profile.entities, self._members, strict=True),
-        )
-        others = [(each, own) for each, own in pairs if each.targets in presence.leads_to]
+        pairs = zip(self._profile.entities, self._members, strict=True)
+        others = {e: own for e, own in pairs if e.targets in entity.presence[row].leads_to}
         has_rule = any((e.row, e.check) == (row, DescribedIfOwn.check) for e in entity.rules)
-        if has_rule or not others or not self._kinds(presence.stated) - {"literal", "blank"}:
+        if has_rule or not others or not self._kinds(stated) - {"literal", "blank"}:
             return
-        typed = (t for each, _ in others for t in each.targets if isinstance(t, InstancesOf))
+        typed = (t for each in others for t in each.targets if isinstance(t, InstancesOf))
         usually = Class(tuple(name for each in typed for name in each.classes))
-        namespaces, obstacle = frozenset[str](), None
         try:
             with self._session.step("namespaces"):
-                namespaces = namespaces.union(*(own.namespaces() for _, own in others if own.size))
+                namespaces = frozenset(
+                    stem
+                    for other, records in others.items()
+                    for stem in (records.namespaces() if records.size else ())
+                    if other is entity or not f"{loosely(stem)}/".startswith(_AUTHORITIES)
+                )
         except QueryError as error:
-            obstacle = error.message
-        if namespaces or obstacle:
-            rule = _warning(entity, row, presence.stated, DescribedIfOwn(namespaces, usually))
-            yield replace(rule, obstacle=obstacle)
+            rule = _of_row(entity, row, stated, DescribedIfOwn(frozenset(), usually))
+            yield replace(rule, obstacle=error.message)
+            return
+        if namespaces:
+            yield _of_row(entity, row, stated, DescribedIfOwn(namespaces, usually))
 
     def _of_hierarchies(self, entity: Entity) -> Iterator[Rule]:
         """A loop is reported once, under the element that leads up if the entity has that."""
@@ -97,8 +127,9 @@ class _Unstated:
                 for row, each in enumerate(entity.presence)
                 if not names.isdisjoint(paths.properties(each.stated))
             )
-            if (row := next(rows, None)) is not None:
-                yield _warning(entity, row, up, NoLoop())
+            is_off = not self._profile.switched_off(entity).isdisjoint(hierarchy.up)
+            if not is_off and (row := next(rows, None)) is not None:
+                yield _of_row(entity, row, up, NoLoop())
 
     @cached_property
     def _hierarchies(self) -> list[tuple[Hierarchy, Path]]:
@@ -109,37 +140,34 @@ class _Unstated:
     @cached_property
     def _all_terms(self) -> Spelling:
         """Shapes have no element set, yet RDA's elements have several spellings for them too."""
-        is_standard = self._profile.is_standard
-        return Spelling(builtin.all_terms(), ()) if is_standard else self._spelling
+        return Spelling(builtin.all_terms(), ()) if self._profile.is_standard else self._spelling
 
     def _of_slips(self, entity: Entity) -> Iterator[Rule]:
         for used, meant in self._slips.items():
             if any(meant in paths.properties(each.stated) for each in entity.presence):
-                needed = (e for e in entity.rules if CHECKS[e.check].is_about_absence)
-                is_told = self._profile.is_standard and any(e.element == meant for e in needed)
-                constraint = NotMisspelt(self._profile.element_set.canonical(meant), is_told)
-                rule = Rule(constraint.check, used, paths.link(used), constraint, "warning")
-                yield replace(rule, words=Words("misspelt"), settings=used, is_unstated=True)
+                needed = (e.element for e in entity.rules if CHECKS[e.check].is_about_absence)
+                constraint = NotMisspelt(meant, self._profile.is_standard and meant in needed)
+                yield replace(_warning(used, paths.link(used), constraint), words=Words("misspelt"))
 
     @cached_property
     def _slips(self) -> dict[str, str]:
         """An element set has its own rule on what is in its namespaces, and knows what is right."""
-        terms, survey = self._profile.element_set, self._session.survey
-        foreign = (
-            name
-            for name in survey.properties
-            if name not in terms.by_spelling and not terms.is_unknown(name)
-        )
+        terms, used = self._profile.element_set, self._session.survey.properties
+        foreign = (e for e in used if e not in terms.by_spelling and not terms.is_unknown(e))
         slips = slipped_properties(self._profile, foreign)
-        return {used: meant.text for used, meant in slips.items()}
+        return {name: meant.text for name, meant in slips.items()}
 
     def _kinds(self, path: Path) -> set[str]:
         return set(map(term_kind_of, self._session.survey.kinds(self._session.as_used(path))))
 
 
-def _warning(entity: Entity, row: int, path: Path, constraint: AnyConstraint) -> Rule:
-    element, check = entity.elements[row].iri, constraint.check
-    return Rule(check, element, path, constraint, "warning", row, settings=check, is_unstated=True)
+def _of_row(entity: Entity, row: int, path: Path, constraint: AnyConstraint) -> Rule:
+    return replace(_warning(entity.elements[row].iri, path, constraint), row=row)
+
+
+def _warning(element: str, path: Path, constraint: AnyConstraint) -> Rule:
+    check = constraint.check
+    return Rule(check, element, path, constraint, "warning", settings=check, is_unstated=True)
 
 
 def _stems(entity: Entity, row: int) -> tuple[str, ...]:

@@ -99,6 +99,8 @@ class Entity:
     """A run in which no start entity has a record is empty."""
     key: Mapping[int, KeyPart] = field(default_factory=dict)
     """The rows that the profile itself names to find duplicates by."""
+    off: frozenset[str] = frozenset()
+    """The spellings of the elements that a table has switched off, and of their sub-elements."""
 
     @property
     def name(self) -> str:
@@ -203,6 +205,12 @@ class Profile:
     def with_rules(self, change: Callable[[Rule], Rule]) -> "Profile":
         entities = (replace(each, rules=tuple(map(change, each.rules))) for each in self.entities)
         return replace(self, entities=tuple(entities))
+
+    def switched_off(self, entity: Entity) -> frozenset[str]:
+        """The properties that the entity does not want checked."""
+        own = (each for each in self.house_rules if each.is_off and each.entity == entity.name)
+        kept = (name for each in entity.presence for name in paths.properties(each.stated))
+        return entity.off.union(each.element for each in own).difference(kept)
 
     def labels_of(self, iri: str) -> dict[str, str]:
         term = self.element_set.by_spelling.get(iri)

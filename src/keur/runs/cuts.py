@@ -15,6 +15,7 @@ from keur.errors import KeurError
 from keur.messages import LANGUAGES, Message, message, some, translated
 from keur.runs import segments, sql
 from keur.runs.discretion import for_outsiders
+from keur.runs.duplicates import GROUP_ID
 from keur.runs.findings import ORDER, totals_of
 from keur.runs.manifest import EntityResult, RuleResult, Segment
 from keur.runs.segments import Figures
@@ -100,6 +101,14 @@ class _Cutter:
         hidden = ", ".join(
             f"if(is_shared AND owner != '', '', {name}) AS {name}" for name in _OF_THE_OWNER
         )
+        # Records that share a value name each other, but only within one segment.
+        others = "(detail ->> '$.parameters.count')::INTEGER"
+        here = f"count(DISTINCT record) OVER (PARTITION BY part, rule, {GROUP_ID})"
+        unnamed = (
+            f"json_object('key', 'detail.shared', 'parameters', json_object('count', {others}))"
+        )
+        hidden += f""", CASE WHEN {GROUP_ID} IS NULL THEN detail
+            WHEN {here} > {others} THEN detail ELSE {unnamed}::VARCHAR END AS detail"""
         copying = f"""COPY (
             SELECT * EXCLUDE (is_shared) REPLACE ({hidden}) FROM {run.stored} JOIN (
                 SELECT entity, record, part, is_shared FROM (

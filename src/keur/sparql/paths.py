@@ -164,7 +164,7 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Grap
         case Repeat() | Alternative() | Sequence() if not has_fixed_length(path):
             return Triple(start, written(path), end)
         case Alternative(options):
-            return tree.union(pattern(each, start, end) for each in options)
+            return tree.union(_as_option(pattern(e, start, end), start, end) for e in options)
         case Sequence(steps):
             stops = [start, *(start + f"_{end.name}{index}" for index in range(1, len(steps))), end]
             return tree.join(*map(pattern, steps, stops, stops[1:]))
@@ -176,6 +176,13 @@ def pattern(path: Path, start: Var = tree.RECORD, end: Var = tree.VALUE) -> Grap
         "self": lambda: call("!=", end, start),
     }
     return tree.filtered(pattern(path.path, start, end), kept[path.what]())
+
+
+def _as_option(found: GraphPattern, start: Var, end: Var) -> GraphPattern:
+    """Oxigraph joins a union to a further step anew for each record, unless that is a subquery."""
+    steps = [each for each in tree.parts_of(found) if not isinstance(each, Filter)]
+    joins_a_union = len(steps) > 1 and any(isinstance(each, tree.Union) for each in steps)
+    return tree.Select((start, end), found) if joins_a_union and start != end else found
 
 
 def reversed_path(path: Path) -> Path:

@@ -66,6 +66,10 @@ def is_odd_text(value: Var) -> Expression:
     return _has(call("STR", value), f"{oddities.GARBLING}|{oddities.PLACEHOLDER_TEXT}")
 
 
+def is_placeholder(value: Var) -> Expression:
+    return call("REGEX", call("STR", value), oddities.PLACEHOLDER_TEXT)
+
+
 def is_odd_link(value: Var) -> Expression:
     """Whether an IRI has an unusual form, or ends in a placeholder."""
     text = call("STR", value)
@@ -111,7 +115,7 @@ def kinds(with_length: bool) -> Query:
     columns = (PROPERTY, Var("kind"), Var("length"), TRIPLES)
     places = {
         "is_plain_text": call("REGEX", text, oddities.PLAIN_TEXT),
-        "is_placeholder": call("REGEX", text, oddities.PLACEHOLDER_TEXT),
+        "is_placeholder": is_placeholder(VALUE),
         "is_empty": is_empty(VALUE),
         "is_odd_text": is_odd_text(VALUE),
         "is_odd_link": is_odd_link(VALUE),
@@ -170,9 +174,9 @@ def value_counts(stated: GraphPattern, found: GraphPattern) -> Query:
     return Query(form, _by(found), 2, statements)
 
 
-def shared_keys(stated: GraphPattern, found: GraphPattern, key: Expression) -> Query:
+def shared_keys(stated: GraphPattern, key: Expression) -> Query:
     """It cannot be split, since the records that share a key may be in different parts."""
-    return Query(_form("shared_keys", Var("key"), statements=join(stated, found), key=key))
+    return Query(_form("shared_keys", Var("key"), statements=stated, key=key))
 
 
 def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:

@@ -9,15 +9,16 @@ from keur.constraints.base import Row, Rows
 from keur.constraints.duplicates import DistinctKeys
 from keur.constraints.unique import Unique
 from keur.evaluation.batches import can_name, in_batches
+from keur.evaluation.shortcuts.counting import entity_size
 from keur.evaluation.shortcuts.isbn import rough_isbn
 from keur.evaluation.shortcuts.place import Place
 from keur.rdf import Term, keys, literal
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
-from keur.sparql.tree import VALUE, Bind, Expression, Filter, GraphPattern, Var, call
+from keur.sparql.tree import ANYTHING, VALUE, Bind, Expression, Filter, GraphPattern, Var, call
 from keur.system import tuning
 
-_FOLDED, _ROUGH = Var("folded"), Var("rough")
+_PLAINER, _FOLDED, _ROUGH = Var("plainer"), Var("folded"), Var("rough")
 _UNREAD = "?"
 """The rough key of a text with a character that the store has not been taught."""
 _TAUGHT = "áàâäãåçćčéèêëęěíìîïłñńóòôöõøřśšúùûüůýžźżß"
@@ -28,8 +29,9 @@ def rows_to_compare(constraint: Unique, place: Place) -> Rows | None:
     """None if the store finds too many."""
     key = rough_isbn(VALUE) if constraint.holds or constraint.only_isbns else _unless_beyond_ascii()
     key = call("COALESCE", call("IF", call("isBlank", VALUE), "", key), "")
-    shared = _shared_keys(place, place.stated, key)
-    found = None if shared is None else _rows_with_keys(place, place.stated, key, shared)
+    stated = tree.join(place.stated, place.only_records)
+    shared = _shared_keys(place, stated, key)
+    found = None if shared is None else _rows_with_keys(place, stated, key, shared)
     return None if found is None else lambda _: found
 
 
@@ -54,11 +56,12 @@ def _sharing_a_rough_key(place: Place) -> set[Term] | None:
     """
     if place.path == NOWHERE:
         return set()
-    keyed = tree.join(place.stated, Filter(tree.negated(call("isBlank", VALUE))), _with_rough_key())
+    is_named = Filter(tree.negated(call("isBlank", VALUE)))
+    keyed = tree.join(place.stated, place.only_records, is_named, _with_rough_key())
     if (shared := _shared_keys(place, keyed, _ROUGH)) is None:
         return None
     is_unread = Filter(call("=", _ROUGH, _UNREAD))
-    unread = place.select_rows(queries.values(keyed, place.only_records, is_unread))
+    unread = place.select_rows(queries.values(keyed, ANYTHING, is_unread))
     if len(texts := list(islice(unread, _most_keys()))) == _most_keys():
         return None
     shared |= {re.sub("[^a-z0-9]", "", keys.key_of_text(value.text)) for _, value in texts}
@@ -69,24 +72,21 @@ def _sharing_a_rough_key(place: Place) -> set[Term] | None:
 @cache
 def _with_rough_key() -> GraphPattern:
     """Binds ?rough to the letters and digits of `key_of_text`, for the commoner Latin letters."""
-    text = plainer = call("STR", VALUE)
-    letters = [
-        *_TAUGHT,
-        *(each.upper() for each in _TAUGHT if each != "ß"),
-        *_TAUGHT_ACCENTS,
-        *"’‘",
-    ]
-    for plain in sorted(set(map(keys.unaccented, letters))):
-        # These are no character class, which a store that reads bytes would take apart.
-        same = "|".join(each for each in letters if keys.unaccented(each) == plain)
-        plainer = call("REPLACE", plainer, same, plain)
-    plainer = call("REPLACE", plainer, "|".join(_TAUGHT_PUNCTUATION), ".")
+    text = call("STR", VALUE)
+    letters = [*_TAUGHT, *(e.upper() for e in _TAUGHT if e != "ß"), *_TAUGHT_ACCENTS, *"’‘"]
+    plainer = {each: keys.unaccented(each) for each in letters}
+    plainer |= dict.fromkeys(_TAUGHT_PUNCTUATION, ".")
+    # Each step has a variable, since Oxigraph takes twice as long to read each nested REPLACE.
+    steps = [Bind(call("IF", _is_ascii(text), "", text), _PLAINER)]
+    for plain in sorted(set(plainer.values())):
+        # This is no character class, which a store that reads bytes would take apart.
+        same = "|".join(each for each in plainer if plainer[each] == plain)
+        replaced = call("REPLACE", steps[-1].variable, same, plain)
+        steps.append(Bind(replaced, _PLAINER + str(len(steps))))
+    folded = call("IF", call("=", _PLAINER, ""), text, steps[-1].variable)
     bare = call("REPLACE", call("LCASE", _FOLDED), keys.LEADING_ARTICLE, "")
     rough = call("IF", _is_ascii(_FOLDED), call("REPLACE", bare, "[^a-z0-9]+", ""), _UNREAD)
-    return tree.join(
-        Bind(call("IF", _is_ascii(text), text, plainer), _FOLDED),
-        Bind(call("COALESCE", rough, _UNREAD), _ROUGH),
-    )
+    return tree.join(*steps, Bind(folded, _FOLDED), Bind(call("COALESCE", rough, _UNREAD), _ROUGH))
 
 
 def _is_ascii(text: Expression) -> Expression:
@@ -98,7 +98,7 @@ def _most_keys() -> int:
 
 
 def _shared_keys(place: Place, stated: GraphPattern, key: Expression) -> set[str] | None:
-    found = place.session.select(queries.shared_keys(stated, place.only_records, key))
+    found = place.session.select(queries.shared_keys(stated, key))
     shared = {each.text for (each,) in islice(found, _most_keys())}
     return shared if len(shared) < _most_keys() else None
 
@@ -111,7 +111,7 @@ def _rows_with_keys(
     if len(batches) > tuning.MOST_BATCHES:
         return None
     tests = (Filter(tree.is_listed(key, (each.text for each in batch))) for batch in batches)
-    asked = (queries.values(stated, place.only_records, each) for each in tests)
+    asked = (queries.values(stated, ANYTHING, each) for each in tests)
     return {row for query in asked for row in place.select_rows(query)}
 
 
@@ -123,7 +123,7 @@ def _rows_of(suspects: set[Term], place: Place) -> Iterator[Row]:
         return
     named = sorted(each.text for each in suspects if each.kind != "blank")
     patterns: list[GraphPattern] = [place.scope.pattern]
-    if can_name(named, max(place.scope.size() // 4, tuning.ALWAYS_NAMED_OFFENDERS)):
+    if can_name(named, max(entity_size(place.scope) // 4, tuning.ALWAYS_NAMED_OFFENDERS)):
         blanks = tree.join(place.scope.pattern, Filter(call("isBlank", tree.RECORD)))
         patterns = [
             *in_batches(place.session.store, named),

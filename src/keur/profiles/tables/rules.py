@@ -61,6 +61,7 @@ class Rules:
                 elements = [
                     self._words.element(rows, _counted_over(rows)) for rows in shape.elements
                 ]
+                off = (name for row in shape.templates if row.is_off for name in row.iris)
                 yield Entity(
                     Section(shape.name, shape.labels, tuple(elements), shape.mandatory_groups),
                     targets,
@@ -69,6 +70,7 @@ class Rules:
                     self._spelling.label_paths(shape),
                     self._links.is_start(shape),
                     self._key(shape),
+                    frozenset(self._spelling.terms.all_spellings(off)),
                 )
 
     def _key(self, shape: Shape) -> dict[int, KeyPart]:
