@@ -62,7 +62,7 @@ def test_a_share_is_never_rounded_to_all_or_none(part, whole, english, dutch):
 
 def test_the_table_of_checks_agrees_with_the_catalogue_and_the_docs():
     assert [key[6:] for key in catalogue("en") if key.startswith("check.")] == list(CHECKS)
-    pages = (ROOT / f"docs/{name}.md" for name in ("checks", "shacl", "links"))
+    pages = (ROOT / f"docs/{name}.md" for name in ("checks", "shacl", "links", "thesauri"))
     text = "".join(each.read_text(encoding="utf-8") for each in pages)
     assert [name for name in CHECKS if f"`{name}`" not in text] == []
 

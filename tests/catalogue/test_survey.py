@@ -7,6 +7,7 @@ import pytest
 from keur.engine.surveying import new_way, take_survey
 from keur.profiles.reading import load_profile
 from keur.rdf import RDF
+from keur.runs.selection import Selection
 from keur.sources.opening import open_store
 from keur.sources.source import Source
 from tests.servers.fake import FakeEndpoint
@@ -51,7 +52,8 @@ def test_an_odd_value_is_counted_once_and_fails_what_it_does_not_meet(name, tmp_
         'sh:languageIn ( "fr" )',
     ):
         checked = run(file, turtle(SHAPES.format(constraint), "shapes.ttl"))
-        assert (checked.status, checked.count()) == ("complete", 1), constraint
+        violations = checked.count(Selection(severity="violation"))
+        assert (checked.status, violations) == ("complete", 1), constraint
     profile = load_profile("shapes.ttl")
     way = new_way(profile, open_store(Source((str(file),)), tmp_path, tmp_path))
     take_survey(way, profile, 1)

@@ -121,7 +121,8 @@ def test_every_finding_can_be_exported_in_every_format_and_language(name):
         one["message"] != other["message"] for one, other in zip(english, dutch, strict=True)
     )
     report = Graph().parse(data=exported(checked, "shacl"), format="turtle")
-    assert len(list(report.objects(None, SH.result))) == len(english)
+    stated = [each for each in checked.findings() if not checked.rules[each.rule].is_unstated]
+    assert len(list(report.objects(None, SH.result))) == len(stated)
 
 
 def test_no_export_shows_an_incomplete_run_as_conforming():

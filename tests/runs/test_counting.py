@@ -80,7 +80,7 @@ def test_a_waiver_keeps_to_one_of_two_rules_of_the_same_kind():
         ':S sh:targetClass :Book ; sh:property [ sh:path :p ; sh:minLength 3 ; sh:pattern "^a" ] .'
     )
     checked = run(turtle(':a a :Book ; :p "x" .'), turtle(shapes, "shapes.ttl"))
-    assert len({each.check for each in checked.rules}) == 1
+    assert len({each.check for each in checked.findings()}) == 1
     wanted = checked.selection_of(checked.rules[0], EX + "p")
     workspace().waivers.add(Waiver.of("test", wanted, "Known", None))
     assert [each.severity for each in run("data.ttl", "shapes.ttl").findings()] == [

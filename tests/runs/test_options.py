@@ -29,6 +29,7 @@ GIVEN = {
     "contexts": {EX + "context": "context.json"},
     "workers": 3,
     "timeout": 12.5,
+    "duplicates": True,
     "imports": True,
     "shortcuts": False,
 }

@@ -181,7 +181,7 @@ def test_on_an_endpoint_only_what_depends_on_a_rule_or_function_goes_unchecked(f
     others = "sh:property [ sh:path :new ; sh:maxCount 0 ], [ sh:path :n ; sh:minCount 1 ]"
     shapes = FUNCTIONS + rule(triple_rule("1"), others) + ON_FILES["function"][0]
     checked = run(fuseki.url, turtle(shapes, "shapes.ttl"))
-    outcomes = {each.check: each.outcome for each in checked.rules}
+    outcomes = {each.check: each.outcome for each in checked.rules if not each.is_unstated}
     assert outcomes == {"missing": "violated", "too_many": "failed", "custom_rule": "failed"}
     assert "sh:rule of the shape" in " ".join(each.text() for each in checked.manifest.problems)
 

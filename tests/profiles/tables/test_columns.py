@@ -51,7 +51,8 @@ def test_one_date_does_not_come_after_another():
     assert named("warning") == {(each, "unchecked_order") for each in NOT_COMPARED}
     said = {row["message"] for row in rows(exported(checked))}
     assert "The value comes after “sdo:deathDate”. The other value is 1871." in said
-    assert len(list(standalone_queries(load_profile("table.csv"), "en"))) == len(checked.rules)
+    own = [each for each in checked.rules if not each.is_unstated]
+    assert len(list(standalone_queries(load_profile("table.csv"), "en"))) == len(own)
 
 
 @pytest.mark.parametrize(
