@@ -4,6 +4,7 @@ import sys
 from benchmarks import bench, endpoints, files, pages
 from benchmarks.handover import handover
 from benchmarks.many_shapes import many_shapes
+from benchmarks.unstated import unstated
 
 _USUAL = (
     *(
@@ -17,6 +18,7 @@ _USUAL = (
     ),
     files.plain_way,
     handover,
+    unstated,
     *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
     *(pages.dashboard, pages.datasets),
 )

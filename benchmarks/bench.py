@@ -91,12 +91,13 @@ def keur(
     *options: object,
     allowed_bytes: int = 0,
     workspace: Path | None = None,
+    command: Sequence[str] = KEUR,
 ) -> Cost:
     """Checks the source in a new workspace, and requires exactly the expected violations."""
     workspace = workspace or Path(tempfile.mkdtemp(dir=FOLDER))
     output = workspace / "findings.csv"
     cost, _ = measure(
-        [*KEUR, "check", source, f"--workspace={workspace}", f"--csv={output}", *options],
+        [*command, "check", source, f"--workspace={workspace}", f"--csv={output}", *options],
         allowed_bytes,
     )
     with output.open(encoding="utf-8-sig", newline="") as file:
