@@ -2,24 +2,26 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
+from operator import getitem
 from typing import NamedTuple
 
 from keur.constraints.base import DatasetConstraint, Graph, Rows
 from keur.constraints.labels import name_of
 from keur.constraints.results import FocusResult, ValidationResult
 from keur.messages import Message, message, some
-from keur.rdf import Term
+from keur.rdf import Term, literal
 from keur.rdf.keys import key_of_text
 from keur.sparql.paths import Path
+from keur.system import tuning
 from keur.system.grouping import grouped
 
 MOST_KEYS = 1000
 """Of one record. It has a key for each combination of its values."""
 _MOST_NAMED = 5
-_NO_VALUE = Term("literal", "")
+_NO_VALUE = literal("")
 
 Group = dict[Term, tuple[Term, ...]]
 """The records with one key, each with the values that give it that key."""
@@ -51,36 +53,43 @@ class DistinctKeys(DatasetConstraint):
         return key_of_text(text)
 
     def groups(self, rows: Rows) -> Iterator[tuple[str, Group]]:
-        for same in grouped(self._keyed(rows), smallest=2):
-            members = {record: tuple(values) for _, record, *values in same}
-            yield same[0][0].text, members
+        for same in grouped(self._keyed(rows), 2, tuning.KEYS_IN_MEMORY):
+            key = "\n".join(map(self._key, same[0][1:], self.parts))
+            yield key, {row[0]: row[1:] for row in same}
 
     def _keyed(self, rows: Rows) -> Iterator[tuple[str, tuple[Term, ...]]]:
-        """Each key of each record. `grouped` carries only terms, so numbers and keys are terms."""
+        """Each key of each record, with the record and the values that make the key."""
+        # Only terms can be grouped, so each path goes by a term.
+        marks = [
+            [literal(f"{n}.{rank}") for rank in range(len(each.paths))]
+            for n, each in enumerate(self.parts)
+        ]
         stated = (
-            (f"{record.kind} {record.text}", (record, Term("literal", f"{part} {rank}"), value))
-            for part, each in enumerate(self.parts)
-            for rank, path in enumerate(each.paths)
+            (record.kind + record.text, (mark, record, value))
+            for part, own in zip(self.parts, marks, strict=True)
+            for path, mark in zip(part.paths, own, strict=True)
             for record, value in rows(path)
             if value.kind != "blank"
         )
-        for own in grouped(stated):
-            by_place = defaultdict(list)
-            for _, place, value in own:
-                by_place[place.text].append(value)
-            options = (self._options(part, by_place) for part in range(len(self.parts)))
-            for combination in islice(product(*options), MOST_KEYS):
-                key = "\n".join(text for text, _ in combination)
-                yield key, (Term("literal", key), own[0][0], *(value for _, value in combination))
+        for of_record in grouped(stated, in_memory=tuning.KEYS_IN_MEMORY):
+            options = [
+                self._options(*each, of_record) for each in zip(self.parts, marks, strict=True)
+            ]
+            for keys in islice(product(*options), MOST_KEYS):
+                yield "\n".join(keys), (of_record[0][1], *map(getitem, options, keys))
 
-    def _options(self, index: int, by_place: dict[str, list[Term]]) -> list[tuple[str, Term]]:
+    def _options(
+        self, part: KeyPart, marks: Sequence[Term], rows: Sequence[tuple[Term, ...]]
+    ) -> dict[str, Term]:
         """A record's keys for one part, each with the first of the values that have it."""
-        part = self.parts[index]
-        for rank in range(len(part.paths)):
-            values = sorted(by_place[f"{index} {rank}"], reverse=True)
-            if keys := {key: each for each in values if (key := self._key(each, part))}:
-                return sorted(keys.items())
-        return [("", _NO_VALUE)] if part.is_optional else []
+        for mark in marks:
+            found: dict[str, Term] = {}
+            for value in sorted(value for own, _, value in rows if own == mark):
+                if key := self._key(value, part):
+                    found.setdefault(key, value)
+            if found:
+                return found
+        return {"": _NO_VALUE} if part.is_optional else {}
 
     def _key(self, value: Term, part: KeyPart) -> str:
         """That of a link sorts last, since a text shows better why records were paired."""

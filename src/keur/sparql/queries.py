@@ -176,7 +176,7 @@ def value_counts(stated: GraphPattern, found: GraphPattern) -> Query:
 
 def shared_keys(stated: GraphPattern, key: Expression) -> Query:
     """It cannot be split, since the records that share a key may be in different parts."""
-    return Query(_form("shared_keys", Var("key"), statements=stated, key=key))
+    return Query(_form("shared_keys", Var("key"), Var("records"), statements=stated, key=key))
 
 
 def commonest(stated: GraphPattern, found: GraphPattern, most: int) -> Query:

@@ -14,10 +14,13 @@ from keur.system import tuning
 Row = tuple[Term, ...]
 
 
-def grouped(rows: Iterable[tuple[str, Row]], smallest: int = 1) -> Iterator[list[Row]]:
-    waiting = iter(rows)
-    first = list(islice(waiting, tuning.ROWS_IN_MEMORY))
-    if len(first) < tuning.ROWS_IN_MEMORY:
+def grouped(
+    rows: Iterable[tuple[str, Row]], smallest: int = 1, in_memory: int = 0
+) -> Iterator[list[Row]]:
+    """`in_memory` is how many rows may stay there, if not as many as usual."""
+    waiting, most = iter(rows), in_memory or tuning.ROWS_IN_MEMORY
+    first = list(islice(waiting, most))
+    if len(first) < most:
         groups = defaultdict(list)
         for key, row in first:
             groups[key].append(row)

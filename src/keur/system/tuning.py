@@ -11,6 +11,8 @@ REMEMBERED_VERDICTS = 5000
 ROWS_IN_MEMORY = 40_000
 """More rows than this are grouped on disk."""
 
+KEYS_IN_MEMORY = 250_000
+"""The same for duplicates, whose rows are grouped twice: by their record, and then by their key."""
 NAMED_IN_A_FILE = 5000
 NAMED_ON_AN_ENDPOINT = 1000
 """How many terms one query names, on each kind of store."""

@@ -16,6 +16,7 @@ from keur.rdf import Term, keys, literal
 from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.tree import ANYTHING, VALUE, Bind, Expression, Filter, GraphPattern, Var, call
+from keur.stores.protocol import number
 from keur.system import tuning
 
 _PLAINER, _FOLDED, _ROUGH = Var("plainer"), Var("folded"), Var("rough")
@@ -42,12 +43,11 @@ def _unless_beyond_ascii() -> Expression:
 
 
 def rows_of_suspects(constraint: DistinctKeys, records: Place) -> Rows | None:
-    """Of the records that may share one part of their key. None if no part leaves few enough."""
-    for part in (each for each in constraint.parts if not each.is_optional):
-        place = Place.of(records.scope, paths.either(part.paths))
-        if not place.is_walked and (suspects := _sharing_a_rough_key(place)) is not None:
-            return lambda path: _rows_of(suspects, Place.of(records.scope, path))
-    return None
+    """Of the records that may share the first part of their key. None if those are too many."""
+    place = Place.of(records.scope, paths.either(constraint.parts[0].paths))
+    if place.is_walked or (suspects := _sharing_a_rough_key(place)) is None:
+        return None
+    return lambda path: _rows_of(suspects, Place.of(records.scope, path))
 
 
 def _sharing_a_rough_key(place: Place) -> set[Term] | None:
@@ -97,10 +97,15 @@ def _most_keys() -> int:
     return tuning.MOST_BATCHES * tuning.NAMED_ON_AN_ENDPOINT
 
 
+def _most_records(place: Place) -> int:
+    """With more suspects than this, it is quicker to fetch the values of all records."""
+    return max(entity_size(place.scope) // 4, tuning.ALWAYS_NAMED_OFFENDERS)
+
+
 def _shared_keys(place: Place, stated: GraphPattern, key: Expression) -> set[str] | None:
-    found = place.session.select(queries.shared_keys(stated, key))
-    shared = {each.text for (each,) in islice(found, _most_keys())}
-    return shared if len(shared) < _most_keys() else None
+    found = list(islice(place.session.select(queries.shared_keys(stated, key)), _most_keys()))
+    is_few = sum(number(records) for _, records in found) <= _most_records(place)
+    return {each.text for each, _ in found} if is_few and len(found) < _most_keys() else None
 
 
 def _rows_with_keys(
@@ -123,7 +128,7 @@ def _rows_of(suspects: set[Term], place: Place) -> Iterator[Row]:
         return
     named = sorted(each.text for each in suspects if each.kind != "blank")
     patterns: list[GraphPattern] = [place.scope.pattern]
-    if can_name(named, max(entity_size(place.scope) // 4, tuning.ALWAYS_NAMED_OFFENDERS)):
+    if can_name(named, _most_records(place)):
         blanks = tree.join(place.scope.pattern, Filter(call("isBlank", tree.RECORD)))
         patterns = [
             *in_batches(place.session.store, named),
