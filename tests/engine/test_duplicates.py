@@ -1,9 +1,11 @@
 """Records with the same key: which are paired, and what each is told."""
 
+import io
 from collections import Counter, defaultdict
 from pathlib import Path
 from random import Random
 
+import openpyxl
 import pytest
 
 from keur.rdf.keys import key_of_text
@@ -104,7 +106,7 @@ RDA = """
     :w2 a rdac:C10001 ; rdaw:P10223 [ rdan:P80068 "Huis" ] . :p2 rdaa:P50204 :w2 .
     :by_another a rdac:C10001 ; rdaw:P10088 "Het huis" ; rdaw:P10065 :body2 .
     :anonymous a rdac:C10001 ; rdaw:P10088 "Het huis" .
-    :m a rdac:C10007 ."""
+    :m a rdac:C10007 . :m2 a rdac:C10007 ."""
 
 
 def test_rdas_agents_and_works():
@@ -122,6 +124,8 @@ def test_rdas_agents_and_works():
     )
     assert told[":w1"]["value"] == "Het huis · Proef, Anna, 1901-1977"
     assert "for want of a key: Manifestation." in checked.manifest.notes[-1].text()
+    sheets = openpyxl.load_workbook(io.BytesIO(exported(checked, "xlsx")))
+    assert sheets["Person"].max_row == 3
     # The agents have been compared, which does not make them checked.
     assert checked.manifest.entities == without.manifest.entities
     assert checked.manifest.unchecked_classes == without.manifest.unchecked_classes

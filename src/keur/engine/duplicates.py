@@ -38,7 +38,7 @@ def without_key(profile: Profile, members: Sequence[Records]) -> Iterator[Messag
     left_out = [
         translated(entity.section.labels)
         for entity, records in zip(profile.entities, members, strict=True)
-        if records.size and all(each.check != DistinctKeys.check for each in entity.rules)
+        if records.size > 1 and all(each.check != DistinctKeys.check for each in entity.rules)
     ]
     if left_out:
         yield message("run.no_key", entities=some(left_out, 12))

@@ -28,11 +28,11 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, wanted: Selection) -
         bold, columns = book.add_format({"bold": True}), finding_columns(run)
         link = columns.index("record_url") if "record_url" in columns else None
         _write_summary(_new_sheet(book, wording.say("report.summary")), bold, run, wording, wanted)
-        for entity in run.entities(wanted.entity):
-            own = replace(wanted, entity=entity.name)
+        for entity in run.entity_names(wanted.entity):
+            own = replace(wanted, entity=entity)
             rows, count = finding_rows(run, wording, own), run.count(own)
             for start in range(0, max(count, 1), ROWS_PER_SHEET):
-                sheet = _new_sheet(book, wording.entity(entity.name))
+                sheet = _new_sheet(book, wording.entity(entity))
                 for column, width in enumerate(_WIDTHS):
                     sheet.set_column(column, column, width)
                 sheet.freeze_panes(1, 0)

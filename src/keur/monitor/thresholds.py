@@ -31,7 +31,7 @@ class Threshold:
 
     def scope(self, profile: Outline) -> tuple[list[str], list[str]]:
         """Its entities and elements. A name that fits nothing would pass for ever."""
-        names = [entity.name for entity in profile.entities]
+        names = [entity.name for entity in profile.all_entities]
         if self.entity not in ("", *names):
             choices = ", ".join(names)
             raise self.table.mistake("entity", "unknown_entity", name=self.entity, choices=choices)

@@ -196,6 +196,11 @@ class StoredRun:
         names = self._conditions.entities(name)
         return [each for each in self.manifest.entities if each.name in names]
 
+    def entity_names(self, name: str = "") -> list[str]:
+        """The names of the `entities`, and of the classes without a shape that have duplicates."""
+        others = (rule.entity for rule, _ in self.tallies(Selection(name)))
+        return list(dict.fromkeys([*(each.name for each in self.entities(name)), *others]))
+
     def entity(self, name: str) -> EntityResult | None:
         return next((each for each in self.manifest.entities if each.name == name), None)
 

@@ -50,7 +50,7 @@ def show(view: View) -> None:
 def _filters(view: View, wanted: Selection) -> None:
     run, words = view.run, view.words
     folded = run.profile.folded
-    entities = [each.name for each in run.manifest.entities if each.name not in folded]
+    entities = [each for each in run.entity_names() if each not in folded]
     if folded:
         entities += [FOLDED, *(each.name for each in run.entities(FOLDED) if each.records)]
     elements = {t.element or WHOLE_RECORD for _, t in run.tallies(Selection(wanted.entity))}
