@@ -26,6 +26,14 @@ def tiny_sizes(key):
         yield
 
 
+@contextmanager
+def only_to_compare():
+    """Writing each rule's own query is half of a small run, and no comparison reads those."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("keur.engine.steps.query_text", lambda *_: "")
+        yield
+
+
 def result_of(stored):
     """All that must not depend on the way."""
     manifest = stored.manifest
@@ -54,6 +62,7 @@ def assert_same_result(one, other, what):
 def run_three_ways(source, profile="rdanl", **options):
     """Returns the usual run, once the two others have given the same."""
 
+    @only_to_compare()
     def aside(**more):
         return run(source, profile, place=Workspace(Path(".aside").absolute()), **options, **more)
 

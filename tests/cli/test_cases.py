@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import in_process, rows, write
-from tests.ways import tiny_sizes
+from tests.ways import only_to_compare, tiny_sizes
 
 CASES = sorted(Path(__file__).with_name("cases").glob("*.toml"))
 
@@ -22,8 +22,9 @@ def test_case(path, capfd):
     case = tomllib.loads(path.read_text(encoding="utf-8"))
     files = {write(name, text): text for name, text in case["files"].items()}
     usual = findings_of(case, capfd)
-    assert findings_of(case, capfd, "--no-shortcuts") == usual
-    with tiny_sizes(path.read_bytes()):
+    with only_to_compare():
+        assert findings_of(case, capfd, "--no-shortcuts") == usual
+    with only_to_compare(), tiny_sizes(path.read_bytes()):
         assert findings_of(case, capfd) == usual
     assert {file: file.read_text(encoding="utf-8") for file in files} == files
 

@@ -58,10 +58,7 @@ class Survey:
 
     def used(self, properties: Iterable[str]) -> tuple[str, ...]:
         """Those of the properties that occur in the data or in the vocabulary."""
-        if self.assumed:
-            return tuple(filter(self.assumed, properties))
-        known = self.vocabulary.kinds
-        return tuple(name for name in properties if name in self.properties or name in known)
+        return tuple(filter(self.assumed or self._used_properties.__contains__, properties))
 
     def used_classes(self, classes: Iterable[str]) -> tuple[str, ...]:
         return tuple(filter(self.assumed or self.classes.__contains__, classes))
@@ -102,6 +99,10 @@ class Survey:
         if not (self.is_surveyed and paths.leads_forward(path)) or self.vocabulary.uses(names):
             return True
         return any((name, kind) in self.odd for name in names)
+
+    @cached_property
+    def _used_properties(self) -> frozenset[str]:
+        return frozenset([*self.properties, *self.vocabulary.kinds])
 
     @cached_property
     def _families(self) -> dict[tuple[str, ...], frozenset[str]]:

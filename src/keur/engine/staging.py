@@ -104,12 +104,16 @@ class StagingArea:
 
     def write(self, rows: Iterable[Sequence[object]]) -> Path | None:
         """Put rows in a file, which counts only once it is given to `take`."""
-        path = self._folder / f"{next(self._numbers)}.jsonl"
         encoder, waiting = msgspec.json.Encoder(), iter(rows)
+        # Most rules find nothing, and a file for each would be a tenth of a small run.
+        if not (batch := list(islice(waiting, 5000))):
+            return None
+        path = self._folder / f"{next(self._numbers)}.jsonl"
         with path.open("wb") as file:
-            while batch := list(islice(waiting, 5000)):
+            while batch:
                 file.write(encoder.encode_lines(batch))
-            return path if file.tell() else None
+                batch = list(islice(waiting, 5000))
+        return path
 
     def write_findings(
         self, index: int, entity: str, rule: Rule, found: Iterable[FocusResult], graph: Graph
