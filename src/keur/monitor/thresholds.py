@@ -114,6 +114,9 @@ def _judge(run: StoredRun, threshold: Threshold) -> Judgement:
     if threshold.measure == "max_loss":
         return _judge_loss(run, threshold, names, elements)
     entities = [each for each in run.manifest.entities if each.name in names]
+    if threshold.measure != "max_violations":
+        # A class without a shape has findings to count, but no records to take a share of.
+        names = [each.name for each in entities]
     records, record = sum(entity.records or 0 for entity in entities), "(entity, record)"
     if len(entities) == len(run.manifest.entities) and run.format.counts_records_once:
         records, record = figures.records(run) or 0, "record"
