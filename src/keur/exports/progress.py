@@ -27,7 +27,7 @@ def standing(run: StoredRun, words: Wording) -> list[str]:
 def changed(run: StoredRun, history: History, words: Wording) -> list[str]:
     if changes := history.changes(run):
         return list(_sentences(run, changes, words))
-    has_verdict = (run.cut.whole if run.cut else run).status == "complete"
+    has_verdict = run.whole.status == "complete"
     key = "report.new_segment" if run.cut else "report.no_earlier"
     return [words.say(key if has_verdict else "report.not_compared")]
 
@@ -51,7 +51,7 @@ def _sentences(run: StoredRun, changes: Changes, words: Wording) -> Iterator[str
         yield words.say("report.records", before=records_then, after=records_now)
     # A share also rises when faulty records go missing, which is nothing to praise.
     has_shrunk = run.cut and 100 * records_now < (100 - LOSS_POINTS) * records_then
-    has_loss = has_shrunk or losses_among((run.cut.whole if run.cut else run).manifest.declines)
+    has_loss = has_shrunk or losses_among(run.whole.manifest.declines)
     shares = {
         "conformance": (before.conformance, after.conformance),
         "score": (before.score, after.score),

@@ -44,7 +44,7 @@ class History(Cache):
 
     def trend(self, run: StoredRun) -> list[Point]:
         """The oldest first. A long history is thinned, but keeps its first and last run."""
-        whole = run.cut.whole if run.cut else run
+        whole = run.whole
         runs = self.cached(("trend", whole.id), partial(self._shown, whole))
         marked = self.cached(("marked", whole.id), lambda: rule_changes.marked(runs))
         points = (self._point(each, run, each.id in marked) for each in runs)
@@ -52,7 +52,7 @@ class History(Cache):
 
     def changes(self, run: StoredRun) -> Changes | None:
         """None without a verdict, or without an earlier run that has the same segment."""
-        whole = run.cut.whole if run.cut else run
+        whole = run.whole
         earlier = self._baseline(whole) if whole.status == "complete" else None
         before = self._point(earlier, run) if earlier else None
         if not (earlier and before and (after := self._point(whole, run))):

@@ -86,6 +86,11 @@ class StoredRun:
         other.manifest, other.rules = changed, changed.rules
         return other
 
+    @property
+    def whole(self) -> "StoredRun":
+        """The run itself, or the one that it is cut from."""
+        return self.cut.whole if self.cut else self
+
     @cached_property
     def profile(self) -> Outline:
         return self._read(
