@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Sequence
 import streamlit as st
 
 from keur.exports import summary
+from keur.messages import some
 from keur.runs import figures, rule_changes
 from keur.runs.loss import losses_among
 from keur.runs.selection import FOLDED, Selection
@@ -41,7 +42,8 @@ def show(view: View) -> None:
     tables.show(view, ["run", "result", "loss", "profile"], rows, "long stacked")
     archive.offer_run(view)
     for run in [run for run in view.runs if run.status != "complete"][:10]:
-        parts.notice("problem", parts.run_name(view, run), *map(parts.worded, run.problems[:10]))
+        problems = map(str, some(map(parts.worded, run.problems), 10))
+        parts.notice("problem", parts.run_name(view, run), *problems)
 
 
 def _loss(view: View, run: StoredRun) -> Cell:
