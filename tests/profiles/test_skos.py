@@ -44,10 +44,14 @@ OTHERS = """
         skosxl:prefLabel [ skosxl:literalForm "one"@en ], [ skosxl:literalForm "een"@nl ] .
     :two_xl a skos:Concept ; skos:inScheme :s ; skos:broader :fine_top ;
         skosxl:prefLabel [ skosxl:literalForm "two"@en ], [ skosxl:literalForm "2"@en ] .
+    :same_xl a skos:Concept ; skos:inScheme :s ; skos:broader :fine_top ;
+        skosxl:prefLabel [ skosxl:literalForm "cat"@en ] ;
+        skosxl:altLabel [ skosxl:literalForm "cat"@en ] .
     :group a skos:Collection ; skos:member :fine_top ; skos:related :outside ."""
 VIOLATIONS = {
     (":two_labels", "skos:prefLabel", "repeated_language"),
     (":two_xl", "skos:prefLabel", "repeated_language"),
+    (":same_xl", "skos:altLabel", "same_value"),
     (":same_labels", "skos:hiddenLabel", "same_value"),
     (":related_above", "skos:related", "related_and_broader"),
     (":related_below", "skos:related", "related_and_broader"),

@@ -49,9 +49,13 @@ class PropertyPair(Constraint):
 
     def _both(self, node: Var, path: Path, survey: Survey) -> tuple[GraphPattern, GraphPattern]:
         value = tree.VALUE if node == RECORD else node + "Value"
-        return paths.pattern(path, node, value), paths.pattern(
-            paths.as_used(self.other, survey), node, value
-        )
+        used = paths.as_used(self.other, survey)
+        other = paths.pattern(used, node, value)
+        # Two paths of several steps would else have to pass through the same nodes.
+        has_steps = any(isinstance(e, paths.Sequence) and e.steps for e in paths.parts(used))
+        return paths.pattern(path, node, value), tree.Select(
+            (node, value), other
+        ) if has_steps else other
 
 
 @dataclass(frozen=True, eq=False)
