@@ -47,6 +47,9 @@ OTHERS = """
     :same_xl a skos:Concept ; skos:inScheme :s ; skos:broader :fine_top ;
         skosxl:prefLabel [ skosxl:literalForm "cat"@en ] ;
         skosxl:altLabel [ skosxl:literalForm "cat"@en ] .
+    :textless a skos:Concept ; skos:inScheme :s ; skosxl:prefLabel :nowhere ; skos:broader :fine_top .
+    :fine_array a <http://purl.org/iso25964/skos-thes#ThesaurusArray> ; skos:member :fine_top .
+    :fine_leaf skos:related <http://example.net/x> . <http://example.net/x> skos:related :fine_leaf .
     :group a skos:Collection ; skos:member :fine_top ; skos:related :outside ."""
 VIOLATIONS = {
     (":two_labels", "skos:prefLabel", "repeated_language"),
@@ -66,6 +69,8 @@ WARNINGS = {
     (":redundant", "skos:broader", "redundant_broader"),
     (":shared1", "skos:altLabel", "shared_label"),
     (":shared2", "skos:prefLabel", "shared_label"),
+    (":textless", "skos:prefLabel", "empty_value"),
+    (":fine_leaf", "skos:related", "unchecked_link"),
     (":untagged", "skos:definition", "no_language"),
     (":no_scheme", "skos:inScheme", "missing"),
     (":loop", "skos:broader", "loop"),

@@ -118,9 +118,8 @@ class KnownTerms(WantedTerms):
             return super().standalone(records, path, survey)
         # Listing every known spelling would make a query of megabytes; these are the likely ones.
         own = self.terms.with_domain(self.terms.with_ancestors(self.classes))
-        known = tree.Values(
-            VALUE, tuple(map(iri, self.terms.spellings([*own, *self.terms.classes])))
-        )
+        own += [each.iri for each in self.terms.definitions.values() if not each.domain]
+        known = tree.Values(VALUE, tuple(map(iri, dict.fromkeys(self.terms.spellings(own)))))
         uses = tree.union(
             [tree.Triple(RECORD, VALUE, Var("any")), tree.Triple(RECORD, iri(TYPE), VALUE)]
         )

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from keur.catalogue.survey import Survey
-from keur.constraints.base import Constraint, Graph, Rows, ValueConstraint
+from keur.constraints.base import Constraint, DatasetConstraint, Graph, Rows, ValueConstraint
 from keur.constraints.cardinality import MinCount
 from keur.constraints.duplicates import DistinctKeys, naming_the_others
 from keur.constraints.labels import name_of
@@ -24,6 +24,7 @@ class NoOrphan(MinCount):
     """A concept that is no longer in use is often taken out of the hierarchy on purpose."""
 
     check = "orphan"
+    caveat = "orphan"
 
     def validate(
         self, focus: Term, values: Collection[Term], graph: Graph
@@ -88,6 +89,41 @@ class NoValue(ValueConstraint):
 
     def sparql_test(self, value: Var, survey: Survey) -> Expression:
         return tree.FALSE
+
+
+@dataclass(frozen=True, eq=False)
+class NoExactMatch(DatasetConstraint):
+    """None of a record's values is an exact match of it too, directly or through others."""
+
+    exact: Path
+
+    check = "conflicting_match"
+
+    def validate(self, path: Path, rows: Rows, graph: Graph) -> Iterator[FocusResult]:
+        # A faulty export gives all concepts one match, so each group is followed only once.
+        first_of_group: dict[Term, Term] = {}
+        for record, value in rows(path):
+            if record not in first_of_group and graph.values(record, self.exact):
+                group = closure([record], lambda each: graph.values(each, self.exact))
+                first_of_group |= dict.fromkeys(group, record)
+            if record in first_of_group and first_of_group.get(value) == first_of_group[record]:
+                yield record, ValidationResult(value)
+
+    def other_properties(self) -> list[str]:
+        return paths.properties(self.exact)
+
+
+@dataclass(frozen=True, eq=False)
+class HasText(ValueConstraint):
+    """A label is a text, or a node with a literal form."""
+
+    literal_form: Path
+
+    check = "empty_value"
+
+    def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
+        has_text = value.kind == "literal" or graph.values(value, self.literal_form)
+        return None if has_text else ValidationResult(value)
 
 
 @dataclass(frozen=True, eq=False)

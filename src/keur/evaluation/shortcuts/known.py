@@ -52,7 +52,7 @@ _KNOWN = frozenset(
         *(terms.Typed, terms.OnlyClasses, terms.KnownTerms, terms.CurrentTerms, terms.WholeLinks),
         *(spoilage.NotGarbled, spoilage.NoPlaceholder, spoilage.WellFormedLink),
         *(thesaurus.NoOrphan, thesaurus.AtTheTop, thesaurus.NoRedundantLink, thesaurus.NoValue),
-        *(thesaurus.Tagged, thesaurus.DistinctLabels),
+        *(thesaurus.Tagged, thesaurus.HasText, thesaurus.NoExactMatch, thesaurus.DistinctLabels),
         *(Unique, DistinctKeys, NoLoop, terms.NotMisspelt),
     ]
 )

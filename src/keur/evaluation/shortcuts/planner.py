@@ -23,6 +23,7 @@ from keur.constraints.duplicates import DistinctKeys
 from keur.constraints.links import is_link_under
 from keur.constraints.loops import NoLoop
 from keur.constraints.results import ValidationResult
+from keur.constraints.thesaurus import NoExactMatch
 from keur.constraints.unique import Unique
 from keur.evaluation.batches import in_batches
 from keur.evaluation.own_queries import resolved_targets
@@ -160,6 +161,10 @@ class PlannedRecords(Records):
                     rows = duplicates.rows_of_suspects(constraint, place)
                 case Unique() if place.path != NOWHERE and not place.is_walked:
                     rows = duplicates.rows_to_compare(constraint, place)
+                case NoExactMatch(exact):
+                    found = list(self.rows(path))
+                    named = self._scope.planner.scope(None).limited_to({e for e, _ in found})
+                    return lambda _: found, named.beyond(paths.Repeat(exact, "*"))
                 case NoLoop() if place.path != NOWHERE and not has_vocabulary:
                     return possible_loops(path, place)
         return (rows, self.graph) if rows else super().suspect_rows(path, constraint)

@@ -14,7 +14,7 @@ from keur.constraints.pairs import Disjoint
 from keur.constraints.shapes import Closed
 from keur.constraints.spoilage import Unspoilt, WellFormedLink
 from keur.constraints.terms import NotMisspelt, Typed, WantedTerms, WholeLinks
-from keur.constraints.thesaurus import AtTheTop, NoRedundantLink
+from keur.constraints.thesaurus import AtTheTop, HasText, NoExactMatch, NoRedundantLink
 from keur.constraints.unique import Unique
 from keur.evaluation.shortcuts.place import Place
 from keur.sparql.paths import NOWHERE
@@ -30,7 +30,7 @@ def may_fail(constraint: AnyConstraint, place: Place) -> bool:
             return place.may_exceed(count)
         case UniqueLang() | NoRedundantLink():
             return place.may_exceed(1)
-        case Unique() | Disjoint() | NoLoop() | NotMisspelt() | AtTheTop():
+        case Unique() | Disjoint() | NoLoop() | NotMisspelt() | AtTheTop() | NoExactMatch():
             return place.path != NOWHERE
         case Typed():
             return any(isinstance(each, Untyped) for each in place.scope.targets or ())
@@ -73,7 +73,7 @@ def kind_conforms(constraint: ValueConstraint, kind: str, survey: Survey) -> boo
             return kind != "empty"
         case DescribedIfOwn():
             return term_kind != "iri" or None
-        case Closed():
+        case Closed() | HasText():
             return term_kind == "literal" or None
         case And(parts):
             answers = {kind_conforms(each, kind, survey) for each in parts}

@@ -13,7 +13,7 @@ from keur.constraints.links import LiveLink
 from keur.constraints.node_kind import KIND_TESTS
 from keur.constraints.sparql import SparqlConstraint
 from keur.constraints.spoilage import Unspoilt, WellFormedLink
-from keur.constraints.thesaurus import Tagged
+from keur.constraints.thesaurus import HasText, Tagged
 from keur.errors import QueryError
 from keur.evaluation.plain import MemoryGraph
 from keur.evaluation.records import Suspect
@@ -22,7 +22,7 @@ from keur.evaluation.shortcuts.place import Place, is_found_by_name
 from keur.evaluation.shortcuts.settling import doubtful_kinds, passing_classes
 from keur.evaluation.shortcuts.sieves import sieve
 from keur.rdf import TYPE, Term, Triple, iri, is_iri, literal
-from keur.sparql import queries, tree
+from keur.sparql import paths, queries, tree
 from keur.sparql.paths import NOWHERE
 from keur.sparql.targets import Named, Untyped
 from keur.sparql.tree import ANYTHING, RECORD, VALUE, GraphPattern
@@ -105,7 +105,7 @@ def _with_a_bad_value(constraint: ValueConstraint, place: Place) -> Iterator[Sus
     is_doubtful = tree.join(
         _of_doubtful_kind(constraint, place),
         tree.minus(tree.typed(VALUE, classes)),
-        _with_a_sign_of_failing(constraint),
+        _with_a_sign_of_failing(constraint, place),
     )
     doubtful = place.session.remembered(queries.distinct_values(place.stated, is_doubtful))
     graph = place.inner.where(tree.minus(tree.typed(RECORD, classes)))
@@ -129,10 +129,13 @@ def _of_doubtful_kind(constraint: ValueConstraint, place: Place) -> GraphPattern
     return tree.Filter(tree.any_of(tests))
 
 
-def _with_a_sign_of_failing(constraint: ValueConstraint) -> GraphPattern:
+def _with_a_sign_of_failing(constraint: ValueConstraint, place: Place) -> GraphPattern:
     """For the constraints whose values nearly all differ, so that the store must thin them out."""
     if isinstance(constraint, SoundIsbn):
         return isbn.unless_sound()
+    if isinstance(constraint, HasText):
+        literal_form = place.session.as_used(constraint.literal_form)
+        return tree.minus(paths.pattern(literal_form, VALUE, tree.Var("text")))
     if isinstance(constraint, Tagged):
         return tree.Filter(
             tree.call("COALESCE", tree.call("=", tree.call("LANG", VALUE), ""), True)

@@ -16,7 +16,14 @@ STRING_SCHEMES = {
 }
 """Each with the name by which a table asks for it."""
 EDTF_SCHEMES = {"edtf_0": 0, "edtf_1": 1, "edtf": 2}
-SKOS_WARNINGS = ("orphan", "top_with_broader", "redundant_broader", "shared_label", "no_language")
+SKOS_WARNINGS = (
+    "orphan",
+    "top_with_broader",
+    "redundant_broader",
+    "shared_label",
+    "no_language",
+    "empty_value",
+)
 SKOS_RULES = (
     *("conflicting_class", "same_value", "repeated_language"),
     *("related_and_broader", "conflicting_match", *SKOS_WARNINGS),

@@ -22,6 +22,8 @@ from keur.sparql.paths import Path, Repeat
 from keur.vocabulary.hierarchies import BROADER, Hierarchy
 
 _LABELS = (SKOS + "prefLabel", SKOS + "altLabel", SKOS + "hiddenLabel")
+_LITERAL_FORM = "http://www.w3.org/2008/05/skos-xl#literalForm"
+_WORDS = {"same_value": "same_label", "empty_value": "no_text"}
 _CLASSES = (SKOS + "Concept", SKOS + "ConceptScheme", SKOS + "Collection")
 _ANY_BROADER = Hierarchy(
     (SKOS + "broaderTransitive", SKOS + "broadMatch"),
@@ -33,8 +35,10 @@ def skos_rules(shape: Shape, row: Template, spelling: Spelling) -> Iterator[Rule
     for check in row.skos_rules:
         path, constraint = _meaning(check, shape, row, spelling)
         severity = "warning" if check in SKOS_WARNINGS else row.severity_of(check)
-        words = Words("same_label" if check == "same_value" else "")
-        yield Rule(check, row.key, path, constraint, severity, words=words, settings=severity)
+        words = Words(_WORDS.get(check, ""))
+        yield Rule(
+            check, row.key, path, constraint, severity, words=words, settings=f"skos {severity}"
+        )
 
 
 def _meaning(
@@ -56,8 +60,11 @@ def _meaning(
             related = spelling.present([SKOS + "related", SKOS + "relatedMatch"])
             return related, Disjoint(Repeat(spelling.upwards(_ANY_BROADER), "+"), other)
         case "conflicting_match":  # S46
-            exact = Repeat(spelling.counted([SKOS + "exactMatch"]), "+")
-            return spelling.link(row.iris), Disjoint(exact, other)
+            exact = spelling.counted([SKOS + "exactMatch"])
+            return spelling.link(row.iris), thesaurus.NoExactMatch(exact)
+        case "empty_value":
+            literal_form = paths.Without(paths.link(_LITERAL_FORM), "empty")
+            return spelling.stated(shape, row), thesaurus.HasText(literal_form)
         case "orphan":
             return paths.either([relations, at_the_top]), thesaurus.NoOrphan(1)
         case "top_with_broader":
