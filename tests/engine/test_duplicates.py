@@ -24,6 +24,7 @@ ALIKE = [
     ("L'Étranger", "l’e\u0301tranger", "Etranger", "“Étranger”"),
     ("Muḥammad", "Muhammad"),
     ("Straße", "STRASSE"),
+    ("'t Kofschip", "Kofschip"),
     ("Łódź", "Lodz"),
     ("Œuvres", "Les oeuvres"),
     ("Tolkien, J.R.R.", "Tolkien J R R", "Tolkien, JRR"),
@@ -31,7 +32,7 @@ ALIKE = [
 ]
 APART = [
     *("A. Smith", "I. Smith", "Smith", "Le, Thi", "La, Thi", "Vol. 1.2", "Vol. 12", "C", "C++"),
-    *("कला", "काला", "Война the end", "end", "?", "!"),
+    *("कला", "काला", "Война the end", "end", "Thé vert", "Vert", "$100", "£100", "?", "!"),
 ]
 
 
@@ -105,6 +106,7 @@ RDA = """
     :w1 a rdac:C10001 ; rdaw:P10088 "Het huis" ; rdaw:P10436 :p1 .
     :w2 a rdac:C10001 ; rdaw:P10223 [ rdan:P80068 "Huis" ] . :p2 rdaa:P50204 :w2 .
     :by_another a rdac:C10001 ; rdaw:P10088 "Het huis" ; rdaw:P10065 :body2 .
+    :by_namesake a rdac:C10001 ; rdaw:P10088 "Het huis" ; rdaw:P10065 :namesake .
     :anonymous a rdac:C10001 ; rdaw:P10088 "Het huis" .
     :m a rdac:C10007 . :m2 a rdac:C10007 ."""
 
@@ -154,7 +156,7 @@ def test_a_house_rule_names_a_key_or_switches_it_off():
     header = "shapeID,propertyID,obligation,duplicateKey\n"
     by_title = write("house.csv", f"{header}Work,title of work,,TRUE")
     checked = run(turtle(RDA), duplicates=True, house_rules=str(by_title))
-    assert groups_of(checked) == sets("p1 p2", "n1 n2", "w1 by_another anonymous")
+    assert groups_of(checked) == sets("p1 p2", "n1 n2", "w1 by_another by_namesake anonymous")
     off = write("house.csv", f"{header}Work,title of work,off,")
     assert groups_of(run("data.ttl", duplicates=True, house_rules=str(off))) == sets(
         "p1 p2", "n1 n2"
@@ -163,7 +165,7 @@ def test_a_house_rule_names_a_key_or_switches_it_off():
 
 def test_a_large_group_names_a_few_and_the_store_leaves_out_the_rest():
     lines = (
-        f':b{n} a sdo:Book ; sdo:name "Über {max(n, 8)} Dünen" ; sdo:author [ rdfs:label "A" ] .'
+        f':b{n} a sdo:Book ; sdo:name "Über {max(n, 8)} Dünen" ; sdo:author [ sdo:name "A" ] .'
         for n in range(400)
     )
     checked = run(turtle("\n".join(lines)), write("p.csv", TABLE), duplicates=True)

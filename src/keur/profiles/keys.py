@@ -60,9 +60,12 @@ def rda_keys() -> Iterator[Key]:
         in_order = (texts(tuple(e for own in above for e in own[rank])) for rank in (0, 1))
         yield key(name, access_points + names, (KeyPart(tuple(in_order)),), "key.agent")
     creators = spelling.present([RDA + _CREATOR])
-    called = texts(tuple(each for own in agents.values() for some in own for each in some))
-    creator = paths.either([spelling.with_texts(creators), paths.Sequence((creators, called))])
-    parts = (KeyPart((texts(_in_full(_TITLES)),)), KeyPart((creator,)))
+    by_access_point, by_name = (
+        paths.Sequence((creators, texts(tuple(e for own in agents.values() for e in own[rank]))))
+        for rank in (0, 1)
+    )
+    otherwise = paths.either([spelling.with_texts(creators), by_name])
+    parts = (KeyPart((texts(_in_full(_TITLES)),)), KeyPart((by_access_point, otherwise)))
     yield key(RDA + _WORK, _in_full(_TITLES), parts, "key.work")
 
 

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 
 _ARTICLES = "the|an|a|de|het|een|der|die|das|ein|eine|le|la|les|un|une|el|los|las|una|il|lo|gli"
-LEADING_ARTICLE = f"^[^a-z0-9]*(({_ARTICLES})[\\]>)]* |[lt]')"
+LEADING_ARTICLE = f"^[^a-z0-9]*(({_ARTICLES})[\\]>)]* |l'|'t )"
 """English, Dutch, German, French, Spanish and Italian. It reads a text that is `unaccented`.
 
 A space must follow, so that neither "A. Smith" nor "Le, Thi" loses its first word.
@@ -16,14 +16,14 @@ _WHOLE = {"ø": "o", "ł": "l", "đ": "d", "ð": "d", "ħ": "h", "ı": "i", "æ"
 _PLAINER = str.maketrans(_WHOLE | dict.fromkeys("’‘ʼ", "'") | dict.fromkeys("\t\n\r", " "))
 # Only the marks of European scripts and of transliteration go. In other scripts a mark is a vowel.
 _ACCENTS = re.compile("[\u02b9-\u02ff\u0300-\u036f\u1dc0-\u1dff\ufe20-\ufe2f]")
-_SIGNS = "+#♭♯♮"
-"""These tell C from C++, and B from B♭."""
+_SIGNS = "+#♭♯♮$£€"
+"""These tell C from C++, B from B♭, and $100 from £100."""
 
 
 def unaccented(text: str) -> str:
-    """In lower case too."""
+    """In lower case too. An accent becomes a full stop, so that "thé" is not yet an article."""
     lower = unicodedata.normalize("NFKD", unicodedata.normalize("NFKD", text).casefold())
-    return _ACCENTS.sub("", lower.translate(_PLAINER))
+    return _ACCENTS.sub(".", lower.translate(_PLAINER))
 
 
 @lru_cache(maxsize=10_000)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
+from keur.constraints.labels import LABEL_PROPERTIES
 from keur.profiles.tables.templates import Shape, Template
 from keur.rdf import RDF, RDFS, SKOS, namespace
 from keur.sparql import paths
@@ -94,7 +95,8 @@ class Spelling:
 
     def with_texts(self, stated: Path) -> Path:
         """To an element's values, and to the label or string of those that are nodes."""
-        return paths.either([stated, paths.Sequence((stated, self._strings))])
+        labels = paths.Link(tuple(dict.fromkeys([*self._strings.properties, *LABEL_PROPERTIES])))
+        return paths.either([stated, paths.Sequence((stated, labels))])
 
     def _texts(self, stated: Link) -> Iterator[Path]:
         yield stated

@@ -115,7 +115,8 @@ def _group(view: View, members: Sequence[Finding], told: dict[str, Values]) -> N
     if all(own := [told.get(each.record, {}) for each in shown]):
         rows += _compared(own)
     elif told:
-        parts.aside(view.say("duplicates.not_in_source"))
+        has_blanks = any(each.record.startswith("_:") for each in shown)
+        parts.aside(view.say("duplicates.blank" if has_blanks else "duplicates.not_in_source"))
     st.html(tables.as_html(view, headings, rows, "even compared"))
     if rest := members[_SIDE_BY_SIDE:]:
         with st.expander(view.say("duplicates.more", count=len(rest))):
