@@ -20,10 +20,12 @@ SOUND = [
     *("Über die Dünen", "SÃO VICENTE", "IRMÃ DULCE", "Příliš žluťoučký kůň", "Война и мир"),
     *("Її «Сім’я»", "Ἰλιάς", "源氏物語", "Tiếng Việt", "„Fuß“ – 3½ °C © Æ", "🙂", "two\nlines\tx"),
     *("R&D; Q&A", "Tom & Jerry", "<p>Tom &amp; Jerry</p>", "\x98Der \x9cProzess", "√2 ≈ 1,4"),
+    *("«NÃO HÁ AMANHÃ»", "A “IRMÃ” de Ana", "„ÞAÐ“", "Ångström Å²"),
     *("[s.n.]", "[S.l.]", "None", "nan", "Null", "n/a", "null and void", "Undefined", "NaNoWriMo"),
 ]
 SPOILT = {
     "MÃ¶wen Ã¼ber dem Watt": ("garbled_text decoded", "Möwen über dem Watt"),
+    "KÃ–LN": ("garbled_text decoded", "KÖLN"),
     "MÃƒÂ¶wen": ("garbled_text decoded", "Möwen"),
     "Donâ€™t look": ("garbled_text decoded", "Don’t look"),
     "Ã\x9cber": ("garbled_text decoded", "Über"),
@@ -113,6 +115,12 @@ def test_malformed_links():
         **{link: ("malformed_link", mended) for link, mended in MALFORMED.items()},
         "https://id.example.org/names/": ("malformed_link stem", ""),
     }
+
+
+def test_a_malformed_link_to_a_record_of_the_data_gets_no_guess():
+    data = turtle(f':b a sdo:Book ; sdo:url <{EX}a|b> . <{EX}a|b> sdo:name "A" .')
+    checked = run_three_ways(data, write("p.csv", PROFILE))
+    assert by_value(checked) == {f"{EX}a|b": ("malformed_link", "")}
 
 
 def test_the_store_lets_no_malformed_link_pass():

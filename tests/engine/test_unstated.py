@@ -50,6 +50,7 @@ def test_they_come_with_any_profile_and_decide_nothing(profile):
     assert (found(checked, "warning"), checked.exit_status) == (WARNINGS, 0)
     report = exported(checked, "shacl").decode()
     assert ("sh:conforms true" in report, "sh:result" in report) == (True, False)
+    assert b"This property looks like a misspelling" in exported(checked)
     assert len(rows(exported(checked, language="nl"))) == len(WARNINGS)
 
 
@@ -99,6 +100,14 @@ def test_a_value_in_two_entities_or_two_elements_is_told_once():
         [ sh:path :p ] . :B sh:targetClass :B ; sh:property [ sh:path :p ; sh:maxCount 1 ] ."""
     checked = run(turtle(':a a :A, :B ; :p "null" .'), turtle(shapes, "shapes.ttl"))
     assert [each.element for each in checked.findings()] == [EX + "p"]
+
+
+def test_a_property_with_a_like_name_is_no_slip():
+    table = "shapeID,target,propertyID\nA,sdo:Book,bibo:issn"
+    assert (
+        list(run(turtle(':a a sdo:Book ; bibo:eissn "1" .'), write("p.csv", table)).findings())
+        == []
+    )
 
 
 def test_with_shapes_a_slip_is_told_once():

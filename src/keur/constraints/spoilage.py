@@ -15,6 +15,8 @@ from keur.suggestions import Suggestion
 _CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 # MARC 21 and UNIMARC put these control characters around an article that does not count in sorting.
 _NOT_SORTED = re.compile("(?<![Â-ô\x80-\xbf])(?:\x98([^\x80-\x9f]*)\x9c|\x88([^\x80-\x9f]*)\x89)")
+# A word in capitals may well end in Ã or Ð before a closing mark, as in «AMANHÃ».
+_ONLY_LOOKS_GARBLED = re.compile(r"(?<=[A-Z])[Â-Þ][”“’»›…\xa0®™](?!\w)|\bÅ[²³]")
 _TAG = re.compile(r"</?[A-Za-z][^<>]*>")
 _MARKUP = (RDF + "HTML", RDF + "XMLLiteral")
 _NOT_IN_AN_IRI = re.compile(r'[\x00-\x20\x7f-\x9f<>"{}|\\^`\[\]]|%(?![0-9A-Fa-f]{2})')
@@ -55,7 +57,8 @@ def _garbling(value: Term) -> tuple[str, str]:
     unescaped = text
     while not is_markup and (once_more := ftfy.fixes.unescape_html(unescaped)) != unescaped:
         unescaped = once_more
-    decoded = ftfy.fix_encoding(unescaped)
+    doubtful = _ONLY_LOOKS_GARBLED.sub("", unescaped)
+    decoded = unescaped if ftfy.fix_encoding(doubtful) == doubtful else ftfy.fix_encoding(unescaped)
     # A control character may stand between two words, as a line break does.
     visible = _CONTROLS.sub("", re.sub("[\x0b\x0c]", " ", decoded))
     faults = {
@@ -98,5 +101,7 @@ class WellFormedLink(Unspoilt):
         if is_iri(value.text):
             return ValidationResult(value, "stem") if value.text in self.bare_stems else None
         encoded = _NOT_IN_AN_IRI.sub(lambda found: quote(found[0]), value.text.strip())
-        is_usable = is_iri(encoded) and graph.as_written(value.text) is None
+        # A record that has this very IRI would keep it, and lose the link.
+        is_own = graph.as_written(value.text) is not None or graph.is_described(value)
+        is_usable = is_iri(encoded) and not is_own
         return ValidationResult(value, "", Suggestion(encoded, "iri", False) if is_usable else None)

@@ -67,7 +67,9 @@ def _is_one_slip(one: str, other: str) -> bool:
     # In a short name, another letter mostly makes another word, as in Isbn and Issn.
     # So does another first letter, as in height and weight.
     is_changed = left[1:] == right[1:] and len(one) > 5 and start > 0
-    return is_swap or is_changed or left[1:] == right or left == right[1:]
+    # And a letter before a short name, as in eissn.
+    is_added = (left[1:] == right or left == right[1:]) and (start > 0 or len(one) > 5)
+    return is_swap or is_changed or is_added
 
 
 def _reduced(iri: str) -> str:
