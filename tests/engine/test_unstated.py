@@ -9,7 +9,7 @@ from keur.rdf import closure
 from keur.runs.waivers import Waiver
 from tests.fixing.test_trial import decide, tried
 from tests.servers.fake import FakeEndpoint
-from tests.support import EX, exported, found, rows, run, turtle, workspace, write
+from tests.support import EX, exported, found, in_process, rows, run, turtle, workspace, write
 from tests.ways import run_three_ways
 
 TABLE = """shapeID,target,propertyID,valueShape
@@ -93,6 +93,14 @@ def test_the_guesses_can_be_accepted_in_bulk():
     mended = Path("mended.nt").read_text(encoding="utf-8")
     for statement in ('name> "Möwen"@de', "url> <http://example.org/100%25>", 'name> "Title"'):
         assert f"<https://schema.org/{statement}" in mended
+
+
+def test_a_slip_is_named_by_its_curie_and_a_link_back_is_not_replaced():
+    checked = run(turtle(DATA), write("p.csv", TABLE))
+    assert in_process("fix", "add", "--element=sdo:naem", "--accept") == 0
+    assert in_process("waive", "add", "--element=sdo:image", "--reason=Known") == 0
+    checked = decide(checked, "replace", "sdo:isPartOf", EX + "one", f"<{EX}below>")
+    assert [each.check for each in checked.findings() if each.decision] == ["unknown_term"]
 
 
 def test_a_value_in_two_entities_or_two_elements_is_told_once():

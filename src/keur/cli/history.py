@@ -134,9 +134,11 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
         return entity, element, check
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}
     known |= {tally.element for _, tally in run.tallies(Selection(entity))}
+    # A property that the profile lacks may have findings too, and goes by its CURIE.
+    by_curie = sorted(each for each in known if run.profile.short(each) == element)
     found = [
         each
-        for each in dict.fromkeys([element, *run.profile.elements_called(element)])
+        for each in dict.fromkeys([element, *run.profile.elements_called(element), *by_curie])
         if each in known
     ]
     if not found:

@@ -58,7 +58,10 @@ class RepairGuard:
     def routes(self, step: Step) -> tuple[paths.Route, ...]:
         """No fix along these is certain, since another record may link to the same node."""
         is_nested = isinstance(step.rule.constraint, NestedPropertyShape)
-        return () if is_nested or self.properties(step) else tuple(paths.routes(step.path))
+        # A value that links back to the record would be reported as mended, and stay.
+        if is_nested or self.properties(step) or not paths.leads_forward(step.path):
+            return ()
+        return tuple(paths.routes(step.path))
 
     def vetted(self, step: Step, found: Iterable[FocusResult]) -> Iterator[FocusResult]:
         properties = frozenset(self.properties(step))
