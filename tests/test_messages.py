@@ -42,7 +42,7 @@ def test_every_key_in_the_source_is_in_the_catalogue():
         for each in load_profile(name).entities
         for row in each.elements
     }
-    named |= {"group." + group.lower().replace(" ", "_") for group in groups}
+    named |= {"group." + group.lower().replace(" ", "_") for group in groups if group}
     assert len(named) > 200
     assert named - keys == set()
 

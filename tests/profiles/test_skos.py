@@ -31,6 +31,7 @@ CONCEPTS = {
     "shared1": 'skos:broader :fine_top ; skos:altLabel "Shared2"@en',
     "shared2": "skos:broader :fine_top",
     "untagged": 'skos:broader :fine_top ; skos:definition "Text" ; skos:editorialNote "Text"',
+    "under_another": "skos:broader <http://example.net/x>",
     "loop": "skos:broader :loop",
     "dangling": "skos:broader :gone",
     "misspelt": 'skos:broader :fine_top ; skos:altlabel "y"@en',
@@ -47,9 +48,10 @@ OTHERS = """
     :same_xl a skos:Concept ; skos:inScheme :s ; skos:broader :fine_top ;
         skosxl:prefLabel [ skosxl:literalForm "cat"@en ] ;
         skosxl:altLabel [ skosxl:literalForm "cat"@en ] .
-    :textless a skos:Concept ; skos:inScheme :s ; skosxl:prefLabel :nowhere ; skos:broader :fine_top .
+    :textless a skos:Concept ; skos:inScheme :s ; skos:broader :fine_top ;
+        skosxl:prefLabel :nowhere .
     :fine_array a <http://purl.org/iso25964/skos-thes#ThesaurusArray> ; skos:member :fine_top .
-    :fine_leaf skos:related <http://example.net/x> . <http://example.net/x> skos:related :fine_leaf .
+    <http://example.net/x> skos:narrower :under_another .
     :group a skos:Collection ; skos:member :fine_top ; skos:related :outside ."""
 VIOLATIONS = {
     (":two_labels", "skos:prefLabel", "repeated_language"),
@@ -70,7 +72,7 @@ WARNINGS = {
     (":shared1", "skos:altLabel", "shared_label"),
     (":shared2", "skos:prefLabel", "shared_label"),
     (":textless", "skos:prefLabel", "empty_value"),
-    (":fine_leaf", "skos:related", "unchecked_link"),
+    (":under_another", "skos:broader", "unchecked_link"),
     (":untagged", "skos:definition", "no_language"),
     (":no_scheme", "skos:inScheme", "missing"),
     (":loop", "skos:broader", "loop"),
