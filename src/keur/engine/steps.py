@@ -239,12 +239,16 @@ class Execution:
             return [message("run.classless_unknown", cause=error.message)]
 
     def _standalone_queries(self, plan: QueryPlan) -> tuple[str, ...]:
-        writer, entities = Writer(self._profile.prefixes), self._profile.all_entities
+        """A rule that has nothing to check gets none. In a large profile, that is most of them."""
+        writer, survey = Writer(self._profile.prefixes), self._session.survey
         return tuple(
-            query_text(
+            ""
+            if step.action in ("no_records", "unused")
+            else query_text(
                 step.rule,
-                plan.all_members[step.entity].targets or entities[step.entity].targets[:1],
-                self._session.survey,
+                plan.all_members[step.entity].targets
+                or self._profile.all_entities[step.entity].targets[:1],
+                survey,
                 writer,
             )
             for step in plan.steps

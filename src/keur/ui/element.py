@@ -58,9 +58,9 @@ def show(view: View, entity: EntityResult, element: str) -> None:
             _spellings(view, entity, index)
     if present is not None and present < (entity.records or 0) and not row.condition:
         _lacking(view, entity.name, index, (entity.records or 0) - present)
-    if rules:
+    if with_query := [each for each in rules if run.queries.rules[each.number]]:
         with st.expander("SPARQL"):
-            rule = st.selectbox(view.say("column.rule"), rules, format_func=words.rule)
+            rule = st.selectbox(view.say("column.rule"), with_query, format_func=words.rule)
             remarks = [words.rule(rule), view.say("caveat.narrowed")]
             remarks += [view.say(f"caveat.{rule.caveat}")] if rule.caveat else []
             st.code("\n".join([*map(comment, remarks), run.queries.rules[rule.number]]), "sparql")
