@@ -37,7 +37,7 @@ keur.__main__.main()
 def unstated() -> None:
     data = catalogue(1_000_000)
     with_duplicates = _three_ways("a 1M-triple file", data.file)
-    small = side_by_side(5, partial(keur, *catalogue(250_000), "--duplicates"))[0]
+    small = side_by_side(3, partial(keur, *catalogue(250_000), "--duplicates"))[0]
     compare("With `--duplicates`, 1M triples against a quarter of that", with_duplicates, small, 4)
     (folder := FOLDER / "unstated").mkdir()
     bulk_load(folder / "database", data.file)
