@@ -11,7 +11,8 @@ import pytest
 from keur.rdf.keys import key_of_text
 from keur.runs import duplicates, figures
 from keur.runs.rule_changes import rules_differ
-from tests.support import EX, exported, in_process, rows, run, short, turtle, write
+from tests.servers.fake import FakeEndpoint
+from tests.support import EX, exported, found, in_process, rows, run, short, turtle, write
 from tests.ways import run_three_ways
 
 TABLE = """shapeID,target,propertyID,duplicateKey
@@ -142,6 +143,18 @@ def test_rdas_agents_and_works():
 def test_rdas_keys_on_a_server(server):
     server.hold(turtle(RDA))
     assert groups_of(run(server.url, duplicates=True)) == sets("p1 p2", "n1 n2", "w1 w2")
+
+
+def test_agents_that_the_store_does_not_count_leave_the_verdict():
+    with FakeEndpoint(turtle(RDA)) as endpoint:
+        usual = run(endpoint.url)
+        needed = {each.query for each in endpoint.requests}
+        endpoint.respond = lambda request: (
+            request.send() if request.query in needed else request.send(400, b"No.")
+        )
+        checked = run(endpoint.url, duplicates=True)
+    assert (checked.manifest.status, found(checked)) == ("complete", found(usual))
+    assert any("could not be looked for" in each.text() for each in checked.manifest.notes)
 
 
 def test_shapes_get_the_keys_too_and_one_for_all_agents_keeps_their_classes_apart():

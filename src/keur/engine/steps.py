@@ -57,6 +57,7 @@ class Execution:
         self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
         self._survey_failure: Message | None = None
+        self._survey_notes: list[Message] = []
         self._empty_graphs: tuple[str, ...] = ()
 
     def run(self, blank: Manifest, draft: Path, staging: StagingArea) -> Manifest:
@@ -111,9 +112,16 @@ class Execution:
 
     def _with_duplicates(self, records: Sequence[Records]) -> Sequence[Records]:
         self._profile = with_duplicate_rules(self._profile, self._session.survey)
-        with self._session.step("duplicates"):
-            more = [self._way.records(each.targets) for each in self._profile.without_shape]
-        return [*records, *more]
+        without_shape = self._profile.without_shape
+        try:
+            with self._session.step("duplicates"):
+                return [*records, *(self._way.records(each.targets) for each in without_shape)]
+        except QueryError as error:
+            # Only warnings are sought among these records, so the profile's rules can go ahead.
+            missed = message("run.warnings_failed", count=len(without_shape), cause=error.message)
+            self._survey_notes.append(missed)
+            self._profile = replace(self._profile, without_shape=())
+            return records
 
     def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
         can_resume = self._job.shortcuts and self._store.is_remote and not self._survey_failure
@@ -178,6 +186,7 @@ class Execution:
             *self._store.notes,
             *coverage.notes(profile, survey, content.totals),
             *runner.notes,
+            *self._survey_notes,
             *runner.missed_warnings(),
             *(without_key(profile, plan.members) if self._job.duplicates else ()),
             *(
