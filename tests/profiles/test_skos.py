@@ -120,6 +120,21 @@ def test_a_flat_list_has_no_orphans_and_is_offered_the_profile():
     assert run(thesaurus({"a": ""}, books)).manifest.fitting_profile == ""
 
 
+@pytest.mark.parametrize(
+    ("link", "is_flat"),
+    [
+        ("skos:related :b", True),
+        ("skos:closeMatch <http://example.net/b>", True),
+        ("skos:broader :b", False),
+        ("skos:narrower :b", False),
+        ("skos:topConceptOf :s", False),
+    ],
+)
+def test_only_a_hierarchy_has_orphans(link, is_flat):
+    checked = run(thesaurus({"a": link, "b": "", "c": ""}, ""), "skos")
+    assert ((":c", "skos:broader", "orphan") in found(checked, "warning")) is not is_flat
+
+
 def test_a_table_that_only_uses_a_term_of_skos_gets_nothing_else_of_it():
     table = "shapeID,target,propertyID,repeatable\nA,skos:Concept,skos:broader,FALSE"
     data = ":a a skos:Concept ; skos:broader :b . :c skos:narrower :a ; skos:broader :b ."

@@ -23,6 +23,9 @@ _DEPRECATED = paths.link(OWL + "deprecated")
 class NoOrphan(MinCount):
     """A concept that is no longer in use is often taken out of the hierarchy on purpose."""
 
+    hierarchy: Path
+    """Data that has none of these links is a flat list and means to be, so it has no orphans."""
+
     check = "orphan"
     caveat = "orphan"
 

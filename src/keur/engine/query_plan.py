@@ -54,7 +54,7 @@ def make_plan(profile: Profile, way: Way, members: Sequence[Records]) -> QueryPl
     steps = []
     for name, entity, rule in identified(profile):
         path = way.session.as_used(rule.path)
-        steps.append(Step(name, entity, rule, path, _action(rule, path, members[entity])))
+        steps.append(Step(name, entity, rule, path, _action(rule, path, members[entity], way)))
     finders = {
         (step.entity, step.rule.row, step.path, _words_of(step.rule)): number
         for number, step in reversed(list(enumerate(steps)))
@@ -87,15 +87,15 @@ def identified(profile: Profile) -> Iterator[tuple[str, int, Rule]]:
             yield wanted if taken[wanted] == 1 else f"{wanted}~{taken[wanted]}", position, rule
 
 
-def _action(rule: Rule, path: Path, records: Records) -> Action:
+def _action(rule: Rule, path: Path, records: Records, way: Way) -> Action:
     if rule.obstacle:
         return "obstructed"
     if not records.size:
         return "no_records"
-    if isinstance(rule.constraint, NoOrphan) and path == NOWHERE:
-        # Where no concept is linked to any other, the data is a flat list and means to be.
+    constraint = rule.constraint
+    if isinstance(constraint, NoOrphan) and way.session.as_used(constraint.hierarchy) == NOWHERE:
         return "unused"
-    if records.may_fail(rule.path, rule.constraint):
+    if records.may_fail(rule.path, constraint):
         return "ask"
     return "unused" if path == NOWHERE else "counted"
 

@@ -66,7 +66,8 @@ def _meaning(
             literal_form = paths.Without(paths.link(_LITERAL_FORM), "empty")
             return spelling.stated(shape, row), thesaurus.HasText(literal_form)
         case "orphan":
-            return paths.either([relations, at_the_top]), thesaurus.NoOrphan(1)
+            hierarchy = paths.either([up, at_the_top])
+            return paths.either([relations, at_the_top]), thesaurus.NoOrphan(1, hierarchy)
         case "top_with_broader":
             return at_the_top, thesaurus.AtTheTop(up, in_scheme)
         case "redundant_broader":
