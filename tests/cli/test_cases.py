@@ -29,6 +29,21 @@ def test_case(path, capfd):
     assert {file: file.read_text(encoding="utf-8") for file in files} == files
 
 
+# Fuseki refuses to load the file with a malformed link.
+ON_A_SERVER = [e for e in CASES if e.stem.startswith("unstated") and "malformed" not in e.stem]
+
+
+@pytest.mark.parametrize("path", ON_A_SERVER, ids=lambda path: path.stem)
+def test_case_on_fuseki(path, fuseki, capfd):
+    case = tomllib.loads(path.read_text(encoding="utf-8"))
+    for name, text in case["files"].items():
+        write(name, text)
+    data, *options = case["check"]
+    fuseki.hold(Path(data))
+    on_fuseki = findings_of(case | {"check": [fuseki.url, *options]}, capfd)
+    assert on_fuseki == findings_of(case, capfd)
+
+
 def findings_of(case, capfd, *options):
     """Runs the case, and requires all that it states."""
     table = Path("findings.csv")
