@@ -32,7 +32,9 @@ def differences(checked, profile, select):
     reported = defaultdict(set)
     for each in checked.findings():
         reported[checked.rules[each.rule].id].add("[]" if each.record[0] == "_" else each.record)
-    assert [name for name, _ in queries(profile)] == [rule.id for rule in checked.rules]
+    # keur's own warnings depend on the data, so a profile alone has no queries for them.
+    stated = [rule.id for rule in checked.rules if not rule.is_unstated]
+    assert [name for name, _ in queries(profile)] == stated
     return {name: query for name, query in queries(profile) if select(query) != reported[name]}
 
 
