@@ -21,7 +21,8 @@ PAGES = (
     "data",
     "settings",
 )
-expect.set_options(timeout=40_000)
+# A whole check may run behind one click, on a machine that is busy with other tests.
+expect.set_options(timeout=90_000)
 
 
 def visit(page, name="", **parameters):
