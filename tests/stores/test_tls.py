@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 import trustme
 from aiosmtpd.controller import Controller
+from aiosmtpd.handlers import Mailbox
 from aiosmtpd.smtp import AuthResult
 from cryptography import x509
 from cryptography.hazmat.primitives import serialization
@@ -18,6 +19,7 @@ from keur.monitor.channels import Alert, Email, Service, Webhook
 from tests.servers import free_port, is_listening
 from tests.servers.fake import FakeEndpoint
 from tests.servers.fuseki import Fuseki, bulk_load
+from tests.servers.site import Site
 from tests.support import books, found, run, wait_for, write
 
 SECRET = "s3cret-Pa55"
@@ -63,7 +65,7 @@ def test_mail_is_sent_with_a_login_over_a_trusted_connection(certificate, monkey
     context, logins, mails = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), [], []
     certificate.configure_cert(context)
 
-    class Mailbox:
+    class Inbox:
         async def handle_DATA(self, server, session, envelope):
             mails.append((session.authenticated, envelope.rcpt_tos))
             return "250 OK"
@@ -75,7 +77,7 @@ def test_mail_is_sent_with_a_login_over_a_trusted_connection(certificate, monkey
     setup = {"tls_context": context, "require_starttls": True}
     if security == "tls":
         setup = {"ssl_context": context, "auth_require_tls": False}
-    server = Controller(Mailbox(), "127.0.0.1", free_port(), authenticator=authenticate, **setup)
+    server = Controller(Inbox(), "127.0.0.1", free_port(), authenticator=authenticate, **setup)
     email = Email(
         "localhost", server.port, security, "a@example.org", "b@example.org", "NAME", "WORD"
     )
@@ -113,3 +115,25 @@ def test_a_chat_service_trusts_ssl_cert_file_and_cannot_switch_verification_off(
         monkeypatch.setenv("SSL_CERT_FILE", "authority.pem")
         service.send(ALERT)
     assert len(server.requests) == 1
+
+
+@pytest.mark.parametrize("channel", ["dump", "mail"])
+def test_a_python_without_authorities_trusts_those_of_certifi(certificate, monkeypatch, channel):
+    monkeypatch.setenv("SSL_CERT_FILE", "absent.pem")
+    monkeypatch.setenv("SSL_CERT_DIR", "absent")
+    monkeypatch.setattr("certifi.where", lambda: "authority.pem")
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    certificate.configure_cert(context)
+    if channel == "dump":
+        with Site({"/c.ttl": books(a=(None, "dut")).read_text()}) as site:
+            site.socket = context.wrap_socket(site.socket, server_side=True)
+            checked = run(f"https://localhost:{site.server_port}/c.ttl", "books.csv")
+        assert found(checked) == {(":a", "sdo:name", "missing")}
+        return
+    server = Controller(Mailbox("mail"), "127.0.0.1", free_port(), ssl_context=context)
+    server.start()
+    try:
+        Email("localhost", server.port, "tls", "a@example.org", "b@example.org", "", "").send(ALERT)
+    finally:
+        server.stop()
+    assert len(list(Path("mail/new").iterdir())) == 1

@@ -11,15 +11,15 @@ import threading
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from time import monotonic, sleep
-from urllib.request import getproxies
 
 import httpx
 from protego import Protego
 
 from keur.errors import KeurError, reason
 from keur.messages import Message, message
-from keur.stores.http import new_client, retry_after, root_cause
+from keur.stores.http import NETWORK_ERRORS, new_client, retry_after, root_cause
 from keur.stores.network import Network
+from keur.stores.proxies import proxy_for
 from keur.system.cache import Cache
 
 SECONDS_BETWEEN_REQUESTS = 0.25
@@ -142,14 +142,14 @@ class Visitor:
                 return response, next(response.iter_raw(most_bytes), b"") if most_bytes else b""
         except httpx.TimeoutException:
             raise UnansweredError("links.timeout", seconds=TIMEOUT) from None
-        except httpx.HTTPError as error:
+        except NETWORK_ERRORS as error:
             kind = UnansweredError if isinstance(error, httpx.ConnectError) else _BrokenOffError
             raise kind("links.unreachable", cause=reason(root_cause(error))[:200]) from None
 
     def _host(self, url: httpx.URL) -> _Host:
         def opened() -> _Host:
             address = self._checked_address(url)
-            self._clients.append(client := new_client(url.scheme == "https", TIMEOUT))
+            self._clients.append(client := new_client(url, TIMEOUT))
             return _Host(client, address)
 
         return self._known.cached((url.scheme, url.netloc), opened)
@@ -171,7 +171,7 @@ class Visitor:
         if not all(map(is_public, found)):
             raise UnansweredError("links.local", host=url.netloc.decode())
         # A proxy looks the name up itself, and would refuse a bare address.
-        return name if url.scheme in getproxies() else min(found, key=lambda each: ":" in each)
+        return name if proxy_for(url) else min(found, key=lambda each: ":" in each)
 
 
 class _BrokenOffError(UnansweredError):

@@ -17,8 +17,9 @@ from keur.errors import KeurError, reason
 from keur.files.settings import Table
 from keur.messages import message
 from keur.rdf import is_web_address
+from keur.stores.certificates import trusting_context
 from keur.stores.credentials import Credentials, secret
-from keur.stores.http import new_client, root_cause
+from keur.stores.http import NETWORK_ERRORS, new_client, root_cause
 from keur.stores.network import ANYWHERE
 
 _TIMEOUT = 30
@@ -50,9 +51,11 @@ class Webhook:
         body = {"text": f"{alert.subject}\n{alert.text}", **alert.details}
         headers = {"Content-Type": "application/json", "User-Agent": ANYWHERE.user_agent}
         try:
-            with new_client(url.lower().startswith("https"), _TIMEOUT) as client:
+            with new_client(httpx.URL(url), _TIMEOUT) as client:
                 response = client.post(url, content=json.dumps(body), headers=headers)
-        except (httpx.HTTPError, httpx.InvalidURL, ValueError) as error:
+        except KeurError as error:
+            raise KeurError("alert.untrusted", channel=self.name, cause=error.message) from None
+        except (*NETWORK_ERRORS, httpx.InvalidURL, ValueError) as error:
             cause = root_cause(error)
             # Only the system's own words are sure not to quote the address.
             words = reason(cause) if isinstance(cause, OSError) else type(error).__name__
@@ -82,6 +85,8 @@ class Email:
 
         user, password = (name and secret(name) for name in (self.user_env, self.password_env))
         login = Credentials(user, password)
+        # Apprise makes its own context, which finds the authorities that this call provides.
+        trusting_context()
         try:
             service = NotifyEmail(  # type: ignore[no-untyped-call]
                 host=parseaddr(self.sender)[1].rpartition("@")[2],

@@ -31,6 +31,7 @@ _SRU_PARAMETER = re.compile(r"(^|&)(operation=searchRetrieve|recordSchema=)")
 # These say nothing about what the address is, so that another guess would only mislead.
 _NO_ANSWER = (
     "answer.unreachable",
+    "answer.bad_proxy",
     "answer.timeout",
     "answer.broken",
     "source.cut",

@@ -5,7 +5,7 @@ import re
 import ssl
 import weakref
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from itertools import count
@@ -13,13 +13,16 @@ from time import monotonic, sleep
 from typing import TypeVar
 
 import httpx
+from socksio import SOCKSError
 
 from keur.errors import QueryError, reason
-from keur.messages import Parameter
+from keur.messages import Parameter, message
 from keur.stores import dialects
+from keur.stores.certificates import trusting_context
 from keur.stores.credentials import Credentials, without_user
 from keur.stores.network import ANYWHERE, Network
 from keur.stores.protocol import TooCostlyError
+from keur.stores.proxies import proxy_for
 from keur.system.cache import Cache
 
 PAUSES = (0.5, 1.0, 3.0)
@@ -27,6 +30,9 @@ PAUSES = (0.5, 1.0, 3.0)
 LONGEST_PAUSE, LONGEST_PAUSE_IN_HARVEST = 120, 3600
 TRIES_WHEN_LIMITED = 12
 MOST_REDIRECTS = 8
+
+NETWORK_ERRORS = (httpx.HTTPError, SOCKSError)
+"""httpx lets the error through if what it took for a SOCKS proxy is something else."""
 
 Result = TypeVar("Result")
 RequestMaker = Callable[[str], httpx.Request]
@@ -43,10 +49,14 @@ class TransientError(QueryError):
     """The pause that the server asked for."""
 
 
-def new_client(is_secure: bool, timeout: float) -> httpx.Client:
-    """It trusts what the system trusts, and `SSL_CERT_FILE`. Plain HTTP is spared loading that."""
-    tls = ssl.create_default_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-    return httpx.Client(verify=tls, timeout=timeout)
+def new_client(url: httpx.URL, timeout: float) -> httpx.Client:
+    """For the server at an address. Plain HTTP is spared loading the certificates."""
+    proxy = proxy_for(url)
+    is_secure = "https" in (url.scheme, proxy and proxy.url.scheme)
+    tls = trusting_context() if is_secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+    if proxy and proxy.url.scheme == "https":
+        proxy.ssl_context = tls
+    return httpx.Client(verify=tls, timeout=timeout, proxy=proxy, trust_env=False)
 
 
 def get(url: str) -> httpx.Request:
@@ -145,12 +155,12 @@ class Server:
             request.headers["Authorization"] = f"Basic {self._credentials.basic}"
         elif sign_in == "bearer":
             request.headers["Authorization"] = f"Bearer {self._credentials.token}"
-        is_secure = request.url.scheme == "https"
-        client = self._clients.cached(is_secure, lambda: self._new_client(is_secure))
+        url = request.url
+        client = self._clients.cached((url.scheme, url.netloc), lambda: self._new_client(url))
         return client.send(request, stream=True, auth=auth)
 
-    def _new_client(self, is_secure: bool) -> httpx.Client:
-        client = new_client(is_secure, self.timeout)
+    def _new_client(self, url: httpx.URL) -> httpx.Client:
+        client = new_client(url, self.timeout)
         weakref.finalize(self, client.close)
         return client
 
@@ -160,7 +170,7 @@ class Server:
             yield
         except (TimeoutError, httpx.TimeoutException):
             raise TooCostlyError("answer.timeout", seconds=self.timeout) from None
-        except (httpx.HTTPError, httpx.InvalidURL, UnicodeError) as error:
+        except (*NETWORK_ERRORS, httpx.InvalidURL, UnicodeError) as error:
             cause = root_cause(error)
             if isinstance(cause, ssl.SSLCertVerificationError):
                 raise QueryError("answer.certificate", cause=cause.verify_message) from None
@@ -172,7 +182,15 @@ class Server:
                 if is_lost or isinstance(error, httpx.RemoteProtocolError)
                 else QueryError
             )
-            raise kind("answer.unreachable", cause=self.quoted(reason(cause))) from None
+            raise kind("answer.unreachable", cause=self._with_proxy(reason(cause))) from None
+
+    def _with_proxy(self, cause: str) -> Parameter:
+        """A proxy that is down looks just like a server that is."""
+        with suppress(httpx.InvalidURL, UnicodeError):
+            if proxy := proxy_for(httpx.URL(self.url)):
+                place = proxy.url.netloc.decode()
+                return message("answer.by_proxy", cause=self.quoted(cause), proxy=place)
+        return self.quoted(cause)
 
     def _refusal(self, response: httpx.Response) -> QueryError:
         status = response.status_code
@@ -217,9 +235,11 @@ def retry_after(response: httpx.Response) -> float | None:
     if text.isdecimal():
         return float(text)
     try:
-        return (parsedate_to_datetime(text) - datetime.now(UTC)).total_seconds()
+        moment = parsedate_to_datetime(text)
     except (ValueError, TypeError):
         return None
+    # The oldest of HTTP's three forms names no time zone, and means UTC.
+    return (moment.replace(tzinfo=moment.tzinfo or UTC) - datetime.now(UTC)).total_seconds()
 
 
 def media_type(response: httpx.Response) -> str:

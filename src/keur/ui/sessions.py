@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from keur.errors import KeurError, reason
 from keur.monitor.access import Login
 from keur.monitor.locate import dashboard_workspace
-from keur.stores.http import new_client, root_cause
+from keur.stores.http import NETWORK_ERRORS, new_client, root_cause
 from keur.system.disk import replacing
 
 _RETURN_COOKIE = "keur_return"
@@ -43,10 +43,10 @@ def _file(subject: str) -> Path:
 def require_provider(login: Login) -> None:
     """Streamlit would answer with a bare "Authentication error", on a page without a way back."""
     try:
-        with new_client(login.issuer.lower().startswith("https"), _PROVIDER_SECONDS) as client:
+        with new_client(httpx.URL(login.metadata_url), _PROVIDER_SECONDS) as client:
             answer = client.get(login.metadata_url)
         cause = "" if b"authorization_endpoint" in answer.content else f"HTTP {answer.status_code}"
-    except (httpx.HTTPError, httpx.InvalidURL) as error:
+    except (*NETWORK_ERRORS, httpx.InvalidURL) as error:
         cause = reason(root_cause(error))
     if cause:
         raise KeurError("access.provider_down", issuer=login.issuer, cause=cause)
