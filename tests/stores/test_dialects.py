@@ -3,6 +3,7 @@
 import threading
 
 import pyoxigraph
+import pytest
 
 from tests.servers.fake import FakeEndpoint
 from tests.servers.others import BlazegraphTriples
@@ -111,3 +112,23 @@ def test_a_store_that_keeps_a_boolean_as_written_is_believed():
     with FakeEndpoint(turtle(":a a :A ; :p true .")) as endpoint:
         endpoint.respond = lambda r: r.send(body=r.answer.replace(b'"true"', b'"1"'))
         assert run(endpoint.url, turtle(shapes, "shapes.ttl")).exit_status == 0
+
+
+@pytest.mark.parametrize(
+    ("status", "words", "has_verdict"),
+    [
+        (400, "Parse error", True),
+        (501, "", True),
+        (500, "GRAPH is not supported", True),
+        (500, "Disk failure", False),
+        (500, "The GRAPH query timed out", False),
+    ],
+)
+def test_a_store_that_refuses_any_graph(status, words, has_verdict):
+    with FakeEndpoint(books(a=(None, "dut"))) as store:
+        store.respond = lambda r: r.send(status, words.encode()) if "GRAPH" in r.query else r.send()
+        checked = run(store.url, "books.csv")
+    assert (checked.status == "complete") == has_verdict
+    if has_verdict:
+        assert found(checked) == {(":a", "sdo:name", "missing")}
+        assert "refuses a query with GRAPH" in checked.manifest.notes[0].text()

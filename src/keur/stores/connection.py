@@ -16,7 +16,7 @@ from itertools import pairwise
 from math import ceil
 
 from keur.errors import QueryError
-from keur.messages import Message
+from keur.messages import Message, message
 from keur.rdf import XSD, Term, iri, literal
 from keur.sparql import rewriting
 from keur.sparql.queries import STATEMENT, Query
@@ -55,6 +55,7 @@ class Connection:
     def __init__(self, client: Client, graphs: Sequence[str]) -> None:
         self.client = client
         self.lost: Message | None = None
+        self.notes: list[Message] = []
         self._graphs = graphs
         self._stopped: dict[str, Message] = {}
         self._in_named_graphs, self._in_default_graph = False, True
@@ -99,11 +100,12 @@ class Connection:
         try:
             self.has_named_graphs = self._matches(named)
         except QueryError as error:
-            # Blazegraph in triples mode, as at Wikidata, refuses a query that names a graph.
-            is_refused = error.message.parameters.get("status") == "400"
-            if not (is_refused and self.client.dialect is dialects.BLAZEGRAPH):
+            if not dialects.refuses_graphs(error):
                 raise
             self.has_named_graphs = False
+            # Blazegraph in triples mode, as at Wikidata, is known to have no other graph.
+            if self.client.dialect is not dialects.BLAZEGRAPH:
+                self.notes.append(message("answer.no_graphs"))
         if self.client.dialect.has_union_by_default or not self.has_named_graphs:
             return
         self._in_default_graph = self._matches(STATEMENT)

@@ -24,6 +24,7 @@ from keur.sparql.tree import (
     select_distinct,
     typed,
 )
+from keur.stores.protocol import TooCostlyError
 
 _TOO_COSTLY = re.compile(
     "|".join(
@@ -39,6 +40,7 @@ _TOO_COSTLY = re.compile(
     ),
     re.IGNORECASE,
 )
+_NO_GRAPHS = re.compile(r"\bgraphs?\b|quads|unsupported|not (supported|implemented)", re.IGNORECASE)
 _VIRTUOSO_GRAPHS = (
     "http://www.openlinksw.com/schemas/virtrdf#",
     "http://www.w3.org/ns/ldp#",
@@ -117,9 +119,12 @@ def by_behaviour(matches: Callable[[GraphPattern], bool]) -> Dialect | None:
     hint = Triple(iri(_HINT + "Query"), iri(_HINT + "optimizer"), literal("Static"))
     if matches(join(Bind(TRUE, RECORD), hint)):
         return BLAZEGRAPH
-    # This comes second, because Blazegraph in triples mode refuses any GRAPH.
-    if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
-        return VIRTUOSO
+    try:
+        if matches(Graph(iri(_VIRTUOSO_GRAPHS[0]), STATEMENT)):
+            return VIRTUOSO
+    except QueryError as error:
+        if not refuses_graphs(error):
+            raise
     try:
         matches(select_distinct(RECORD, join(Values(RECORD, (iri(NIL),)), typed(RECORD, [NIL]))))
     except QueryError as error:
@@ -127,6 +132,17 @@ def by_behaviour(matches: Callable[[GraphPattern], bool]) -> Dialect | None:
             raise
         return RDF4J
     return None
+
+
+def refuses_graphs(error: QueryError) -> bool:
+    """Whether a store without named graphs gave this error for a query with `GRAPH`.
+
+    Any other failure must not pass for that, or the named graphs would go unchecked.
+    """
+    status, words = (str(error.message.parameters.get(each)) for each in ("status", "cause"))
+    if isinstance(error, TooCostlyError):
+        return False
+    return status in ("400", "422", "501") or (status == "500" and bool(_NO_GRAPHS.search(words)))
 
 
 def shorter_preamble(preamble: str, refusal: str) -> str:

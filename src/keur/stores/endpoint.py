@@ -25,6 +25,7 @@ from keur.system import tuning
 _OUT_OF_REACH = (
     "answer.unreachable",
     "answer.certificate",
+    "answer.bad_proxy",
     "answer.denied",
     "answer.no_endpoint",
     "answer.redirects",
@@ -52,12 +53,12 @@ class EndpointStore:
     ) -> None:
         self.unread_pages: list[str] = []
         self.unreadable: list[Message] = []
-        self.notes: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         require_address(url)
         self._connection = Connection(
             Client(url, credentials_for(url, variables), timeout, network), graphs
         )
+        self.notes = self._connection.notes
         self._splitter, self._fidelity = Splitter(self._connection), Fidelity(self._connection)
         self._splitter.on_batch = lambda done, total: self.on_batch(done, total)
         self._address = public_address(url)
