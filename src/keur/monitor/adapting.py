@@ -21,7 +21,7 @@ from keur.profiles.house.writing import FIRST_HEADINGS, Edit, edited
 from keur.profiles.model import Profile
 from keur.profiles.outline import HouseRule
 from keur.runs.job import Job
-from keur.runs.workspace import Workspace, folder_name
+from keur.runs.workspace import Workspace
 from keur.system.disk import replacing, temporary_folder, writing_to
 
 
@@ -90,7 +90,7 @@ def save(
             with replacing(earlier) as file:
                 file.write(read_small(path))
         else:
-            path = _unused(workspace.house_rules / f"{folder_name(name)}.csv")
+            path = _unused(workspace.house_rules / f"{workspace.folder_of(name).name}.csv")
         with replacing(path) as file:
             file.write(table)
         if name in config.datasets and not dataset.job.house_rules:
@@ -103,7 +103,7 @@ def save(
 
 def unused_table(dataset: Dataset, workspace: Workspace) -> Path | None:
     """One that was saved here for the dataset, if its job has no house rules."""
-    path = workspace.house_rules / f"{folder_name(dataset.name)}.csv"
+    path = workspace.house_rules / f"{workspace.folder_of(dataset.name).name}.csv"
     return path if path.is_file() and not dataset.job.house_rules else None
 
 

@@ -13,9 +13,10 @@ from keur.monitor.channels import Channel, Email, read_channels, read_recipients
 from keur.monitor.thresholds import Threshold, read_thresholds
 from keur.monitor.timetable import Timetable, read_timetable
 from keur.rdf import is_web_address
+from keur.runs.folder_names import require_fit_name
 from keur.runs.job import Job
 from keur.runs.options import OPTIONS, Option, job_from
-from keur.runs.workspace import DEFAULT_WORKSPACE, folder_name
+from keur.runs.workspace import DEFAULT_WORKSPACE
 from keur.stores.credentials import Variables
 from keur.stores.network import Network
 
@@ -116,7 +117,7 @@ def config_of(path: Path, content: dict[str, Any]) -> Config:
 
 def _dataset(name: str, table: Table, top: Table, network: Network) -> Dataset:
     try:
-        folder_name(name)
+        require_fit_name(name)
     except KeurError as error:
         raise table.mistake("", error.message) from None
     locations = table.texts("source", required=True)

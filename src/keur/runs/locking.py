@@ -18,6 +18,7 @@ def dataset_lock(
     workspace: Workspace, dataset: str, report: Report, wait: bool
 ) -> Iterator[Report]:
     """Yields a `report` that other processes can follow too."""
+    workspace.reserve_folder(dataset)
     file = workspace.state_file(dataset, "progress")
     stage, written = "", 0.0
 

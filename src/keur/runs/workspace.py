@@ -11,7 +11,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import islice
 from pathlib import Path
-from urllib.parse import quote, unquote
+from urllib.parse import unquote
 
 import msgspec
 from filelock import FileLock, Timeout
@@ -20,6 +20,7 @@ from keur.errors import KeurError, reason
 from keur.messages import Message
 from keur.runs import manifest, sql
 from keur.runs.decisions import DecisionFile
+from keur.runs.folder_names import folder_name
 from keur.runs.job import Job
 from keur.runs.loss import last_with_levels
 from keur.runs.manifest import Manifest
@@ -30,7 +31,6 @@ from keur.system.disk import flush, replacing, writing_to
 
 DEFAULT_WORKSPACE = Path(".keur")
 _ID = "%Y%m%d-%H%M%S-%f"
-_LONGEST_NAME = 200
 _RUNS_WITH_DATA = 2
 # An upload waits for its run, and a download may be under way.
 _GRACE_SECONDS = 24 * 3600
@@ -132,7 +132,7 @@ class Workspace:
             return ""
 
     def state_file(self, dataset: str, suffix: str) -> Path:
-        return self.path / "state" / f"{folder_name(dataset)}.{suffix}"
+        return self.path / "state" / f"{self.folder_of(dataset).name}.{suffix}"
 
     def has_own(self, location: str) -> bool:
         """Whether this is a file that came from the dashboard, and so may be handed out there."""
@@ -207,24 +207,20 @@ class Workspace:
                 shutil.rmtree(folder, ignore_errors=True)
 
     def folder_of(self, dataset: str) -> Path:
-        return self.path / "runs" / folder_name(dataset)
+        """The dataset's other files go by this folder's name too."""
+        parent = self.path / "runs"
+        return parent / folder_name(dataset, [each.name for each in _visible(parent)])
+
+    def reserve_folder(self, dataset: str) -> None:
+        """From then on, a dataset whose name differs only by case gets another."""
+        with writing_to(self.path):
+            self.folder_of(dataset).mkdir(parents=True, exist_ok=True)
 
 
 def start_of(run_id: str) -> datetime | None:
     with suppress(ValueError):
         return datetime.strptime(run_id, _ID).replace(tzinfo=UTC)
     return None
-
-
-def folder_name(dataset: str) -> str:
-    if (
-        not dataset.strip()
-        or not dataset.isprintable()
-        or len(quote(dataset, safe="")) > _LONGEST_NAME
-    ):
-        raise KeurError("run.bad_name", name=ascii(dataset)[1:-1][:60])
-    name = quote(dataset, safe="")
-    return "%2E" + name[1:] if name.startswith(".") else name
 
 
 def _visible(parent: Path) -> list[Path]:
