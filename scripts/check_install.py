@@ -1,4 +1,8 @@
-"""Install keur outside the checkout, from a wheel and from git, and use each installation."""
+"""Install keur outside the checkout, and use each installation.
+
+The wheel gets the versions in `constraints.txt`. The installation from git gets the lowest that
+`pyproject.toml` allows.
+"""
 
 import json
 import subprocess
@@ -7,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 from keur.sample.catalogue import Sample
-from tests.servers.dashboard import chromium, serving
+from tests.servers.dashboard import chromium, serving, settle
 
 ROOT = Path(__file__).absolute().parents[1]
 
@@ -15,15 +19,19 @@ ROOT = Path(__file__).absolute().parents[1]
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        python = folder / "venv" / "bin" / "python"
-        _run(sys.executable, "-m", "build", "--quiet", "--outdir", folder, ROOT)
-        _run(sys.executable, "-m", "venv", folder / "venv")
-        pip = [python, "-m", "pip", "--quiet", "--disable-pip-version-check"]
-        for source in (next(folder.glob("*.whl")), f"git+{ROOT.as_uri()}"):
-            _run(*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt", source)
-            _use(python, Path(tempfile.mkdtemp(dir=folder)))
-            _run(*pip, "uninstall", "--yes", "keur")
-            print(f"keur works when installed from {source}")
+        uv = [sys.executable, "-m", "uv", "--quiet"]
+        _run(*uv, "build", "--out-dir", folder, ROOT)
+        versions = {
+            str(next(folder.glob("*.whl"))): ["--constraint", str(ROOT / "constraints.txt")],
+            f"git+{ROOT.as_uri()}": ["--resolution=lowest-direct", f"-r{ROOT / 'pyproject.toml'}"],
+        }
+        for source, options in versions.items():
+            place = Path(tempfile.mkdtemp(dir=folder))
+            python = place / "venv" / "bin" / "python"
+            _run(*uv, "venv", "--python", sys.executable, place / "venv")
+            _run(*uv, "pip", "install", "--python", python, *options, source)
+            _use(python, place)
+            print(f"keur works when installed from {source}, with {options[0]}")
 
 
 def _use(python: Path, folder: Path) -> None:
@@ -46,6 +54,10 @@ def _use(python: Path, folder: Path) -> None:
         page = browser.new_page()
         page.goto(url)
         page.get_by_text("Records with a violation, per element").wait_for(timeout=120_000)
+        page.goto(f"{url}/records")
+        page.get_by_test_id("stDataFrame").wait_for(timeout=120_000)
+        settle(page)
+        assert not page.get_by_test_id("stException").count()
 
 
 def _run(*command: object) -> None:
