@@ -37,7 +37,7 @@ class Class(ValueConstraint):
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
-        return cls((as_iri(parameter.value),))
+        return cls(tuple(map(as_iri, parameter.options())))
 
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind == "literal":

@@ -15,7 +15,8 @@ from keur.constraints.requirement import (
 )
 from keur.constraints.results import ValidationResult
 from keur.messages import Message, either, message
-from keur.rdf import RDF, RDFS, SH, XSD, Term, datatypes, edtf, iri, iso8601, local_name, patterns
+from keur.rdf import RDFS, SH, XSD, Term, datatypes, edtf, iri, iso8601, local_name, patterns
+from keur.rdf.datatypes import DIR_LANG_STRING, LANG_STRING
 from keur.sparql import tree
 from keur.sparql.paths import Path
 from keur.sparql.tree import Expression, Var, call
@@ -76,7 +77,7 @@ class Datatype(LexicalConstraint):
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
-        return cls((as_iri(parameter.value),))
+        return cls(tuple(map(as_iri, parameter.options())))
 
     @property
     def reason(self) -> str:
@@ -100,8 +101,8 @@ class Datatype(LexicalConstraint):
 
     def condition(self, value: Var) -> Expression:
         return tree.any_of(
-            call("!=", call("LANG", value), "")
-            if name == RDF + "langString"
+            _has_only_a_language(value)
+            if name == LANG_STRING
             else tree.all_of(
                 [
                     call("=", call("DATATYPE", value), iri(name)),
@@ -118,13 +119,25 @@ class Datatype(LexicalConstraint):
         return options[0] if len(options) == 1 else {"or": options}
 
     def expectation(self, name: Namer) -> str | Message:
-        plain = {RDF + "langString": "tagged", XSD + "string": "plain", RDFS + "Literal": "literal"}
+        plain = {
+            LANG_STRING: "tagged",
+            DIR_LANG_STRING: "directed",
+            XSD + "string": "plain",
+            RDFS + "Literal": "literal",
+        }
         return either(
             message(f"wanted.{plain[each]}")
             if each in plain
             else message("wanted.datatype", datatype=name(iri(each)))
             for each in self.datatypes
         )
+
+
+def _has_only_a_language(value: Var) -> Expression:
+    """Some stores know no datatype for text with a language, so the tag is what tells."""
+    has_direction = call("=", call("DATATYPE", value), iri(DIR_LANG_STRING))
+    is_tagged = call("!=", call("LANG", value), "")
+    return tree.all_of([is_tagged, tree.negated(call("COALESCE", has_direction, False))])
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Self
 from keur.catalogue.survey import Survey
 from keur.constraints.base import Graph, ValueConstraint
 from keur.constraints.labels import kind_in_words
-from keur.constraints.parameters import IllFormedError, ShapeParameter, as_iri
+from keur.constraints.parameters import IllFormedError, NotRunError, ShapeParameter, as_iri
 from keur.constraints.requirement import (
     Namer,
     ShaclShape,
@@ -40,10 +40,12 @@ class NodeKind(ValueConstraint):
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
-        name = as_iri(parameter.value).removeprefix(SH)
-        if name not in NODE_KINDS:
+        names = [as_iri(each).removeprefix(SH) for each in parameter.options()]
+        if "TripleTerm" in names:
+            raise NotRunError
+        if not NODE_KINDS.keys() >= set(names):
             raise IllFormedError
-        return cls(NODE_KINDS[name])
+        return cls(tuple(dict.fromkeys(kind for name in names for kind in NODE_KINDS[name])))
 
     def validate_value(self, value: Term, graph: Graph) -> ValidationResult | None:
         if value.kind == "blank" and value.text.startswith(TRIPLE_TERM):

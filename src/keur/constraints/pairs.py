@@ -8,7 +8,7 @@ from keur.catalogue.survey import Survey
 from keur.constraints.base import Constraint, Graph
 from keur.constraints.bounds import ORDERS
 from keur.constraints.labels import kind_in_words
-from keur.constraints.parameters import ShapeParameter, as_iri
+from keur.constraints.parameters import NotRunError, ShapeParameter, as_iri
 from keur.constraints.requirement import (
     Namer,
     ShaclShape,
@@ -32,6 +32,9 @@ class PropertyPair(Constraint):
 
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self:
+        # SHACL 1.2 allows any path here.
+        if parameter.value.kind == "blank":
+            raise NotRunError
         return cls(paths.link(as_iri(parameter.value)), parameter.label(parameter.value))
 
     def others(self, focus: Term, graph: Graph) -> Collection[Term]:

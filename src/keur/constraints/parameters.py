@@ -14,6 +14,10 @@ class IllFormedError(ValueError):
     """A value in a shape is not of the kind that SHACL prescribes there."""
 
 
+class NotRunError(Exception):
+    """A value is legal in SHACL 1.2 or in DASH, and keur cannot run it."""
+
+
 class WithoutEffectError(Exception):
     """The standard ignores a parameter here, because another that it needs is absent."""
 
@@ -34,6 +38,9 @@ class ShapeParameter(Protocol):
 
     def members(self, head: Term) -> list[Term]:
         """The members of an RDF list."""
+
+    def options(self) -> list[Term]:
+        """The value, or its members if it is a list. SHACL 1.2 takes any one of those."""
 
     def beside(self, name: str) -> list[Term]:
         """The values of another parameter on the same shape."""

@@ -12,6 +12,7 @@ from keur.constraints.labels import kind_in_words
 from keur.constraints.logic import And, Not
 from keur.constraints.parameters import (
     IllFormedError,
+    NotRunError,
     ShapeParameter,
     WithoutEffectError,
     as_count,
@@ -223,6 +224,8 @@ class Closed(ValueConstraint):
     @classmethod
     def read(cls, parameter: ShapeParameter) -> Self | None:
         lists = parameter.beside(SH + "ignoredProperties")
+        if parameter.value == iri(SH + "ByTypes"):
+            raise NotRunError
         if not is_true(parameter.value):
             return None
         names = [

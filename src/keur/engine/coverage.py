@@ -14,7 +14,7 @@ from keur.evaluation.session import Session
 from keur.messages import Message, message, some
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import Entity, Profile
-from keur.rdf import SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
+from keur.rdf import SH, SUBCLASS, TYPE, abbreviate, iri, is_language_tag, namespace
 from keur.runs.manifest import Totals
 from keur.sparql import paths, queries, targets, tree
 from keur.sparql.paths import NOWHERE
@@ -141,6 +141,12 @@ def _covered(entities: Iterable[Entity]) -> set[str]:
         covered.update(name for each in entity.presence for name in paths.properties(each.path))
         covered.update(name for rule in entity.rules for name in rule.other_properties)
     return covered
+
+
+def gaps(profile: Profile, survey: Survey) -> Iterator[Message]:
+    """In SHACL 1.2 the data can name a node's shape. keur takes its targets from the shapes."""
+    if profile.is_standard and (count := survey.triples_of(SH + "shape")):
+        yield message("coverage.shape_in_data", count=count)
 
 
 def notes(profile: Profile, survey: Survey, totals: Totals) -> Iterator[Message]:

@@ -63,6 +63,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
             "unread_pages": list(manifest.unread_pages),
             "empty_graphs": list(manifest.empty_graphs),
             "unchecked_rules": [each.text(language) for each in manifest.unenforced],
+            "gaps": [each.text(language) for each in manifest.gaps],
         },
     }
 

@@ -41,6 +41,7 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
         sentences.append(wording.say("coverage.graphs", graphs=some(graphs)))
     if pages := run.manifest.unread_pages:
         sentences.append(wording.say("coverage.pages", pages=some(pages, 3)))
+    sentences += map(wording.text, run.manifest.gaps)
     if run.status != "empty" and (idle := without_records(run)):
         sentences.append(wording.say("coverage.idle", entities=some(map(wording.entity, idle), 30)))
     if run.status != "empty" and (unchecked := run.manifest.unchecked_classes):

@@ -15,7 +15,7 @@ from keur.errors import KeurError
 from keur.files import cordata, jsonld, limits, text, turtle, xml
 from keur.files.gather import Document, Gatherer
 from keur.files.language_tags import unwrapped
-from keur.rdf import TRIPLE_TERM, Term, typed_literal
+from keur.rdf import TRIPLE_TERM, Term, Triple, typed_literal
 from keur.system.disk import temporary_folder
 
 Contexts = Mapping[str, Path]
@@ -124,9 +124,7 @@ def yields_nothing(document: Document, contexts: Contexts) -> bool:
     return is_small and next(quads(document, contexts), None) is None
 
 
-def statements(
-    paths: Sequence[Path], shown: str = ""
-) -> Iterator[tuple[Document, list[tuple[Term, str, Term]]]]:
+def statements(paths: Sequence[Path], shown: str = "") -> Iterator[tuple[Document, list[Triple]]]:
     """The documents in a profile's or vocabulary's files, each with what it says."""
     with temporary_folder() as scratch:
         gatherer = Gatherer(scratch)
@@ -154,6 +152,18 @@ def term_of(node: Any) -> Term:
     if isinstance(node, pyoxigraph.BlankNode):
         return Term("blank", node.value)
     return Term("blank", TRIPLE_TERM + str(node))
+
+
+def triple_of(term: Term) -> Triple | None:
+    """The statement that a triple term stands for. None for any other term."""
+    if term.kind != "blank" or not term.text.startswith(TRIPLE_TERM):
+        return None
+    line = f"{term.text.removeprefix(TRIPLE_TERM)} ."
+    try:
+        (quad,) = pyoxigraph.parse(line, RdfFormat.N_TRIPLES, lenient=True)
+    except SyntaxError:
+        return None
+    return term_of(quad.subject), quad.predicate.value, term_of(quad.object)
 
 
 def _may_have_empty_language(document: Document) -> bool:

@@ -17,7 +17,6 @@ from keur.engine.query_plan import identified
 from keur.errors import KeurError
 from keur.profiles.model import Profile
 from keur.rdf import (
-    RDF,
     XSD,
     Term,
     iri,
@@ -27,11 +26,12 @@ from keur.rdf import (
     literal,
     local_name,
 )
+from keur.rdf.datatypes import DIR_LANG_STRING, LANG_STRING
 from keur.stores.protocol import Store
 from keur.vocabulary.termlists import folded
 
 _AS_IN_TURTLE = re.compile(r'"(.*)"(?:@([\w-]+)|\^\^(\S+))?|<([\w+.-]+:[^<>]*)>', re.DOTALL)
-_PLAIN_DATATYPES = (XSD + "string", RDF + "langString")
+_PLAIN_DATATYPES = (XSD + "string", LANG_STRING, DIR_LANG_STRING)
 
 
 class Rejection(NamedTuple):
@@ -152,7 +152,7 @@ class NewValues:
 
 
 def _wants_language(part: Requirement) -> bool:
-    is_tagged = isinstance(part, Datatype) and RDF + "langString" in part.datatypes
+    is_tagged = isinstance(part, Datatype) and LANG_STRING in part.datatypes
     return is_tagged or isinstance(part, LanguageIn)
 
 

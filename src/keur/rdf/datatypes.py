@@ -61,10 +61,13 @@ _FORMS = {
     "Name": f"[:{_NAME_START}][:{_NAME}]*",
     "NMTOKEN": f"[:{_NAME}]+",
 }
+LANG_STRING, DIR_LANG_STRING = RDF + "langString", RDF + "dirLangString"
 KNOWN = frozenset(
     [
         *(XSD + name for name in _FORMS),
-        *(RDF + name for name in ("langString", "HTML", "XMLLiteral", "JSON", "PlainLiteral")),
+        *(RDF + name for name in ("HTML", "XMLLiteral", "JSON", "PlainLiteral")),
+        LANG_STRING,
+        DIR_LANG_STRING,
         RDFS + "Literal",
     ]
 )
@@ -80,7 +83,7 @@ _LONGEST_OFFSET = 14 * 3600
 
 def datatype_of(value: Term) -> str:
     if value.language:
-        return RDF + "langString"
+        return DIR_LANG_STRING if value.language.endswith(("--ltr", "--rtl")) else LANG_STRING
     return value.datatype or XSD + "string"
 
 
@@ -104,8 +107,8 @@ def is_value(text: str, datatype: str) -> bool:
 
 def is_well_formed(value: Term, datatype: str) -> bool:
     """Whether a literal could be a value of the datatype, whichever datatype it has now."""
-    if datatype == RDF + "langString":
-        return bool(value.language)
+    if datatype in (LANG_STRING, DIR_LANG_STRING):
+        return bool(value.language) and datatype_of(value) == datatype
     return is_value(value.text, datatype)
 
 

@@ -183,6 +183,8 @@ class Manifest:
     update_targets: UpdateTargets = "both"
     unread_pages: tuple[str, ...] = ()
     """The pages that the data points to as its sequel, and that were not read."""
+    gaps: tuple[Message, ...] = ()
+    """What else the verdict does not cover, such as records that were announced and not sent."""
     declines: tuple[Decline, ...] = ()
     """Against the highest level since a loss was last accepted.
 

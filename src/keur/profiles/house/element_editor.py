@@ -98,8 +98,7 @@ class ElementEditor:
     def _new_shape(self, path: Term, severity: Term) -> Term:
         shape = self._graph.new_node(*self._shapes[:1])
         self._graph.put(shape, "path", [path])
-        self._graph.put(shape, "severity", [severity])
-        self._graph.take(shape, "severity")
+        self._graph.set_severity(shape, severity)
         return shape
 
     def _set_severity(
@@ -107,8 +106,7 @@ class ElementEditor:
     ) -> None:
         """A property shape inside another reports with a severity of its own."""
         for shape in shapes:
-            self._graph.put(shape, "severity", [severity])
-            self._graph.take(shape, "severity")
+            self._graph.set_severity(shape, severity)
             on_the_way = (*above, self._graph.as_written(shape))
             inner = (e for e in self._graph.all(shape, "property") if e not in on_the_way)
             own = [self._editor.own(shape, "property", each) for each in inner]
@@ -131,8 +129,7 @@ class ElementEditor:
         if obligation in ("M", WRITTEN["R"]):
             self._graph.put(added, "minCount", [literal(int(least))])
         if obligation == WRITTEN["R"]:
-            self._graph.put(added, "severity", [_WARNING])
-            self._graph.take(added, "severity")
+            self._graph.set_severity(added, _WARNING)
 
     def _set_maximum(self, added: Term) -> None:
         cells = self._cells

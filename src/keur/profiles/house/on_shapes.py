@@ -181,7 +181,7 @@ class _Applying:
         graph.put(homes[0], "property", [*graph.all(homes[0], "property"), added])
         inner = (each for node in homes for each in self._editor.on_same_node(node, ALL_OF))
         for closed in (each for each in (*homes[1:], *inner) if graph.is_set(each, "closed")):
-            allowing = self._editor.placeholder(added)
+            allowing = self._editor.graph.placeholder(added)
             graph.put(closed, "property", [*graph.all(closed, "property"), allowing])
 
 

@@ -7,11 +7,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 
 from keur.constraints.parameters import IllFormedError
-from keur.profiles.shacl.graph import ShapesGraph
+from keur.profiles.shacl.graph import ShapesGraph, full_name
 from keur.profiles.shacl.rules import element_key
 from keur.profiles.shacl.targets import TARGETING, has_targets
 from keur.rdf import RDF, SH, TYPE, Term, closure
-from keur.sparql import tree
 
 _IN_LIST = (RDF + "first", RDF + "rest")
 ALL_OF = ("node", "and", *_IN_LIST)
@@ -85,24 +84,23 @@ class ShapesEditor:
             if name not in left_out:
                 self.graph.put(copy, name, values)
         self.graph.made_constraints[copy] = dict(self.graph.made_constraints.get(shape, {}))
+        notes = self.graph.annotations.get(shape, {})
+        self.graph.annotations[copy] = {each: self.copy(note) for each, note in notes.items()}
         return copy
 
     def remove(self, shape: Term, names: Iterable[str]) -> None:
         """They go to a deactivated shape, so that no shape that they name counts as unused."""
-        spare = self.placeholder(shape)
+        spare = self.graph.placeholder(shape)
         for name in names:
             self.graph.put(spare, name, self.graph.all(shape, name))
             self.graph.put(shape, name, [])
             self.graph.made_constraints.get(shape, {}).pop(name, None)
+            notes = self.graph.annotations.get(shape, {})
+            self.graph.annotations[shape] = {
+                k: v for k, v in notes.items() if k[0] != full_name(name)
+            }
         # A severity is no mistake for having lost its constraints.
         self.graph.take(shape, "severity")
-
-    def placeholder(self, like: Term) -> Term:
-        """A shape on the same path that checks nothing. A closed shape still allows that path."""
-        found = self.graph.new_node(like)
-        self.graph.put(found, "path", self.graph.all(like, "path"))
-        self.graph.put(found, "deactivated", [tree.TRUE])
-        return found
 
     def _moved_out(
         self, parent: Term, name: str, part: Term, key: str, seen: set[Term]
@@ -114,7 +112,7 @@ class ShapesEditor:
         seen.add(self.graph.as_written(part))
         part = self.own(parent, name, part)
         if self.graph.one(part, "path"):
-            self._replace(parent, name, part, self.placeholder(part))
+            self._replace(parent, name, part, self.graph.placeholder(part))
             return [part]
         return [
             found

@@ -30,6 +30,8 @@ class Component(NamedTuple):
     constraint: Constraint
     source: Term | None = None
     """The value of `sh:sparql`, if it comes from one."""
+    annotation: Term | None = None
+    """A node with the constraint's own severity or message, which go before the shape's."""
 
 
 class AuthoredQueries:
@@ -52,7 +54,8 @@ class AuthoredQueries:
             if not graph.is_deactivated(node) and (
                 own := self._constraint(shape, path, [node], {})
             ):
-                yield Component(SH + "SPARQLConstraintComponent", own, node)
+                note = graph.annotation(shape, "sparql", node)
+                yield Component(SH + "SPARQLConstraintComponent", own, node, note)
         for component in self._components:
             for given in self._arguments(component, shape):
                 validator = self._validator(shape, path, component)

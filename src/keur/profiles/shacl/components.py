@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from keur.constraints.base import Constraint, ValueConstraint
 from keur.constraints.logic import And
-from keur.constraints.parameters import IllFormedError, WithoutEffectError
+from keur.constraints.parameters import IllFormedError, NotRunError, WithoutEffectError
 from keur.constraints.registry import ONLY_WITH_PATH, READERS, component_of
 from keur.constraints.requirement import Namer
 from keur.constraints.shapes import PropertyShape, ShapeReference
 from keur.messages import Message, translated
 from keur.profiles.shacl.authored import AuthoredQueries, Component
 from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError, full_name
-from keur.rdf import Term, closure, iri, local_name
+from keur.rdf import DASH, RDF, Term, closure, iri, local_name
 from keur.sparql import paths
 from keur.sparql.paths import SELF, Path
 
@@ -46,7 +46,9 @@ class Components:
     def properties(self, shape: Term) -> Iterator[tuple[Term, Path]]:
         """The property shapes of a shape, each with its path."""
         for each in self.graph.take(shape, "property"):
-            if not self.graph.all(each, "path") and not self.graph.is_deactivated(each):
+            if each.text.startswith(DASH) and each not in self.graph.statements:
+                self.graph.report("unchecked", shape, "not_run", term=self.graph.short(each))
+            elif not self.graph.all(each, "path") and not self.graph.is_deactivated(each):
                 self.graph.report("warning", shape, "no_path", shape=self.graph.short(each))
             elif path := self.path_of(each):
                 yield each, path
@@ -91,7 +93,7 @@ class Components:
             return self.reference(shape)
         if shape not in self._nested:
             if shape.kind == "iri" and shape not in self.graph.statements:
-                self.graph.report("warning", shape, "undefined")
+                self._report_undefined(shape)
             self._depths.append(0)
             whole = self._whole(shape)
             self._nested[shape] = whole, sum(1 for _ in whole.with_nested()), self._depths.pop() + 1
@@ -100,6 +102,13 @@ class Components:
             raise TooDeepError
         self._depths[-1] = max(self._depths[-1], depth)
         return whole if size <= _LARGEST_SPELLED_OUT else self.reference(shape)
+
+    def _report_undefined(self, shape: Term) -> None:
+        # DASH counts as built in, so a shape of it that keur lacks is no slip of the author's.
+        if shape.text.startswith(DASH):
+            self.graph.report("unchecked", shape, "not_run", term=self.graph.short(shape))
+        else:
+            self.graph.report("warning", shape, "undefined")
 
     def _whole(self, shape: Term) -> ValueConstraint:
         if (path := self.path_of(shape)) is None:
@@ -137,11 +146,15 @@ class Components:
                     constraint = READERS[name](_Parameter(self, shape, path, name, value))
                 except WithoutEffectError:
                     graph.release(shape, name)
+                except NotRunError:
+                    term = f"{graph.short(iri(name))} {graph.short(value)}"
+                    graph.report("unchecked", shape, "not_run", term=term)
                 except ValueError:
                     graph.report_ill_formed(shape, name, value)
                 else:
                     if constraint:
-                        yield Component(component_of(name), constraint)
+                        note = graph.annotation(shape, name, value)
+                        yield Component(component_of(name), constraint, annotation=note)
                     elif value.text == "1":
                         graph.release(shape, name)
 
@@ -157,7 +170,14 @@ class _Parameter:
     value: Term
 
     def members(self, head: Term) -> list[Term]:
-        return self.components.graph.members(head)
+        graph = self.components.graph
+        if head.text.startswith(DASH) and head not in graph.statements:
+            raise NotRunError
+        return graph.members(head)
+
+    def options(self) -> list[Term]:
+        is_list = self.components.graph.one(self.value, RDF + "first")
+        return self.members(self.value) if is_list else [self.value]
 
     def beside(self, name: str) -> list[Term]:
         return self.components.graph.take(self.shape, name)

@@ -66,6 +66,8 @@ class ShapesGraph:
         """For a shape, those that house rules gave it, each by the parameter that it stands for."""
         self.copied_from: dict[Term, Term] = {}
         """For a shape that house rules copied, the one that its author wrote."""
+        self.annotations: dict[Term, dict[tuple[str, Term], Term]] = {}
+        """For a shape's parameter and value, a node with that constraint's severity and message."""
         self._files: dict[Term, str] = {}
         self._parents: dict[Term, Term] = {}
         self._problems: dict[str, Problem] = {}
@@ -86,10 +88,13 @@ class ShapesGraph:
         return list(self.statements.get(node, {}).get(full_name(name), ()))
 
     def take(self, node: Term, name: str) -> list[Term]:
-        values = self.all(node, name)
         self.in_use.add(node)
-        self.taken.update((node, full_name(name), each) for each in values)
-        return values
+        self.excuse(node, name)
+        return self.all(node, name)
+
+    def excuse(self, node: Term, name: str) -> None:
+        """Marks statements as accounted for, without putting their node to use."""
+        self.taken.update((node, full_name(name), each) for each in self.all(node, name))
 
     def take_one(self, node: Term, name: str) -> Term | None:
         """For a property that may have only one value."""
@@ -112,6 +117,25 @@ class ShapesGraph:
         if near:
             self._parents[node], self._files[node] = near, self._files.get(near, "")
         return node
+
+    def placeholder(self, like: Term) -> Term:
+        """A shape on the same path that checks nothing. A closed shape still allows that path."""
+        found = self.new_node(like)
+        self.put(found, "path", self.all(like, "path"))
+        self.put(found, "deactivated", [tree.TRUE])
+        return found
+
+    def set_severity(self, shape: Term, severity: Term) -> None:
+        """For all of its constraints, also those that had one of their own."""
+        self.put(shape, "severity", [severity])
+        self.take(shape, "severity")
+        for note in self.annotations.get(shape, {}).values():
+            self.put(note, "severity", [])
+
+    def annotation(self, shape: Term, name: str, value: Term) -> Term | None:
+        if note := self.annotations.get(shape, {}).get((full_name(name), value)):
+            self.in_use.add(note)
+        return note
 
     def as_written(self, shape: Term) -> Term:
         return self.copied_from.get(shape, shape)

@@ -13,12 +13,14 @@ from keur.constraints.identity import digest
 from keur.constraints.node_kind import NodeKind
 from keur.constraints.shapes import NestedPropertyShape
 from keur.evaluation.inference import InferenceRule
-from keur.messages import LANGUAGES, Message, Parameter, distinct, message
+from keur.messages import LANGUAGES, Message, Parameter, distinct, either, message
 from keur.profiles import builtin, prefixes
 from keur.profiles.model import ALL_DEACTIVATED, Entity, Presence, Problem, Profile, Rule, namer
 from keur.profiles.outline import SUBJECTS_OF, VALUES_OF, Element, HouseRule, Obligation, Section
 from keur.profiles.shacl.accounting import account_for_the_rest
+from keur.profiles.shacl.annotations import follow_annotations
 from keur.profiles.shacl.components import Components
+from keur.profiles.shacl.dash_shapes import dash_shapes_for
 from keur.profiles.shacl.documents import Documents, Fetcher, read_files
 from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
 from keur.profiles.shacl.inference import read_inference_rules
@@ -54,7 +56,7 @@ def read_shapes(
     """
     documents = Documents(read_files(files), read_files(vocabularies))
     documents.resolve_imports(fetch)
-    graph = ShapesGraph(documents.shapes, prefixes.well_known() | {"dash": DASH})
+    graph = _graph_of(documents, prefixes.well_known() | {"dash": DASH})
     vocabulary = VocabularyGraph(
         triple
         for file in documents.vocabularies
@@ -65,7 +67,7 @@ def read_shapes(
     house_rules: tuple[HouseRule, ...] = ()
     try:
         if adapt:
-            before = ShapesReader(ShapesGraph(documents.shapes, graph.prefixes), dict(labels))
+            before = ShapesReader(_graph_of(documents, graph.prefixes), dict(labels))
             before.read()
             house_rules = adapt(graph, before)
         entities, inference_rules = reader.read()
@@ -89,6 +91,12 @@ def read_shapes(
         house_rules=house_rules,
     )
     return profile.with_rules(lambda rule: with_obstacle(graph, rule))
+
+
+def _graph_of(documents: Documents, known_prefixes: dict[str, str]) -> ShapesGraph:
+    graph = ShapesGraph([*documents.shapes, dash_shapes_for(documents.shapes)], known_prefixes)
+    follow_annotations(graph)
+    return graph
 
 
 def _labels(graph: ShapesGraph, vocabulary: VocabularyGraph) -> dict[str, dict[str, str]]:
@@ -296,7 +304,7 @@ class ShapesReader:
                 case MaxCount(count):
                     facts["maximum"].append(str(count))
                 case Class(classes):
-                    facts["range"].append(self._name(iri(classes[0])))
+                    facts["range"].append(either(self._name(iri(each)) for each in classes))
                 case other:
                     column = "methods" if isinstance(other, NodeKind) else "values"
                     facts[column].append(other.expectation(self._name))

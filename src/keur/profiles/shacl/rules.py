@@ -73,10 +73,17 @@ def element_key(path: Path) -> str:
 
 def _rule(components: Components, shape: Term, path: Path, component: Component) -> Rule:
     graph, constraint = components.graph, component.constraint
-    level = _severity(components, shape)
+
+    def stating(name: str) -> Term:
+        note = component.annotation
+        return note if note and graph.one(note, name) else shape
+
+    # The shape's own severity is no mistake, even if each of its constraints has another.
+    graph.excuse(shape, "severity")
+    level = _severity(components, stating("severity"))
     severity: Severity = "violation" if level == _VIOLATION else "warning"
-    texts = graph.texts(shape, "message")
-    messages = tuple(graph.all(shape, "message"))
+    texts = graph.texts(stating("message"), "message")
+    messages = tuple(graph.all(stating("message"), "message"))
     origin = Origin(
         shape,
         component.name,

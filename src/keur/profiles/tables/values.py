@@ -21,7 +21,8 @@ from keur.constraints.logic import And, Not, Or, Unless
 from keur.constraints.node_kind import NodeKind, other_than
 from keur.profiles.tables.spelling import Spelling
 from keur.profiles.tables.templates import EDTF_SCHEMES, Restriction, Shape, Template
-from keur.rdf import KINDS, RDF, XSD, Term, datatypes, edtf
+from keur.rdf import KINDS, XSD, Term, datatypes, edtf
+from keur.rdf.datatypes import DIR_LANG_STRING, LANG_STRING
 from keur.suggestions.concepts import suggest_term
 from keur.vocabulary.termlists import Concept, TermList, folded, same_language
 
@@ -181,8 +182,11 @@ def datatype_tests(row: Template) -> Iterator[ValueConstraint]:
         return
     # DCMI's primer writes xsd:string beside a list of languages.
     has_languages = row.restriction and row.restriction.kind == "languageTag"
-    tagged = [RDF + "langString"] if has_languages and XSD + "string" in row.datatypes else []
-    yield Unless(Datatype((*row.datatypes, *tagged)), (_NODES,))
+    tagged = [LANG_STRING] if has_languages and XSD + "string" in row.datatypes else []
+    wanted = Datatype((*row.datatypes, *tagged))
+    # A table that asks for text with a language does not mean to forbid a direction.
+    directed = [Datatype((DIR_LANG_STRING,))] if LANG_STRING in wanted.datatypes else []
+    yield Unless(wanted, (_NODES, *directed))
     for name in filter(edtf.LEVELS.__contains__, row.datatypes):
         yield Unless(Edtf(edtf.LEVELS[name]), (Not(Datatype((name,))),))
 
