@@ -1,16 +1,20 @@
 """Paged catalogues, and addresses that are out of the ordinary."""
 
+import re
+
 import pytest
 
 from keur.errors import KeurError
 from keur.exports.summary import coverage
 from keur.rdf import RDF
 from keur.runs.wording import Wording
+from keur.sources.link_header import links_to
 from keur.stores.network import Network
 from tests.servers.site import Site
 from tests.support import BOOKS, EX, run, workspace, write
 
 HYDRA = "http://www.w3.org/ns/hydra/core#"
+TREE, AS = "https://w3id.org/tree#", "https://www.w3.org/ns/activitystreams#"
 
 
 def book(name):
@@ -20,7 +24,7 @@ def book(name):
 def records(url, **options):
     write("books.csv", BOOKS)
     checked = run(url, "books.csv", **options)
-    assert checked.manifest.unread_pages == ()
+    assert (checked.manifest.unread_pages, checked.manifest.gaps) == ((), ())
     return checked.entity("Book").records
 
 
@@ -39,6 +43,11 @@ FIRST_PAGES = {
     "hydra": book(1) + f"<> <{HYDRA}next> <?page=2> .",
     "ckan": book(1) + f'<> <{HYDRA}nextPage> "/c.ttl?page=2" .',
     "header": (200, book(1), {"Link": '</c.ttl?page=2>; rel="next", </c.ttl>; rel="first"'}),
+    "tree": book(1) + f"<> <{TREE}relation> [ <{TREE}node> <?page=2#node> ] .",
+    "tree-cover": book(1) + f"<#feed> <{TREE}view> <?page=2> .",
+    "activity": book(1) + f"<> <{AS}next> <?page=2> .",
+    "activity-link": book(1) + f"<> <{AS}next> [ <{AS}href> <?page=2> ] .",
+    "activity-cover": book(1) + f"<> <{AS}first> <?page=2> .",
 }
 
 
@@ -57,6 +66,95 @@ def test_sru():
     start = "/sru?operation=searchRetrieve&query=all"
     with Site({start: sru(1, 2), f"{start}&startRecord=2": sru(2, None)}) as site:
         assert records(site.base + start) == 2
+
+
+@pytest.mark.parametrize(
+    ("header", "address"),
+    [
+        ('<a>; rel="next last"', "a"),
+        ("<a;b=1,2>;rel=next", "a;b=1,2"),
+        ('<a>; title="x, <b>; rel=next"; rel=prev, <c> ; REL = "Next"', "c"),
+        ('<a>; rel=prev; rel=next, <b>; title="\\""; crossorigin; rel=next', "b"),
+        ('<a>; rel="http://www.iana.org/assignments/relation/next"', "a"),
+        ('<a>; rel="next-archive", <b>; title=next', None),
+    ],
+)
+def test_each_legal_link_header(header, address):
+    assert next(links_to("next", header), None) == address
+
+
+def test_a_tree_is_read_once_though_its_pages_lead_back():
+    def node(name, *others):
+        relations = "".join(f"<{name}> <{TREE}relation> [ <{TREE}node> <{e}> ] ." for e in others)
+        return f"[] a <https://schema.org/Book> . <feed> <{TREE}view> <root> . {relations}"
+
+    root = node("root", "a", "b")
+    pages = {"/feed.ttl": root, "/a": node("a", "root", "b", "c"), "/b": node("b", "a", "again")}
+    with Site(pages | {"/root": root, "/again": root, "/c": node("c", "c")}) as site:
+        assert records(f"{site.base}/feed.ttl") == 4
+    assert sorted(site.paths) == ["/a", "/again", "/b", "/c", "/feed.ttl"]
+
+
+def announcing(total, page):
+    return page.replace("<records>", f"<numberOfRecords>{total}</numberOfRecords><records>")
+
+
+TOTALS = {
+    "sru": lambda total: announcing(total, sru(1, None)),
+    "oai": lambda total: oai("", "").replace(
+        "<resumptionToken", f'<resumptionToken completeListSize="{total}"'
+    ),
+    "hydra": lambda total: (
+        book(1) + f"<{EX}all> <{HYDRA}totalItems> {total} ; <{HYDRA}member> <{EX}1> ."
+    ),
+    "ckan": lambda total: (
+        book(1)
+        + f"<{EX}p> <{HYDRA}totalItems> {total} ."
+        + f"<{EX}c> <http://www.w3.org/ns/dcat#dataset> <{EX}1> ."
+    ),
+    "activity": lambda total: (
+        book(1)
+        + f"""<{EX}all> <{AS}totalItems> {total} .
+    <{EX}p> <{AS}partOf> <{EX}all> ; <{AS}items> (<{EX}1>) .
+    <{EX}1> <{AS}likes> [ <{AS}totalItems> 900 ] ."""
+    ),
+}
+
+
+@pytest.mark.parametrize("kind", TOTALS)
+def test_a_total_that_the_pages_fall_short_of_is_named(kind):
+    assert records(write("page", TOTALS[kind](1))) == 1
+    checked = run(write("page", TOTALS[kind](480)), "books.csv")
+    assert "480 records, but hold 1." in coverage(checked, Wording(checked.profile, "en"))[0]
+
+
+DIAGNOSTIC = """<diagnostic xmlns="http://www.loc.gov/zing/srw/diagnostic/">
+    <message>No luck</message> <details>rdf</details></diagnostic>"""
+
+
+def test_a_diagnostic_of_sru_costs_no_more_than_its_own_record():
+    start, warning = "/sru?operation=searchRetrieve", f"<diagnostics>{DIAGNOSTIC}</diagnostics>"
+    instead = (
+        f"<record><recordData>{DIAGNOSTIC}</recordData><recordPosition>2</recordPosition></record>"
+    )
+    first = announcing(3, sru(1, 3)).replace("</records>", f"{instead}</records>{warning}")
+    write("books.csv", BOOKS)
+    with Site({start: first, f"{start}&startRecord=3": sru(3, None)}) as site:
+        checked = run(site.base + start, "books.csv")
+    ((unreadable,), (gap,)) = checked.manifest.unreadable, checked.manifest.gaps
+    assert (checked.status, checked.entity("Book").records) == ("incomplete", 2)
+    assert (
+        "record 2 cannot be read (the server sent an error in its place: No luck, rdf)"
+        in unreadable.text()
+    )
+    assert gap.text().endswith("may have left records out: No luck, rdf")
+    with pytest.raises(KeurError, match=r"holds no records \(No luck"):
+        records(
+            write(
+                "page.xml",
+                re.sub("<record>.*</records>", f"</records>{warning}", sru(1, None), flags=re.S),
+            )
+        )
 
 
 def test_a_loop_gives_no_verdict():
@@ -97,6 +195,19 @@ def oai(asked, token):
             f"<{EX}p2> a <{HYDRA}PagedCollection> .",
             f"{EX}p2",
         ),
+        (
+            book(1)
+            + f"<{EX}p1> <{TREE}relation> [ <{TREE}node> <{EX}p2> ] . <{EX}p2> a <{TREE}Node> .",
+            f"<{EX}p2> a <{TREE}Node> .",
+            f"{EX}p2",
+        ),
+        (
+            book(1) + f"<{EX}p1> <{TREE}relation> [ <{TREE}node> <{EX}p2> ] .",
+            f"<{EX}feed> <{TREE}view> <{EX}p2> .",
+            f"{EX}p2",
+        ),
+        (book(1) + f"<{EX}p1> <{AS}next> <{EX}p2> .", f"<{EX}p2> <{AS}items> () .", f"{EX}p2"),
+        (book(1) + f"<{EX}all> <{AS}first> <{EX}p1> .", f"<{EX}p1> <{AS}items> () .", f"{EX}p1"),
     ],
 )
 def test_a_saved_page_names_the_page_that_was_not_read(first, second, named):

@@ -47,7 +47,8 @@ def without_broken_records(page: bytes, name: str) -> tuple[bytes, list[BrokenRe
     if not spans:
         return page, []
     head, tail = page[: spans[0][0]], page[spans[-1][1] :]
-    if _fault(head + tail, name):
+    # Without its records, a page with a warning looks like an error message.
+    if (fault := _fault(head + tail, name)) and fault.key != "file.error_page":
         return page, []
     kept, broken, position, lines_before = [], [], 0, 0
     for start, end in spans:
@@ -86,8 +87,10 @@ def _described(record: bytes, fault: Message, lines_before: int, head_lines: int
     found = _IDENTIFIER.search(record)
     identifier = unescape(found[1].decode(errors="replace").strip()) if found else "?"
     if fault.key != "file.syntax":
-        is_other = fault.key == "file.records_without_rdf"
-        cause = message("file.not_rdf") if is_other else fault
+        cause = {
+            "file.records_without_rdf": message("file.not_rdf"),
+            "file.record_is_diagnostic": Message("file.diagnostic", fault.parameters),
+        }.get(fault.key, fault)
         return BrokenRecord(identifier, lines_before + 1, cause)
     within = min(int(str(fault.parameters["line"])) - head_lines, record.count(b"\n") + 1)
     return BrokenRecord(identifier, lines_before + within, str(fault.parameters["cause"]))

@@ -1,82 +1,143 @@
-"""Finds where a page of a catalogue says that its sequel is: by Hydra, SRU or OAI-PMH."""
+"""Finds where a page of a catalogue says that the rest is.
+
+It knows Hydra, ActivityStreams, TREE (which LDES uses) and SRU. `unread.py` does the same for
+pages that were saved.
+"""
 
 import math
 import re
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from html import unescape
 from pathlib import Path
+from typing import Any
 from urllib.parse import parse_qsl, quote, urlencode, urljoin, urlsplit
+
+from pyoxigraph import BlankNode, NamedNode, Store
 
 from keur.files import load, text
 from keur.files.gather import Document, Gatherer
+from keur.rdf import NIL
 from keur.system.disk import temporary_folder
 
-HYDRA_NEXT = tuple(
-    f"{scheme}://www.w3.org/ns/hydra/core#{name}"
-    for scheme in ("http", "https")
-    for name in ("next", "nextPage")
-)
+
+def hydra(*names: str) -> tuple[str, ...]:
+    return _in_both_schemes("www.w3.org/ns/hydra/core#", names)
 
 
-def _element(name: str) -> re.Pattern[bytes]:
+def activity(*names: str) -> tuple[str, ...]:
+    return _in_both_schemes("www.w3.org/ns/activitystreams#", names)
+
+
+def tree(*names: str) -> tuple[str, ...]:
+    return _in_both_schemes("w3id.org/tree#", names)
+
+
+def _in_both_schemes(stem: str, names: Iterable[str]) -> tuple[str, ...]:
+    return tuple(f"{scheme}://{stem}{name}" for scheme in ("https", "http") for name in names)
+
+
+TO_NEXT = (*hydra("next", "nextPage"), *activity("next"))
+TO_BRANCH = tree("node")
+TO_FIRST = (*tree("view"), *activity("first"))
+TO_MEMBER = (*hydra("member"), *activity("items", "orderedItems"), *tree("member"))
+_ABOUT_PAGING = {*TO_NEXT, *TO_BRANCH, *TO_FIRST, *TO_MEMBER, *tree("relation"), *activity("href")}
+_SIGNS = (b"hydra", b"activitystreams", b"w3id.org/tree")
+
+
+def element(name: str) -> re.Pattern[bytes]:
+    """Finds the text of an XML element, under any prefix."""
     return re.compile(rf"<(?:[\w.-]+:)?{name}(?:\s[^>]*)?(?<!/)>\s*([^<\s][^<]*?)\s*<".encode())
 
 
-_TOKEN, _NEXT_POSITION, _POSITION = map(
-    _element, ("resumptionToken", "nextRecordPosition", "recordPosition")
-)
-_TOKEN_ASKED = re.compile(rb"""\sresumptionToken\s*=\s*["']([^"']*)""")
-_TOTAL = _element("numberOfRecords")
+_NEXT_POSITION, TOTAL = element("nextRecordPosition"), element("numberOfRecords")
 
 
-def next_addresses(file: Path, address: str, contexts: Mapping[str, Path]) -> list[str]:
+@dataclass
+class Sequels:
+    following: list[str] = field(default_factory=list)
+    """The next pages of a row of them. One that was read already is a loop."""
+    branches: list[str] = field(default_factory=list)
+    """The pages of a tree, which may well lead back to each other."""
+    aliases: list[str] = field(default_factory=list)
+    """What the page calls itself, which need not be where it was fetched."""
+
+
+def sequels_of(file: Path, address: str, contexts: Mapping[str, Path]) -> Sequels:
     """Where the page that was fetched from an address says that the catalogue goes on."""
-    found = []
+
+    def in_full(links: Iterable[str]) -> list[str]:
+        return sorted({resolved(each, address) for each in links})
+
+    sequels, said = Sequels(), Store()
     with temporary_folder() as scratch:
         gatherer = Gatherer(scratch)
         gatherer.gather([file])
         for document in gatherer.documents:
             if document.syntax == "envelope":
-                found += [_with_start(address, each) for each in _next_positions(document)]
-            elif text.contains(document.path, b"hydra"):
+                sequels.following += {_with_start(address, e) for e in next_positions(document)}
+            elif _may_have_sequels(document):
                 quads = load.quads(replace(document, address=address), contexts)
-                pointers = (each.object for each in quads if each.predicate.value in HYDRA_NEXT)
-                found += [urljoin(address, load.term_of(each).text) for each in pointers]
-    return list(dict.fromkeys(found))
+                said.extend(each for each in quads if each.predicate.value in _ABOUT_PAGING)
+    sequels.following += in_full(pages_at(said, TO_NEXT))
+    sequels.branches = in_full([*pages_at(said, TO_BRANCH), *first_pages(said)])
+    with_relations = {each for each, _ in pairs(said, tree("relation")) if type(each) is NamedNode}
+    sequels.aliases = in_full(each.value for each in with_relations if len(with_relations) == 1)
+    return sequels
 
 
-def unread_envelopes(documents: Sequence[Document]) -> list[str]:
-    """The sequels that saved OAI-PMH or SRU pages announce, and that are not among them."""
-    pages = [each for each in documents if each.syntax == "envelope"]
+def resolved(link: str, address: str) -> str:
+    """A malformed link stays as it is, so that an error can show it."""
+    try:
+        return urljoin(address, link).partition("#")[0]
+    except ValueError:
+        return link
 
-    def in_all(pattern: re.Pattern[bytes]) -> list[str]:
-        return [found for page in pages for found in _all(pattern, page)]
 
-    tokens, asked = in_all(_TOKEN), set(in_all(_TOKEN_ASKED))
-    if not asked and len(tokens) < len(pages):
-        # The pages do not say which token they answer, but one of them is the last.
-        tokens = []
-    starts = {each for page in pages for each in _next_positions(page)} - set(in_all(_POSITION))
+def pairs(said: Store, properties: Iterable[str], subject: Any = None) -> Iterator[tuple[Any, Any]]:
+    """The subjects and values of the statements with these properties."""
+    for name in properties:
+        for quad in said.quads_for_pattern(subject, NamedNode(name), None):
+            yield quad.subject, quad.object
+
+
+def pages_at(said: Store, properties: Iterable[str]) -> Iterator[str]:
+    """ActivityStreams may wrap an address in a link object. Any other blank node is at hand."""
+    for _, page in pairs(said, properties):
+        is_node = isinstance(page, BlankNode | NamedNode)
+        hrefs = [each for _, each in pairs(said, activity("href"), page)] if is_node else []
+        for term in map(load.term_of, hrefs or [page]):
+            if term.kind != "blank" and term.text.strip() not in ("", NIL):
+                yield term.text.strip()
+
+
+def first_pages(said: Store) -> list[str]:
+    """Where a collection starts, if all that is at hand is its cover.
+
+    Each of its pages may point there too, and often by another address than the one that was read.
+    """
+    is_cover = not any(pairs(said, (*TO_MEMBER, *TO_NEXT, *TO_BRANCH)))
+    return list(pages_at(said, TO_FIRST)) if is_cover else []
+
+
+def next_positions(page: Document) -> list[str]:
+    """Some SRU servers give 0, or the position after the last record, on their last page."""
+    total = max((int(each) for each in texts(TOTAL, page) if each.isdecimal()), default=math.inf)
     return [
-        *(f"resumptionToken={each}" for each in tokens if each not in asked),
-        *(f"startRecord={each}" for each in sorted(starts)),
+        each for each in texts(_NEXT_POSITION, page) if each.isdecimal() and 0 < int(each) <= total
     ]
 
 
-def _next_positions(page: Document) -> list[str]:
-    """Some servers give 0, or the position after the last record, on their last page."""
-    total = max((int(each) for each in _all(_TOTAL, page) if each.isdecimal()), default=math.inf)
-    return [
-        each for each in _all(_NEXT_POSITION, page) if each.isdecimal() and 0 < int(each) <= total
-    ]
-
-
-def _all(pattern: re.Pattern[bytes], document: Document) -> list[str]:
+def texts(pattern: re.Pattern[bytes], document: Document) -> list[str]:
     found = (
         each for chunk in text.chunks_of_lines(document.path) for each in pattern.findall(chunk)
     )
     return [unescape(each.decode(errors="replace")) for each in found]
+
+
+def _may_have_sequels(document: Document) -> bool:
+    """JSON-LD may have its namespaces in a context elsewhere."""
+    return document.syntax == "jsonld" or any(text.contains(document.path, e) for e in _SIGNS)
 
 
 def _with_start(address: str, position: str) -> str:

@@ -58,6 +58,10 @@ class Reader:
         self.texts: dict[str, list[str]] = defaultdict(list)
         """What the envelope says in the elements that a harvester needs."""
         self.deleted: list[str] = []
+        self.diagnostics: list[str] = []
+        """What SRU warns of beside its records."""
+        self._diagnosis: list[str] = []
+        self._has_records = False
         self.headers = self.promised = 0
         self._name, self._is_envelope, self._copies = name, is_envelope, copies
         self._parser = parser = expat.ParserCreate("utf-8")
@@ -85,6 +89,8 @@ class Reader:
             raise KeurError(
                 "file.syntax", file=self._name, line=str(error.lineno), cause=cause
             ) from None
+        if self.diagnostics and not self._has_records:
+            raise KeurError("file.error_page", file=self._name, cause=self.diagnostics[0])
         yield from self._done
 
     def require_rdf_in_all(self) -> None:
@@ -95,6 +101,14 @@ class Reader:
     def _note_other(self) -> None:
         identifier = "".join(self.texts["identifier"][-1:])
         self._others.append(identifier or f"#{self._parser.CurrentLineNumber}")
+
+    def _note_diagnostic(self, text: str) -> None:
+        """SRU may send one in place of a record. That spoils no other record on its page."""
+        words = " ".join(text.split())[:200]
+        self._diagnosis.clear()
+        if self._is_inside(*_PAYLOADS):
+            raise KeurError("file.record_is_diagnostic", file=self._name, cause=words)
+        self.diagnostics.append(words)
 
     def _declare(self, entity: str, _is_parameter: bool, value: str | None, *_: str | None) -> None:
         if value is None:
@@ -133,6 +147,7 @@ class Reader:
             self.promised = int(attributes["completeListSize"])
         elif name in _PAYLOADS:
             self._has_rdf = self._awaits_payload = False
+            self._has_records = True
         elif name in ("ListRecords", "ListIdentifiers"):
             self.has_list = True
         inherited = {
@@ -141,14 +156,18 @@ class Reader:
             for key, value in outer.items()
             if key.startswith(("xmlns", "xml:base", "xml:lang"))
         }
-        in_payload = any(outer.rpartition(":")[2] in _PAYLOADS for outer, _ in self._open[:-1])
         is_rdf = name == "RDF" or any(
             inherited.get(f"xmlns:{key.partition(':')[0]}") == RDF for key in attributes
         )
-        if not self._is_envelope or (in_payload and is_rdf and not self._is_deleted):
+        if not self._is_envelope or (
+            self._is_inside(*_PAYLOADS) and is_rdf and not self._is_deleted
+        ):
             self._depth_of_copy, self._has_rdf = len(self._open), True
             self._first_line = self._line = self._parser.CurrentLineNumber
         return inherited | attributes
+
+    def _is_inside(self, *names: str) -> bool:
+        return any(outer.rpartition(":")[2] in names for outer, _ in self._open[:-1])
 
     def _characters(self, data: str) -> None:
         if self._copy:
@@ -182,7 +201,11 @@ class Reader:
         code = self._open[-1][1].get("code", "")
         if code == "noRecordsMatch":
             self.texts["error"].append(code)
-        if (name == "error" and code not in ("", "noRecordsMatch")) or name == "diagnostic":
+        if name == "diagnostic":
+            self._note_diagnostic(", ".join(self._diagnosis) or content)
+        elif content and self._is_inside("diagnostic"):
+            self._diagnosis.append(content)
+        if name == "error" and code not in ("", "noRecordsMatch"):
             raise KeurError(
                 "file.error_page", file=self._name, cause=f"{code} {content}".strip()[:200]
             )

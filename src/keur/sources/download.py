@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
-from urllib.parse import unquote, urljoin, urlsplit
+from urllib.parse import unquote, urlsplit
 
 import httpx
 import msgspec
@@ -15,7 +15,9 @@ import msgspec
 from keur.errors import KeurError, QueryError
 from keur.files import limits
 from keur.files.gather import starts_as_data
+from keur.files.paging import resolved
 from keur.messages import Message
+from keur.sources.link_header import links_to
 from keur.stores.credentials import Variables, credentials_for, public_address
 from keur.stores.endpoint import require_address
 from keur.stores.http import Server, media_type
@@ -70,8 +72,8 @@ class Download:
         with self.server.open(partial(httpx.Request, "GET", headers=headers), url) as response:
             # These addresses may hold a secret, so they are kept only in memory.
             address = str(response.url)
-            link = response.links.get("next", {}).get("url", "")
-            next_page = urljoin(address, link) if link else ""
+            link = next(links_to("next", response.headers.get("Link", "")), "")
+            next_page = resolved(link, address) if link else ""
             if response.status_code == 304 and known != Version():
                 return replace(known, address=address, next_page=next_page)
             with writing_to(state):

@@ -3,6 +3,7 @@
 import hashlib
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -22,22 +23,28 @@ LARGEST_PAGE = 200 * 10**6
 def fetch_pages(download: Download, first: Path, contexts: Mapping[str, Path]) -> list[Path]:
     """The files of all pages. A loop, a missing page or one on another host is an error."""
     files: list[Path] = []
-    addresses, contents = [download.server.url], set[bytes]()
+    waiting, contents = [download.server.url], set[bytes]()
+    known, branches = {download.server.url}, set[str]()
     hosts, size = {_host(download.server.url)}, 0
-    for number, address in enumerate(addresses, 1):
+    for number, address in enumerate(waiting, 1):
         file = first if number == 1 else first.with_name(f"page-{number:06}-{first.name}")
         version = _fetch(download, file, address, number)
-        files.append(file)
         size += file.stat().st_size
         if file.stat().st_size > LARGEST_PAGE and not version.next_page:
+            files.append(file)
             continue
         if number == 1:
             hosts.add(_host(version.address))
         content = hashlib.sha256(file.read_bytes()).digest()
-        sequels = [version.next_page] if version.next_page else _sequels(file, version, contexts)
-        if content in contents or not set(sequels).isdisjoint(addresses):
+        if content in contents and address in branches:
+            # A tree may lead back to a page by another address.
+            continue
+        sequels = _sequels(file, version, contexts)
+        if content in contents or any(e in known and e not in branches for e in sequels.following):
             raise KeurError("source.page_loop", url=public_address(address))
-        if foreign := [each for each in sequels if _host(each) not in hosts]:
+        known.update([version.address, *sequels.aliases])
+        new = [e for e in dict.fromkeys(sequels.following + sequels.branches) if e not in known]
+        if foreign := [each for each in new if _host(each) not in hosts]:
             raise KeurError(
                 "source.page_elsewhere",
                 url=public_address(address),
@@ -45,10 +52,13 @@ def fetch_pages(download: Download, first: Path, contexts: Mapping[str, Path]) -
             )
         if number >= MOST_PAGES or size > limits.UNPACKED_BYTES:
             raise KeurError(
-                "source.too_many_pages", url=public_address(addresses[0]), limit=MOST_PAGES
+                "source.too_many_pages", url=public_address(waiting[0]), limit=MOST_PAGES
             )
+        files.append(file)
         contents.add(content)
-        addresses += sequels
+        known.update(new)
+        branches.update(set(new) - set(sequels.following))
+        waiting += new
     return files
 
 
@@ -62,12 +72,13 @@ def _fetch(download: Download, file: Path, address: str, number: int) -> Version
         raise not_fetched(address, error) from None
 
 
-def _sequels(file: Path, version: Version, contexts: Mapping[str, Path]) -> list[str]:
-    try:
-        return paging.next_addresses(file, version.address, contexts)
-    except KeurError:
-        # Loading the page meets the same fault, and names it by its address.
-        return []
+def _sequels(file: Path, version: Version, contexts: Mapping[str, Path]) -> paging.Sequels:
+    sequels = paging.Sequels()
+    # Loading the page meets the same fault, and names it by its address.
+    with suppress(KeurError):
+        sequels = paging.sequels_of(file, version.address, contexts)
+    # A page may name its next one in both ways, and need not spell the address the same.
+    return replace(sequels, following=[version.next_page]) if version.next_page else sequels
 
 
 def _host(address: str) -> str:

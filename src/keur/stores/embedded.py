@@ -11,13 +11,13 @@ import pyoxigraph
 from pyoxigraph import DefaultGraph, NamedNode, Quad
 
 from keur.errors import KeurError, QueryError, reason
-from keur.files import paging, xml
+from keur.files import unread, xml
 from keur.files.gather import Document, Gatherer, fingerprint_of
 from keur.files.load import yields_nothing
 from keur.files.relative_links import RelativeLinks
 from keur.messages import Message, message, some
-from keur.rdf import Term, Triple, is_iri, literal
-from keur.sparql import paths, queries, rewriting, tree
+from keur.rdf import Term, Triple, literal
+from keur.sparql import queries, rewriting, tree
 from keur.sparql.footprint import Functions
 from keur.sparql.prebinding import prebound
 from keur.sparql.queries import Query
@@ -54,6 +54,7 @@ class EmbeddedStore:
         self.functions: Functions = {}
         self.stored_datatypes: Mapping[str, str] = {}
         self.unread_pages: list[str] = []
+        self.gaps: list[Message] = []
         self.unreadable: list[Message] = []
         self.usual_workers = min(machine.cores(), _MOST_USUAL_WORKERS)
         self._scratch, self._graphs = scratch or Path(), [NamedNode(graph) for graph in graphs]
@@ -89,7 +90,7 @@ class EmbeddedStore:
             self.notes.append(
                 message("file.trimmed_iris", count=len(trimmed), iris=some(trimmed, 5))
             )
-        self.unread_pages = [*self._unread_hydra_pages(), *paging.unread_envelopes(documents)]
+        self._note_what_is_unread(gatherer.documents, documents, contexts)
         if loading.with_bad_iris:
             self._note_malformed_iris(loading.with_bad_iris, files)
 
@@ -225,22 +226,14 @@ class EmbeddedStore:
             return None
         return regexes.with_python(unwrapping(in_join_order(node)), _ask_an_empty_store)
 
-    def _unread_hydra_pages(self) -> list[str]:
-        """A page that has been read describes itself, so its address is a subject."""
-        pointers = self.select(
-            queries.distinct_values(paths.pattern(paths.link(*paging.HYDRA_NEXT)))
-        )
-
-        def is_read(address: str) -> bool:
-            return is_iri(address) and any(
-                self._store.quads_for_pattern(NamedNode(address), None, None)
-            )
-
-        return sorted(
-            public_address(self.as_written(each.text) or each.text)
-            for (each,) in pointers
-            if not is_read(each.text)
-        )
+    def _note_what_is_unread(
+        self, gathered: Sequence[Document], read: Sequence[Document], contexts: Mapping[str, Path]
+    ) -> None:
+        pages = unread.unread_pages(self._store, read, contexts)
+        self.unread_pages = [public_address(self.as_written(each) or each) for each in pages]
+        self.unread_pages += unread.unread_envelopes(read)
+        # A record that could not be read is named as such, and must not count as missing too.
+        self.gaps = [*unread.shortfalls(self._store, gathered), *unread.diagnostics(read)]
 
     def _note_malformed_iris(self, suspects: list[Document], files: Sequence[Path]) -> None:
         found = (term.text for (term,) in self.select(queries.malformed_iris()))

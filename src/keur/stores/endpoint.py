@@ -52,6 +52,7 @@ class EndpointStore:
         network: Network = ANYWHERE,
     ) -> None:
         self.unread_pages: list[str] = []
+        self.gaps: list[Message] = []
         self.unreadable: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         require_address(url)

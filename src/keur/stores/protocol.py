@@ -41,6 +41,8 @@ class Store(Protocol):
     """Of the files that it has read, to tell later whether they are the same. Empty without any."""
     unread_pages: list[str]
     """The pages that the data points to as its sequel, and that were not read."""
+    gaps: list[Message]
+    """Other signs that the data is only a part, such as a total that its records fall short of."""
     unreadable: list[Message]
     """Each file or harvested record that was left out, with its line and the cause."""
 
