@@ -8,6 +8,7 @@ from pathlib import Path
 from keur.files import load
 from keur.rdf import OWL, RDF, RDFS, SH, SKOS, TYPE, local_name, namespace
 from keur.vocabulary.elementset import Definition, ElementSet
+from keur.vocabulary.marks import WITHDRAWN
 from keur.vocabulary.termlists import Concept, TermList
 
 _CLASS_TYPES = {RDFS + "Class", OWL + "Class"}
@@ -62,8 +63,11 @@ class Statements:
         return labels
 
     def is_deprecated(self, subject: str) -> bool:
-        marked = {"true", "1"} & set(self.texts(subject, OWL + "deprecated"))
-        return bool(marked) or any("(Deprecated)" in text for text in self.texts(subject, *_TITLES))
+        is_marked = any(
+            value in (*self.iris(subject, name), *self.texts(subject, name))
+            for name, value in WITHDRAWN
+        )
+        return is_marked or any("(Deprecated)" in text for text in self.texts(subject, *_TITLES))
 
 
 def read_term_lists(statements: Statements, path: Path) -> list[TermList]:
