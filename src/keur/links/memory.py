@@ -16,6 +16,11 @@ from keur.links.authority import Answer
 KEPT_SECONDS = 21 * 24 * 3600
 _SPREAD_SECONDS = 7 * 24 * 3600
 """Links that were first asked on one day should not all fall due on one day."""
+# Those read no marks, and kept what a site answered while it was down.
+_DISTRUST_EARLIER_RELEASES = """
+    DELETE FROM answers WHERE CAST(answer AS TEXT) LIKE '["dead"%';
+    UPDATE answers SET asked = 0;
+    PRAGMA user_version = 1;"""
 
 
 class LinkMemory:
@@ -31,6 +36,8 @@ class LinkMemory:
                 """CREATE TABLE IF NOT EXISTS answers (
                     prefix TEXT, link TEXT, answer BLOB, asked REAL, PRIMARY KEY (prefix, link))"""
             )
+            if self._database.execute("PRAGMA user_version").fetchone()[0] < 1:
+                self._database.executescript(_DISTRUST_EARLIER_RELEASES)
 
     def last(self, link: str) -> tuple[Answer | None, bool]:
         """The last known answer, and whether it is time to ask again."""
@@ -41,6 +48,13 @@ class LinkMemory:
             return None, True
         lasts = KEPT_SECONDS + zlib.crc32(link.encode()) % _SPREAD_SECONDS
         return msgspec.json.decode(row[0], type=Answer), time.time() > row[1] + lasts
+
+    def known_links(self, host: str, count: int) -> list[str]:
+        """Links on this host that were not dead, the latest first."""
+        query = """SELECT link FROM answers WHERE prefix = ? AND instr(lower(link), ?)
+            AND CAST(answer AS TEXT) NOT LIKE '["dead","status"%' ORDER BY asked DESC LIMIT ?"""
+        with self._using():
+            return [link for (link,) in self._database.execute(query, [self._prefix, host, count])]
 
     def keep(self, link: str, answer: Answer) -> None:
         with self._using():

@@ -8,7 +8,8 @@ then contacted at the very address that was checked.
 import ipaddress
 import socket
 import threading
-from contextlib import closing, suppress
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import dataclass, field
 from time import monotonic, sleep
 
@@ -29,6 +30,14 @@ LONGEST_PAUSE = 120
 FAILURES_BEFORE_GIVING_UP = 5
 _LARGEST_ROBOTS_FILE = 512_000
 _ROBOT = "keur"
+# JSON-LD comes last, because it often needs a context from elsewhere.
+_ACCEPTED = (
+    "text/turtle, application/n-triples;q=0.9, application/rdf+xml;q=0.9, "
+    "application/ld+json;q=0.6, */*;q=0.5"
+)
+
+Room = Callable[[httpx.Response], int]
+"""Sees the status and the headers, and says how many bytes of the body to read."""
 
 
 class UnansweredError(KeurError):
@@ -53,31 +62,28 @@ class Visitor:
         self._named, self._network = httpx.URL(prefix), network
         self._known = Cache()
         self._clients: list[httpx.Client] = []
-        self.has_been_answered = False
 
     def close(self) -> None:
         for client in self._clients:
             client.close()
 
-    def visit(self, url: httpx.URL) -> httpx.Response:
-        """The status and headers at an address. A refused HEAD is tried again as a GET."""
+    def may_visit(self, url: httpx.URL) -> bool:
         robots = self._known.cached(("robots", url.scheme, url.netloc), lambda: self._robots(url))
         if isinstance(robots, Message):
             raise UnansweredError.of([robots])
-        if not robots.can_fetch(str(url), _ROBOT):
+        return robots.can_fetch(str(url), _ROBOT)
+
+    def visit(self, url: httpx.URL, room: Room) -> tuple[httpx.Response, bytes]:
+        if not self.may_visit(url):
             raise UnansweredError("links.robots")
-        with suppress(_BrokenOffError):
-            response, _ = self._request("HEAD", url)
-            if response.status_code < 400:
-                return response
-        return self._request("GET", url)[0]
+        return self._request(url, room)
 
     def _robots(self, url: httpx.URL) -> Protego | Message:
         """By RFC 9309, a site without the file allows all, and one that fails allows nothing."""
         place = url.join("/robots.txt")
         try:
             for _ in range(5):
-                response, body = self._request("GET", place, _LARGEST_ROBOTS_FILE)
+                response, body = self._request(place, lambda _: _LARGEST_ROBOTS_FILE)
                 if not response.has_redirect_location:
                     break
                 place = place.join(response.headers["Location"])
@@ -85,33 +91,29 @@ class Visitor:
             return error.message
         if response.status_code >= 500:
             return message("links.status", status=f"{response.status_code}, robots.txt")
-        robots = Protego.parse(body.decode(errors="replace") if response.is_success else "")
+        robots = Protego.parse(body.decode("utf-8-sig", "replace") if response.is_success else "")
         host = self._host(url)
         host.gap = max(host.gap, min(robots.crawl_delay(_ROBOT) or 0, LONGEST_PAUSE))
         return robots
 
-    def _request(
-        self, method: str, url: httpx.URL, most_bytes: int = 0
-    ) -> tuple[httpx.Response, bytes]:
+    def _request(self, url: httpx.URL, room: Room) -> tuple[httpx.Response, bytes]:
         host = self._host(url)
         with host.lock:
             if host.last_failure and host.failures >= FAILURES_BEFORE_GIVING_UP:
                 raise UnansweredError.of([host.last_failure])
             try:
-                answer = self._patiently(host, method, url, most_bytes)
+                answer = self._patiently(host, url, room)
             except UnansweredError as error:
                 host.failures, host.last_failure = host.failures + 1, error.message
                 raise
             host.failures = 0
             return answer
 
-    def _patiently(
-        self, host: _Host, method: str, url: httpx.URL, most_bytes: int
-    ) -> tuple[httpx.Response, bytes]:
+    def _patiently(self, host: _Host, url: httpx.URL, room: Room) -> tuple[httpx.Response, bytes]:
         for tries in range(TRIES_WHEN_LIMITED):
             sleep(max(host.not_before - monotonic(), 0))
             host.not_before = monotonic() + host.gap
-            response, body = self._send(host, method, url, most_bytes)
+            response, body = self._send(host, url, room)
             pause = retry_after(response) if response.status_code in (429, 503) else None
             if response.status_code != 429 and pause is None:
                 return response, body
@@ -124,27 +126,25 @@ class Visitor:
             )
         raise UnansweredError("links.status", status=str(response.status_code))
 
-    def _send(
-        self, host: _Host, method: str, url: httpx.URL, most_bytes: int
-    ) -> tuple[httpx.Response, bytes]:
+    def _send(self, host: _Host, url: httpx.URL, room: Room) -> tuple[httpx.Response, bytes]:
         headers = {
             "Host": url.netloc.decode(),
             "User-Agent": self._network.user_agent,
-            "Accept": "text/turtle, application/rdf+xml, application/ld+json, */*;q=0.5",
+            "Accept": _ACCEPTED,
         }
         direct = url.copy_with(host=host.address, userinfo=b"", fragment=None)
         request = httpx.Request(
-            method, direct, headers=headers, extensions={"sni_hostname": url.raw_host.decode()}
+            "GET", direct, headers=headers, extensions={"sni_hostname": url.raw_host.decode()}
         )
         try:
             with closing(host.client.send(request, stream=True)) as response:
-                self.has_been_answered = True
-                return response, next(response.iter_raw(most_bytes), b"") if most_bytes else b""
+                return response, _start_of(response, room(response))
         except httpx.TimeoutException:
             raise UnansweredError("links.timeout", seconds=TIMEOUT) from None
         except NETWORK_ERRORS as error:
-            kind = UnansweredError if isinstance(error, httpx.ConnectError) else _BrokenOffError
-            raise kind("links.unreachable", cause=reason(root_cause(error))[:200]) from None
+            raise UnansweredError(
+                "links.unreachable", cause=reason(root_cause(error))[:200]
+            ) from None
 
     def _host(self, url: httpx.URL) -> _Host:
         def opened() -> _Host:
@@ -174,8 +174,16 @@ class Visitor:
         return name if proxy_for(url) else min(found, key=lambda each: ":" in each)
 
 
-class _BrokenOffError(UnansweredError):
-    """The server hung up, as some do on a HEAD."""
+def _start_of(response: httpx.Response, most_bytes: int) -> bytes:
+    """A server that trickles must not hold up the run."""
+    body, deadline = bytearray(), monotonic() + TIMEOUT
+    for chunk in response.iter_bytes() if most_bytes else ():
+        body += chunk
+        if len(body) >= most_bytes:
+            break
+        if monotonic() > deadline:
+            raise httpx.ReadTimeout("")
+    return bytes(body[:most_bytes])
 
 
 def is_public(address: str) -> bool:

@@ -1,26 +1,27 @@
-"""Asks each link's own address whether it still leads somewhere."""
+"""Asks about links on the web, and believes that one is dead only while its site is seen to work.
 
-import re
+A site that is down often answers 404 to everything. So a dead link waits for a later link that the
+site does know. If none follows, keur asks again about one that the site knew before.
+"""
+
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-import httpx
-
 from keur.errors import KeurError
-from keur.links.authority import SOUND, Answer
+from keur.links.asking import Asker
+from keur.links.authority import Answer
 from keur.links.memory import LinkMemory
 from keur.links.visiting import UnansweredError, Visitor
 from keur.messages import Message, message
 from keur.stores.network import Network, host_of
 from keur.system.threads import in_parallel
 
-_MOST_REDIRECTS = 10
 _HOSTS_AT_ONCE = 8
-_FOR_GOOD = (301, 308)
-_FILE_ENDING = re.compile(
-    r"(\.(skos|madsrdf|marcxml))?\.(html?|xhtml|rdf|xml|ttl|nt|n3|json|jsonld)$"
-)
+_WITNESSES = 3
+_ODD_STREAK = 3
+"""So many dead links in a row may be a short outage, and are asked about once more."""
+_FAULTS_OF_THE_SITE = ("links.unreachable", "links.timeout", "links.status")
 
 
 class LinksOnTheWeb:
@@ -29,88 +30,90 @@ class LinksOnTheWeb:
     ) -> None:
         self._prefix, self._on_progress = prefix, on_progress
         self._visitor, self._memory = Visitor(prefix, network), LinkMemory(memory, prefix)
-        self._failure: Message | None = None
 
     def close(self) -> None:
         self._visitor.close()
         self._memory.close()
 
     def answers(self, links: Sequence[str]) -> dict[str, Answer]:
-        """Raises `KeurError` if links were due and the site gave no answer of any kind."""
+        """Raises `KeurError` if the site does not show that it is there."""
         by_host = defaultdict(list)
         for link in links:
             by_host[host_of(link)].append(link)
-        found: dict[str, Answer] = {}
-        for _, answers in in_parallel(
-            self._answers_of_host, list(by_host.values()), _HOSTS_AT_ONCE
-        ):
-            found |= answers
-        if self._failure and not self._visitor.has_been_answered:
-            raise KeurError.of([self._failure])
-        return found
+        sites = [
+            site for _, site in in_parallel(self._visit, list(by_host.values()), _HOSTS_AT_ONCE)
+        ]
+        if all(doubts := [site.doubt for site in sites]):
+            raise KeurError.of([next(filter(None, doubts))])
+        return {link: answer for site in sites for link, answer in site.answers.items()}
 
-    def _answers_of_host(self, links: list[str]) -> dict[str, Answer]:
-        found = {}
+    def _visit(self, links: list[str]) -> "_Site":
+        site = _Site(Asker(self._prefix, self._visitor), self._memory)
         for link in links:
-            found[link] = self._answer(link)
+            site.ask(link)
             self._on_progress(1)
-        return found
+        site.finish(host_of(links[0]))
+        return site
 
-    def _answer(self, link: str) -> Answer:
+
+class _Site:
+    """One run's questions to one host."""
+
+    def __init__(self, asker: Asker, memory: LinkMemory) -> None:
+        self._asker, self._memory = asker, memory
+        self.answers: dict[str, Answer] = {}
+        self.doubt: Message | None = None
+        """Why it is not certain that the site works."""
+        self._unproven: list[str] = []
+        """The links that have looked dead since the site last knew one."""
+        self._was_there = False
+        self._failure: Message | None = None
+
+    def ask(self, link: str) -> None:
         last, is_due = self._memory.last(link)
         if last and not is_due:
-            return last
+            self.answers[link] = last
+        elif (answer := self._fresh(link)) and _is_known(answer):
+            self._memory.keep(link, answer)
+            self._was_there = True
+            self._confirm()
+        elif answer:
+            self._unproven.append(link)
+
+    def finish(self, host: str) -> None:
+        if not self._unproven and (self._was_there or not self._failure):
+            return
+        if any(map(self._asker.is_there, self._memory.known_links(host, _WITNESSES))):
+            self._confirm()
+        elif self._unproven:
+            self.doubt = message(
+                "links.wrong_site", count=len(self._unproven), ours=self._unproven[0]
+            )
+            self.answers |= dict.fromkeys(self._unproven, Answer("unknown", cause=self.doubt))
+        else:
+            self.doubt = self._failure
+
+    def _fresh(self, link: str) -> Answer | None:
         try:
-            answer = self._followed(link)
+            self.answers[link] = self._asker.answer(link)
         except UnansweredError as error:
-            if error.message.key in ("links.unreachable", "links.timeout"):
+            if error.message.key in _FAULTS_OF_THE_SITE:
                 self._failure = error.message
             # A dead link that does not answer today has not been mended.
-            return last or Answer("unknown", cause=error.message)
-        except (httpx.InvalidURL, UnicodeError):
-            return Answer("unknown", cause=message("links.malformed"))
-        self._memory.keep(link, answer)
-        return answer
+            self.answers[link] = self._memory.last(link)[0] or Answer(
+                "unknown", cause=error.message
+            )
+            return None
+        return self.answers[link]
 
-    def _followed(self, link: str) -> Answer:
-        url, identifier, is_for_good = httpx.URL(link), link, True
-        for _ in range(_MOST_REDIRECTS):
-            response = self._visitor.visit(url)
-            status = response.status_code
-            if response.is_success:
-                return SOUND if identifier == link else Answer("moved", "redirected", (identifier,))
-            if status in (404, 410):
-                return Answer("dead", "status", cause=message("links.status", status=str(status)))
-            if not response.has_redirect_location:
-                raise UnansweredError("links.status", status=str(status))
-            url = url.join(response.headers["Location"])
-            # After a 303 or a temporary redirect, all that follows is about a document.
-            is_for_good = is_for_good and status in _FOR_GOOD
-            if is_for_good:
-                identifier = self._identifier_at(str(url), identifier)
-        raise UnansweredError("links.redirects")
-
-    def _identifier_at(self, target: str, current: str) -> str:
-        """The other identifier under the prefix that an address stands for, or else the current
-        one.
-        """
-        old, new, stem = _bare(current), _bare(target), self._prefix.partition("://")[2]
-        is_same = new == old or new.startswith((f"{old}/", f"{old}?"))
-        if is_same or not new.startswith(stem) or new == stem.rstrip("/"):
-            return current
-        # The successor is written as the data writes its links.
-        return self._prefix + new.removeprefix(stem) + _ending(current)
+    def _confirm(self) -> None:
+        links, self._unproven = self._unproven, []
+        for link in links:
+            answer = self._fresh(link) if len(links) >= _ODD_STREAK else self.answers[link]
+            if answer:
+                self._memory.keep(link, answer)
 
 
-def _bare(address: str) -> str:
-    """Without what a redirect may change while the identifier stays: scheme, slash and file
-    ending.
-    """
-    rest = str(httpx.URL(address)).partition("://")[2].partition("#")[0]
-    return _FILE_ENDING.sub("", rest.rstrip("/"))
-
-
-def _ending(address: str) -> str:
-    document, mark, fragment = address.partition("#")
-    ending = _FILE_ENDING.search(document) or re.search("/$", document)
-    return (ending[0] if ending else "") + mark + fragment
+def _is_known(answer: Answer) -> bool:
+    """Also if the site gave its list of records, and the link is not in that."""
+    return (answer.state, answer.reason) != ("dead", "status")
