@@ -11,7 +11,9 @@ from keur.engine.lookups import Lookups
 from tests.servers import free_port
 from tests.servers.fake import FakeEndpoint
 from tests.servers.site import Site
-from tests.support import EX, command, exported, turtle, workspace, write
+from tests.sources.test_pages import HYDRA
+from tests.support import EX, command, exported, rows, turtle, workspace, write
+from tests.ways import run_three_ways
 
 ID = "http://authority.example.org/id/"
 AUTHORITY = f"""@prefix id: <{ID}> . @prefix dnb: <https://d-nb.info/standards/elementset/dnb#> .
@@ -101,6 +103,66 @@ def test_an_authority_that_knows_none_of_many_links_gives_no_verdict():
     )
     assert (checked.status, findings()) == ("incomplete", {})
     assert f"The data has {prefix}0, and the authority has {ID}" in checked.problems[0]
+
+
+@pytest.mark.parametrize(
+    ("records", "words"),
+    [
+        ("", "holds no records"),
+        (":other a :Thing .", f"and the authority has {EX}other"),
+        (f"<{ID}a> <{HYDRA}totalItems> 9 ; <{HYDRA}member> :x .", "announce 9 records"),
+    ],
+)
+def test_an_authority_that_does_not_show_that_it_is_there_accuses_no_link(records, words):
+    checked = keur.check(linking(["dead"]), "table.csv", links={ID: str(turtle(records, "a.ttl"))})
+    assert (checked.status, findings()) == ("incomplete", {})
+    assert words in checked.problems[0]
+
+
+@pytest.mark.parametrize("prefix", [ID, ID.replace("http:", "https:")])
+def test_another_spelling_is_shown_and_not_called_dead(prefix):
+    secure = ID.replace("http:", "https:")
+    source = turtle(f"{AUTHORITY} <{ID}place/> a :Place .", "a.ttl")
+    links = [f"{secure}sound", f"{ID}sound/", f"{secure}place", f"{secure}lc", f"{secure}dead"]
+    keur.check(linking(links, ""), "table.csv", links={prefix: str(source)})
+    meant = [f"{ID}sound", f"{ID}sound", f"{ID}place/", f"{ID}sound"]
+    assert findings("") == {
+        **{link: ("moved_link", each, False) for link, each in zip(links, meant, strict=False)},
+        f"{secure}dead": ("dead_link", "", None),
+    }
+
+
+@pytest.mark.parametrize(
+    "nested",
+    [
+        "sh:property [ sh:path :part ; sh:node [ sh:property [ sh:path :by ; sh:minCount 0 ] ] ]",
+        "sh:property [ sh:path :part ; sh:property [ sh:path :by ; sh:nodeKind sh:IRI ] ]",
+        "sh:node [ sh:property [ sh:path ( :part :by ) ; sh:nodeKind sh:IRI ] ]",
+        "sh:property [ sh:path :part ; sh:or ( [ sh:class :X ] [ sh:path :by ; sh:minCount 1 ] ) ]",
+        "sh:property [ sh:path :part ; sh:qualifiedMinCount 1 ; "
+        "sh:qualifiedValueShape [ sh:path :by ; sh:minCount 1 ] ]",
+        "sh:property [ sh:path :part ; sh:node :P ] . "
+        ":P sh:property [ sh:path :by ; sh:minCount 1 ], [ sh:path :part ; sh:node :P ]",
+    ],
+)
+def test_a_link_in_a_nested_shape(nested):
+    turtle(f":S sh:targetClass :A ; {nested} .", "nested.ttl")
+    turtle(f":a a :A ; :part [ :by <{ID}dead>, <{ID}lc>, <{ID}sound> ] .")
+    checked = run_three_ways("data.ttl", "nested.ttl", links=[f"{ID}={turtle(AUTHORITY, 'a.ttl')}"])
+    assert [(e["record"], e["check"], e["value"]) for e in rows(exported(checked))] == [
+        (f"{EX}a", "dead_link", f"{ID}dead"),
+        (f"{EX}a", "moved_link", f"{ID}lc"),
+    ]
+    assert checked.manifest.gaps == ()
+
+
+def test_links_deep_in_a_shape_that_leads_back_are_counted_as_not_checked():
+    shapes = """:S sh:targetClass :A ; sh:property [ sh:path :part ; sh:node :P ] .
+        :P sh:property [ sh:path :by ; sh:minCount 1 ], [ sh:path :part ; sh:node :P ] ."""
+    turtle(f":a a :A ; {':part [ ' * 5} :by <{ID}dead> {']' * 4} ; :by <{ID}sound> ] .")
+    links = [f"{ID}={turtle(AUTHORITY, 'a.ttl')}"]
+    checked = run_three_ways("data.ttl", turtle(shapes, "nested.ttl"), links=links)
+    assert f"were not checked, 1 in all: {ID}dead" in checked.manifest.gaps[0].text()
 
 
 def test_an_authority_out_of_reach_gives_no_verdict():

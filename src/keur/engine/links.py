@@ -6,61 +6,58 @@ from contextlib import closing
 from dataclasses import replace
 
 from keur.constraints.links import CHECK_BY_STATE, LiveLink
+from keur.engine.link_places import LinkPlace, link_places
 from keur.errors import KeurError
 from keur.evaluation.records import Records
 from keur.evaluation.session import Session
 from keur.links.authority import SOUND, Answer, Authority, LinkCounts
 from keur.links.records import AuthorityRecords
+from keur.links.spelling import in_both_schemes, prefix_of
 from keur.messages import Message, message, some
-from keur.profiles.model import Entity, Profile, Rule
-from keur.profiles.outline import Severity
+from keur.profiles.model import Profile, Rule
 from keur.runs.job import Job
 from keur.runs.workspace import Workspace
 from keur.sources.opening import open_store
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_parallel
 
-ENOUGH_TO_DOUBT = 20
-"""An authority that knows none of this many links is taken to be the wrong one."""
-
 
 class LinkCheck:
     def __init__(self, job: Job, workspace: Workspace, session: Session, report: Report) -> None:
         self._job, self._workspace, self._session, self._report = job, workspace, session, report
-        # A link belongs to the longest prefix that it has.
-        self._authorities = sorted(job.links, key=lambda each: -len(each.prefix))
-        self._prefixes = tuple(each.prefix for each in self._authorities)
+        self._named = [each.prefix for each in job.links]
+        self._prefixes = in_both_schemes(*self._named)
         self._faults: dict[str, Answer] = {}
         self._failures: dict[str, Message] = {}
         self.counts: list[LinkCounts] = []
         self.notes: list[Message] = []
+        self.gaps: list[Message] = []
 
     def with_link_rules(self, profile: Profile, members: Sequence[Records]) -> Profile:
-        """The profile with three more rules for each element, which know the answers."""
-        if not self._authorities:
+        """The profile with three more rules for each place of links, which know the answers."""
+        if not (authorities := self._job.links):
             return profile
+        held, deeper = [], set[str]()
         with self._session.step("links"):
-            held = [
-                [list(own.links(each.stated, self._prefixes)) for each in entity.presence]
-                for entity, own in zip(profile.entities, members, strict=True)
-            ]
+            for entity, own in zip(profile.entities, members, strict=True):
+                places, beyond = link_places(entity, self._session.survey)
+                held.append({e: sorted(own.links(e.path, self._prefixes)) for e in places})
+                deeper.update(link for e in beyond for link in own.links(e, self._prefixes))
+        links = {link for each in held for there in each.values() for link in there}
+        if left := sorted(deeper - links):
+            self.gaps.append(message("coverage.deep_links", count=len(left), links=some(left, 3)))
         by_prefix = defaultdict(list)
-        for link in sorted({link for rows in held for links in rows for link in links}):
-            by_prefix[self._prefix_of(link)].append(link)
+        for link in sorted(links):
+            by_prefix[prefix_of(link, self._named)].append(link)
         asked = in_parallel(
-            lambda each: self._ask(each, by_prefix[each.prefix]),
-            self._authorities,
-            len(self._authorities),
+            lambda each: self._ask(each, by_prefix[each.prefix]), authorities, len(authorities)
         )
         self.counts = sorted((counts for _, counts in asked), key=lambda each: each.prefix)
         entities = (
-            replace(entity, rules=(*entity.rules, *self._rules(entity, rows)))
-            for entity, rows in zip(profile.entities, held, strict=True)
+            replace(entity, rules=(*entity.rules, *self._rules(each)))
+            for entity, each in zip(profile.entities, held, strict=True)
         )
         return replace(profile, entities=tuple(entities))
-
-    def _prefix_of(self, link: str) -> str:
-        return next(each for each in self._prefixes if link.startswith(each))
 
     def _ask(self, authority: Authority, links: list[str]) -> LinkCounts:
         prefix, done = authority.prefix, 0
@@ -94,15 +91,10 @@ class LinkCheck:
                 raise KeurError.of(store.unreadable)
             if store.unread_pages:
                 raise KeurError("coverage.pages", pages=some(store.unread_pages, 3))
-            records = AuthorityRecords(
-                store, authority.prefix, on_progress, self._job.workers or store.usual_workers
-            )
-            answers = records.answers(links)
-            if _knows_none(answers):
-                raise KeurError(
-                    "links.wrong_source", count=len(links), ours=links[0], theirs=records.example()
-                )
-        return answers
+            if store.gaps:
+                raise KeurError.of(store.gaps)
+            workers = self._job.workers or store.usual_workers
+            return AuthorityRecords(store, authority.prefix, on_progress, workers).answers(links)
 
     def _ask_the_web(
         self, authority: Authority, links: list[str], on_progress: Callable[[int], None]
@@ -114,45 +106,25 @@ class LinkCheck:
         with closing(
             LinksOnTheWeb(authority.prefix, network, self._workspace.link_answers, on_progress)
         ) as web:
-            answers = web.answers(links)
-        if _knows_none(answers):
-            raise KeurError("links.wrong_site", count=len(links), ours=links[0])
-        return answers
+            return web.answers(links)
 
-    def _rules(self, entity: Entity, held: list[list[str]]) -> Iterator[Rule]:
-        seen = set()
-        for row, (element, presence, links) in enumerate(
-            zip(entity.elements, entity.presence, held, strict=True)
-        ):
-            if presence.stated in seen:
+    def _rules(self, held: Mapping[LinkPlace, list[str]]) -> Iterator[Rule]:
+        for place, links in held.items():
+            # Large profiles nest hundreds of paths, and few of those hold links.
+            if place.is_nested and not links:
                 continue
-            seen.add(presence.stated)
-            failed = (
-                (self._failures.get(self._prefix_of(link)) for link in links)
-                if self._failures
-                else ()
-            )
-            obstacle = next(filter(None, failed), None)
-            faults = {link: self._faults[link] for link in sorted(links) if link in self._faults}
+            failed = (self._failures.get(prefix_of(link, self._named)) for link in links)
+            obstacle = next(filter(None, failed), None) if self._failures else None
+            faults = {link: self._faults[link] for link in links if link in self._faults}
             for state, check in CHECK_BY_STATE.items():
-                constraint = LiveLink(
-                    self._prefixes,
-                    {link: each for link, each in faults.items() if each.state == state},
-                )
-                severity: Severity = "violation" if state == "dead" else "warning"
-                settings = repr(sorted(self._prefixes))
+                own = {link: each for link, each in faults.items() if each.state == state}
                 yield Rule(
                     check,
-                    element.iri,
-                    presence.stated,
-                    constraint,
-                    severity,
-                    row,
-                    settings=settings,
+                    place.element,
+                    place.path,
+                    LiveLink(self._prefixes, own),
+                    "violation" if state == "dead" else "warning",
+                    place.row,
+                    settings=repr(sorted(self._named)),
                     obstacle=obstacle,
                 )
-
-
-def _knows_none(answers: Mapping[str, Answer]) -> bool:
-    states = Counter(each.state for each in answers.values())
-    return states["dead"] >= ENOUGH_TO_DOUBT and not (states["sound"] or states["moved"])

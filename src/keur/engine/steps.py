@@ -221,7 +221,7 @@ class Execution:
             unchecked_classes=runner.unchecked_classes,
             unreadable=tuple(self._store.unreadable),
             unread_pages=tuple(self._store.unread_pages),
-            gaps=tuple(coverage.gaps(profile, survey)),
+            gaps=(*self._store.gaps, *coverage.gaps(profile, survey), *self._links.gaps),
             update_targets=self._store.update_targets,
             source_fingerprint=self._store.fingerprint,
             fitting_profile=coverage.fitting_profile(profile, survey),

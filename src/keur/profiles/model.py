@@ -86,6 +86,15 @@ class Presence:
 
 
 @dataclass(frozen=True, eq=False)
+class Nesting:
+    """A shape as far as it says where to look: its path, and the shapes on the values there."""
+
+    path: Path
+    inner: list["Nesting"] = field(default_factory=list, repr=False)
+    """These may lead back to it."""
+
+
+@dataclass(frozen=True, eq=False)
 class Entity:
     section: Section
     """Its words: its name, and those of its elements."""
@@ -101,6 +110,8 @@ class Entity:
     """The rows that the profile itself names to find duplicates by."""
     off: frozenset[str] = frozenset()
     """The spellings of the elements that a table has switched off, and of their sub-elements."""
+    shapes: tuple[Nesting, ...] = ()
+    """Of SHACL. A table's nested shapes are entities of their own."""
 
     @property
     def name(self) -> str:

@@ -58,7 +58,9 @@ def test_a_constraint_has_its_own_severity_and_message():
     assert said["too_many"].startswith("violation: Of the shape")
     assert said["bad_format"].startswith("warning: Of the constraint")
     report = exported(checked, "shacl").decode()
-    assert [report.count(each) for each in ("Info", "Of the shape", "Of the constraint")] == [1] * 3
+    assert [
+        report.count(each) for each in ("Severity sh:Info", "Of the shape", "Of the constraint")
+    ] == [1] * 3
 
 
 def test_the_severity_of_a_house_rule_goes_before_that_of_a_constraint():

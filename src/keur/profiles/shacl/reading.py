@@ -24,6 +24,7 @@ from keur.profiles.shacl.dash_shapes import dash_shapes_for
 from keur.profiles.shacl.documents import Documents, Fetcher, read_files
 from keur.profiles.shacl.graph import DEEPEST, ShapesGraph, TooDeepError
 from keur.profiles.shacl.inference import read_inference_rules
+from keur.profiles.shacl.nesting import Nestings
 from keur.profiles.shacl.not_run import can_derive, with_obstacle
 from keur.profiles.shacl.rules import element_key, merged, rules_of
 from keur.profiles.shacl.targets import has_targets, targets_of
@@ -133,6 +134,7 @@ class ShapesReader:
         self._graph, self._labels = graph, labels
         self._name = namer(self._labels_of, graph.prefixes)
         self.components = Components(graph, self._name)
+        self._nestings = Nestings(graph)
         self.targets: dict[Term, list[Target]] = {}
         self.entities: tuple[Entity, ...] = ()
 
@@ -218,7 +220,10 @@ class ShapesReader:
         presence = tuple(
             Presence(path, path, None, self._leads_to(by_path[path])) for path in order
         )
-        return Entity(section, (target,), presence, tuple(rules), _label_paths(order))
+        nested = tuple(map(self._nestings.of, shapes))
+        return Entity(
+            section, (target,), presence, tuple(rules), _label_paths(order), shapes=nested
+        )
 
     def _leads_to(self, shapes: list[Term]) -> tuple[Targets, ...]:
         named = (node for each in shapes for node in self._graph.all(each, "node"))
