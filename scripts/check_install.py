@@ -50,12 +50,14 @@ def _use(python: Path, folder: Path) -> None:
         "-o",
         folder / "r.html",
     )
+    as_a_frame = f"import keur; assert len(keur.check({str(folder / 'sample.ttl')!r}).findings)"
+    subprocess.run([python, "-c", as_a_frame], cwd=folder, check=True)
     with serving(folder, python=str(python), verb="demo") as url, chromium() as browser:
         page = browser.new_page()
         page.goto(url)
         page.get_by_text("Records with a violation, per element").wait_for(timeout=120_000)
         page.goto(f"{url}/records")
-        page.get_by_test_id("stDataFrame").wait_for(timeout=120_000)
+        page.locator(".keur-list td").first.wait_for(timeout=120_000)
         settle(page)
         assert not page.get_by_test_id("stException").count()
 
