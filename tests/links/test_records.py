@@ -156,6 +156,16 @@ def test_a_link_in_a_nested_shape(nested):
     assert checked.manifest.gaps == ()
 
 
+def test_a_nested_node_that_is_a_record_answers_for_its_own_links():
+    shapes = """:S sh:targetClass :A ; sh:property [ sh:path :part ; sh:node :P ] .
+        :P sh:targetClass :Part ; sh:property [ sh:path :by ] ."""
+    turtle(f""":a a :A ; :part :p . :p a :Part ; :by <{ID}dead> .
+        :b a :A ; :part [ :by <{ID}gone> ] .""")
+    links = [f"{ID}={turtle(AUTHORITY, 'a.ttl')}"]
+    checked = run_three_ways("data.ttl", turtle(shapes, "nested.ttl"), links=links)
+    assert {each.record for each in checked.findings()} == {f"{EX}p", f"{EX}b"}
+
+
 def test_links_deep_in_a_shape_that_leads_back_are_counted_as_not_checked():
     shapes = """:S sh:targetClass :A ; sh:property [ sh:path :part ; sh:node :P ] .
         :P sh:property [ sh:path :by ; sh:minCount 1 ], [ sh:path :part ; sh:node :P ] ."""

@@ -6,7 +6,7 @@ from contextlib import closing
 from dataclasses import replace
 
 from keur.constraints.links import CHECK_BY_STATE, LiveLink
-from keur.engine.link_places import LinkPlace, link_places
+from keur.engine.link_places import HeldLinks, LinkPlace
 from keur.errors import KeurError
 from keur.evaluation.records import Records
 from keur.evaluation.session import Session
@@ -37,17 +37,12 @@ class LinkCheck:
         """The profile with three more rules for each place of links, which know the answers."""
         if not (authorities := self._job.links):
             return profile
-        held, deeper = [], set[str]()
         with self._session.step("links"):
-            for entity, own in zip(profile.entities, members, strict=True):
-                places, beyond = link_places(entity, self._session.survey)
-                held.append({e: sorted(own.links(e.path, self._prefixes)) for e in places})
-                deeper.update(link for e in beyond for link in own.links(e, self._prefixes))
-        links = {link for each in held for there in each.values() for link in there}
-        if left := sorted(deeper - links):
+            held = HeldLinks(profile.entities, members, self._session.survey, self._prefixes)
+        if left := held.too_deep:
             self.gaps.append(message("coverage.deep_links", count=len(left), links=some(left, 3)))
         by_prefix = defaultdict(list)
-        for link in sorted(links):
+        for link in sorted(held.links):
             by_prefix[prefix_of(link, self._named)].append(link)
         asked = in_parallel(
             lambda each: self._ask(each, by_prefix[each.prefix]), authorities, len(authorities)
@@ -55,7 +50,7 @@ class LinkCheck:
         self.counts = sorted((counts for _, counts in asked), key=lambda each: each.prefix)
         entities = (
             replace(entity, rules=(*entity.rules, *self._rules(each)))
-            for entity, each in zip(profile.entities, held, strict=True)
+            for entity, each in zip(profile.entities, held.by_entity, strict=True)
         )
         return replace(profile, entities=tuple(entities))
 
@@ -110,9 +105,6 @@ class LinkCheck:
 
     def _rules(self, held: Mapping[LinkPlace, list[str]]) -> Iterator[Rule]:
         for place, links in held.items():
-            # Large profiles nest hundreds of paths, and few of those hold links.
-            if place.is_nested and not links:
-                continue
             failed = (self._failures.get(prefix_of(link, self._named)) for link in links)
             obstacle = next(filter(None, failed), None) if self._failures else None
             faults = {link: self._faults[link] for link in links if link in self._faults}
