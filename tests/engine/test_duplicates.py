@@ -218,6 +218,27 @@ def test_a_suppliers_file_names_only_its_own_records():
     assert said == [f"{once}: {EX}own2", f"{once}: {EX}own1", f"{once}."]
 
 
+def test_a_suppliers_file_does_not_give_the_way_round_a_loop():
+    table = "shapeID,target,propertyID,segment\nA,skos:Concept,skos:broader,\n,,sdo:provider,TRUE"
+    lines = (
+        f':{name} a skos:Concept ; skos:broader :{above} ; sdo:provider "{by}" .'
+        for name, above, by in [
+            ("a", "b", "north"),
+            ("b", "c", "north"),
+            ("c", "d", "south"),
+            ("d", "a", "south"),
+        ]
+    )
+    assert f"→ {EX}d".encode() in exported(run(turtle("\n".join(lines)), write("p.csv", table)))
+    in_process("export", "--segment=north", "-o", "north.csv")
+    listed = rows(Path("north.csv").read_bytes())
+    assert [(each["check"], each["value"]) for each in listed] == [
+        ("loop", f"{EX}b"),
+        ("loop", f"{EX}c"),
+    ]
+    assert f"{EX}d" not in Path("north.csv").read_text()
+
+
 @pytest.mark.slow
 def test_washingtons_persons(reference):
     checked = run(reference / "catalogues/uw-marc2rda/records.ttl", duplicates=True)

@@ -107,7 +107,9 @@ class _Cutter:
         unnamed = (
             f"json_object('key', 'detail.shared', 'parameters', json_object('count', {others}))"
         )
-        hidden += f""", CASE WHEN {GROUP_ID} IS NULL THEN detail
+        # The way round a loop may pass through anyone's records.
+        hidden += f""", CASE WHEN starts_with(detail, '{{"key":"detail.way_round"') THEN ''
+            WHEN {GROUP_ID} IS NULL THEN detail
             WHEN {here} > {others} THEN detail ELSE {unnamed}::VARCHAR END AS detail"""
         copying = f"""COPY (
             SELECT * EXCLUDE (is_shared) REPLACE ({hidden}) FROM {run.stored} JOIN (
