@@ -117,7 +117,10 @@ class ElementEditor:
         if not (obligation := cells.get("obligation")):
             return
         strict = [
-            each for each in self._shapes if graph.one(each, "severity") in (None, _VIOLATION)
+            each
+            for each in self._shapes
+            for count in graph.all(each, "minCount")
+            if graph.severity_of(each, "minCount", count) in (None, _VIOLATION)
         ]
         if obligation == "M" and "minCount" not in cells and any(self._counts("minCount", strict)):
             # The shape's own message would be lost, and nothing gained.

@@ -132,6 +132,11 @@ class ShapesGraph:
         for note in self.annotations.get(shape, {}).values():
             self.put(note, "severity", [])
 
+    def severity_of(self, shape: Term, name: str, value: Term) -> Term | None:
+        """That of one constraint, or else its shape's."""
+        note = self.annotations.get(shape, {}).get((full_name(name), value))
+        return (note and self.one(note, "severity")) or self.one(shape, "severity")
+
     def annotation(self, shape: Term, name: str, value: Term) -> Term | None:
         if note := self.annotations.get(shape, {}).get((full_name(name), value)):
             self.in_use.add(note)
