@@ -6,6 +6,7 @@ from keur.constraints.base import Graph
 from keur.constraints.requirement import Namer
 from keur.messages import Message, message
 from keur.rdf import RDF, RDFS, SKOS, TYPE, Term, iri, local_name
+from keur.rdf.datatypes import DIR_LANG_STRING, datatype_of
 from keur.sparql import paths
 
 LABEL_PROPERTIES = (
@@ -29,6 +30,8 @@ def kind_in_words(value: Term, name: Namer) -> Message:
     """Such as "text with the language tag en"."""
     if value.kind != "literal":
         return message("found.iri" if value.kind == "iri" else "found.blank")
+    if datatype_of(value) == DIR_LANG_STRING:
+        return message("found.directed", tag=value.language)
     if value.language:
         return message("found.tagged", tag=value.language)
     if value.datatype:

@@ -245,9 +245,10 @@ def _none_fits(
     says_so: bool = False,
 ) -> ValidationResult:
     """Simple alternatives are listed in the rule's sentence. Others each say what they lack."""
-    best = next(
-        (each for each in results if each.suggestion), results[0] if results else ValidationResult()
-    )
+    suggesting = [each for each in results if each.suggestion]
+    # A text is best mended by an alternative that leaves it a language.
+    tagged = [e for e in suggesting if value.language and e.suggestion and e.suggestion.language]
+    best = next(iter(tagged or suggesting or results), ValidationResult())
     details = distinct(each.detail for each in results if each.detail)
     if details and (says_so or not all(map(_is_simple, options))):
         numbered = (

@@ -24,6 +24,11 @@ _LIKE_ANY_WORD = {XSD + "hexBinary", XSD + "base64Binary"}
 
 def suggest_datatype(value: Term, wanted: Sequence[str]) -> Suggestion | None:
     """The same text with the right datatype if there is one, and else the same date or duration."""
+    if (
+        datatypes.LANG_STRING in wanted
+        and datatypes.datatype_of(value) == datatypes.DIR_LANG_STRING
+    ):
+        return Suggestion(value.text, "literal", False, language=value.language.partition("--")[0])
     known = [each for each in wanted if each.startswith(XSD) and each in datatypes.KNOWN]
     for text, is_same in _spellings(value):
         if fitting := [each for each in known if datatypes.is_value(text, each)]:

@@ -69,6 +69,23 @@ def test_the_severity_of_a_house_rule_goes_before_that_of_a_constraint():
     assert found(checked) == {(":a", ":p", "too_many"), (":a", ":p", "bad_format")}
 
 
+def test_a_house_rule_makes_mandatory_what_a_constraint_only_warns_of():
+    house = write("house.csv", "shapeID,propertyID,obligation\nA,http://example.org/p,M\n")
+    shape = "sh:property [ sh:path :p ; sh:minCount 1 {| sh:severity sh:Warning |} ]"
+    assert found(check(shape, ":a a :A .", run, house_rules=str(house))) == {
+        (":a", ":p", "missing")
+    }
+
+
+def test_a_direction_is_named_as_the_fault_and_the_suggestion_keeps_the_language():
+    shape = "sh:property [ sh:path :p ; sh:or dash:StringOrLangString ]"
+    checked = check(shape, ':a a :A ; :p "x"@ar--rtl .', run)
+    assert "and a direction (ar--rtl)" in rows(exported(checked))[0]["message"]
+    assert [(each.suggested.language, each.certain) for each in checked.findings()] == [
+        ("ar", False)
+    ]
+
+
 def test_a_list_of_classes_datatypes_or_kinds_asks_for_one_of_them():
     assert failing("sh:class ( :B :C )", a="[ a :B ]", b="[ a :C ]", c="[ a :D ]") == {"c"}
     assert failing("sh:datatype ( xsd:string xsd:integer )", a="1", b='"x"', c="1.5") == {"c"}
