@@ -76,6 +76,14 @@ def test_an_http_proxy_is_asked_for_the_whole_address(site, monkeypatch):
     assert site.requests == []
 
 
+def test_a_proxy_that_wants_a_login_says_so(site, monkeypatch):
+    with Site() as proxy:
+        proxy.respond = lambda request: request.send(407, b"")
+        monkeypatch.setenv("http_proxy", proxy.base)
+        with pytest.raises(KeurError, match="The proxy wants a login"):
+            run(f"{site.base}/feed", "books.csv")
+
+
 @contextmanager
 def socks_proxy(handle):
     class Handler(socketserver.BaseRequestHandler):

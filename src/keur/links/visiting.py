@@ -16,7 +16,7 @@ from time import monotonic, sleep
 import httpx
 from protego import Protego
 
-from keur.errors import KeurError, reason
+from keur.errors import KeurError, QueryError, reason
 from keur.messages import Message, message
 from keur.stores.http import NETWORK_ERRORS, new_client, retry_after, root_cause
 from keur.stores.network import Network
@@ -114,6 +114,8 @@ class Visitor:
             sleep(max(host.not_before - monotonic(), 0))
             host.not_before = monotonic() + host.gap
             response, body = self._send(host, url, room)
+            if response.status_code == 407:
+                raise QueryError("answer.proxy_login")
             pause = retry_after(response) if response.status_code in (429, 503) else None
             if response.status_code != 429 and pause is None:
                 return response, body

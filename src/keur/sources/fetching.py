@@ -32,6 +32,7 @@ _SRU_PARAMETER = re.compile(r"(^|&)(operation=searchRetrieve|recordSchema=)")
 _NO_ANSWER = (
     "answer.unreachable",
     "answer.bad_proxy",
+    "answer.proxy_login",
     "answer.timeout",
     "answer.broken",
     "source.cut",

@@ -26,6 +26,7 @@ _OUT_OF_REACH = (
     "answer.unreachable",
     "answer.certificate",
     "answer.bad_proxy",
+    "answer.proxy_login",
     "answer.denied",
     "answer.no_endpoint",
     "answer.redirects",

@@ -196,6 +196,8 @@ class Server:
         status = response.status_code
         if status in (401, 403):
             return QueryError("answer.denied", status=str(status))
+        if status == 407:
+            return QueryError("answer.proxy_login")
         if status in (404, 405):
             return QueryError("answer.no_endpoint", status=str(status))
         body = next(response.iter_bytes(100_000), b"").decode(errors="replace")
