@@ -47,7 +47,7 @@ FIRST_PAGES = {
     "tree-cover": book(1) + f"<#feed> <{TREE}view> <?page=2> .",
     "activity": book(1) + f"<> <{AS}next> <?page=2> .",
     "activity-link": book(1) + f"<> <{AS}next> [ <{AS}href> <?page=2> ] .",
-    "activity-cover": book(1) + f"<> <{AS}first> <?page=2> .",
+    "activity-cover": book(1) + f"<> <{AS}first> <?page=2> ; <{AS}items> () .",
 }
 
 
@@ -128,6 +128,28 @@ def test_a_total_that_the_pages_fall_short_of_is_named(kind):
     assert "480 records, but hold 1." in coverage(checked, Wording(checked.profile, "en"))[0]
 
 
+@pytest.mark.parametrize(
+    ("pages", "words"),
+    [
+        ([announcing(2, sru(1, None))] * 2, "2 records, but hold 1"),
+        ([book(1) + f"<> <{HYDRA}previous> <1> ."], "an earlier one"),
+        ([book(1) + f"<> <{TREE}member> <{EX}1>, <{EX}2> ."], f"1 in all: {EX}2"),
+    ],
+)
+def test_other_signs_of_a_part(pages, words):
+    write("books.csv", BOOKS)
+    for number, page in enumerate(pages):
+        write(f"pages/{number}", page)
+    (gap,) = run("pages", "books.csv").manifest.gaps
+    assert words in gap.text()
+
+
+def test_pages_that_also_point_back_are_whole():
+    second = book(2) + f"<> <{HYDRA}previous> <?page=1> ."
+    with Site({"/c.ttl": FIRST_PAGES["hydra"], "/c.ttl?page=2": second}) as site:
+        assert records(f"{site.base}/c.ttl") == 2
+
+
 DIAGNOSTIC = """<diagnostic xmlns="http://www.loc.gov/zing/srw/diagnostic/">
     <message>No luck</message> <details>rdf</details></diagnostic>"""
 
@@ -189,6 +211,10 @@ def oai(asked, token):
     ("first", "second", "named"),
     [
         (sru(1, 2), sru(2, None), "startRecord=2"),
+        (
+            *(re.sub(r"<recordPosition>.*?Position>", "", e) for e in (sru(1, 2), sru(2, None))),
+            "startRecord=2",
+        ),
         (oai("", "t2"), oai("t2", ""), "resumptionToken=t2"),
         (
             book(1) + f'<{EX}p1> <{HYDRA}nextPage> "{EX}p2" .',

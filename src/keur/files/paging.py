@@ -116,7 +116,8 @@ def first_pages(said: Store) -> list[str]:
 
     Each of its pages may point there too, and often by another address than the one that was read.
     """
-    is_cover = not any(pairs(said, (*TO_MEMBER, *TO_NEXT, *TO_BRANCH)))
+    listed = pairs(said, (*TO_MEMBER, *TO_NEXT, *TO_BRANCH))
+    is_cover = all(value == NamedNode(NIL) for _, value in listed)
     return list(pages_at(said, TO_FIRST)) if is_cover else []
 
 

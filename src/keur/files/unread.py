@@ -12,15 +12,15 @@ from keur.errors import KeurError
 from keur.files import load, paging, text, xml
 from keur.files.gather import Document
 from keur.files.paging import activity, hydra, pairs, texts, tree
-from keur.messages import Message, message
+from keur.messages import Message, message, some
 from keur.rdf import NIL, RDF, TYPE, closure, is_iri
 
 _TOKEN, _POSITION = map(paging.element, ("resumptionToken", "recordPosition"))
 _TOKEN_ASKED = re.compile(rb"""\sresumptionToken\s*=\s*["']([^"']*)""")
 _LIST_SIZE = re.compile(rb"""<[\w.:-]*resumptionToken\s[^>]*completeListSize\s*=\s*["'](\d+)""")
-_SRU_RECORD, _OAI_RECORD = (
-    re.compile(rb"<(?:[\w.-]+:)?(%s)[\s>/]" % name) for name in (b"recordData", b"header")
-)
+_SRU_RECORD = re.compile(rb"<(?:[\w.-]+:)?recordData[\s>](.*?)recordData\s*>", re.DOTALL)
+_OAI_RECORD = re.compile(rb"<(?:[\w.-]+:)?(header)[\s>/]")
+_TO_PREVIOUS = (*hydra("previous", "previousPage"), *activity("prev"))
 _TO_TOTAL = (*hydra("totalItems"), *activity("totalItems"))
 # CKAN lists the datasets of a Hydra page only as those of its catalogue.
 _TO_COUNTED = (*paging.TO_MEMBER, "http://www.w3.org/ns/dcat#dataset")
@@ -52,22 +52,44 @@ def unread_envelopes(documents: Sequence[Document]) -> list[str]:
         # The pages do not say which token they answer, but one of them is the last.
         tokens = []
     starts = {each for page in pages for each in paging.next_positions(page)}
+    if starts:
+        # The records need not give their positions. They then count from the first.
+        counted = map(str, range(1, _count_sru_records(pages) + 1))
+        starts -= set(_in_all(_POSITION, pages) or counted)
     return [
         *(f"resumptionToken={each}" for each in tokens if each not in asked),
-        *(f"startRecord={each}" for each in sorted(starts - set(_in_all(_POSITION, pages)))),
+        *(f"startRecord={each}" for each in sorted(starts)),
     ]
 
 
 def shortfalls(said: Store, documents: Sequence[Document]) -> Iterator[Message]:
-    """Where the pages announce more records than they hold together."""
+    """Where the pages, taken together, announce records that they do not hold."""
     pages = _envelopes(documents)
     counts = [_members_and_total(said)]
-    for record, size in ((_SRU_RECORD, paging.TOTAL), (_OAI_RECORD, _LIST_SIZE)):
-        if total := _highest(_in_all(size, pages)):
-            counts.append((len(_in_all(record, pages)), total))
+    if total := _highest(_in_all(paging.TOTAL, pages)):
+        counts.append((_count_sru_records(pages), total))
+    if total := _highest(_in_all(_LIST_SIZE, pages)):
+        counts.append((len(_in_all(_OAI_RECORD, pages)), total))
     for count, total in counts:
         if count < total:
             yield message("coverage.fewer", count=count, total=total)
+    # Pages go by many addresses, but a whole row has no more links back than forward.
+    back, forward = (list(paging.pages_at(said, each)) for each in (_TO_PREVIOUS, paging.TO_NEXT))
+    if len(set(back)) > len(set(forward)):
+        yield message("coverage.not_from_first")
+    members = {
+        each for _, value in pairs(said, paging.TO_MEMBER) for each in _unlisted(said, value)
+    }
+    if bare := sorted(
+        e.value for e in members if type(e) is NamedNode and not _properties_of(said, e.value)
+    ):
+        yield message("coverage.bare_members", count=len(bare), members=some(bare, 3))
+
+
+def _count_sru_records(pages: Sequence[Document]) -> int:
+    """One that comes twice counts once, since a server that pages badly repeats records."""
+    records = (each for page in pages for each in _SRU_RECORD.findall(page.path.read_bytes()))
+    return len({n if b"diagnostic" in each else hash(each) for n, each in enumerate(records)})
 
 
 def diagnostics(documents: Sequence[Document]) -> Iterator[Message]:
