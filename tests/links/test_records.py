@@ -26,13 +26,16 @@ id:split dct:isReplacedBy id:sound, id:twin . id:merged owl:sameAs id:sound .
 id:loop dct:isReplacedBy id:pool . id:pool dct:isReplacedBy id:loop .
 id:halved dct:isReplacedBy id:twin . id:sound dct:replaces id:halved .
 id:parted dct:isReplacedBy id:sound, id:withdrawn .
+id:half-dead dct:isReplacedBy id:absent, id:sound . id:half-named madsrdf:useInstead id:sound, [] .
 id:gnd dnb:canonicalUri "{ID}sound" . id:orphan dct:isReplacedBy id:absent ."""
 EXPECTED = {
     "dead": ("dead_link", "", None),
     "withdrawn": ("moved_link", "", None),
     "loop": ("moved_link", "", None),
-    **dict.fromkeys(["split", "halved", "parted"], ("moved_link", "sound", False)),
-    "orphan": ("moved_link", "absent", False),
+    **dict.fromkeys(
+        ["split", "halved", "parted", "half-dead", "half-named"], ("moved_link", "sound", False)
+    ),
+    "orphan": ("moved_link", "", None),
     "dropped": ("moved_link", "twin", True),
     **dict.fromkeys(["lc", "first", "merged", "gnd"], ("moved_link", "sound", True)),
 }
@@ -80,7 +83,7 @@ def test_against_a_file(profile):
     )
     assert (done.returncode, findings()) == (1, EXPECTED)
     assert json.loads(done.stdout)["links"] == {
-        ID: {"sound": 1, "dead": 1, "moved": 11, "unknown": 0}
+        ID: {"sound": 1, "dead": 1, "moved": 13, "unknown": 0}
     }
     checked = workspace().run("data")
     repair = exported(checked, "repair").decode()
@@ -122,10 +125,13 @@ def test_an_authority_that_does_not_show_that_it_is_there_accuses_no_link(record
 @pytest.mark.parametrize("prefix", [ID, ID.replace("http:", "https:")])
 def test_another_spelling_is_shown_and_not_called_dead(prefix):
     secure = ID.replace("http:", "https:")
-    source = turtle(f"{AUTHORITY} <{ID}place/> a :Place .", "a.ttl")
-    links = [f"{secure}sound", f"{ID}sound/", f"{secure}place", f"{secure}lc", f"{secure}dead"]
+    source = turtle(
+        f"{AUTHORITY} <{ID}place/> a :Place . <{ID}café> a :P . <{ID}th%C3%A9> a :P .", "a.ttl"
+    )
+    links = [f"{secure}sound", f"{ID}sound/", f"{secure}place", f"{secure}lc"]
+    links += [f"{ID}caf%c3%a9", f"{ID}thé", f"{secure}dead"]
     keur.check(linking(links, ""), "table.csv", links={prefix: str(source)})
-    meant = [f"{ID}sound", f"{ID}sound", f"{ID}place/", f"{ID}sound"]
+    meant = [f"{ID}sound", f"{ID}sound", f"{ID}place/", f"{ID}sound", f"{ID}café", f"{ID}th%C3%A9"]
     assert findings("") == {
         **{link: ("moved_link", each, False) for link, each in zip(links, meant, strict=False)},
         f"{secure}dead": ("dead_link", "", None),
@@ -173,6 +179,15 @@ def test_links_deep_in_a_shape_that_leads_back_are_counted_as_not_checked():
     links = [f"{ID}={turtle(AUTHORITY, 'a.ttl')}"]
     checked = run_three_ways("data.ttl", turtle(shapes, "nested.ttl"), links=links)
     assert f"were not checked, 1 in all: {ID}dead" in checked.manifest.gaps[0].text()
+
+
+def test_the_files_of_one_prefix_are_read_together():
+    links = [f"{ID}={turtle(f'<{ID}{each}> a :P .', f'{each}.ttl')}" for each in "ab"]
+    keur.check(linking(["a", "b", "c"]), "table.csv", links=links)
+    assert findings() == {"c": ("dead_link", "", None)}
+    assert (
+        "no address beside" in keur.check("data.ttl", "table.csv", links=[*links, ID]).problems[0]
+    )
 
 
 def test_an_authority_out_of_reach_gives_no_verdict():

@@ -99,6 +99,18 @@ def test_what_a_site_answers_while_it_is_down_is_not_kept(site, status):
     assert check(site, [*names, "new"]).conforms
 
 
+def test_a_notice_of_maintenance_makes_no_link_sound(site):
+    site.pages["/id/a"] = record = "<a> a <urn:C> ."
+    assert check(site, ["a"]).conforms
+    site.pages |= dict.fromkeys(
+        ["/id/a", "/id/b"], (200, "Back soon", {"Content-Type": "text/html"})
+    )
+    assert "under maintenance" in check(site, ["a", "b"]).problems[0]
+    site.pages |= {"/id/a": record, "/id/b": (404, "", {})}
+    check(site, ["a", "b"])
+    assert findings(site.prefix) == {"b": ("dead_link", "", None)}
+
+
 def test_an_outage_in_the_middle_of_a_run_accuses_no_link(site):
     names = list("abcdefgh")
 
@@ -146,18 +158,26 @@ def test_what_the_document_says_decides(site, monkeypatch):
         "/id/third": "<third> a <urn:C> .",
         "/id/place": "<place/> a <urn:C> .",
         "/id/town/": html,
+        "/": html,
+        "/id/home": to(301, "/"),
+        "/id/old": to(301, "/id/third/about"),
+        "/id/third/about": "<../third> a <urn:C> .",
         "/id/list.ttl": "<list> a <urn:C> . <list/1> a <urn:C> .",
         **dict.fromkeys(["/id/list/1", "/id/list/2"], to(303, "/id/list.ttl")),
     }
     expected = {
         **dict.fromkeys(["vocab#typo", "list/2"], ("dead_link", "", None)),
         **dict.fromkeys(["vocab#old", "xml", "plain"], ("moved_link", "", None)),
-        **dict.fromkeys(["page#a", "empty", "broken", "large"], ("unanswered_link", "", None)),
+        **dict.fromkeys(
+            ["page#a", "home", "empty", "broken", "large"], ("unanswered_link", "", None)
+        ),
         "first": ("moved_link", "third", True),
+        "old": ("moved_link", "third", False),
         "place": ("moved_link", "place/", False),
+        "vocab#Zü": ("moved_link", "vocab#Z%C3%BC", False),
         "town": ("moved_link", "town/", False),
     }
-    check(site, ["vocab#a", "vocab#Zü", "page", "thing", "list/1", *expected])
+    check(site, ["vocab#a", "page", "thing", "list/1", *expected])
     assert findings(site.prefix) == expected
     assert site.paths.count("/id/vocab") == 1
 

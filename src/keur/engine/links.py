@@ -10,7 +10,7 @@ from keur.engine.link_places import HeldLinks, LinkPlace
 from keur.errors import KeurError
 from keur.evaluation.records import Records
 from keur.evaluation.session import Session
-from keur.links.authority import SOUND, Answer, Authority, LinkCounts
+from keur.links.authority import Answer, LinkCounts
 from keur.links.records import AuthorityRecords
 from keur.links.spelling import in_both_schemes, prefix_of
 from keur.messages import Message, message, some
@@ -25,7 +25,7 @@ from keur.system.threads import in_parallel
 class LinkCheck:
     def __init__(self, job: Job, workspace: Workspace, session: Session, report: Report) -> None:
         self._job, self._workspace, self._session, self._report = job, workspace, session, report
-        self._named = [each.prefix for each in job.links]
+        self._named = sorted({each.prefix for each in job.links})
         self._prefixes = in_both_schemes(*self._named)
         self._faults: dict[str, Answer] = {}
         self._failures: dict[str, Message] = {}
@@ -35,7 +35,7 @@ class LinkCheck:
 
     def with_link_rules(self, profile: Profile, members: Sequence[Records]) -> Profile:
         """The profile with three more rules for each place of links, which know the answers."""
-        if not (authorities := self._job.links):
+        if not self._named:
             return profile
         with self._session.step("links"):
             held = HeldLinks(profile.entities, members, self._session.survey, self._prefixes)
@@ -45,7 +45,7 @@ class LinkCheck:
         for link in sorted(held.links):
             by_prefix[prefix_of(link, self._named)].append(link)
         asked = in_parallel(
-            lambda each: self._ask(each, by_prefix[each.prefix]), authorities, len(authorities)
+            lambda each: self._ask(each, by_prefix[each]), self._named, len(self._named)
         )
         self.counts = sorted((counts for _, counts in asked), key=lambda each: each.prefix)
         entities = (
@@ -54,8 +54,9 @@ class LinkCheck:
         )
         return replace(profile, entities=tuple(entities))
 
-    def _ask(self, authority: Authority, links: list[str]) -> LinkCounts:
-        prefix, done = authority.prefix, 0
+    def _ask(self, prefix: str, links: list[str]) -> LinkCounts:
+        sources = list(dict.fromkeys(e.source for e in self._job.links if e.prefix == prefix))
+        done = 0
 
         def on_progress(more: int) -> None:
             nonlocal done
@@ -66,19 +67,24 @@ class LinkCheck:
             self.notes.append(message("links.none", prefix=prefix))
             return LinkCounts(prefix)
         try:
-            ask = self._ask_records if authority.source else self._ask_the_web
-            answers = ask(authority, links, on_progress)
+            if len(sources) > 1 and not all(each and "://" not in each for each in sources):
+                raise KeurError("links.several_sources")
+            answers = (
+                self._ask_records(prefix, sources, links, on_progress)
+                if sources[0]
+                else self._ask_the_web(prefix, links, on_progress)
+            )
         except KeurError as error:
             self._failures[prefix] = message("links.no_verdict", prefix=prefix, cause=error.message)
             return LinkCounts(prefix, unknown=len(links))
-        self._faults.update((link, each) for link, each in answers.items() if each != SOUND)
+        self._faults.update((link, each) for link, each in answers.items() if each.state != "sound")
         states: Counter[str] = Counter(each.state for each in answers.values())
         return LinkCounts(prefix, **states)
 
     def _ask_records(
-        self, authority: Authority, links: list[str], on_progress: Callable[[int], None]
+        self, prefix: str, sources: list[str], links: list[str], on_progress: Callable[[int], None]
     ) -> dict[str, Answer]:
-        source = self._job.source.beside(authority.source)
+        source = self._job.source.beside(*sources)
         with self._workspace.scratch() as scratch:
             store = open_store(source, scratch, self._workspace.fetched, lambda _: None)
             # A record that was not read would make the links to it look dead.
@@ -89,17 +95,17 @@ class LinkCheck:
             if store.gaps:
                 raise KeurError.of(store.gaps)
             workers = self._job.workers or store.usual_workers
-            return AuthorityRecords(store, authority.prefix, on_progress, workers).answers(links)
+            return AuthorityRecords(store, prefix, on_progress, workers).answers(links)
 
     def _ask_the_web(
-        self, authority: Authority, links: list[str], on_progress: Callable[[int], None]
+        self, prefix: str, links: list[str], on_progress: Callable[[int], None]
     ) -> dict[str, Answer]:
         from keur.links.web import LinksOnTheWeb
 
         network = self._job.source.network
-        network.require(authority.prefix)
+        network.require(prefix)
         with closing(
-            LinksOnTheWeb(authority.prefix, network, self._workspace.link_answers, on_progress)
+            LinksOnTheWeb(prefix, network, self._workspace.link_answers, on_progress)
         ) as web:
             return web.answers(links)
 
@@ -117,6 +123,6 @@ class LinkCheck:
                     LiveLink(self._prefixes, own),
                     "violation" if state == "dead" else "warning",
                     place.row,
-                    settings=repr(sorted(self._named)),
+                    settings=repr(self._named),
                     obstacle=obstacle,
                 )

@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 import httpx
 
-from keur.links.authority import SOUND, Answer
+from keur.links.authority import ONLY_A_PAGE, Answer
 from keur.links.descriptions import LONGEST_CHAIN, Descriptions
 from keur.links.documents import LinkedDocument, bytes_to_read, read_document
 from keur.links.spelling import in_both_schemes, in_scheme_of, with_other_slash
@@ -40,11 +40,12 @@ class Asker:
         self._last_read: dict[str, LinkedDocument | None] = {}
         """Many terms of a vocabulary lead to one document, which is then fetched once."""
 
-    def is_there(self, link: str) -> bool:
+    def is_there(self, link: str, with_rdf: bool) -> bool:
         """Whether the site knows the link at this very moment."""
         self._last_read = {}
         with suppress(UnansweredError):
-            return self._arrival(in_scheme_of(self._prefix, link)).status not in _GONE
+            arrival = self._arrival(in_scheme_of(self._prefix, link))
+            return bool(arrival.document) if with_rdf else arrival.status not in _GONE
         return False
 
     def answer(self, link: str) -> Answer:
@@ -68,8 +69,8 @@ class Asker:
             return answer
         if is_redirected:
             # The authority's records do not state this move, so it stays a guess.
-            further = said.answer(arrival.identifier).successors
-            return Answer("moved", "redirected", further or (arrival.identifier,))
+            target = _record_of(arrival.identifier, said)
+            return Answer("moved", "redirected", said.answer(target).successors or (target,))
         if document and document.fault:
             raise UnansweredError.of([document.fault])
         if answer.state != "dead":
@@ -80,7 +81,7 @@ class Asker:
             raise UnansweredError("links.silent")
         if not document and "#" in link.rstrip("#"):
             raise UnansweredError("links.fragment")
-        return SOUND if address == link else Answer("moved", "respelled", (address,))
+        return ONLY_A_PAGE if address == link else Answer("moved", "respelled", (address,))
 
     def _read_successors(self, said: Descriptions, links: list[str]) -> None:
         """Only a successor's own document tells whether it has been replaced in its turn."""
@@ -88,8 +89,11 @@ class Asker:
         while (waiting := said.own_successors(links) - asked) and len(asked) < LONGEST_CHAIN:
             asked.add(successor := min(waiting))
             with suppress(UnansweredError):
-                if document := self._arrival(in_scheme_of(self._prefix, successor)).document:
-                    said.read(document.statements)
+                arrival = self._arrival(in_scheme_of(self._prefix, successor))
+                if arrival.document:
+                    said.read(arrival.document.statements)
+                elif arrival.status not in _GONE:
+                    said.described.add(successor)
 
     def _arrival(self, link: str) -> _Arrival:
         try:
@@ -116,6 +120,8 @@ class Asker:
                 document = read_document(response, body, address)
                 if is_wikibase and document and document.is_cut:
                     document = document._replace(fault=None)
+                if not document and self._is_front_page(url) and _bare(address) != _bare(link):
+                    raise UnansweredError("links.front_page")
                 self._last_read = {address: document}
                 return _Arrival(status, identifier, document)
             if status in _GONE:
@@ -128,6 +134,10 @@ class Asker:
             if is_for_good:
                 identifier = self._identifier_at(str(url), identifier)
         raise UnansweredError("links.redirects")
+
+    def _is_front_page(self, url: httpx.URL) -> bool:
+        """Many sites send a visitor there in place of a 404."""
+        return not url.query and (url.path == "/" or _bare(str(url)) == _bare(self._prefix))
 
     def _identifier_at(self, target: str, current: str) -> str:
         """The other identifier under the prefix that an address stands for, or else the current
@@ -153,6 +163,13 @@ def _ending(address: str) -> str:
     document, mark, fragment = address.partition("#")
     ending = _FILE_ENDING.search(document) or re.search("/$", document)
     return (ending[0] if ending else "") + mark + fragment
+
+
+def _record_of(address: str, said: Descriptions) -> str:
+    """A redirect may lead straight to a record's document, such as `record/about`."""
+    own = (each for each in said.described if said.is_own(each) and not each.endswith("/"))
+    above = (each for each in own if address.startswith(f"{each}/"))
+    return address if said.spelling_of(address) else min(above, key=len, default=address)
 
 
 def _is_left_out(link: str, said: Descriptions) -> bool:

@@ -45,7 +45,9 @@ class Answer(NamedTuple):
     cause: Message | None = None
 
 
-SOUND = Answer("sound")
+DESCRIBED = Answer("sound", "described")
+ONLY_A_PAGE = Answer("sound", "page")
+"""Its address answers, but with no RDF that could have a mark."""
 
 
 @dataclass(frozen=True)

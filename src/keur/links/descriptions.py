@@ -6,8 +6,9 @@ This is the one place where that is read, whether it came from a dump, an endpoi
 from collections import defaultdict
 from collections.abc import Iterable
 
-from keur.links.authority import SOUND, Answer
+from keur.links.authority import DESCRIBED, Answer
 from keur.links.spelling import in_both_schemes, spellings
+from keur.messages import message, some
 from keur.rdf import Triple, closure, is_iri
 from keur.vocabulary import marks
 
@@ -22,6 +23,8 @@ class Descriptions:
         self.with_content: set[str] = set()
         """The records that have more than a merge leaves behind."""
         self.same_as: dict[str, set[str]] = defaultdict(set)
+        self.with_unnamed_successor: set[str] = set()
+        """id.loc.gov gives a successor as a blank node if it has only its heading."""
         self._withdrawn: set[str] = set()
         self._replaced: dict[str, set[str]] = defaultdict(set)
 
@@ -36,6 +39,8 @@ class Descriptions:
                 self.with_content.add(record)
             if (name, other) in marks.WITHDRAWN:
                 self._withdrawn.add(record)
+            elif value.kind == "blank" and name in marks.TO_SUCCESSOR:
+                self.with_unnamed_successor.add(record)
             elif value.kind == "blank" or other == record:
                 continue
             elif name in marks.TO_SUCCESSOR and is_iri(other):
@@ -59,20 +64,29 @@ class Descriptions:
         known = [each for each in map(self.spelling_of, links) if each]
         return set(filter(self.is_own, closure(known, self._successors))) - set(known)
 
+    def has_successor(self, record: str) -> bool:
+        return record in self._replaced
+
     def answer(self, link: str) -> Answer:
         written = self.spelling_of(link)
         if written is None:
             return Answer("dead", "undescribed")
         if self._is_current(written):
-            return SOUND if written == link else Answer("moved", "respelled", (written,))
+            return DESCRIBED if written == link else Answer("moved", "respelled", (written,))
         chain = closure([written], self._successors)
         ends = tuple(filter(self._is_current, chain))
         if not ends:
             return Answer("moved", "withdrawn")
-        is_there = ends[0] in self.described or not self.is_own(ends[0])
+        living = tuple(each for each in ends if each in self.described or not self.is_own(each))
+        if not living:
+            return Answer(
+                "moved", "withdrawn", cause=message("links.unconfirmed", successors=some(ends))
+            )
         # A record that was split has no one successor, even if only one of its parts is left.
-        was_split = any(len(self._successors(each)) > 1 for each in chain)
-        return Answer("moved", "replaced", ends, is_there and not was_split and written == link)
+        was_split = any(
+            len(self._successors(each)) > 1 or each in self.with_unnamed_successor for each in chain
+        )
+        return Answer("moved", "replaced", living, not was_split and written == link)
 
     def _successors(self, record: str) -> list[str]:
         merged = () if record in self.with_content else self.same_as.get(record, ())

@@ -49,12 +49,14 @@ class LinkMemory:
         lasts = KEPT_SECONDS + zlib.crc32(link.encode()) % _SPREAD_SECONDS
         return msgspec.json.decode(row[0], type=Answer), time.time() > row[1] + lasts
 
-    def known_links(self, host: str, count: int) -> list[str]:
-        """Links on this host that were not dead, the latest first."""
+    def latest(self, host: str, like: Answer, count: int) -> list[str]:
+        """The last links on this host with an answer of this state, and of its reason if any."""
         query = """SELECT link FROM answers WHERE prefix = ? AND instr(lower(link), ?)
-            AND CAST(answer AS TEXT) NOT LIKE '["dead","status"%' ORDER BY asked DESC LIMIT ?"""
+            AND instr(CAST(answer AS TEXT), ?) = 1 ORDER BY asked DESC LIMIT ?"""
+        start = f'["{like.state}"' + f',"{like.reason}"' * bool(like.reason)
         with self._using():
-            return [link for (link,) in self._database.execute(query, [self._prefix, host, count])]
+            rows = self._database.execute(query, [self._prefix, host, start, count])
+            return [link for (link,) in rows]
 
     def keep(self, link: str, answer: Answer) -> None:
         with self._using():

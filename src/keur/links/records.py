@@ -83,6 +83,13 @@ class AuthorityRecords:
             said.with_content.update(
                 self._records(tree.Values(RECORD, in_doubt), STATEMENT, has_content)
             )
+        if replaced := tuple(each for each in batch if said.has_successor(each.text)):
+            # Some endpoints give blank nodes no lasting label, so these are not fetched.
+            is_unnamed = Filter(call("isBlank", VALUE))
+            stated = tree.stated(RECORD, marks.TO_SUCCESSOR, VALUE)
+            said.with_unnamed_successor.update(
+                self._records(tree.Values(RECORD, replaced), stated, is_unnamed)
+            )
         self._read_replacements(batch)
 
     def _records(self, *parts: GraphPattern) -> list[str]:

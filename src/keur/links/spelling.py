@@ -1,8 +1,10 @@
-"""The ways in which people write one identifier: with `http` or `https`, and with or without its
-last slash.
+"""The ways in which people write one identifier: with `http` or `https`, with or without its
+last slash, and with its accents escaped or not.
 """
 
+import re
 from collections.abc import Iterable
+from urllib.parse import quote, unquote
 
 _OTHER_SCHEME = {"http": "https", "https": "http"}
 
@@ -25,7 +27,15 @@ def with_other_slash(link: str) -> str | None:
 
 def spellings(link: str) -> tuple[str, ...]:
     """The link itself comes first."""
-    return in_both_schemes(*filter(None, [link, with_other_slash(link)]))
+    escaped = re.sub(
+        r"[^\0-\x7f]+", lambda letters: quote(letters[0], errors="replace"), _with_accents(link)
+    )
+    forms = dict.fromkeys([link, _with_accents(link), escaped])
+    return in_both_schemes(*forms, *filter(None, map(with_other_slash, forms)))
+
+
+def _with_accents(link: str) -> str:
+    return re.sub(r"(?i)(%[89a-f][0-9a-f])+", lambda escaped: unquote(escaped[0]), link)
 
 
 def prefix_of(link: str, prefixes: Iterable[str]) -> str:

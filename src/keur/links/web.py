@@ -1,7 +1,8 @@
 """Asks about links on the web, and believes that one is dead only while its site is seen to work.
 
 A site that is down often answers 404 to everything. So a dead link waits for a later link that the
-site does know. If none follows, keur asks again about one that the site knew before.
+site does know. If none follows, keur asks again about one that the site knew before. So it is with
+a mere web page from a site that has given RDF, since that may be a notice of maintenance.
 """
 
 from collections import defaultdict
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from keur.errors import KeurError
 from keur.links.asking import Asker
-from keur.links.authority import Answer
+from keur.links.authority import DESCRIBED, ONLY_A_PAGE, Answer
 from keur.links.memory import LinkMemory
 from keur.links.visiting import UnansweredError, Visitor
 from keur.messages import Message, message
@@ -18,7 +19,9 @@ from keur.stores.network import Network, host_of
 from keur.system.threads import in_parallel
 
 _HOSTS_AT_ONCE = 8
-_WITNESSES = 3
+_WITNESSES = (Answer("sound"), Answer("moved"), Answer("dead", "undescribed"))
+"""The kinds of answer that a site gives only while it works."""
+_MOST_WITNESSES = 3
 _ODD_STREAK = 3
 """So many dead links in a row may be a short outage, and are asked about once more."""
 _FAULTS_OF_THE_SITE = ("links.unreachable", "links.timeout", "links.status")
@@ -48,50 +51,62 @@ class LinksOnTheWeb:
         return {link: answer for site in sites for link, answer in site.answers.items()}
 
     def _visit(self, links: list[str]) -> "_Site":
-        site = _Site(Asker(self._prefix, self._visitor), self._memory)
+        site = _Site(host_of(links[0]), Asker(self._prefix, self._visitor), self._memory)
         for link in links:
             site.ask(link)
             self._on_progress(1)
-        site.finish(host_of(links[0]))
+        site.finish()
         return site
 
 
 class _Site:
     """One run's questions to one host."""
 
-    def __init__(self, asker: Asker, memory: LinkMemory) -> None:
-        self._asker, self._memory = asker, memory
+    def __init__(self, host: str, asker: Asker, memory: LinkMemory) -> None:
+        self._host, self._asker, self._memory = host, asker, memory
         self.answers: dict[str, Answer] = {}
         self.doubt: Message | None = None
         """Why it is not certain that the site works."""
         self._unproven: list[str] = []
-        """The links that have looked dead since the site last knew one."""
+        """The links since it last showed that, whose answers a site that is down could give."""
         self._was_there = False
+        self._gives_rdf = bool(memory.latest(host, DESCRIBED, 1))
         self._failure: Message | None = None
 
     def ask(self, link: str) -> None:
         last, is_due = self._memory.last(link)
         if last and not is_due:
             self.answers[link] = last
-        elif (answer := self._fresh(link)) and _is_known(answer):
+        elif (answer := self._fresh(link)) and self._is_proof(answer):
             self._memory.keep(link, answer)
             self._was_there = True
+            self._gives_rdf |= answer == DESCRIBED
             self._confirm()
         elif answer:
             self._unproven.append(link)
 
-    def finish(self, host: str) -> None:
+    def finish(self) -> None:
         if not self._unproven and (self._was_there or not self._failure):
             return
-        if any(map(self._asker.is_there, self._memory.known_links(host, _WITNESSES))):
+        kinds = [DESCRIBED] if self._gives_rdf else _WITNESSES
+        known = [
+            e for kind in kinds for e in self._memory.latest(self._host, kind, _MOST_WITNESSES)
+        ]
+        if any(self._asker.is_there(each, self._gives_rdf) for each in known[:_MOST_WITNESSES]):
             self._confirm()
         elif self._unproven:
-            self.doubt = message(
-                "links.wrong_site", count=len(self._unproven), ours=self._unproven[0]
-            )
+            first = self._unproven[0]
+            key = "links.only_pages" if self.answers[first] == ONLY_A_PAGE else "links.wrong_site"
+            self.doubt = message(key, count=len(self._unproven), ours=first)
             self.answers |= dict.fromkeys(self._unproven, Answer("unknown", cause=self.doubt))
         else:
             self.doubt = self._failure
+
+    def _is_proof(self, answer: Answer) -> bool:
+        """A site's list of records is proof, also if the link is not in it."""
+        if answer == ONLY_A_PAGE:
+            return not self._gives_rdf
+        return (answer.state, answer.reason) != ("dead", "status")
 
     def _fresh(self, link: str) -> Answer | None:
         try:
@@ -100,20 +115,14 @@ class _Site:
             if error.message.key in _FAULTS_OF_THE_SITE:
                 self._failure = error.message
             # A dead link that does not answer today has not been mended.
-            self.answers[link] = self._memory.last(link)[0] or Answer(
-                "unknown", cause=error.message
-            )
+            unknown = Answer("unknown", cause=error.message)
+            self.answers[link] = self._memory.last(link)[0] or unknown
             return None
         return self.answers[link]
 
     def _confirm(self) -> None:
         links, self._unproven = self._unproven, []
         for link in links:
-            answer = self._fresh(link) if len(links) >= _ODD_STREAK else self.answers[link]
-            if answer:
+            is_odd = len(links) >= _ODD_STREAK and self.answers[link].state == "dead"
+            if answer := self._fresh(link) if is_odd else self.answers[link]:
                 self._memory.keep(link, answer)
-
-
-def _is_known(answer: Answer) -> bool:
-    """Also if the site gave its list of records, and the link is not in that."""
-    return (answer.state, answer.reason) != ("dead", "status")

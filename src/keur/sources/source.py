@@ -74,9 +74,9 @@ class Source:
         contexts = {url: change(file) for url, file in self.contexts.items()}
         return replace(self, locations=tuple(map(change, self.locations)), contexts=contexts)
 
-    def beside(self, location: str) -> "Source":
+    def beside(self, *locations: str) -> "Source":
         """Another source that is read in the same way, but never with this one's credentials."""
-        return Source((location,), (), self.contexts, Variables(), self.timeout, self.network)
+        return Source(locations, (), self.contexts, Variables(), self.timeout, self.network)
 
     def public(self) -> "Source":
         """Without secrets, and with paths that hold in any folder."""
