@@ -158,6 +158,8 @@ def test_what_the_document_says_decides(site, monkeypatch):
         "/id/third": "<third> a <urn:C> .",
         "/id/place": "<place/> a <urn:C> .",
         "/id/town/": html,
+        "/id/stays": to(301, "/id/data/stays"),
+        "/id/data/stays": "<../stays> a <urn:C> .",
         "/": html,
         "/id/home": to(301, "/"),
         "/id/old": to(301, "/id/third/about"),
@@ -177,7 +179,7 @@ def test_what_the_document_says_decides(site, monkeypatch):
         "vocab#Zü": ("moved_link", "vocab#Z%C3%BC", False),
         "town": ("moved_link", "town/", False),
     }
-    check(site, ["vocab#a", "page", "thing", "list/1", *expected])
+    check(site, ["vocab#a", "stays", "page", "thing", "list/1", *expected])
     assert findings(site.prefix) == expected
     assert site.paths.count("/id/vocab") == 1
 
