@@ -170,6 +170,8 @@ def test_a_nested_node_that_is_a_record_answers_for_its_own_links():
     links = [f"{ID}={turtle(AUTHORITY, 'a.ttl')}"]
     checked = run_three_ways("data.ttl", turtle(shapes, "nested.ttl"), links=links)
     assert {each.record for each in checked.findings()} == {f"{EX}p", f"{EX}b"}
+    listed = rows(command("export", f"--element={EX}part/{EX}by").stdout)
+    assert [each["record"] for each in listed] == [f"{EX}b"]
 
 
 def test_links_deep_in_a_shape_that_leads_back_are_counted_as_not_checked():

@@ -135,7 +135,8 @@ def rule_named(run: StoredRun, entity: str, element: str, check: str) -> tuple[s
     known = {rule.element for rule in run.rules if entity in ("", rule.entity)}
     known |= {tally.element for _, tally in run.tallies(Selection(entity))}
     # A property that the profile lacks may have findings too, and goes by its CURIE.
-    by_curie = sorted(each for each in known if run.profile.short(each) == element)
+    bare = element.replace(" ", "")
+    by_curie = sorted(each for each in known if run.profile.short(each).replace(" ", "") == bare)
     found = [
         each
         for each in dict.fromkeys([element, *run.profile.elements_called(element), *by_curie])
