@@ -1,17 +1,19 @@
 """Paged catalogues, and addresses that are out of the ordinary."""
 
 import re
+from pathlib import Path
 
 import pytest
 
 from keur.errors import KeurError
 from keur.exports.summary import coverage
 from keur.rdf import RDF
+from keur.runs.discretion import for_outsiders
 from keur.runs.wording import Wording
 from keur.sources.link_header import links_to
 from keur.stores.network import Network
 from tests.servers.site import Site
-from tests.support import BOOKS, EX, run, workspace, write
+from tests.support import BOOKS, EX, in_process, run, workspace, write
 
 HYDRA = "http://www.w3.org/ns/hydra/core#"
 TREE, AS = "https://w3id.org/tree#", "https://www.w3.org/ns/activitystreams#"
@@ -142,6 +144,18 @@ def test_other_signs_of_a_part(pages, words):
         write(f"pages/{number}", page)
     (gap,) = run("pages", "books.csv").manifest.gaps
     assert words in gap.text()
+
+
+def test_a_sign_of_a_part_shows_a_supplier_no_record_of_another_and_no_folder():
+    write("books.csv", BOOKS)
+    write("pages/1", book(1) + f"<{EX}1> <{EX}by> 'north' . <> <{TREE}member> <{EX}theirs> .")
+    write("pages/2", sru(2, None).replace("</records>", f"</records>{DIAGNOSTIC}"))
+    checked = run(Path("pages").absolute(), "books.csv", by=[f"{EX}by"])
+    assert str(Path.cwd()) in str(checked.manifest.gaps)
+    assert str(Path.cwd()) not in str(for_outsiders(checked).manifest.gaps)
+    in_process("export", "--format=html", "--segment=north", "-o", "north.html")
+    report = Path("north.html").read_text(encoding="utf-8")
+    assert ("do not describe" in report, "theirs" in report) == (True, False)
 
 
 def test_pages_that_also_point_back_are_whole():

@@ -40,7 +40,9 @@ class LinkCheck:
         with self._session.step("links"):
             held = HeldLinks(profile.entities, members, self._session.survey, self._prefixes)
         if left := held.too_deep:
-            self.gaps.append(message("coverage.deep_links", count=len(left), links=some(left, 3)))
+            self.gaps.append(
+                message("coverage.deep_links", count=len(left), examples=some(left, 3))
+            )
         by_prefix = defaultdict(list)
         for link in sorted(held.links):
             by_prefix[prefix_of(link, self._named)].append(link)

@@ -83,7 +83,7 @@ def shortfalls(said: Store, documents: Sequence[Document]) -> Iterator[Message]:
     if bare := sorted(
         e.value for e in members if type(e) is NamedNode and not _properties_of(said, e.value)
     ):
-        yield message("coverage.bare_members", count=len(bare), members=some(bare, 3))
+        yield message("coverage.bare_members", count=len(bare), examples=some(bare, 3))
 
 
 def _count_sru_records(pages: Sequence[Document]) -> int:

@@ -151,6 +151,7 @@ class _Cutter:
             segments=tuple(own),
             split_by=(self._by,) if whole.split_by else (),
             notes=(self._note(segment.value), *(e for e in whole.notes if e.key in _ON_FILES)),
+            gaps=tuple(map(_without_examples, whole.gaps)),
             declines=(),
         )
         cut = self._run.with_manifest(content)
@@ -165,6 +166,10 @@ class _Cutter:
         name = in_each_language(lambda words: words.split_by(self._by))
         label = in_each_language(lambda words: words.segment(value))
         return message("segment.only", name=name, segment=label)
+
+
+def _without_examples(gap: Message) -> Message:
+    return Message(gap.key, {**gap.parameters, "examples": "…"})
 
 
 def _splits(run: StoredRun) -> list[str]:

@@ -40,6 +40,7 @@ def for_outsiders(run: StoredRun) -> StoredRun:
         problems=told(content.problems),
         unenforced=told(content.unenforced),
         unreadable=told(content.unreadable),
+        gaps=told(content.gaps),
         notes=told(content.notes),
     )
     return run.with_manifest(changed)
