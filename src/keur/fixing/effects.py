@@ -26,7 +26,7 @@ class Difference(NamedTuple):
 
 def differences(before: StoredRun, after: StoredRun, share_labels: bool) -> Iterator[Difference]:
     """A blank record's lasting name changes with its content, so its label is the better key."""
-    label = "json_extract_string(nullif(exact, ''), '$[0][1]')"
+    label = "json_extract_string(try_cast(exact AS JSON), '$[0][1]')"
     # A node that a sh:rule makes is in neither copy, so it has another label in each check.
     is_shared = f"{share_labels} AND NOT starts_with({label}, '{MADE_BY_A_RULE}')"
     blank = f"if({is_shared}, {label}, {LASTING_NAME})"

@@ -102,7 +102,7 @@ class _Cutter:
             f"if(is_shared AND owner != '', '', {name}) AS {name}" for name in _OF_THE_OWNER
         )
         # Records that share a value name each other, but only within one segment.
-        others = "(detail ->> '$.parameters.count')::INTEGER"
+        others = "(try_cast(detail AS JSON) ->> '$.parameters.count')::INTEGER"
         here = f"count(DISTINCT record) OVER (PARTITION BY part, rule, {GROUP_ID})"
         unnamed = (
             f"json_object('key', 'detail.shared', 'parameters', json_object('count', {others}))"

@@ -8,8 +8,11 @@ from keur.runs.selection import Selection
 from keur.runs.stored import StoredRun
 
 DUPLICATES = Selection(check="possible_duplicate")
-GROUP_ID = "if(detail = '', NULL, detail ->> '$.parameters.group')"
-"""In SQL, what the findings of one rule have in common if their records share a key."""
+GROUP_ID = "(try_cast(detail AS JSON) ->> '$.parameters.group')"
+"""In SQL, what the findings of one rule have in common if their records share a key.
+
+DuckDB 1 fails on an empty `detail` even behind a test for that, so it is cast first.
+"""
 
 
 class Group(NamedTuple):
