@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from keur.engine.launch import execute_when_free
 from keur.errors import KeurError
 from keur.exports import FORMATS
 from keur.profiles.prefixes import well_known
+from keur.profiles.reading import load_profile
 from keur.runs.options import job_from
 from keur.runs.selection import EVERYTHING
 from keur.runs.workspace import Workspace
@@ -74,6 +76,29 @@ def run(source, profile="rdanl", dataset="test", network=ANYWHERE, place=None, *
     job = job_from(dataset, [str(source)], {"profile": [str(profile)], **options})
     job = replace(job, source=replace(job.source, network=network))
     return execute_when_free(job, place or workspace())
+
+
+def checker(profile):
+    """Checks many sources against a large profile, which is read once.
+
+    It also leaves out each rule's own query. Those two are most of the time of a small run.
+    """
+    loaded = load_profile(profile)
+
+    def check(source, dataset="test"):
+        job = job_from(dataset, [str(source)], {"profile": [str(profile)]})
+        with only_to_compare():
+            return execute_when_free(job, workspace(), profile=loaded)
+
+    return check
+
+
+@contextmanager
+def only_to_compare():
+    """Writing each rule's own query is half of a small run, and no comparison reads those."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("keur.engine.steps.query_text", lambda *_: "")
+        yield
 
 
 def exported(stored, form="csv", language="en", wanted=EVERYTHING):

@@ -13,7 +13,7 @@ import pytest
 
 from keur.runs.workspace import Workspace
 from keur.system import tuning
-from tests.support import exported, rows, run
+from tests.support import exported, only_to_compare, rows, run
 
 
 @contextmanager
@@ -23,14 +23,6 @@ def tiny_sizes(key):
     with pytest.MonkeyPatch.context() as patch:
         for name in filter(str.isupper, vars(tuning)):
             patch.setattr(tuning, name, size)
-        yield
-
-
-@contextmanager
-def only_to_compare():
-    """Writing each rule's own query is half of a small run, and no comparison reads those."""
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("keur.engine.steps.query_text", lambda *_: "")
         yield
 
 

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import in_process, rows, write
-from tests.ways import only_to_compare, tiny_sizes
+from tests.support import in_process, only_to_compare, rows, write
+from tests.ways import tiny_sizes
 
 CASES = sorted(Path(__file__).with_name("cases").glob("*.toml"))
 

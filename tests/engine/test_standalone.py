@@ -13,7 +13,7 @@ from keur.sparql.tree import RECORD
 from keur.stores.client import Client
 from keur.stores.credentials import Credentials
 from tests.engine.cases import NAMES, Case
-from tests.support import EX, command, run, short, turtle
+from tests.support import EX, command, run, short, turtle, write
 
 # What a query's comment says that it cannot judge.
 EXPECTED_DIFFERENCES = {
@@ -29,13 +29,15 @@ def queries(profile):
 
 
 def differences(checked, profile, select):
+    """For each rule whose query differs from the run, the records that only one of them has."""
     reported = defaultdict(set)
     for each in checked.findings():
         reported[checked.rules[each.rule].id].add("[]" if each.record[0] == "_" else each.record)
     # keur's own warnings depend on the data, so a profile alone has no queries for them.
     stated = [rule.id for rule in checked.rules if not rule.is_unstated]
     assert [name for name, _ in queries(profile)] == stated
-    return {name: query for name, query in queries(profile) if select(query) != reported[name]}
+    found = {name: select(query) ^ reported[name] for name, query in queries(profile)}
+    return {name: records for name, records in found.items() if records}
 
 
 def in_oxigraph(file):
@@ -49,13 +51,22 @@ def in_oxigraph(file):
     return select
 
 
-@pytest.mark.parametrize("name", NAMES)
 @pytest.mark.slow
-def test_on_the_cases(name):
-    case = Case(name)
-    differing = differences(run(case.file, case.profile), case.profile, in_oxigraph(case.file))
-    for rule, query in differing.items():
-        assert EXPECTED_DIFFERENCES[name, rule] in " ".join(query.replace("#", "").split())
+def test_on_the_cases():
+    """Reading the queries takes most of the time. So a profile's cases share one file, in which
+    each has its own namespace.
+    """
+    texts = defaultdict(str)
+    for name in NAMES:
+        case = Case(name)
+        own = case.file.read_text(encoding="utf-8").replace(f": <{EX}>", f": <{EX}{name}/>")
+        texts[case.profile] += own.replace("_:", f"_:{name}_")
+    for profile, text in texts.items():
+        data = write("cases.trig", text)
+        for rule, records in differences(run(data, profile), profile, in_oxigraph(data)).items():
+            comments = " ".join(dict(queries(profile))[rule].replace("#", "").split())
+            for name in {each.removeprefix(EX).partition("/")[0] for each in records}:
+                assert EXPECTED_DIFFERENCES[name, rule] in comments
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ import pyoxigraph
 import pytest
 
 from tests.profiles.shacl.test_published import SETS
-from tests.support import EX, HOSTILE, exported, found, run, short, turtle
+from tests.support import EX, HOSTILE, checker, exported, found, run, short, turtle
 
 SLIPS = f"""
 :a a rdac:C10006 ; rdae:P20006 "nl" .
@@ -209,11 +209,12 @@ def test_which_fixes_for_shapes_are_certain():
 @pytest.mark.slow
 def test_a_repair_adds_no_finding_to_a_published_set(reference, name):
     folder, totals = reference / "shacl" / name, [0, 0]
+    check = checker(folder / "shapes")
     for file in sorted(each for each in (folder / "data").rglob("*") if each.is_file()):
-        before = after = run(file, folder / "shapes")
+        before = after = check(file)
         if any(each.certain for each in before.findings()):
             repaired(file, exported(before, "repair").decode())
-            after = run(Path("repaired.trig"), folder / "shapes")
+            after = check(Path("repaired.trig"))
         assert found(after) <= found(before)
         totals = [totals[0] + before.count(), totals[1] + after.count()]
     assert totals[1] <= totals[0] > 0

@@ -6,19 +6,19 @@ import pytest
 from pyoxigraph import RdfFormat, parse, serialize
 
 from tests.profiles.shacl.reports import in_short, report
-from tests.support import exported, run, write
+from tests.support import checker, exported, run, write
 
 SETS = ["bibframe-monograph", "dcat-ap-3", "dcat-ap-nl", "nde-dataset-register", "pico"]
 
 
-def compare(folder, source_of):
+def compare(folder, check):
     expected = {file: Counter() for file in (folder / "data").rglob("*") if file.is_file()}
     for line in (folder / "expected.tsv").read_text(encoding="utf-8").splitlines()[1:]:
         name, *row = line.split("\t")
         expected[folder / "data" / name][tuple(row)] += 1
     wrong = {}
     for file, rows in sorted(expected.items()):
-        checked = run(source_of(file), folder / "shapes", dataset=file.stem[:40])
+        checked = check(file, file.stem[:40])
         has_report = checked.status == "complete"
         found = in_short(report(exported(checked, "shacl"))) if has_report else Counter()
         if found != rows or checked.status not in ("complete", "empty"):
@@ -30,15 +30,19 @@ def compare(folder, source_of):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", SETS)
 def test_from_files(reference, name):
-    compare(reference / "shacl" / name, lambda file: file)
+    folder = reference / "shacl" / name
+    compare(folder, lambda file, dataset: run(file, folder / "shapes", dataset))
 
 
 @pytest.mark.parametrize("name", SETS)
 @pytest.mark.slow
 def test_on_a_server(reference, server, name):
-    def held(file):
+    folder = reference / "shacl" / name
+    check = checker(folder / "shapes")
+
+    def on_the_server(file, dataset):
         triples = (each.triple for each in parse(path=file, lenient=True))
         server.hold(write("held.ttl", serialize(triples, format=RdfFormat.N_TRIPLES)))
-        return server.url
+        return check(server.url, dataset)
 
-    compare(reference / "shacl" / name, held)
+    compare(folder, on_the_server)
