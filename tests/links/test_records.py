@@ -183,6 +183,12 @@ def test_links_deep_in_a_shape_that_leads_back_are_counted_as_not_checked():
     assert f"were not checked, 1 in all: {ID}dead" in checked.manifest.gaps[0].text()
 
 
+def test_a_successor_that_is_also_linked_in_another_spelling_is_still_asked_about():
+    source = turtle(f"<{ID}new> dct:replaces <{ID}old> ; owl:deprecated true .", "a.ttl")
+    keur.check(linking(["old", "new/"]), "table.csv", links={ID: str(source)})
+    assert findings() == dict.fromkeys(["old", "new/"], ("moved_link", "", None))
+
+
 def test_the_files_of_one_prefix_are_read_together():
     links = [f"{ID}={turtle(f'<{ID}{each}> a :P .', f'{each}.ttl')}" for each in "ab"]
     keur.check(linking(["a", "b", "c"]), "table.csv", links=links)

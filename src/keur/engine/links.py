@@ -12,9 +12,10 @@ from keur.evaluation.records import Records
 from keur.evaluation.session import Session
 from keur.links.authority import Answer, LinkCounts
 from keur.links.records import AuthorityRecords
-from keur.links.spelling import in_both_schemes, prefix_of
+from keur.links.spelling import prefix_of
 from keur.messages import Message, message, some
 from keur.profiles.model import Profile, Rule
+from keur.rdf import in_both_schemes
 from keur.runs.job import Job
 from keur.runs.workspace import Workspace
 from keur.sources.opening import open_store

@@ -17,24 +17,20 @@ from pyoxigraph import BlankNode, NamedNode, Store
 
 from keur.files import load, text
 from keur.files.gather import Document, Gatherer
-from keur.rdf import NIL
+from keur.rdf import NIL, in_both_schemes
 from keur.system.disk import temporary_folder
 
 
 def hydra(*names: str) -> tuple[str, ...]:
-    return _in_both_schemes("www.w3.org/ns/hydra/core#", names)
+    return in_both_schemes(*(f"http://www.w3.org/ns/hydra/core#{each}" for each in names))
 
 
 def activity(*names: str) -> tuple[str, ...]:
-    return _in_both_schemes("www.w3.org/ns/activitystreams#", names)
+    return in_both_schemes(*(f"https://www.w3.org/ns/activitystreams#{each}" for each in names))
 
 
 def tree(*names: str) -> tuple[str, ...]:
-    return _in_both_schemes("w3id.org/tree#", names)
-
-
-def _in_both_schemes(stem: str, names: Iterable[str]) -> tuple[str, ...]:
-    return tuple(f"{scheme}://{stem}{name}" for scheme in ("https", "http") for name in names)
+    return in_both_schemes(*(f"https://w3id.org/tree#{each}" for each in names))
 
 
 TO_NEXT = (*hydra("next", "nextPage"), *activity("next"))

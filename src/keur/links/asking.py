@@ -7,10 +7,10 @@ from keur.links.authority import ONLY_A_PAGE, Answer
 from keur.links.descriptions import LONGEST_CHAIN, Descriptions
 from keur.links.documents import LinkedDocument
 from keur.links.following import FILE_ENDING, Arrival, Follower
-from keur.links.spelling import in_both_schemes, in_scheme_of, with_other_slash
+from keur.links.spelling import in_scheme_of, with_other_slash
 from keur.links.visiting import UnansweredError, Visitor
 from keur.messages import message
-from keur.rdf import namespace
+from keur.rdf import in_both_schemes, namespace
 
 
 class Asker:

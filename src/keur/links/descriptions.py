@@ -4,12 +4,12 @@ This is the one place where that is read, whether it came from a dump, an endpoi
 """
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from keur.links.authority import DESCRIBED, Answer
-from keur.links.spelling import in_both_schemes, spellings
+from keur.links.spelling import spellings
 from keur.messages import message, some
-from keur.rdf import Triple, closure, is_iri
+from keur.rdf import Triple, closure, in_both_schemes, is_iri
 from keur.vocabulary import marks
 
 LONGEST_CHAIN = 50
@@ -59,10 +59,10 @@ class Descriptions:
             (e for e in spellings(link) if e in self.described or e in self._replaced), None
         )
 
-    def own_successors(self, links: Iterable[str]) -> set[str]:
-        """Those at any remove that this authority can be asked about."""
+    def own_successors(self, links: Collection[str]) -> set[str]:
+        """Those at any remove that this authority can be asked about, and its own spellings."""
         known = [each for each in map(self.spelling_of, links) if each]
-        return set(filter(self.is_own, closure(known, self._successors))) - set(known)
+        return set(filter(self.is_own, closure(known, self._successors))) - set(links)
 
     def has_successor(self, record: str) -> bool:
         return record in self._replaced

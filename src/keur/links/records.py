@@ -6,9 +6,9 @@ from functools import cached_property
 from keur.errors import KeurError
 from keur.links.authority import Answer
 from keur.links.descriptions import LONGEST_CHAIN, Descriptions
-from keur.links.spelling import in_both_schemes, spellings
+from keur.links.spelling import spellings
 from keur.messages import message
-from keur.rdf import TYPE, XSD, Term, iri, is_iri, literal
+from keur.rdf import TYPE, XSD, Term, in_both_schemes, iri, is_iri, literal
 from keur.sparql import queries, tree
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import PROPERTY, RECORD, VALUE, Expression, Filter, GraphPattern, Select, call
@@ -124,4 +124,5 @@ class AuthorityRecords:
                 tree.Values(VALUE, part), tree.stated(RECORD, marks.TO_PREDECESSOR, VALUE)
             )
             rows = self._store.select(queries.values(stated, tree.ANYTHING))
+            # All of these properties mean the same, so the query does not tell them apart.
             self._said.read((record, marks.TO_PREDECESSOR[0], old) for record, old in rows)

@@ -6,16 +6,7 @@ import re
 from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
-_OTHER_SCHEME = {"http": "https", "https": "http"}
-
-
-def in_both_schemes(*links: str) -> tuple[str, ...]:
-    """Those that were given come first."""
-    parts = (each.partition("://") for each in links)
-    others = (
-        f"{_OTHER_SCHEME[scheme]}://{rest}" for scheme, _, rest in parts if scheme in _OTHER_SCHEME
-    )
-    return tuple(dict.fromkeys([*links, *others]))
+from keur.rdf import in_both_schemes
 
 
 def with_other_slash(link: str) -> str | None:

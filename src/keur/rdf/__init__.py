@@ -18,6 +18,8 @@ TYPE = RDF + "type"
 SUBCLASS = RDFS + "subClassOf"
 NIL = RDF + "nil"
 
+_OTHER_SCHEME = {"http": "https", "https": "http"}
+
 Kind = Literal["iri", "blank", "literal"]
 KINDS: tuple[Kind, ...] = ("iri", "blank", "literal")
 
@@ -89,6 +91,15 @@ def is_language_tag(tag: str) -> bool:
 
 def is_web_address(text: str) -> bool:
     return text.lower().startswith(("http://", "https://"))
+
+
+def in_both_schemes(*links: str) -> tuple[str, ...]:
+    """Each with `http` and with `https`. Those that were given come first."""
+    parts = (each.partition("://") for each in links)
+    others = (
+        f"{_OTHER_SCHEME[scheme]}://{rest}" for scheme, _, rest in parts if scheme in _OTHER_SCHEME
+    )
+    return tuple(dict.fromkeys([*links, *others]))
 
 
 def local_name(iri: str) -> str:

@@ -6,15 +6,12 @@ add it to `AUTHORITIES`, with a record in its shape in `tests/links/authorities/
 
 from dataclasses import dataclass
 
-from keur.rdf import OWL, TYPE
+from keur.rdf import OWL, TYPE, in_both_schemes
 
 SAME_AS, DEPRECATED = OWL + "sameAs", OWL + "deprecated"
 _DCT, _MADS = "http://purl.org/dc/terms/", "http://www.loc.gov/mads/rdf/v1#"
+_DNB = "https://d-nb.info/standards/elementset/dnb#"
 _EU_STATUS = "http://publications.europa.eu/resource/authority/concept-status/"
-
-
-def _in_both_schemes(*names: str) -> tuple[str, ...]:
-    return tuple(f"{scheme}://{name}" for name in names for scheme in ("https", "http"))
 
 
 @dataclass(frozen=True)
@@ -35,27 +32,24 @@ class Marks:
 AUTHORITIES = {
     "general": Marks(
         "DCMI Metadata Terms, OWL and schema.org",
-        to_successor=(_DCT + "isReplacedBy", *_in_both_schemes("schema.org/supersededBy")),
+        to_successor=(_DCT + "isReplacedBy", *in_both_schemes("http://schema.org/supersededBy")),
         to_predecessor=(_DCT + "replaces",),
         withdrawn=((DEPRECATED, "true"), (DEPRECATED, "True"), (DEPRECATED, "1")),
         upkeep=(_DCT + "modified",),
     ),
     "gnd": Marks(
         "The DNB Metadata Terms, and GND records and redirect files as other software reads them",
-        to_successor=_in_both_schemes("d-nb.info/standards/elementset/dnb#canonicalUri"),
-        to_predecessor=_in_both_schemes("d-nb.info/standards/elementset/dnb#deprecatedUri"),
-        withdrawn=tuple(
-            (TYPE, each)
-            for each in _in_both_schemes("d-nb.info/standards/elementset/dnb#DeletedResource")
-        ),
+        to_successor=in_both_schemes(_DNB + "canonicalUri"),
+        to_predecessor=in_both_schemes(_DNB + "deprecatedUri"),
+        withdrawn=tuple((TYPE, each) for each in in_both_schemes(_DNB + "DeletedResource")),
     ),
     "wikidata": Marks(
         "Wikibase's EntityDataSerializationService, the query service's Munger, and task T144308",
-        upkeep=_in_both_schemes(
-            "schema.org/version",
-            "schema.org/dateModified",
+        upkeep=in_both_schemes(
+            "http://schema.org/version",
+            "http://schema.org/dateModified",
             *(
-                f"wikiba.se/ontology#{e}"
+                f"http://wikiba.se/ontology#{e}"
                 for e in ("timestamp", "statements", "sitelinks", "identifiers")
             ),
         ),
