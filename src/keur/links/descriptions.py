@@ -55,6 +55,9 @@ class Descriptions:
 
     def spelling_of(self, link: str) -> str | None:
         """The link as the authority writes it. None if that says nothing about it."""
+        # Nearly all links are known as they are, and spelling each out would take seconds.
+        if link in self.described:
+            return link
         return next(
             (e for e in spellings(link) if e in self.described or e in self._replaced), None
         )

@@ -8,7 +8,7 @@ from keur.links.authority import Answer
 from keur.links.descriptions import LONGEST_CHAIN, Descriptions
 from keur.links.spelling import spellings
 from keur.messages import message
-from keur.rdf import TYPE, XSD, Term, in_both_schemes, iri, is_iri, literal
+from keur.rdf import TYPE, XSD, Term, in_both_schemes, iri, is_iri
 from keur.sparql import queries, tree
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import PROPERTY, RECORD, VALUE, Expression, Filter, GraphPattern, Select, call
@@ -114,15 +114,24 @@ class AuthorityRecords:
 
     def _read_replacements(self, batch: tuple[Term, ...]) -> None:
         """A successor may be named only on its own record, even if the old one is still there."""
-        forms = [
-            form
-            for each in batch
-            for form in (each, literal(each.text), Term("literal", each.text, "", XSD + "anyURI"))
-        ]
-        for part in self._store.batches(forms):
-            stated = tree.join(
-                tree.Values(VALUE, part), tree.stated(RECORD, marks.TO_PREDECESSOR, VALUE)
-            )
-            rows = self._store.select(queries.values(stated, tree.ANYTHING))
-            # All of these properties mean the same, so the query does not tell them apart.
-            self._said.read((record, marks.TO_PREDECESSOR[0], old) for record, old in rows)
+        for name, as_link, as_text in self._ways_to_predecessors:
+            forms = list(batch) if as_link else []
+            for datatype in ("", XSD + "anyURI") if as_text else ():
+                forms += (Term("literal", each.text, "", datatype) for each in batch)
+            for part in self._store.batches(forms):
+                stated = tree.join(tree.Values(VALUE, part), tree.stated(RECORD, [name], VALUE))
+                rows = self._store.select(queries.values(stated, tree.ANYTHING))
+                self._said.read((record, name, old) for record, old in rows)
+
+    @cached_property
+    def _ways_to_predecessors(self) -> list[tuple[str, bool, bool]]:
+        """Each such property, with whether the authority uses it with links and with texts.
+
+        Asking about every link in every form would take most of the time, and most use few or none.
+        """
+
+        def is_used(name: str, test: str) -> bool:
+            stated = tree.join(tree.stated(RECORD, [name], VALUE), Filter(call(test, VALUE)))
+            return self._store.count(Query(Select((RECORD,), stated, limit=1))) > 0
+
+        return [(e, is_used(e, "isIRI"), is_used(e, "isLiteral")) for e in marks.TO_PREDECESSOR]
