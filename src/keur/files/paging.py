@@ -97,12 +97,16 @@ def pairs(said: Store, properties: Iterable[str], subject: Any = None) -> Iterat
             yield quad.subject, quad.object
 
 
+def values_of(said: Store, node: Any, properties: Iterable[str]) -> list[Any]:
+    """A text has none, and the store would refuse the question."""
+    is_subject = isinstance(node, BlankNode | NamedNode)
+    return [value for _, value in pairs(said, properties, node)] if is_subject else []
+
+
 def pages_at(said: Store, properties: Iterable[str]) -> Iterator[str]:
     """ActivityStreams may wrap an address in a link object. Any other blank node is at hand."""
     for _, page in pairs(said, properties):
-        is_node = isinstance(page, BlankNode | NamedNode)
-        hrefs = [each for _, each in pairs(said, activity("href"), page)] if is_node else []
-        for term in map(load.term_of, hrefs or [page]):
+        for term in map(load.term_of, values_of(said, page, activity("href")) or [page]):
             if term.kind != "blank" and term.text.strip() not in ("", NIL):
                 yield term.text.strip()
 

@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pyoxigraph import BlankNode, NamedNode, Store
+from pyoxigraph import NamedNode, Store
 
 from keur.errors import KeurError
 from keur.files import load, paging, text, xml
 from keur.files.gather import Document
-from keur.files.paging import activity, hydra, pairs, texts, tree
+from keur.files.paging import activity, hydra, pairs, texts, tree, values_of
 from keur.messages import Message, message, some
 from keur.rdf import NIL, RDF, TYPE, closure, is_iri
 
@@ -54,8 +54,8 @@ def unread_envelopes(documents: Sequence[Document]) -> list[str]:
     starts = {each for page in pages for each in paging.next_positions(page)}
     if starts:
         # The records need not give their positions. They then count from the first.
-        counted = map(str, range(1, _count_sru_records(pages) + 1))
-        starts -= set(_in_all(_POSITION, pages) or counted)
+        positions = _in_all(_POSITION, pages) or range(1, _count_sru_records(pages) + 1)
+        starts -= set(map(str, positions))
     return [
         *(f"resumptionToken={each}" for each in tokens if each not in asked),
         *(f"startRecord={each}" for each in sorted(starts)),
@@ -141,13 +141,8 @@ def _members_and_total(said: Store) -> tuple[int, int]:
 
 def _unlisted(said: Store, value: Any) -> list[Any]:
     """The members of a list, or else the value itself."""
-
-    def of(name: str, cell: Any) -> list[Any]:
-        is_node = isinstance(cell, BlankNode | NamedNode)
-        return [each for _, each in pairs(said, [RDF + name], cell)] if is_node else []
-
-    cells = closure([value], lambda cell: of("rest", cell))
-    members = [member for cell in cells for member in of("first", cell)]
+    cells = closure([value], lambda cell: values_of(said, cell, [RDF + "rest"]))
+    members = [member for cell in cells for member in values_of(said, cell, [RDF + "first"])]
     return members if members or value == NamedNode(NIL) else [value]
 
 
