@@ -46,7 +46,7 @@ class Components:
     def properties(self, shape: Term) -> Iterator[tuple[Term, Path]]:
         """The property shapes of a shape, each with its path."""
         for each in self.graph.take(shape, "property"):
-            if each.text.startswith(DASH) and each not in self.graph.statements:
+            if _is_unknown_part_of_dash(self.graph, each):
                 self.graph.report("unchecked", shape, "not_run", term=self.graph.short(each))
             elif not self.graph.all(each, "path") and not self.graph.is_deactivated(each):
                 self.graph.report("warning", shape, "no_path", shape=self.graph.short(each))
@@ -104,8 +104,7 @@ class Components:
         return whole if size <= _LARGEST_SPELLED_OUT else self.reference(shape)
 
     def _report_undefined(self, shape: Term) -> None:
-        # DASH counts as built in, so a shape of it that keur lacks is no slip of the author's.
-        if shape.text.startswith(DASH):
+        if _is_unknown_part_of_dash(self.graph, shape):
             self.graph.report("unchecked", shape, "not_run", term=self.graph.short(shape))
         else:
             self.graph.report("warning", shape, "undefined")
@@ -159,6 +158,11 @@ class Components:
                         graph.release(shape, name)
 
 
+def _is_unknown_part_of_dash(graph: ShapesGraph, node: Term) -> bool:
+    """DASH counts as built in, so a part of it that keur lacks is no slip of the author's."""
+    return node.text.startswith(DASH) and node not in graph.statements
+
+
 @dataclass(frozen=True)
 class _Parameter:
     """What a constraint sees of its shape. `ShapeParameter` describes the methods."""
@@ -171,7 +175,7 @@ class _Parameter:
 
     def members(self, head: Term) -> list[Term]:
         graph = self.components.graph
-        if head.text.startswith(DASH) and head not in graph.statements:
+        if _is_unknown_part_of_dash(graph, head):
             raise NotRunError
         return graph.members(head)
 
