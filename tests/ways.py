@@ -1,9 +1,10 @@
 """Holds the shortcuts against the plain way.
 
 Small test data never reaches the sizes at which keur changes its method. So each check is also made
-with all those sizes at 1 or 2.
+with all those sizes at 1 or 2. Of the two runs with shortcuts, one is on each embedded engine.
 """
 
+import os
 import zlib
 from collections import Counter
 from contextlib import contextmanager
@@ -22,8 +23,23 @@ def tiny_sizes(key):
     size = 1 + zlib.crc32(key) % 2
     with pytest.MonkeyPatch.context() as patch:
         for name in filter(str.isupper, vars(tuning)):
-            patch.setattr(tuning, name, size)
+            if name != "LARGE_FILES":
+                patch.setattr(tuning, name, size)
         yield
+
+
+@contextmanager
+def on_engine(name):
+    """sparq gets the files whatever their size, and may still decline them."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(tuning, "LARGE_FILES", {"sparq": 0, "oxigraph": 10**12}[name])
+        yield
+
+
+def both_engines():
+    """The order follows from the test's name, so that each engine meets both kinds of sizes."""
+    name = os.environ["PYTEST_CURRENT_TEST"].encode()
+    return ["sparq", "oxigraph"][:: 1 if zlib.crc32(name) % 2 else -1]
 
 
 def result_of(stored):
@@ -58,9 +74,11 @@ def run_three_ways(source, profile="rdanl", **options):
     def aside(**more):
         return run(source, profile, place=Workspace(Path(".aside").absolute()), **options, **more)
 
-    usual = run(source, profile, **options)
+    first, second = both_engines()
+    with on_engine(first):
+        usual = run(source, profile, **options)
     plain = aside(shortcuts=False)
-    assert_same_result(plain, usual, "from those of the plain way")
-    with tiny_sizes(exported(plain)):
-        assert_same_result(plain, aside(), "with tiny sizes")
+    assert_same_result(plain, usual, f"on {first} from those of the plain way")
+    with on_engine(second), tiny_sizes(exported(plain)):
+        assert_same_result(plain, aside(), f"with tiny sizes on {second}")
     return usual

@@ -12,7 +12,7 @@ from pathlib import Path
 import pytest
 
 from tests.support import in_process, only_to_compare, rows, write
-from tests.ways import tiny_sizes
+from tests.ways import both_engines, on_engine, tiny_sizes
 
 CASES = sorted(Path(__file__).with_name("cases").glob("*.toml"))
 
@@ -21,10 +21,12 @@ CASES = sorted(Path(__file__).with_name("cases").glob("*.toml"))
 def test_case(path, capfd):
     case = tomllib.loads(path.read_text(encoding="utf-8"))
     files = {write(name, text): text for name, text in case["files"].items()}
-    usual = findings_of(case, capfd)
+    first, second = both_engines()
+    with on_engine(first):
+        usual = findings_of(case, capfd)
     with only_to_compare():
         assert findings_of(case, capfd, "--no-shortcuts") == usual
-    with only_to_compare(), tiny_sizes(path.read_bytes()):
+    with only_to_compare(), on_engine(second), tiny_sizes(path.read_bytes()):
         assert findings_of(case, capfd) == usual
     assert {file: file.read_text(encoding="utf-8") for file in files} == files
 

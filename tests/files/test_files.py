@@ -10,7 +10,6 @@ import pyoxigraph
 import pytest
 
 from keur.errors import KeurError
-from keur.system import tuning
 from tests.servers.fake import FakeEndpoint
 from tests.support import EX, books, exported, found, run, turtle, write
 
@@ -155,12 +154,3 @@ def test_a_text_that_never_ends_in_a_large_file_is_named_by_its_line(opening):
     data = write("large.ttl", start + f'<{EX}b> <{EX}p> "More" .\n' * 350_000)
     with pytest.raises(KeurError, match=r"large.ttl, line 3: .* does not end within 16 MB"):
         run(data)
-
-
-@pytest.mark.parametrize("before, after", [(":a :p 01\n", ".\n"), (":a :p\n", "01 .\n")])
-def test_a_number_keeps_its_spelling_at_the_edge_of_a_chunk(before, after):
-    start = f"@prefix : <{EX}> .\n"
-    filler = "#" * (tuning.SCANNED_BYTES - len(start) - 3) + "\n"
-    data = write("edge.ttl", start + filler + before + after)
-    shape = ':S sh:targetNode :a ; sh:property [ sh:path :p ; sh:pattern "^0" ] .'
-    assert run(data, turtle(shape, "shapes.ttl")).exit_status == 0

@@ -114,6 +114,8 @@ def explain(
         [rule.id, words.say(f"action.{rule.action}"), words.number(rule.seconds) + " s"]
         for rule in stored.rules
     ]
+    if engine := stored.manifest.engine:
+        terminal.show(words.say("command.engine", engine=engine), "")
     terminal.show(*terminal.table(rows))
     for each in asked:
         about = words.say("command.asked", step=each.step, count=each.rows, seconds=each.seconds)

@@ -189,7 +189,7 @@ def relative_links(records: GraphPattern) -> queries.Query:
         tree.starts_with(VALUE, ["file:"]),
         call("!=", PROPERTY, iri(TYPE)),
     ]
-    undescribed = Filter(tree.negated(tree.Exists(tree.described(VALUE))))
+    undescribed = tree.unless(tree.described(VALUE))
     return queries.statements(
         tree.join(STATEMENT, Filter(tree.all_of(conditions)), undescribed), records
     )

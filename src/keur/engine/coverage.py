@@ -71,12 +71,11 @@ def _target_classes(plan: QueryPlan) -> list[str]:
 
 
 def _as_lookup(part: tree.GraphPattern) -> tree.GraphPattern:
-    """MINUS reads all that it takes away. For a few nodes, a lookup of each is far quicker."""
     match part:
         case tree.Minus(tree.Triple() as stated) | tree.Minus(
             tree.Select(where=tree.Triple() as stated, group_by=(), limit=None)
         ):
-            return tree.Filter(tree.negated(tree.Exists(stated)))
+            return tree.unless(stated)
     return part
 
 

@@ -11,11 +11,10 @@ from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, TYPE, Term, Triple
 from keur.sparql import targets
 from keur.sparql.footprint import Footprint, combined, of_properties
-from keur.stores.embedded import EmbeddedStore
-from keur.stores.protocol import Store
+from keur.stores.protocol import LocalStore, Store
 
 
-def infer(profile: Profile, store: EmbeddedStore, takes_shortcuts: bool) -> set[Triple]:
+def infer(profile: Profile, store: LocalStore, takes_shortcuts: bool) -> set[Triple]:
     """Adds the statements that the rules derive to the store, and returns the new ones."""
     derived: set[Triple] = set()
     if not profile.inference_rules:
@@ -41,7 +40,7 @@ def with_obstacles(profile: Profile, store: Store) -> Profile:
 
     On an endpoint, none does.
     """
-    is_endpoint = not isinstance(store, EmbeddedStore)
+    is_endpoint = store.local is None
     needs_files = is_endpoint and bool(profile.inference_rules or profile.functions)
     if not (needs_files or profile.inference_not_run):
         return profile

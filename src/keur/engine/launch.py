@@ -21,7 +21,7 @@ from keur.runs import manifest, sql
 from keur.runs.job import Job
 from keur.runs.locking import dataset_lock
 from keur.runs.manifest import Manifest
-from keur.runs.segments import BY_FILE, by_origin
+from keur.runs.segments import BY_FILE, BY_GRAPH, by_origin
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sources.opening import copy_of, open_store
@@ -65,9 +65,9 @@ def execute(
     clock = time.monotonic()
     with workspace.scratch() as scratch, _explaining(workspace):
         report(Progress("loading"))
-        folder, by_file = _made(scratch / "source"), BY_FILE in map(by_origin, job.by)
+        folder, origins = _made(scratch / "source"), set(map(by_origin, job.by))
         # Loading cannot be interrupted, but waiting for it can.
-        how = (workspace.fetched, report, by_file, job.shortcuts)
+        how = (workspace.fetched, report, BY_FILE in origins, job.shortcuts, BY_GRAPH in origins)
         opening = in_background(
             partial(open_copy, folder)
             if open_copy

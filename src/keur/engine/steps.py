@@ -39,7 +39,6 @@ from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver, covering
 from keur.runs.workspace import Workspace
 from keur.sparql.writer import Writer
-from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store
 from keur.system.progress import Progress, Report
 from keur.system.threads import in_background
@@ -93,10 +92,10 @@ class Execution:
         store.on_batch = lambda part, whole: report(Progress("surveying", 0, 0, part, whole))
         try:
             self._empty_graphs = tuple(store.empty_graphs())
-            if isinstance(store, EmbeddedStore):
+            if store.local:
                 if self._profile.has_own_queries:
-                    store.merge_graphs()
-                self._session.derived = infer(self._profile, store, self._job.shortcuts)
+                    store.local.prepare_for_authors()
+                self._session.derived = infer(self._profile, store.local, self._job.shortcuts)
             self._profile = with_obstacles(self._profile, store)
             records = take_survey(self._way, self._profile, self._workers)
             doubt = Doubt(store.stored_datatypes)
@@ -223,6 +222,7 @@ class Execution:
             unread_pages=tuple(self._store.unread_pages),
             gaps=(*self._store.gaps, *coverage.gaps(profile, survey), *self._links.gaps),
             update_targets=self._store.update_targets,
+            engine=self._store.engine,
             source_fingerprint=self._store.fingerprint,
             fitting_profile=coverage.fitting_profile(profile, survey),
             links=tuple(self._links.counts),

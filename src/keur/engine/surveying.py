@@ -12,7 +12,6 @@ from keur.evaluation.shortcuts.planner import Planner
 from keur.profiles.model import Entity, Profile
 from keur.rdf import SUBCLASS, Term, is_iri
 from keur.sparql import paths, queries, tree
-from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store, number
 from keur.system.threads import in_parallel
 
@@ -21,8 +20,8 @@ def new_way(profile: Profile, store: Store, takes_shortcuts: bool = True) -> Way
     """Its session knows the profile's vocabulary and functions, and nothing of the data yet."""
     session = Session(Survey(vocabulary=profile.vocabulary), store, profile.namer)
     session.functions, session.prefixes = profile.functions, profile.prefixes
-    if isinstance(store, EmbeddedStore):
-        store.functions = profile.functions
+    if store.local:
+        store.local.functions = profile.functions
     return Planner(session) if takes_shortcuts else PlainWay(session)
 
 

@@ -13,6 +13,7 @@ from keur.sparql import paths, queries, tree
 from keur.sparql.footprint import Footprint, of_query
 from keur.sparql.tree import Select
 from keur.stores.embedded import EmbeddedStore
+from keur.stores.protocol import LocalStore
 
 MOST_COPIED = 2_000_000
 """The most statements that keur fetches from an endpoint for this."""
@@ -30,11 +31,11 @@ def _reads_vocabulary(session: Session, footprint: Footprint) -> bool:
     return vocabulary.uses(seen.properties) or not seen.classes.isdisjoint(vocabulary.classes)
 
 
-def local_store(session: Session, query: Select) -> EmbeddedStore:
+def local_store(session: Session, query: Select) -> LocalStore:
     """An embedded store in which the query sees the data and the vocabulary together."""
     footprint = of_query(query)
-    if isinstance(session.store, EmbeddedStore) and not _reads_vocabulary(session, footprint):
-        return session.store
+    if session.store.local and not _reads_vocabulary(session, footprint):
+        return session.store.local
     if any(isinstance(each, tree.Graph) for each in tree.nodes(query)):
         raise QueryError("answer.graphs_not_copied")
     seen = footprint.with_bodies(session.functions)

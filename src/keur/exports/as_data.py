@@ -45,6 +45,7 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "house_rules": house_rules.as_data(run, language),
         "started": manifest.started.isoformat(timespec="seconds"),
         "seconds": round(manifest.seconds, 2),
+        "engine": manifest.engine or None,
         "status": run.status,
         "records": figures.records(run),
         "conforming": _conforming(run),

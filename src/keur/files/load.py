@@ -3,8 +3,8 @@
 import io
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -20,7 +20,6 @@ from keur.system.disk import temporary_folder
 
 Contexts = Mapping[str, Path]
 
-_EMPTY_LANGUAGE = re.compile(rb"""xml:lang\s*(?:=\s*(?:""|''|["']&|$)|$)""")
 _FORMATS = {
     "turtle": RdfFormat.TURTLE,
     "trig": RdfFormat.TRIG,
@@ -46,59 +45,6 @@ class _Piece(NamedTuple):
             "base_iri": document.base,
             "lenient": True,
         }
-
-
-def load(
-    store: pyoxigraph.Store,
-    document: Document,
-    contexts: Contexts,
-    in_bulk: bool,
-    change: Callable[[Iterable[Quad]], Iterable[Quad]] | None,
-    watch: Callable[[], None] | None,
-) -> None:
-    """Without a `change` to make on the way, no statement passes through Python.
-
-    `watch` is called every so often, and may stop the load by raising an error.
-    """
-    is_special_copy = document.keeps_labels or document.has_wrapped_tags
-    if (
-        change
-        or is_special_copy
-        or document.syntax == "cordata"
-        or _may_have_empty_language(document)
-    ):
-        found = (change or iter)(quads(document, contexts))
-        (store.bulk_extend if in_bulk else store.extend)(_watched(found, watch) if watch else found)
-        return
-    for piece in _pieces(document, contexts):
-        arguments = piece.arguments(document)
-        with _explaining(document, piece), ExitStack() as opened:
-            if watch:
-                watch()
-                if path := arguments.pop("path", None):
-                    arguments["input"] = opened.enter_context(_WatchedFile(path, watch))
-            (store.bulk_load if in_bulk else store.load)(**arguments)
-
-
-def _watched(found: Iterable[Quad], watch: Callable[[], None]) -> Iterator[Quad]:
-    for number, quad in enumerate(found):
-        if number % 10_000 == 0:
-            watch()
-        yield quad
-
-
-class _WatchedFile(io.BufferedReader):
-    def __init__(self, path: Path, watch: Callable[[], None]) -> None:
-        super().__init__(io.FileIO(path), text.CHUNK)
-        self._watch, self._unwatched = watch, 0
-
-    def read(self, size: int | None = -1, /) -> bytes:
-        content = super().read(size)
-        self._unwatched += len(content)
-        if self._unwatched > 200_000:
-            self._unwatched = 0
-            self._watch()
-        return content
 
 
 def quads(document: Document, contexts: Contexts) -> Iterator[Quad]:
@@ -164,12 +110,6 @@ def triple_of(term: Term) -> Triple | None:
     except SyntaxError:
         return None
     return term_of(quad.subject), quad.predicate.value, term_of(quad.object)
-
-
-def _may_have_empty_language(document: Document) -> bool:
-    if document.syntax in ("xml", "envelope"):
-        return any(map(_EMPTY_LANGUAGE.search, text.chunks_of_lines(document.path)))
-    return document.syntax == "jsonld"
 
 
 def _without_empty_language(quad: Quad) -> Quad:

@@ -10,10 +10,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from html import unescape
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 from urllib.parse import parse_qsl, quote, urlencode, urljoin, urlsplit
 
-from pyoxigraph import BlankNode, NamedNode, Store
+from pyoxigraph import BlankNode, NamedNode, Quad, Store
 
 from keur.files import load, text
 from keur.files.gather import Document, Gatherer
@@ -47,6 +47,12 @@ def element(name: str) -> re.Pattern[bytes]:
 
 
 _NEXT_POSITION, TOTAL = element("nextRecordPosition"), element("numberOfRecords")
+
+
+class Statements(Protocol):
+    """What the pages say, in either of the embedded engines."""
+
+    def quads_for_pattern(self, subject: Any, name: Any, value: None, /) -> Iterable[Quad]: ...
 
 
 @dataclass
@@ -90,20 +96,22 @@ def resolved(link: str, address: str) -> str:
         return link
 
 
-def pairs(said: Store, properties: Iterable[str], subject: Any = None) -> Iterator[tuple[Any, Any]]:
+def pairs(
+    said: Statements, properties: Iterable[str], subject: Any = None
+) -> Iterator[tuple[Any, Any]]:
     """The subjects and values of the statements with these properties."""
     for name in properties:
         for quad in said.quads_for_pattern(subject, NamedNode(name), None):
             yield quad.subject, quad.object
 
 
-def values_of(said: Store, node: Any, properties: Iterable[str]) -> list[Any]:
+def values_of(said: Statements, node: Any, properties: Iterable[str]) -> list[Any]:
     """A text has none, and the store would refuse the question."""
     is_subject = isinstance(node, BlankNode | NamedNode)
     return [value for _, value in pairs(said, properties, node)] if is_subject else []
 
 
-def pages_at(said: Store, properties: Iterable[str]) -> Iterator[str]:
+def pages_at(said: Statements, properties: Iterable[str]) -> Iterator[str]:
     """ActivityStreams may wrap an address in a link object. Any other blank node is at hand."""
     for _, page in pairs(said, properties):
         for term in map(load.term_of, values_of(said, page, activity("href")) or [page]):
@@ -111,7 +119,7 @@ def pages_at(said: Store, properties: Iterable[str]) -> Iterator[str]:
                 yield term.text.strip()
 
 
-def first_pages(said: Store) -> list[str]:
+def first_pages(said: Statements) -> list[str]:
     """Where a collection starts, if all that is at hand is its cover.
 
     Each of its pages may point there too, and often by another address than the one that was read.

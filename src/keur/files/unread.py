@@ -6,12 +6,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from pyoxigraph import NamedNode, Store
+from pyoxigraph import NamedNode
 
 from keur.errors import KeurError
 from keur.files import load, paging, text, xml
 from keur.files.gather import Document
-from keur.files.paging import activity, hydra, pairs, texts, tree, values_of
+from keur.files.paging import Statements, activity, hydra, pairs, texts, tree, values_of
 from keur.messages import Message, message, some
 from keur.rdf import NIL, RDF, TYPE, closure, is_iri
 
@@ -29,7 +29,7 @@ _SAID_OF_ANY_PAGE = (TYPE, *tree("remainingItems"))
 
 
 def unread_pages(
-    said: Store, documents: Sequence[Document], contexts: Mapping[str, Path]
+    said: Statements, documents: Sequence[Document], contexts: Mapping[str, Path]
 ) -> list[str]:
     """A page that has been read describes itself, or is named as the view of its collection."""
     firsts = set(paging.first_pages(said))
@@ -62,7 +62,7 @@ def unread_envelopes(documents: Sequence[Document]) -> list[str]:
     ]
 
 
-def shortfalls(said: Store, documents: Sequence[Document]) -> Iterator[Message]:
+def shortfalls(said: Statements, documents: Sequence[Document]) -> Iterator[Message]:
     """Where the pages, taken together, announce records that they do not hold."""
     pages = _envelopes(documents)
     counts = [_members_and_total(said)]
@@ -105,7 +105,7 @@ def diagnostics(documents: Sequence[Document]) -> Iterator[Message]:
         yield message("coverage.diagnostic", file=name, cause=words)
 
 
-def _properties_of(said: Store, page: str) -> set[str]:
+def _properties_of(said: Statements, page: str) -> set[str]:
     forms = [NamedNode(each) for each in {page, page.partition("#")[0]} if is_iri(each)]
     found = (quad for each in forms for quad in said.quads_for_pattern(each, None, None))
     return {quad.predicate.value for quad in found}
@@ -121,7 +121,7 @@ def _described_in(document: Document, pages: set[str], contexts: Mapping[str, Pa
     return described - pointed_to
 
 
-def _members_and_total(said: Store) -> tuple[int, int]:
+def _members_and_total(said: Statements) -> tuple[int, int]:
     """A total tells nothing where no members are listed, as with the likes of a post."""
     if not (totals := list(pairs(said, _TO_TOTAL))):
         return 0, 0
@@ -139,7 +139,7 @@ def _members_and_total(said: Store) -> tuple[int, int]:
     return len(members), _highest(sizes) if listed else 0
 
 
-def _unlisted(said: Store, value: Any) -> list[Any]:
+def _unlisted(said: Statements, value: Any) -> list[Any]:
     """The members of a list, or else the value itself."""
     cells = closure([value], lambda cell: values_of(said, cell, [RDF + "rest"]))
     members = [member for cell in cells for member in values_of(said, cell, [RDF + "first"])]

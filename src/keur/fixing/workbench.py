@@ -12,7 +12,7 @@ from keur.files.gather import Document
 from keur.fixing.copies import Copies
 from keur.profiles.model import Profile
 from keur.runs import corrections
-from keur.runs.segments import BY_FILE, by_origin
+from keur.runs.segments import BY_FILE, BY_GRAPH, by_origin
 from keur.runs.stored import StoredRun
 from keur.runs.workspace import Workspace
 from keur.sources.opening import documents_of
@@ -57,7 +57,10 @@ class Workbench:
             profile = replace(profile, entities=tuple(unlabelled))
 
         def open_copy(scratch: Path) -> Store:
-            store = EmbeddedStore(scratch, job.source.graphs if originals else (), job.shortcuts)
+            graphs = job.source.graphs if originals else ()
+            store = EmbeddedStore(
+                scratch, graphs, job.shortcuts, BY_GRAPH in map(by_origin, job.by)
+            )
             store.read_copy(copy, originals)
             return store
 

@@ -204,6 +204,8 @@ class Manifest:
     """The built-in profile that knows more of the data's terms, if one does."""
     source_fingerprint: str = ""
     """Of the files that were checked. Empty for an endpoint."""
+    engine: str = ""
+    """The embedded engine that answered. Empty for an endpoint, and in earlier releases."""
     split_by: tuple[str, ...] = ()
     """The job's `by`, as the segments name it. Empty where the profile chose the segments."""
     unreadable: tuple[Message, ...] = ()

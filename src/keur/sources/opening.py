@@ -21,6 +21,7 @@ def open_store(
     report: Report | None = None,
     by_file: bool = False,
     takes_shortcuts: bool = True,
+    by_graph: bool = False,
 ) -> Store:
     """`scratch` is an empty folder that lasts as long as the store is used.
 
@@ -29,7 +30,7 @@ def open_store(
     """
     if not source.locations or (source.is_remote and len(source.locations) > 1):
         raise KeurError("source.one_kind")
-    store = EmbeddedStore(scratch, source.graphs, takes_shortcuts)
+    store = EmbeddedStore(scratch, source.graphs, takes_shortcuts, by_graph)
     if source.is_remote:
         return _open_address(source, store, fetched, report, by_file)
     store.read(source.paths(), source.context_files, by_file)

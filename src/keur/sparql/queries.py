@@ -11,6 +11,7 @@ from keur.sparql.tree import (
     RECORD,
     TRIPLES,
     VALUE,
+    Bind,
     Expression,
     Filter,
     Form,
@@ -120,9 +121,19 @@ def kinds(with_length: bool) -> Query:
         "is_odd_text": is_odd_text(VALUE),
         "is_odd_link": is_odd_link(VALUE),
         "length": call("SUM", measure) if with_length else measure,
+        "triples": call("COUNT"),
     }
     form = _form("survey_kinds", *columns, statements=STATEMENT, **places)
     return Query(form, (Split(PROPERTY, STATEMENT), *_by(STATEMENT)), 2, STATEMENT)
+
+
+def by_distinct_value(survey: Form) -> Form:
+    """The tree of `kinds` without lengths, for a store that groups quicker than it tests."""
+    uses, group = Var("uses"), (PROPERTY, VALUE)
+    grouped = Select((*group, Bind(call("COUNT"), uses)), STATEMENT, group_by=group)
+    places = dict(survey.places)
+    places.update(statements=grouped, triples=call("SUM", uses))
+    return replace(survey, places=tuple(places.items()))
 
 
 def counts(records: GraphPattern) -> Query:

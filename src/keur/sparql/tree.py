@@ -96,6 +96,11 @@ class Filter(GraphPattern):
 
 
 @dataclass(frozen=True)
+class Lookup(Filter):
+    """A NOT EXISTS that stands where a MINUS would mean the same. `unless` makes one."""
+
+
+@dataclass(frozen=True)
 class Bind(GraphPattern):
     expression: Expression
     variable: Var
@@ -190,6 +195,11 @@ def union(options: Iterable[GraphPattern]) -> GraphPattern:
 def minus(pattern: GraphPattern) -> GraphPattern:
     """One for each option: Virtuoso's planner overflows on some unions in a MINUS."""
     return join(*(Minus(each) for each in _options(pattern) if each != NOTHING))
+
+
+def unless(triple: Triple) -> Lookup:
+    """As `minus`. That reads all that it takes away, and most stores look up a few nodes quicker."""
+    return Lookup(negated(Exists(triple)))
 
 
 def filtered(pattern: GraphPattern, condition: Expression) -> GraphPattern:

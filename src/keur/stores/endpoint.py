@@ -40,7 +40,8 @@ _NAMED_IN_ADDRESS = 1200
 
 class EndpointStore:
     is_remote = True
-    fingerprint = ""
+    engine = fingerprint = ""
+    local = None
     usual_workers = 2
     """An endpoint has other visitors."""
 

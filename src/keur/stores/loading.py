@@ -1,9 +1,8 @@
-"""Loads files into an Oxigraph store: in memory if they fit, and with their literals as written."""
+"""Loads files into an engine, with their literals as written. What cannot be read is left out."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import count
 from pathlib import Path
 
@@ -11,16 +10,13 @@ import pyoxigraph
 from pyoxigraph import Quad
 
 from keur.errors import KeurError
-from keur.files import turtle
+from keur.files import load, turtle
 from keur.files.envelopes import has_records, without_broken_records
 from keur.files.gather import Document
-from keur.files.load import load, term_of
 from keur.messages import Message, message
 from keur.rdf import Term
-from keur.stores import literals
-from keur.stores.literal_scan import may_hold_rewritten
+from keur.stores import literals, sparq
 from keur.stores.room import OutOfRoomError, Room
-from keur.system import tuning
 from keur.system.disk import writing_to
 from keur.system.threads import in_background
 
@@ -32,14 +28,21 @@ class Loading:
     scratch: Path
     by_file: bool
     takes_shortcuts: bool
-    store: pyoxigraph.Store = field(default_factory=pyoxigraph.Store)
     subjects_by_file: dict[str, set[Term]] = field(default_factory=dict)
     with_bad_iris: list[Document] = field(default_factory=list)
     """The documents that may have a malformed IRI."""
     unreadable: list[Message] = field(default_factory=list)
+    _store: pyoxigraph.Store = field(default_factory=pyoxigraph.Store)
     _names: Iterator[int] = field(default_factory=count)
 
-    def run(self) -> None:
+    def into_sparq(self) -> sparq.Sparq | None:
+        """None if sparq declines. It takes only files in which it finds no fault."""
+        suspects = in_background(self._documents_with_bad_iris)
+        engine = sparq.loaded(self.documents, self.contexts, self.scratch)
+        self.with_bad_iris = suspects.result()
+        return engine
+
+    def into_oxigraph(self) -> pyoxigraph.Store:
         """Afterwards, `documents` has only what could be read, and the store nothing else."""
         while faults := self._attempt():
             # Part of a broken file may be in the store by now, so the others are loaded anew.
@@ -48,25 +51,15 @@ class Loading:
                 for each in self.documents
                 if (kept := self._rest_of(each, faults[each]) if each in faults else each)
             ]
+        return self._store
 
     def _attempt(self) -> dict[Document, Message]:
-        documents = self.documents
-        # A careful load passes every statement through Python. Nearly always the start of a file
-        # tells whether that is needed. The rest is looked at while it is loaded.
-        careful = set(documents)
-        if self.takes_shortcuts and not self.by_file:
-            start = tuning.PIECES_BEFORE_THE_LOAD
-            careful = {each for each in documents if may_hold_rewritten(each, start)}
-        late = in_background(lambda: set(filter(may_hold_rewritten, set(documents) - careful)))
-        suspects = in_background(lambda: list(filter(self._may_have_bad_iris, documents)))
-        faults = self._load(careful)
+        suspects = in_background(self._documents_with_bad_iris)
+        faults = self._load()
         self.with_bad_iris = suspects.result()
-        faults |= {
+        return faults | {
             each: fault for each in self.with_bad_iris if (fault := turtle.unclosed_iri(each))
         }
-        if late.result() and not faults:
-            return self._load(careful | late.result())
-        return faults
 
     def _rest_of(self, document: Document, fault: Message) -> Document | None:
         """A saved page of a harvest loses only its broken records. Any other file is left out."""
@@ -85,39 +78,37 @@ class Loading:
         self.unreadable.append(fault)
         return None
 
-    def _may_have_bad_iris(self, document: Document) -> bool:
-        return not self.takes_shortcuts or turtle.may_have_bad_iris(document)
+    def _documents_with_bad_iris(self) -> list[Document]:
+        return [
+            e for e in self.documents if not self.takes_shortcuts or turtle.may_have_bad_iris(e)
+        ]
 
-    def _load(self, careful: set[Document]) -> dict[Document, Message]:
-        self.store, self.subjects_by_file = pyoxigraph.Store(None), {}
+    def _load(self) -> dict[Document, Message]:
+        self._store, self.subjects_by_file = pyoxigraph.Store(None), {}
         room = Room(self.documents)
         if room.is_likely_enough:
             with suppress(OutOfRoomError):
-                watch = None if room.is_surely_enough else room.require_more
-                return self._fill(careful, False, watch)
-        self.store = pyoxigraph.Store(self.scratch / f"store-{next(self._names)}")
-        faults = self._fill(careful, True, None)
+                # In memory, the bulk loader is no quicker and takes half as much room again.
+                return self._fill(lambda quads: self._store.extend(room.watched(quads)))
+        self._store = pyoxigraph.Store(self.scratch / f"store-{next(self._names)}")
+        faults = self._fill(self._store.bulk_extend)
         if not faults:
             # Or else the store compacts its files during the queries, which halves their speed.
-            self.store.optimize()
+            self._store.optimize()
         return faults
 
-    def _fill(
-        self, careful: set[Document], is_on_disk: bool, watch: Callable[[], None] | None
-    ) -> dict[Document, Message]:
+    def _fill(self, add: Callable[[Iterable[Quad]], None]) -> dict[Document, Message]:
         faults = {}
         for document in self.documents:
-            change = partial(self._on_the_way, document) if document in careful else None
+            found = literals.as_written(load.quads(document, self.contexts))
             try:
-                # In memory, the bulk loader is no quicker and takes half as much room again.
-                load(self.store, document, self.contexts, is_on_disk, change, watch)
+                add(self._noting_subjects(document, found) if self.by_file else found)
             except KeurError as error:
                 faults[document] = error.message
         return faults
 
-    def _on_the_way(self, document: Document, quads: Iterable[Quad]) -> Iterator[Quad]:
-        seen = self.subjects_by_file.setdefault(document.place, set()) if self.by_file else None
-        for quad in literals.as_written(quads):
-            if seen is not None:
-                seen.add(term_of(quad.subject))
+    def _noting_subjects(self, document: Document, quads: Iterable[Quad]) -> Iterator[Quad]:
+        seen = self.subjects_by_file.setdefault(document.place, set())
+        for quad in quads:
+            seen.add(load.term_of(quad.subject))
             yield quad

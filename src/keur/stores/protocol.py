@@ -1,11 +1,12 @@
 """What the engine asks of a store."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Literal, Protocol
 
 from keur.errors import KeurError, QueryError
 from keur.messages import Message
-from keur.rdf import Term
+from keur.rdf import Term, Triple
+from keur.sparql.footprint import Functions
 from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import Graph, Select, Var
 
@@ -47,6 +48,16 @@ class Store(Protocol):
     """Each file or harvested record that was left out, with its line and the cause."""
 
     @property
+    def engine(self) -> str:
+        """The embedded engine that answers. Empty for an endpoint."""
+        ...
+
+    @property
+    def local(self) -> "LocalStore | None":
+        """The store itself if it is keur's own. None for a user's, which keur never writes to."""
+        ...
+
+    @property
     def stored_datatypes(self) -> Mapping[str, str]:
         """The datatypes that it does not keep, each with the one that it keeps them as."""
         ...
@@ -85,6 +96,26 @@ class Store(Protocol):
 
     def as_written(self, link: str) -> str | None:
         """The text of a link that its file gave without a scheme. None for any other."""
+        ...
+
+
+class LocalStore(Store, Protocol):
+    """A store of keur's own. It can also run a profile's functions, and keep what rules derive."""
+
+    functions: Functions
+
+    def add_new(self, triples: Iterable[Triple]) -> list[Triple]:
+        """Adds those that no checked graph holds yet, and returns them."""
+        ...
+
+    def prepare_for_authors(self) -> None:
+        """Copies the checked graphs into one. Without that, a query meets a statement once for each
+        graph that holds it. keur's own queries allow for that, but an author's cannot.
+        """
+        ...
+
+    def call(self, name: str, *arguments: Term) -> Term | None:
+        """The result of one of the profile's functions, or None if it has none."""
         ...
 
 

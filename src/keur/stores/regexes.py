@@ -26,7 +26,7 @@ _FAILED = iri("urn:keur:failed")
 
 
 def calls_in(query: Select) -> Iterator[Call]:
-    return (each for each in tree.nodes(query) if isinstance(each, Call) and _is_regex(each))
+    return (each for each in tree.nodes(query) if isinstance(each, Call) and is_regex(each))
 
 
 def _trial_of(function: Call) -> Select | None:
@@ -53,7 +53,7 @@ def with_python(query: Tree, ask: Asking) -> Tree:
     """The query, with keur's own functions wherever the store cannot run a pattern."""
 
     def change(node: object) -> Call | None:
-        if not (isinstance(node, Call) and _is_regex(node)):
+        if not (isinstance(node, Call) and is_regex(node)):
             return None
         if can_run(ask, node) and not _has_references(node):
             return None
@@ -95,7 +95,7 @@ def replaced(text: Term, pattern: Term, new: Term, flags: Term | None = None) ->
         return text._replace(text=compiled.sub(filled, text.text, timeout=patterns.MOST_SECONDS))
 
 
-def _is_regex(function: Call) -> bool:
+def is_regex(function: Call) -> bool:
     return function.keyword in IN_PYTHON
 
 

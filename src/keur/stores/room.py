@@ -1,6 +1,10 @@
 """Whether files fit in memory. They may take half of what is free, and else go to disk."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from pyoxigraph import Quad
 
 from keur.files import text
 from keur.files.gather import Document
@@ -9,6 +13,8 @@ from keur.system import machine
 _MEMORY_PER_TRIPLE = 400
 _MEMORY_PER_BYTE_AT_WORST = 100
 """A file of nothing but short lists of values takes this much more in memory than on disk."""
+_NO_MARK = bytes(set(range(256)) - set(b";,]\n"))
+_LONG_COLLECTION = re.compile(rb"\([^()]{200,}")
 
 
 class OutOfRoomError(Exception):
@@ -16,18 +22,43 @@ class OutOfRoomError(Exception):
 
 
 class Room:
-    def __init__(self, documents: Sequence[Document]) -> None:
-        allowed = machine.free_memory() // 2
-        self._ceiling = machine.used_memory() + allowed
-        size = sum(each.path.stat().st_size for each in documents)
-        self.is_likely_enough = (
-            sum(map(_estimated_triples, documents)) * _MEMORY_PER_TRIPLE <= allowed
-        )
-        self.is_surely_enough = size * _MEMORY_PER_BYTE_AT_WORST <= allowed
+    """For Oxigraph, whose load can be watched. So a rough estimate will do."""
 
-    def require_more(self) -> None:
-        if machine.used_memory() > self._ceiling:
-            raise OutOfRoomError
+    def __init__(self, documents: Sequence[Document]) -> None:
+        self._ceiling = machine.used_memory() + _allowed()
+        self.is_likely_enough = (
+            sum(map(_estimated_triples, documents)) * _MEMORY_PER_TRIPLE <= _allowed()
+        )
+
+    def watched(self, quads: Iterable[Quad]) -> Iterator[Quad]:
+        for number, quad in enumerate(quads):
+            if number % 10_000 == 0 and machine.used_memory() > self._ceiling:
+                raise OutOfRoomError
+            yield quad
+
+
+def fits_sparq(file: Path, is_turtle: bool) -> bool:
+    """Its load cannot be stopped, and ends the process if memory runs out. So unless the file is
+    sure to fit, this goes through all of it and errs on the high side.
+    """
+    size = file.stat().st_size
+    # A line of N-Triples has at least 14 bytes.
+    if size * (_MEMORY_PER_BYTE_AT_WORST if is_turtle else _MEMORY_PER_TRIPLE // 14) <= _allowed():
+        return True
+    most = sum(_most_triples(each, is_turtle) for each in text.chunks_of_lines(file))
+    return size + most * _MEMORY_PER_TRIPLE <= _allowed()
+
+
+def _most_triples(chunk: bytes, is_turtle: bool) -> int:
+    """In Turtle a statement ends in a mark, and each member of a collection takes two more."""
+    if not is_turtle:
+        return chunk.count(b"\n")
+    marks = len(chunk.translate(None, _NO_MARK)) + chunk.count(b". ")
+    return marks + 2 * sum(len(each.split()) for each in _LONG_COLLECTION.findall(chunk))
+
+
+def _allowed() -> int:
+    return machine.free_memory() // 2
 
 
 def _estimated_triples(document: Document) -> int:

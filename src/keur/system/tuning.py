@@ -34,7 +34,5 @@ ALWAYS_NAMED_OFFENDERS = 2000
 FEW_AGAINST_ALL = 20
 """Instances are looked up one by one if all instances are this many times as many."""
 
-SCANNED_BYTES = 1 << 16
-"""While a pattern searches a piece of a file, the thread that loads it cannot run Python."""
-PIECES_BEFORE_THE_LOAD = 4
-"""So many pieces of a file are searched for odd literals before its load starts."""
+LARGE_FILES = 2_000_000
+"""From so many bytes on, files go to the quicker of the two embedded engines."""

@@ -155,7 +155,7 @@ def _with_a_sign_of_failing(constraint: ValueConstraint, place: Place) -> GraphP
 def _undescribed_in(namespaces: Collection[str]) -> GraphPattern:
     is_few = len(namespaces) <= tuning.TERMS_IN_A_UNION
     inside = tree.Filter(tree.starts_with(VALUE, sorted(namespaces))) if is_few else ANYTHING
-    return tree.join(inside, tree.Filter(tree.negated(tree.Exists(tree.described(VALUE)))))
+    return tree.join(inside, tree.unless(tree.described(VALUE)))
 
 
 def _uses_without_a_class(place: Place) -> Iterator[Triple]:
