@@ -42,6 +42,17 @@ def both_engines():
     return ["sparq", "oxigraph"][:: 1 if zlib.crc32(name) % 2 else -1]
 
 
+def on_each_engine(check):
+    """The run that `check` makes on sparq and, unless Oxigraph took that one over, on Oxigraph."""
+    with on_engine("sparq"):
+        first = check()
+    yield first
+    if first.manifest.engine == "sparq":
+        with on_engine("oxigraph"), only_to_compare():
+            second = check()
+        yield second
+
+
 def result_of(stored):
     """All that must not depend on the way."""
     manifest = stored.manifest

@@ -8,6 +8,7 @@ from keur.errors import KeurError
 from keur.profiles.reading import load_profile, read_profile
 from keur.rdf import local_name
 from tests.support import command, exported, rows, run, short, write
+from tests.ways import assert_same_result, on_each_engine
 
 WASHINGTON = "catalogues/uw-marc2rda/records.ttl"
 RSC = ["AudioDiscPerformedMusic", "AudioDiscSpokenWord", "Score"]
@@ -23,7 +24,9 @@ CATALOGUES = {
 
 @pytest.mark.parametrize("catalogue", CATALOGUES)
 def test_counts(reference, catalogue):
-    checked = run(reference / catalogue)
+    checked, *others = on_each_engine(lambda: run(reference / catalogue))
+    for other in others:
+        assert_same_result(checked, other, "between the engines")
     counts = {(each.name, "", "(all records)"): each.records for each in checked.manifest.entities}
     for rule, tally in checked.tallies():
         if tally.severity == "violation":

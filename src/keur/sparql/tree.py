@@ -198,7 +198,7 @@ def minus(pattern: GraphPattern) -> GraphPattern:
 
 
 def unless(triple: Triple) -> Lookup:
-    """As `minus`. That reads all that it takes away, and most stores look up a few nodes quicker."""
+    """As `minus`, which reads all that it takes away. Most stores look up a few nodes quicker."""
     return Lookup(negated(Exists(triple)))
 
 
@@ -299,7 +299,7 @@ def typed(subject: Var, classes: Sequence[str]) -> GraphPattern:
     return join(Values(variable, tuple(map(iri, classes))), Triple(subject, iri(TYPE), variable))
 
 
-def described(subject: Var) -> GraphPattern:
+def described(subject: Var) -> Triple:
     return Triple(subject, subject + "Property", subject + "Value")
 
 

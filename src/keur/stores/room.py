@@ -11,8 +11,6 @@ from keur.files.gather import Document
 from keur.system import machine
 
 _MEMORY_PER_TRIPLE = 400
-_MEMORY_PER_BYTE_AT_WORST = 100
-"""A file of nothing but short lists of values takes this much more in memory than on disk."""
 _NO_MARK = bytes(set(range(256)) - set(b";,]\n"))
 _LONG_COLLECTION = re.compile(rb"\([^()]{200,}")
 
@@ -42,8 +40,8 @@ def fits_sparq(file: Path, is_turtle: bool) -> bool:
     sure to fit, this goes through all of it and errs on the high side.
     """
     size = file.stat().st_size
-    # A line of N-Triples has at least 14 bytes.
-    if size * (_MEMORY_PER_BYTE_AT_WORST if is_turtle else _MEMORY_PER_TRIPLE // 14) <= _allowed():
+    # At worst, a triple takes one byte of Turtle, or 14 of N-Triples.
+    if size // (1 if is_turtle else 14) * _MEMORY_PER_TRIPLE <= _allowed():
         return True
     most = sum(_most_triples(each, is_turtle) for each in text.chunks_of_lines(file))
     return size + most * _MEMORY_PER_TRIPLE <= _allowed()

@@ -6,7 +6,8 @@ import pytest
 from pyoxigraph import RdfFormat, parse, serialize
 
 from tests.profiles.shacl.reports import in_short, report
-from tests.support import checker, exported, run, write
+from tests.support import checker, exported, write
+from tests.ways import on_each_engine
 
 SETS = ["bibframe-monograph", "dcat-ap-3", "dcat-ap-nl", "nde-dataset-register", "pico"]
 
@@ -18,12 +19,15 @@ def compare(folder, check):
         expected[folder / "data" / name][tuple(row)] += 1
     wrong = {}
     for file, rows in sorted(expected.items()):
-        checked = check(file, file.stem[:40])
-        has_report = checked.status == "complete"
-        found = in_short(report(exported(checked, "shacl"))) if has_report else Counter()
-        if found != rows or checked.status not in ("complete", "empty"):
-            problems = [each.text() for each in checked.manifest.problems]
-            wrong[file.name] = {"extra": found - rows, "lacking": rows - found, "why": problems}
+        for checked in check(file, file.stem[:40]):
+            has_report = checked.status == "complete"
+            found = in_short(report(exported(checked, "shacl"))) if has_report else Counter()
+            if found != rows or checked.status not in ("complete", "empty"):
+                why = [
+                    checked.manifest.engine,
+                    *(each.text() for each in checked.manifest.problems),
+                ]
+                wrong[file.name] = {"extra": found - rows, "lacking": rows - found, "why": why}
     assert wrong == {}
 
 
@@ -31,7 +35,8 @@ def compare(folder, check):
 @pytest.mark.parametrize("name", SETS)
 def test_from_files(reference, name):
     folder = reference / "shacl" / name
-    compare(folder, lambda file, dataset: run(file, folder / "shapes", dataset))
+    check = checker(folder / "shapes")
+    compare(folder, lambda file, dataset: on_each_engine(lambda: check(file, dataset)))
 
 
 @pytest.mark.parametrize("name", SETS)
@@ -43,6 +48,6 @@ def test_on_a_server(reference, server, name):
     def on_the_server(file, dataset):
         triples = (each.triple for each in parse(path=file, lenient=True))
         server.hold(write("held.ttl", serialize(triples, format=RdfFormat.N_TRIPLES)))
-        return check(server.url, dataset)
+        return [check(server.url, dataset)]
 
     compare(folder, on_the_server)

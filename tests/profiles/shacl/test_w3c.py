@@ -1,13 +1,14 @@
-"""The W3C SHACL test suite, through the command."""
+"""The W3C SHACL test suite, on both embedded engines."""
 
-from pathlib import Path
+from functools import partial
 from urllib.request import url2pathname
 
 import pytest
 from pyoxigraph import NamedNode, parse
 
 from tests.profiles.shacl.reports import Graph, in_full, report
-from tests.support import REFERENCE, in_process
+from tests.support import REFERENCE, checker, exported, in_process
+from tests.ways import on_each_engine
 
 SUITE = REFERENCE / "shacl/w3c"
 TEST = "http://www.w3.org/ns/shacl-test#"
@@ -34,9 +35,8 @@ def test_report(name):
         url2pathname(test.one(action, TEST + each).value.removeprefix("file://"))
         for each in ("dataGraph", "shapesGraph")
     )
-    status = in_process("check", data, "--profile", shapes)
     if expected == NamedNode(TEST + "Failure") or name == REFUSED:
-        assert status == 2
+        assert in_process("check", data, "--profile", shapes) == 2
         return
-    in_process("export", "--format", "shacl", "--output", "report.ttl")
-    assert in_full(report(Path("report.ttl").read_bytes())) == in_full(test, expected)
+    for checked in on_each_engine(partial(checker(shapes), data)):
+        assert in_full(report(exported(checked, "shacl"))) == in_full(test, expected)
