@@ -30,7 +30,7 @@ class Run:
         self.id: str = stored.id
         self.dataset: str = stored.manifest.dataset
         self.status: str = stored.status
-        """`complete`, `incomplete` or `empty`."""
+        """`complete`, `incomplete`, `empty` or `sample`."""
         self.conforms: bool = stored.exit_status == 0
         """True only if the run is complete and has no violation."""
         self.problems: list[str] = [each.text(language) for each in stored.problems]
@@ -56,7 +56,7 @@ class Run:
 
     @property
     def entities(self) -> "DataFrame":
-        """`entity`, `records` and `conforming`."""
+        """`entity`, `records` and `conforming`. A quick look adds `sampled` and `estimate`."""
         from pandas import DataFrame
 
         from keur.exports.as_data import entities
@@ -101,6 +101,7 @@ def check(
     shortcuts: bool = True,
     house_rules: Location | None = None,
     duplicates: bool = False,
+    sample: int | None = None,
 ) -> Run:
     """Check files, folders or one address, and store the run, as `keur check` does.
 
@@ -111,6 +112,7 @@ def check(
     from keur.engine.launch import execute_when_free
     from keur.messages import require_language
     from keur.monitor.locate import find_workspace
+    from keur.runs.margins import MOST_SAMPLED
     from keur.runs.options import OPTIONS, job_from
 
     require_language(language)
@@ -118,7 +120,9 @@ def check(
     name, locations = _plain("dataset", dataset, "text"), _texts("source", source)
     job = job_from(name, locations, given)
     place = find_workspace(Path(workspace) if workspace else None)
-    return Run(execute_when_free(job, place), language)
+    if sample is not None and not (isinstance(sample, Integral) and 0 < sample <= MOST_SAMPLED):
+        raise KeurError("command.bad_argument", name="sample")
+    return Run(execute_when_free(job, place, sample=int(sample or 0)), language)
 
 
 def _plain(key: str, value: Any, kind: str) -> Any:

@@ -16,6 +16,7 @@ from keur.errors import NO_VERDICT, KeurError
 from keur.files.inputs import require_apart
 from keur.messages import message
 from keur.monitor.locate import DEFAULT_CONFIG, find_workspace, settings_files, tidy
+from keur.runs.margins import MOST_SAMPLED
 from keur.runs.options import OPTIONS, job_from
 
 if TYPE_CHECKING:
@@ -33,6 +34,15 @@ def check(
     csv: Annotated[
         str | None, typer.Option(metavar="FILE|-", help="Write the findings as CSV.")
     ] = None,
+    sample: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N",
+            min=1,
+            max=MOST_SAMPLED,
+            help="Take a quick look at N random records of each entity.",
+        ),
+    ] = None,
     is_trial: options.IsTrial = False,
     as_json: options.AsJson = False,
     language: options.Language = "en",
@@ -41,6 +51,8 @@ def check(
     """Check a catalogue. Exit status: 0 all records conform, 1 violations, 2 no verdict."""
     if as_json and csv == "-":
         raise KeurError("command.two_outputs")
+    if sample and is_trial:
+        raise KeurError("sample.no_trial")
     if (profile := given["profile"]) and profile[-1].endswith(".md"):
         # The shell expands `--profile *.md` into one option and further arguments.
         profile += [each for each in sources if each.endswith(".md")]
@@ -64,7 +76,7 @@ def check(
                 checked = trial.run
             else:
                 load = partial(load_profile, place.imports)
-                checked = execute_when_free(job, place, report, load, keep)
+                checked = execute_when_free(job, place, report, load, keep, sample or 0)
                 tidy(place)
         terminal.note_skipped(place)
         from keur.cli.reporting import report_check

@@ -35,7 +35,7 @@ class BlankNames:
         statements, unlabelled = defaultdict(list), offenders - labels.keys()
         for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
             if session.tells_about(node, (node, link.text, value)):
-                contents[node] = contents.get(node, 0) + _part("statements", link.text, value)
+                contents[node] = contents.get(node, 0) + number_of("statements", link.text, value)
                 if key_of(node) in unlabelled:
                     statements[node].append((link.text, value))
         uses, owner_of = Counter(labels.values()), owners.of(contents)
@@ -46,7 +46,9 @@ class BlankNames:
                 name = BY_LABEL + _digest(entity, label)
             else:
                 links = owners.referrers.get(node, ())
-                content = contents[node] + sum(_part("referrers", link, to) for to, link in links)
+                content = contents[node] + sum(
+                    number_of("referrers", link, to) for to, link in links
+                )
                 name = BY_CONTENT + _digest(entity, label, str(content))
             taken[name] += 1
             if taken[name] > 1:
@@ -55,7 +57,7 @@ class BlankNames:
             yield entity, key_of(node), name, *owner_of[node], description
 
 
-def _part(direction: str, link: str, other: Term) -> int:
+def number_of(direction: str, link: str, other: Term) -> int:
     """A statement as a number, so that they add up in any order.
 
     Stores relabel blank nodes, and rewrite numbers and dates, so those are left out.

@@ -6,15 +6,16 @@ fetched. That goes on until they ask for nothing new. So a new constraint needs 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Set
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import NamedTuple, TypeVar
 
 from keur.constraints.base import Constraint
 from keur.constraints.shapes import with_referenced
 from keur.constraints.sparql import SparqlConstraint
 from keur.engine.surveying import new_way
+from keur.errors import KeurError
 from keur.evaluation.graph import Statements
 from keur.evaluation.plain import MemoryGraph
 from keur.profiles.model import Entity, Profile, Rule
@@ -31,7 +32,10 @@ from keur.system.threads import in_parallel
 
 Answer = TypeVar("Answer")
 Change = Callable[[Iterable[Triple]], Iterable[Triple]]
+Reading = Callable[["TracingGraph"], object]
+"""Reads something in a graph. Only what it asks for matters, and not what it finds."""
 _LONGEST_ROUTE = 30
+_TO_SUBCLASSES = paths.Inverse(paths.link(SUBCLASS))
 _ROOT = Var("root")
 
 
@@ -43,10 +47,15 @@ class _Side(NamedTuple):
 
 
 class _Route(NamedTuple):
-    """No query can name a blank node, so it is reached from an IRI."""
+    """No query can name a blank node, so it is reached from an IRI or from a pattern."""
 
-    root: Term
+    root: Term | GraphPattern
     steps: tuple[Path, ...]
+
+
+class _Question(NamedTuple):
+    nodes: GraphPattern
+    is_incoming: bool
 
 
 def can_judge(entity: Entity, rule: Rule) -> bool:
@@ -79,7 +88,7 @@ class TracingGraph(MemoryGraph):
 
     def stated(self, node: Term, step: Path) -> Collection[Term]:
         # The statements on subclasses come with the first fetch, so they are there for any class.
-        if step != paths.Inverse(paths.link(SUBCLASS)):
+        if step != _TO_SUBCLASSES:
             self._need(_Side(node, isinstance(step, paths.Inverse)))
         return super().stated(node, step)
 
@@ -90,6 +99,39 @@ class TracingGraph(MemoryGraph):
     def is_subject(self, node: Term) -> bool:
         self._need(_Side(node, False))
         return super().is_subject(node)
+
+    def reached(self, nodes: Set[Term], path: Path) -> set[Term]:
+        """At least the values of all these nodes together, which is far quicker than one by one."""
+        match path:
+            case paths.Alternative(options):
+                return {value for each in options for value in self.reached(nodes, each)}
+            case paths.Sequence(steps):
+                return reduce(self.reached, steps, set(nodes))
+            case paths.Without(inner):
+                return self.reached(nodes, inner)
+            case paths.Link(names) | paths.Inverse(paths.Link(names)) if names and not (
+                self._vocabulary.uses(names) or SUBCLASS in names
+            ):
+                is_incoming = isinstance(path, paths.Inverse)
+                for node in self._excerpt.unheld(nodes, is_incoming):
+                    self._need(_Side(node, is_incoming))
+                pairs = (each for name in names for each in self._by_property.get(name, ()))
+                if is_incoming:
+                    return {subject for subject, value in pairs if value in nodes}
+                return {value for subject, value in pairs if subject in nodes}
+        return {value for node in nodes for value in self.values(node, path)}
+
+    @cached_property
+    def _by_property(self) -> dict[str, list[tuple[Term, Term]]]:
+        found = defaultdict(list)
+        for subject, statements in self.by_subject.items():
+            for name, value in statements:
+                found[name].append((subject, value))
+        return found
+
+    def referrers(self, node: Term) -> Collection[Term]:
+        self._need(_Side(node, True))
+        return {subject for _, subject in self.by_value.get(node, ())}
 
     def has_target(self, node: Term, target: Target) -> bool:
         """It may also say yes for a node that is no record, which only makes the copy larger."""
@@ -111,17 +153,27 @@ class TracingGraph(MemoryGraph):
 
 
 class Excerpt:
-    def __init__(self, profile: Profile, open_store: Callable[[], Store]) -> None:
-        """The store is opened only if something has to be fetched."""
+    def __init__(
+        self, profile: Profile, open_store: Callable[[], Store], may_take_all: bool = True
+    ) -> None:
+        """The store is opened only if something has to be fetched.
+
+        Unless it `may_take_all` of an endpoint, it gives up where nothing less will do.
+        """
+        self._may_take_all = may_take_all
         self._profile, self._open_store = judgeable(profile), open_store
         self.session = new_way(profile, EmbeddedStore()).session
         self.triples: dict[Triple, None] = {}
-        self._held: set[_Side] = set()
+        self._held: dict[bool, set[Term]] = {False: set(), True: set()}
+        """The nodes that have been fetched, by whether that was their incoming side."""
         self._routes: dict[Term, _Route] = {}
         self._is_whole = False
 
     def holds(self, side: _Side) -> bool:
-        return self._is_whole or side in self._held
+        return self._is_whole or side.node in self._held[side.is_incoming]
+
+    def unheld(self, nodes: Set[Term], is_incoming: bool) -> Set[Term]:
+        return nodes - self._held[is_incoming]
 
     def answer(self, question: Callable[[TracingGraph], Answer], change: Change = iter) -> Answer:
         """What the question would give on the whole store, after a change to its statements."""
@@ -134,19 +186,23 @@ class Excerpt:
 
     def take_records(self, nodes: Iterable[Term], change: Change = iter) -> None:
         """Copies all that decides whether these nodes are records, and what their findings are."""
-        waiting = list(nodes)
+        self.complete((partial(self._judge, node) for node in nodes), change)
 
-        def judge_all(graph: TracingGraph) -> None:
+    def complete(self, readings: Iterable[Reading], change: Change = iter) -> None:
+        """Fetches until none of the readings asks for anything that is not there."""
+        waiting = list(readings)
+
+        def read_all(graph: TracingGraph) -> None:
             unfinished = []
-            for node in waiting:
+            for read in waiting:
                 lacked_before = len(graph.lacking)
-                self._judge(node, graph)
+                read(graph)
                 if len(graph.lacking) > lacked_before:
-                    unfinished.append(node)
+                    unfinished.append(read)
             # A shape that leads back to itself remembers its answers, and so asks only once.
             waiting[:] = waiting if graph.recursion.has_answers else unfinished
 
-        self.answer(judge_all, change)
+        self.answer(read_all, change)
 
     def _judge(self, node: Term, graph: TracingGraph) -> None:
         for entity in self._profile.entities:
@@ -156,6 +212,10 @@ class Excerpt:
                     if not rule.condition or rule.condition.is_met_by(node, graph):
                         graph.results(node, rule.path, rule.constraint)
 
+    def find_blanks(self, nodes: Iterable[Term], among: GraphPattern) -> None:
+        """Tells it of a pattern that binds ?record to the blank ones of these nodes."""
+        self._routes.update({each: _Route(among, ()) for each in nodes if each.kind == "blank"})
+
     @cached_property
     def _store(self) -> Store:
         store = self._open_store()
@@ -164,55 +224,60 @@ class Excerpt:
         return store
 
     def _fetch(self, sides: set[_Side]) -> None:
-        self._held |= sides
+        for node, is_incoming in sides:
+            self._held[is_incoming].add(node)
         routes = {each: self._routes.get(each.node, _Route(each.node, ())) for each in sides}
         try:
             if any(len(each.steps) > _LONGEST_ROUTE for each in routes.values()):
                 return self._take_everything()
             asked = list(self._questions(routes))
-            for (_, is_incoming, _), rows in in_parallel(
-                self._ask, asked, self._store.usual_workers
-            ):
+            for (_, is_incoming), rows in in_parallel(self._ask, asked, self._store.usual_workers):
                 for node, name, other in rows:
                     self._keep(_Side(node, is_incoming), name.text, other)
         except UnstableBlankLabelsError:
             self._take_everything()
 
-    def _questions(
-        self, routes: dict[_Side, _Route]
-    ) -> Iterator[tuple[tuple[Path, ...], bool, tuple[Term, ...]]]:
-        roots: dict[tuple[tuple[Path, ...], bool], set[Term]] = defaultdict(set)
+    def _questions(self, routes: dict[_Side, _Route]) -> Iterator[_Question]:
+        roots: dict[tuple[tuple[Path, ...], bool], set[Term | GraphPattern]] = defaultdict(set)
         for side, (root, steps) in routes.items():
-            if is_writable(root):
-                roots[steps, side.is_incoming].add(root)
+            roots[steps, side.is_incoming].add(root)
         for (steps, is_incoming), own in roots.items():
-            yield from ((steps, is_incoming, each) for each in self._store.batches(sorted(own)))
+            named = sorted(each for each in own if isinstance(each, Term) and is_writable(each))
+            starts: list[GraphPattern] = [each for each in own if isinstance(each, GraphPattern)]
+            starts += [tree.Values(RECORD, batch) for batch in self._store.batches(named)]
+            yield from (_Question(_blanks_beyond(each, steps), is_incoming) for each in starts)
 
-    def _ask(
-        self, question: tuple[tuple[Path, ...], bool, tuple[Term, ...]]
-    ) -> list[tuple[Term, ...]]:
-        steps, is_incoming, roots = question
-        nodes: GraphPattern = tree.Values(RECORD, roots)
-        if steps:
-            route = paths.pattern(paths.Sequence(steps), _ROOT, RECORD)
-            nodes = tree.join(tree.Values(_ROOT, roots), route, Filter(call("isBlank", RECORD)))
-        stated = tree.Triple(VALUE, PROPERTY, RECORD) if is_incoming else STATEMENT
-        return list(self._store.select(queries.statements(stated, nodes)))
+    def _ask(self, question: _Question) -> list[tuple[Term, ...]]:
+        stated = tree.Triple(VALUE, PROPERTY, RECORD) if question.is_incoming else STATEMENT
+        query = queries.statements(stated, question.nodes)
+        with self.session.step("excerpt"):
+            return list(self.session.select(query, self._store))
 
     def _keep(self, side: _Side, name: str, other: Term) -> None:
         node, is_incoming = side
         self.triples[(other, name, node) if is_incoming else (node, name, other)] = None
         route = self._routes.get(node) if node.kind == "blank" else _Route(node, ())
-        if other.kind == "blank" and route:
+        if other.kind == "blank" and route and other not in self._routes:
             step = paths.Inverse(paths.link(name)) if is_incoming else paths.link(name)
-            self._routes.setdefault(other, _Route(route.root, (*route.steps, step)))
+            self._routes[other] = _Route(route.root, (*route.steps, step))
 
     def _take_everything(self) -> None:
         """For blank nodes that cannot be followed from one answer to the next, or lie too deep."""
         from keur.stores.endpoint import EndpointStore
 
         store = self._store
+        if store.is_remote and not self._may_take_all:
+            raise KeurError("sample.blank_nodes")
         every = queries.statements(STATEMENT, tree.ANYTHING)
         rows = store.everything() if isinstance(store, EndpointStore) else store.select(every)
         self.triples = dict.fromkeys((subject, name.text, value) for subject, name, value in rows)
         self._is_whole = True
+
+
+def _blanks_beyond(start: GraphPattern, steps: tuple[Path, ...]) -> GraphPattern:
+    """Binds ?record to the blank nodes that some steps lead to, from those that `start` binds."""
+    if not steps:
+        return start
+    roots = tree.rewritten(start, lambda part: _ROOT if part == RECORD else None)
+    route = paths.pattern(paths.Sequence(steps), _ROOT, RECORD)
+    return tree.join(roots, route, Filter(call("isBlank", RECORD)))

@@ -40,11 +40,12 @@ def execute_when_free(
     report: Report = lambda _: None,
     profile: "Profile | Callable[[], Profile] | None" = None,
     on_open: Callable[[Store], object] = lambda _: None,
+    sample: int = 0,
 ) -> StoredRun:
     """Waits until no other run of the dataset is under way."""
     profile = profile or job.load_profile(workspace.imports)
     with dataset_lock(workspace, job.dataset, report, wait=True) as report_to_all:
-        return execute(job, workspace, report_to_all, profile, on_open)
+        return execute(job, workspace, report_to_all, profile, on_open, sample=sample)
 
 
 def execute(
@@ -54,11 +55,13 @@ def execute(
     profile: "Profile | Callable[[], Profile]",
     on_open: Callable[[Store], object] = lambda _: None,
     open_copy: Callable[[Path], Store] | None = None,
+    sample: int = 0,
 ) -> StoredRun:
     """Bad input raises a `KeurError`, and nothing is stored.
 
     `profile` is the job's. If it is a function, it is called while the source loads.
     `open_copy` gives a store to check in place of the source, and gets a folder for it.
+    With a `sample`, it is a quick look at so many records of each entity.
     """
     workspace.waivers.read()
     workspace.decisions.read()
@@ -73,13 +76,15 @@ def execute(
             if open_copy
             else partial(open_store, job.source, folder, *how)
         )
+        from keur.engine.quick_look import QuickLook
         from keur.engine.staging import StagingArea
         from keur.engine.steps import Execution
 
         profile = profile() if callable(profile) else profile
         blank = _blank_manifest(job, profile.name)
         job = fitted(job, profile)
-        execution = partial(Execution, job, profile, workspace, report)
+        kind = partial(QuickLook, size=sample) if sample else Execution
+        execution: Callable[[Store], Execution] = partial(kind, job, profile, workspace, report)
         draft = _made(scratch / "run")
         # DuckDB is slow to connect, so that too is done while the source loads.
         sql.reader()

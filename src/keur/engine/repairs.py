@@ -83,7 +83,9 @@ class RepairGuard:
     ) -> bool:
         assert result.suggestion
         rule, new = step.rule, result.suggestion.term
-        if self._is_not_in_source(record, result, properties):
+        # An excerpt lacks some of what a change might break.
+        is_excerpt = self._session.whole is not self._session
+        if is_excerpt or self._is_not_in_source(record, result, properties):
             return False
         check = CHECKS[rule.check]
         if check.change == "rename":

@@ -38,6 +38,7 @@ from keur.runs.segments import without_values
 from keur.runs.stored import StoredRun
 from keur.runs.waivers import Waiver, covering
 from keur.runs.workspace import Workspace
+from keur.sparql.targets import Targets
 from keur.sparql.writer import Writer
 from keur.stores.protocol import Store
 from keur.system.progress import Progress, Report
@@ -48,10 +49,17 @@ class Execution:
     """One pass of a profile over an open store."""
 
     def __init__(
-        self, job: Job, profile: Profile, workspace: Workspace, report: Report, store: Store
+        self,
+        job: Job,
+        profile: Profile,
+        workspace: Workspace,
+        report: Report,
+        store: Store,
+        copy: Store | None = None,
     ) -> None:
+        """With a `copy` of a part of the store, the rules are put to that."""
         self._job, self._profile, self._workspace, self._report = job, profile, workspace, report
-        self._store, self._way = store, new_way(profile, store, job.shortcuts)
+        self._store, self._way = store, new_way(profile, copy or store, job.shortcuts)
         self._session = self._way.session
         self._workers = job.workers or store.usual_workers
         self._links = LinkCheck(job, workspace, self._session, report)
@@ -97,7 +105,7 @@ class Execution:
                     store.local.prepare_for_authors()
                 self._session.derived = infer(self._profile, store.local, self._job.shortcuts)
             self._profile = with_obstacles(self._profile, store)
-            records = take_survey(self._way, self._profile, self._workers)
+            records = self._records()
             doubt = Doubt(store.stored_datatypes)
             self._profile = self._profile.with_rules(
                 lambda rule: replace(rule, constraint=doubt.with_benefit(rule.constraint))
@@ -108,6 +116,9 @@ class Execution:
         except QueryError as error:
             self._survey_failure = error.message
             return [ListedRecords(MemoryGraph(self._session, ()))] * len(self._profile.all_entities)
+
+    def _records(self) -> Sequence[Records]:
+        return take_survey(self._way, self._profile, self._workers)
 
     def _with_duplicates(self, records: Sequence[Records]) -> Sequence[Records]:
         self._profile = with_duplicate_rules(self._profile, self._session.survey)
@@ -123,7 +134,8 @@ class Execution:
             return records
 
     def _checkpoint(self, blank: Manifest, plan: QueryPlan) -> Checkpoint:
-        can_resume = self._job.shortcuts and self._store.is_remote and not self._survey_failure
+        is_remote = self._session.store.is_remote
+        can_resume = self._job.shortcuts and is_remote and not self._survey_failure
         folder = self._workspace.state_file(self._job.dataset, "resume") if can_resume else None
         source = blank.source.locations + blank.source.graphs
         return Checkpoint(folder, source, self._session.survey, plan)
@@ -254,15 +266,12 @@ class Execution:
         return tuple(
             ""
             if step.action in ("no_records", "unused")
-            else query_text(
-                step.rule,
-                plan.all_members[step.entity].targets
-                or self._profile.all_entities[step.entity].targets[:1],
-                survey,
-                writer,
-            )
+            else query_text(step.rule, self._targets_of(step.entity, plan), survey, writer)
             for step in plan.steps
         )
+
+    def _targets_of(self, entity: int, plan: QueryPlan) -> Targets:
+        return plan.all_members[entity].targets or self._profile.all_entities[entity].targets[:1]
 
 
 def store_nothing(profile: str, draft: Path, scratch: Path) -> None:

@@ -36,6 +36,8 @@ def about_pattern(session: Session, query: OwnQuery, focus: GraphPattern) -> Ans
 
 
 def about_nodes(session: Session, query: OwnQuery, nodes: Sequence[Term]) -> Answers:
+    # Nobody knows what the query reads, so an excerpt will not do.
+    session = session.whole
     # Virtuoso finds nothing with a query that has only VALUES and filters.
     needs_no_data = query.footprint == Footprint()
     is_local = needs_no_data or not all(map(is_writable, nodes)) or runs_locally(session, query)

@@ -39,6 +39,8 @@ class Session(Cache):
     def __init__(self, survey: Survey, store: Store, name: Namer = lambda term: term.text) -> None:
         super().__init__()
         self.survey, self.store, self.name = survey, store, name
+        self.whole = self
+        """The session on all of the data. It is another if this store holds only an excerpt."""
         self.functions: Functions = {}
         self.derived: set[Triple] = set()
         """The statements that the profile's rules have added to the store."""

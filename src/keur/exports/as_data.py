@@ -6,13 +6,13 @@ from collections.abc import Iterable
 from typing import Any, BinaryIO
 
 from keur.exports import house_rules
-from keur.exports.summary import link_states, without_records
+from keur.exports.summary import beyond_the_sample, link_states, without_records
 from keur.messages import Message
-from keur.runs import figures
+from keur.runs import figures, margins
 from keur.runs.diff import Diff
 from keur.runs.findings import SEVERITIES
 from keur.runs.loss import losses_among
-from keur.runs.manifest import Decline
+from keur.runs.manifest import Decline, EntityResult
 from keur.runs.priorities import Priorities
 from keur.runs.segments import segments as segment_figures
 from keur.runs.segments import splits, together
@@ -47,7 +47,8 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
         "seconds": round(manifest.seconds, 2),
         "engine": manifest.engine or None,
         "status": run.status,
-        "records": figures.records(run),
+        "sample": manifest.sample or None,
+        "records": None if manifest.sample else figures.records(run),
         "conforming": _conforming(run),
         "score": score(run),
         "entities": entities(run),
@@ -63,7 +64,10 @@ def brief(run: StoredRun, language: str) -> dict[str, Any]:
             "unchecked_classes": manifest.unchecked_classes,
             "unread_pages": list(manifest.unread_pages),
             "empty_graphs": list(manifest.empty_graphs),
-            "unchecked_rules": [each.text(language) for each in manifest.unenforced],
+            "unchecked_rules": [
+                *(each.text(language) for each in manifest.unenforced),
+                *beyond_the_sample(run, Wording(run.profile, language)),
+            ],
             "gaps": [each.text(language) for each in manifest.gaps],
         },
     }
@@ -91,11 +95,18 @@ def _conforming(run: StoredRun) -> int | None:
     return 0 if run.status == "empty" else None
 
 
-def entities(run: StoredRun) -> dict[str, dict[str, int | None]]:
+def entities(run: StoredRun) -> dict[str, dict[str, Any]]:
     return {
         entity.name: {"records": entity.records, "conforming": run.conforming(entity)}
+        | (_of_sample(run, entity) if run.status == "sample" else {})
         for entity in run.manifest.entities
     }
+
+
+def _of_sample(run: StoredRun, entity: EntityResult) -> dict[str, Any]:
+    found = margins.conforming(run, entity)
+    estimate = found._asdict() if found else None
+    return {"records": entity.population, "sampled": entity.records, "estimate": estimate}
 
 
 def completeness(run: StoredRun, wording: Wording) -> list[dict[str, Any]]:

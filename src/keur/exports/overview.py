@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from keur.checks import CHECKS
-from keur.runs import figures, marks
+from keur.exports import summary
+from keur.runs import figures, margins, marks
 from keur.runs.marks import Bar
 from keur.runs.selection import FOLDED
 from keur.runs.stored import StoredRun
@@ -59,5 +60,11 @@ def label_of(run: StoredRun, bar: Bar, words: Wording) -> Label:
 
 def total_of(run: StoredRun, bar: Bar, words: Wording) -> str:
     count, size = bar.whole.records, figures.records(run, bar.entity)
+    entity = run.entity(bar.entity)
+    if size and entity and (entity.population or 0) > size:
+        found = margins.estimate(count, size, entity.population or 0)
+        return words.say(
+            "sample.part", part=count, whole=size, between=summary.between(found, words)
+        )
     # A rule of a folded shape holds for only some of the group's records.
     return words.part_of(count, size) if size and bar.entity != FOLDED else words.number(count)

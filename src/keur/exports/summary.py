@@ -1,12 +1,13 @@
 """The sentences about a run that the command, the reports and the dashboard share."""
 
 from collections.abc import Iterable
+from math import ceil, floor
 from typing import get_args
 
 from keur.exports import house_rules
 from keur.links.authority import LinkCounts, State
 from keur.messages import Message, either, message, some
-from keur.runs import figures, groups, marks, segments
+from keur.runs import figures, groups, margins, marks, segments
 from keur.runs.groups import Cause
 from keur.runs.loss import losses_among
 from keur.runs.manifest import Decline, EntityResult
@@ -29,8 +30,10 @@ def title(run: StoredRun, wording: Wording) -> str:
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
     sentences = []
-    if run.status == "complete" and run.unenforced:
+    if run.status in ("complete", "sample") and run.unenforced:
         sentences.append(wording.text(run.unenforced))
+    if rules := beyond_the_sample(run, wording):
+        sentences.append(wording.say("sample.unchecked", count=len(rules), rules=some(rules, 6)))
     if run.cut and (left_out := run.cut.left_out):
         sentences.append(
             wording.say("segment.left_out", entities=some(map(wording.entity, left_out)))
@@ -51,6 +54,20 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
         )
         sentences.append(wording.say("coverage.classes", classes=some(classes, 30)))
     return sentences
+
+
+def beyond_the_sample(run: StoredRun, wording: Wording) -> list[str]:
+    """The rules that a quick look left out for want of all records, the profile's first."""
+    rules = (each for each in run.rules if each.cause and each.cause.key == "sample.needs_all")
+    named = (
+        (
+            wording.entity(each.entity),
+            each.element and wording.element(each.element, each.entity),
+            wording.check(each.check).lower(),
+        )
+        for each in sorted(rules, key=lambda each: each.is_unstated)
+    )
+    return list(dict.fromkeys(" · ".join(filter(None, each)) for each in named))
 
 
 def without_records(run: StoredRun) -> list[str]:
@@ -120,8 +137,8 @@ def entity_rows(run: StoredRun, wording: Wording) -> list[list[str]]:
         [wording.entity(each.name), conformance(run, each, wording), score(run, each, wording)]
         for each in worst_first(run)
     )
-    # A segment has no score.
-    return [row[: 2 if run.cut else 3] for row in (heading, *rows)]
+    # A segment has no score, and nor has a sample.
+    return [row[: 2 if run.cut or run.status == "sample" else 3] for row in (heading, *rows)]
 
 
 def repaired(fix: Fix, wording: Wording) -> str:
@@ -143,6 +160,11 @@ def _verdict(run: StoredRun, wording: Wording) -> str:
         if not rest and found["records"] and run.has_all_findings:
             rest = [wording.say("verdict.none_in_the_rest")]
         return " ".join([wording.say(key, count=len(unreadable)), *rest])
+    if run.status == "sample":
+        key = "sample.violations" if figures.offenders(run) else "sample.none"
+        if run.problems and not figures.offenders(run):
+            key = "sample.failed"
+        return wording.say(key, count=figures.offenders(run), records=figures.records(run) or 0)
     if run.status != "complete":
         return wording.say(f"verdict.{run.status}")
     if offenders := figures.offenders(run):
@@ -157,9 +179,26 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
     conforming = run.conforming(entity)
     if entity.records == 0:
         return wording.say("word.no_records")
+    if found := margins.conforming(run, entity):
+        counts = {"sampled": entity.records or 0, "records": entity.population or 0}
+        return wording.say("sample.estimate", share=estimated(found, wording), **counts)
     if conforming is None or entity.records is None:
         return wording.say("word.no_verdict")
     return wording.part_of(conforming, entity.records)
+
+
+def estimated(found: margins.Estimate, wording: Wording) -> str:
+    """A share with its margins, or alone if all records were checked."""
+    share = wording.share(round(found.share * 10**6), 10**6)
+    return share if found.low == found.high else f"{share} ({between(found, wording)})"
+
+
+def between(found: margins.Estimate, wording: Wording) -> str:
+    """The margins are rounded outwards, so that they promise no more than they can."""
+    low, high = floor(round(found.low * 1000, 6)), ceil(round(found.high * 1000, 6))
+    return wording.say(
+        "sample.between", low=wording.share(low, 1000), high=wording.share(high, 1000)
+    )
 
 
 def suggested(found: Cause, wording: Wording) -> str:

@@ -39,6 +39,8 @@ def fix_trial(
     """`on_open` gets the store of the corrected copy."""
     if run.status in ("failed", "empty"):
         raise KeurError("fix.no_findings", id=run.id)
+    if run.status == "sample":
+        raise KeurError("sample.no_fixes", id=run.id)
     if unreadable := run.manifest.unreadable:
         # The corrected data would silently lack what could not be read.
         raise KeurError("fix.unreadable", problems=some(unreadable, 3))

@@ -60,7 +60,7 @@ def standings(config: Config, workspace: Workspace, now: datetime) -> list[Stand
 
 
 def _standing(config: Config, workspace: Workspace, name: str, now: datetime) -> Standing:
-    runs = workspace.runs(name)
+    runs = workspace.full_runs(name)
     run, previous = next(runs, None), None
     if run and run.status == "complete":
         previous = next((each for each in runs if each.status == "complete"), None)

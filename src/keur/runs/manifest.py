@@ -19,7 +19,7 @@ FORMAT_VERSION = 5
 MANIFEST, PROFILE, QUERIES = "manifest.json", "profile.json", "queries.json"
 FINDINGS, TRACED, SEGMENTS = "findings.parquet", "traced.parquet", "segments.parquet"
 
-Status = Literal["complete", "incomplete", "empty", "failed"]
+Status = Literal["complete", "incomplete", "empty", "failed", "sample"]
 Outcome = Literal["passed", "violated", "nothing to check", "failed"]
 
 
@@ -64,6 +64,8 @@ class EntityResult:
     """For each row, a digest of what makes a record have the element."""
     unchecked: dict[str, int] | None = None
     """For each property that none of its rules looks at, the records that use it."""
+    population: int | None = None
+    """In a quick look, all of the entity's records. The other figures are then of the sample."""
 
 
 @dataclass(frozen=True)
@@ -204,6 +206,8 @@ class Manifest:
     """The built-in profile that knows more of the data's terms, if one does."""
     source_fingerprint: str = ""
     """Of the files that were checked. Empty for an endpoint."""
+    sample: int = 0
+    """How many records of each entity a quick look was asked to check."""
     engine: str = ""
     """The embedded engine that answered. Empty for an endpoint, and in earlier releases."""
     split_by: tuple[str, ...] = ()

@@ -171,7 +171,9 @@ class StoredRun:
             return ()
         unreadable = self.manifest.unreadable
         caveat = [message("verdict.left_out")] if unreadable and self.totals.tallies else []
-        return (*unreadable, *caveat, *self.manifest.problems, *filter(None, [self.unenforced]))
+        # A quick look names such rules beside those that need all records.
+        unenforced = [self.unenforced] if self.unenforced and self.status != "sample" else []
+        return (*unreadable, *caveat, *self.manifest.problems, *unenforced)
 
     @property
     def has_all_findings(self) -> bool:
@@ -187,9 +189,9 @@ class StoredRun:
 
     @property
     def exit_status(self) -> int:
-        if self.status != "complete":
-            return NO_VERDICT
-        return VIOLATIONS if self.totals.offenders else CONFORMS
+        if self.status in ("complete", "sample") and self.totals.offenders:
+            return VIOLATIONS
+        return CONFORMS if self.status == "complete" else NO_VERDICT
 
     @property
     def declines(self) -> tuple[Decline, ...]:
@@ -223,7 +225,7 @@ class StoredRun:
 
     def conforming(self, entity: EntityResult) -> int | None:
         """None for a run without a verdict: an unchecked record may have a violation."""
-        if self.status == "incomplete" or entity.records is None:
+        if self.status in ("incomplete", "sample") or entity.records is None:
             return None
         return entity.records - self.totals.offenders.get(entity.name, 0)
 

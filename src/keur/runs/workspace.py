@@ -71,11 +71,16 @@ class Workspace:
     def _skip(self, folder: Path, cause: Message) -> None:
         self.skipped[folder] = cause
 
-    def last_started(self, dataset: str) -> datetime | None:
+    def last_started(self, dataset: str, with_quick_looks: bool = False) -> datetime | None:
         for folder in reversed(_visible(self.folder_of(dataset))):
-            if started := start_of(folder.name):
+            started = start_of(folder.name)
+            if started and (with_quick_looks or not _is_quick_look(folder)):
                 return started
         return None
+
+    def full_runs(self, dataset: str) -> Iterator[StoredRun]:
+        """Without the quick looks, which say nothing about how a dataset stands."""
+        return (run for run in self.runs(dataset) if run.status != "sample")
 
     def complete_runs(self, dataset: str) -> Iterator[StoredRun]:
         return (run for run in self.runs(dataset) if run.status == "complete")
@@ -174,12 +179,15 @@ class Workspace:
         return StoredRun(folder, self.waivers.read(), decisions=self.decisions.read())
 
     def prune(self, dataset: str, keep: int) -> None:
-        """Keep the newest runs. Failures never push out the last two complete ones."""
+        """Keep the newest runs. Failures never push out the last two complete ones, and quick
+        looks push out only each other.
+        """
         runs = list(self.runs(dataset))
         complete = [run for run in runs if run.status == "complete"][: min(keep, 2)]
+        full = [run for run in runs if run.status != "sample"][:keep]
         with self.scratch() as scratch:
             for run in runs[keep:]:
-                if run not in complete:
+                if run not in complete and run not in full:
                     with suppress(FileNotFoundError):
                         run.folder.rename(scratch / run.id)
 
@@ -193,7 +201,10 @@ class Workspace:
         if not folders:
             return
         latest = (
-            run for name in self.datasets() for run in islice(self.runs(name), _RUNS_WITH_DATA)
+            run
+            for name in self.datasets()
+            for runs in (self.runs(name), self.full_runs(name))
+            for run in islice(runs, _RUNS_WITH_DATA)
         )
         jobs = [*wanted, *(run.manifest.job for run in latest)]
         sources = [job.source for job in jobs]
@@ -221,6 +232,12 @@ def start_of(run_id: str) -> datetime | None:
     with suppress(ValueError):
         return datetime.strptime(run_id, _ID).replace(tzinfo=UTC)
     return None
+
+
+def _is_quick_look(folder: Path) -> bool:
+    with suppress(KeurError):
+        return StoredRun(folder).status == "sample"
+    return False
 
 
 def _visible(parent: Path) -> list[Path]:

@@ -30,7 +30,7 @@ from keur.stores.credentials import public_address
 from keur.stores.loading import Loading
 from keur.stores.nodes import bound_to
 from keur.stores.oxigraph import Oxigraph
-from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, UpdateTargets, number
+from keur.stores.protocol import SOME_GRAPHS, UNBOUND, Solution, Store, UpdateTargets, number
 from keur.stores.results import Rows
 from keur.system import machine, tuning
 from keur.system.threads import in_background
@@ -49,16 +49,18 @@ class EmbeddedStore:
         graphs: Sequence[str] = (),
         takes_shortcuts: bool = True,
         by_graph: bool = False,
+        excerpt_of: Store | None = None,
     ) -> None:
         """Without a `scratch` folder, it holds only what is added to it, in memory.
 
-        With `by_graph`, it will be asked which graph holds a statement.
+        With `by_graph`, it will be asked which graph holds a statement. An excerpt knows its
+        datatypes and relative links from the store that it is taken from.
         """
         self.notes: list[Message] = []
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         self.subjects_by_file: dict[str, set[Term]] = {}
         self.functions: Functions = {}
-        self.stored_datatypes: Mapping[str, str] = {}
+        self.stored_datatypes: Mapping[str, str] = excerpt_of.stored_datatypes if excerpt_of else {}
         self.unread_pages: list[str] = []
         self.gaps: list[Message] = []
         self.unreadable: list[Message] = []
@@ -66,7 +68,7 @@ class EmbeddedStore:
         self.fingerprint = ""
         self._scratch, self._graphs = scratch or Path(), graphs
         self._takes_shortcuts, self._needs_graphs = takes_shortcuts, by_graph or bool(graphs)
-        self._relative_links = RelativeLinks()
+        self._relative_links: RelativeLinks | Store = excerpt_of or RelativeLinks()
         self._oxigraph = Oxigraph(pyoxigraph.Store(None), graphs)
         self._sparq: sparq.Sparq | None = None
         """While this holds the data, Oxigraph is empty."""

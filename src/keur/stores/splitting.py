@@ -1,8 +1,10 @@
-"""A query that a store stops is asked again for a few keys at a time."""
+"""A query that a store stops is asked again in batches of keys, as large as the store can do."""
 
 import threading
+import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from math import inf
 from typing import TypeVar
 
 from keur.errors import QueryError
@@ -24,11 +26,32 @@ from keur.sparql.writer import is_writable
 from keur.stores.connection import Connection
 from keur.stores.protocol import Solution, TooCostlyError, number
 
-MOST_KEYS = 2000
+FIRST_BATCH, LARGEST_BATCH = 2000, 64_000
+"""How many keys a query names. The largest makes a query of several megabytes."""
 FIRST_WINDOW = 200_000
-_SHRINKING = 4
+_STEP = 4
 Part = TypeVar("Part")
 Answer = Callable[[Query], Iterator[Part]]
+
+
+@dataclass
+class _Pace:
+    """The size of one kind of batch. A stopped batch wastes a whole time limit, so the size grows
+    only as far as the last batch's time says is safe, and never back to one that failed.
+    """
+
+    size: int
+    too_large: int = LARGEST_BATCH * 2
+    largest_answered: int = 0
+
+    def answered(self, size: int, share_of_limit: float) -> None:
+        self.largest_answered = max(self.largest_answered, size)
+        safe = size * min(_STEP, 0.5 / max(share_of_limit, 0.01))
+        self.size = max(self.size, min(int(safe), self.too_large // 2))
+
+    def failed(self, size: int) -> None:
+        self.too_large = min(self.too_large, size)
+        self.size = max(size // _STEP, min(self.largest_answered, size // 2), 1)
 
 
 class Splitter:
@@ -36,7 +59,11 @@ class Splitter:
         self.on_batch: Callable[[int, int], None] = lambda *_: None
         self._connection = connection
         self._stopped: set[tuple[str, Split]] = set()
-        self._sizes: dict[tuple[str, Var], int] = {}
+        self._paces: dict[tuple[str, Var], _Pace] = {}
+        self._time_limit = 0.0
+        """The longest that the store has worked on a query before it stopped that."""
+        self._longest_list = LARGEST_BATCH
+        """Some stores refuse a long list of keys, whatever the query."""
         self._keys: dict[Split, list[Term]] = {}
         self._lock = threading.RLock()
         self._window = FIRST_WINDOW
@@ -56,10 +83,12 @@ class Splitter:
         """`answer` of the whole query if the store allows it, and else of parts that cover it."""
         name = query.tree.name if isinstance(query.tree, Form) else ""
         if not query.splits or (name, query.splits[0]) not in self._stopped:
+            started = time.monotonic()
             try:
                 yield from answer(query)
                 return
             except TooCostlyError:
+                self._time_limit = max(self._time_limit, time.monotonic() - started)
                 if not query.splits:
                     raise
                 self._stopped.add((name, query.splits[0]))
@@ -81,18 +110,25 @@ class Splitter:
             # These cannot be named, so they make one part.
             others = Filter(call("!", call("isIRI", split.key)))
             yield from self.parts(_part(query, others), answer)
-        done = 0
+        first = min(FIRST_BATCH, len(named) // _STEP + 1)
+        pace, done = self._paces.setdefault((name, split.key), _Pace(first)), 0
         while done < len(named):
-            size = self._sizes.get((name, split.key), min(MOST_KEYS, len(named) // _SHRINKING + 1))
-            batch = tuple(named[done : done + size])
-            part = _part(query, Values(split.key, batch))
+            batch = tuple(named[done : done + min(pace.size, self._longest_list)])
+            part, started = _part(query, Values(split.key, batch)), time.monotonic()
             try:
-                yield from answer(part) if len(batch) > 1 else self.parts(part, answer)
+                # A part is whole before any of it is given, since it may have to be asked again.
+                found = list(answer(part)) if len(batch) > 1 else self.parts(part, answer)
             except TooCostlyError:
-                if len(batch) == 1:
-                    raise
-                self._sizes[name, split.key] = max(len(batch) // _SHRINKING, 1)
+                pace.failed(len(batch))
                 continue
+            except QueryError:
+                if len(batch) <= FIRST_BATCH or self._connection.lost:
+                    raise
+                self._longest_list = max(len(batch) // 2, FIRST_BATCH)
+                continue
+            if len(batch) > 1:
+                pace.answered(len(batch), (time.monotonic() - started) / (self._time_limit or inf))
+            yield from found
             done += len(batch)
             self.on_batch(done, len(named))
 
@@ -117,7 +153,7 @@ class Splitter:
             except TooCostlyError:
                 if self._window == 1:
                     raise
-                self._window = max(self._window // _SHRINKING, 1)
+                self._window = max(self._window // _STEP, 1)
                 continue
             for key, count in rows:
                 matches[key] = matches.get(key, 0) + number(count)

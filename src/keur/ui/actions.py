@@ -40,6 +40,9 @@ from keur.system.progress import Report
 from keur.ui import background, guard
 from keur.ui.guard import require_editor
 
+SAMPLED = 1000
+"""How many records of each entity the dashboard's quick look checks."""
+
 
 def save(
     config: Config, workspace: Workspace, place: TablePath, seen: Settings, wanted: Settings
@@ -99,6 +102,21 @@ def check(config: Config, workspace: Workspace, name: str, job: Job | None = Non
 
     background.start(name, work)
     journal.record(workspace.path, by, message("journal.checked", name=name))
+
+
+def take_quick_look(config: Config, workspace: Workspace, name: str) -> None:
+    """It sends no alert and no report, since it gives no verdict."""
+    by = require_editor()
+
+    def work() -> background.Outcome:
+        dataset = adapting.dataset_of(config, workspace, name)
+        profile = usable_profile(dataset, workspace)
+        return background.Outcome(
+            execute_when_free(dataset.job, workspace, profile=profile, sample=SAMPLED)
+        )
+
+    background.start(name, work)
+    journal.record(workspace.path, by, message("journal.sampled", name=name))
 
 
 def propose_house_rules(

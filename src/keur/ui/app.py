@@ -34,6 +34,8 @@ _MENU = {
 """The pages in their groups, each with its icon."""
 _MOST_UNREADABLE = 5
 _WITHOUT_A_RUN = ("datasets", "delivery", "data", "settings")
+_OF_ALL_RECORDS = ("plan", "fixes", "segments")
+"""A sample would make these pages promise too much."""
 _OF_THE_INSTALLATION = ("data", "settings")
 """These show paths and everyone's changes, and so are not for a dataset's own viewers."""
 
@@ -116,6 +118,8 @@ def _menu(view: View) -> None:
         "data": view.sees_all,
         "settings": guard.may_edit(),
     }
+    if view.runs and view.run.status == "sample":
+        is_offered |= dict.fromkeys(_OF_ALL_RECORDS, False)
     with st.container(gap="xxsmall"):
         for group, names in _MENU.items():
             parts.text(view.say(f"menu.{group}"), "menu")
@@ -176,9 +180,21 @@ def _has_run(view: View, page: str) -> bool:
         losses.show(view)
         if guard.may_edit() and (undelivered := background.undelivered(run)):
             parts.notice("warning", *map(parts.worded, undelivered))
+    if run.status == "sample":
+        return _of_sample(view, page)
     if run.status != "complete":
         _without_verdict(view)
     return run.status in ("complete", "incomplete") or (page, run.status) == ("profile", "empty")
+
+
+def _of_sample(view: View, page: str) -> bool:
+    run = view.run
+    said = [summary.verdict(run, view.words), *map(parts.worded, run.problems)]
+    said.append(view.say("sample.needs_full" if page in _OF_ALL_RECORDS else "sample.on_pages"))
+    parts.notice("problem" if run.problems else "info", *said)
+    if full := next((each for each in view.runs if each.status == "complete"), None):
+        view.link(page, view.say("sample.to_full"), ":material/arrow_forward:", run=full.id)
+    return page not in _OF_ALL_RECORDS
 
 
 def _headline(view: View, page: str) -> None:

@@ -5,8 +5,10 @@ from html import escape
 
 import streamlit as st
 
-from keur.runs import figures, marks
+from keur.exports import summary
+from keur.runs import figures, margins, marks
 from keur.runs.figures import Trend
+from keur.runs.manifest import EntityResult
 from keur.runs.selection import Selection
 from keur.runs.wording import Wording
 from keur.ui import parts
@@ -33,6 +35,8 @@ def card(title: str, figure: str, *lines: str, beside: str = "") -> str:
 
 def of_entity(view: View, name: str) -> str:
     run, words = view.run, view.words
+    if (entity := run.entity(name)) and (estimate := margins.conforming(run, entity)):
+        return _of_sample(view, entity, estimate)
     if not (found := figures.conformance(run, name)):
         records = figures.records(run, name)
         size = view.say("word.records", count=records) if records else ""
@@ -54,6 +58,20 @@ def of_entity(view: View, name: str) -> str:
         bar(spread),
         score(view, name),
         beside=arrow(words, figures.trend(run, view.baseline, figures.conformance, name)),
+    )
+
+
+def _of_sample(view: View, entity: EntityResult, estimate: margins.Estimate) -> str:
+    sampled, offenders = entity.records or 0, figures.offenders(view.run, entity.name)
+    counts = view.say("sample.checked", sampled=sampled, records=entity.population or 0)
+    href = view.records_href(Selection(entity.name, severity="violation"))
+    margin = view.say("sample.margin", between=summary.between(estimate, view.words))
+    return card(
+        view.words.entity(entity.name),
+        view.words.share(sampled - offenders, sampled),
+        escape(margin if estimate.low < estimate.high else view.say("sample.no_margin")),
+        f"<span>{escape(counts)}</span>",
+        parts.link(view.say("ui.to_fix", count=offenders), href) if offenders else "",
     )
 
 

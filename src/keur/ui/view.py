@@ -67,7 +67,9 @@ class View:
         if self.parameter("dataset") in self.datasets:
             return self.parameter("dataset")
         return max(
-            self.datasets, key=lambda name: str(self.workspace.last_started(name) or ""), default=""
+            self.datasets,
+            key=lambda name: str(self.workspace.last_started(name, with_quick_looks=True) or ""),
+            default="",
         )
 
     @cached_property

@@ -52,6 +52,7 @@ def show(view: View) -> None:
 
 def _dataset(view: View, name: str, settings: Dataset | None) -> None:
     last = next(view.workspace.runs(name), None)
+    full = next(view.workspace.full_runs(name), None) if last and last.status == "sample" else last
     is_running = background.is_running(name) or progress_of(view.workspace, name)
     left, right = st.columns([5, 1.2], vertical_alignment="center")
     with left, st.container(gap="xxsmall"):
@@ -60,8 +61,9 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
             shown, rest = origin.locations[:_LOCATIONS], origin.locations[_LOCATIONS:]
             more = [view.say("plan.more", count=len(rest))] if rest else []
             parts.aside(parts.without_upload_folder(", ".join([*shown, *more])))
-        if last:
-            _last_run(view, last, settings)
+        # A quick look must not hide how the last full check ended.
+        for run in filter(None, dict.fromkeys([last, full])):
+            _last_run(view, run, settings)
         if settings and settings.timetable:
             parts.text(schedule.described(view, settings))
     with right:
@@ -69,6 +71,14 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
         label = view.say("ui.check_now")
         if can_run and st.button(label, key=f"run-{name}", disabled=bool(is_running)):
             actions.check(view.config, view.workspace, name)
+            _follow(name)
+        if can_run and st.button(
+            view.say("sample.button"),
+            key=f"sample-{name}",
+            help=view.say("sample.explained", count=actions.SAMPLED),
+            disabled=bool(is_running),
+        ):
+            actions.take_quick_look(view.config, view.workspace, name)
             _follow(name)
         if may_edit():
             view.link("settings", view.say("ui.edit"), ":material/settings:", edit=name)

@@ -41,7 +41,7 @@ def show(view: View) -> None:
     ]
     tables.show(view, ["run", "result", "loss", "profile"], rows, "long stacked")
     archive.offer_run(view)
-    for run in [run for run in view.runs if run.status != "complete"][:10]:
+    for run in [run for run in view.runs if run.problems][:10]:
         problems = map(str, some(map(parts.worded, run.problems), 10))
         parts.notice("problem", parts.run_name(view, run), *problems)
 
