@@ -105,6 +105,28 @@ def test_queries_that_cost_too_much_are_split(fuseki, catalogue, share):
     assert stopped and len(stopped) == len(set(stopped))
 
 
+@pytest.mark.parametrize("refusal", [(503, b"Query timed out"), (500, b"Too many arguments")])
+def test_batches_grow_to_what_the_store_can_do(refusal, monkeypatch):
+    monkeypatch.setattr("keur.stores.splitting.FIRST_BATCH", 2)
+    # How long a batch takes must not decide a test.
+    monkeypatch.setattr("keur.stores.splitting.monotonic", lambda: 0)
+    data, sizes = books(**{f"b{n}": ("A" if n % 7 else None, "dut") for n in range(600)}), []
+
+    def respond(request):
+        if "MINUS" not in request.query or "/name" not in request.query:
+            return request.send()
+        listed = re.search(r"VALUES \?record {([^}]*)}", request.query)
+        if not listed:
+            return request.send(503, b"Query timed out")
+        sizes.append(listed[1].count("<"))
+        return request.send(*refusal) if sizes[-1] > 100 else request.send()
+
+    with FakeEndpoint(data) as endpoint:
+        endpoint.respond = respond
+        assert_same(run(endpoint.url, "books.csv"), run(data, "books.csv"))
+    assert 64 in sizes and len(sizes) < 40 and sum(each > 100 for each in sizes) == 1
+
+
 def fewer_rows(request):
     answer = json.loads(request.answer)
     rows = answer["results"]["bindings"]

@@ -1,10 +1,10 @@
 """A query that a store stops is asked again in batches of keys, as large as the store can do."""
 
 import threading
-import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from math import inf
+from time import monotonic
 from typing import TypeVar
 
 from keur.errors import QueryError
@@ -83,12 +83,12 @@ class Splitter:
         """`answer` of the whole query if the store allows it, and else of parts that cover it."""
         name = query.tree.name if isinstance(query.tree, Form) else ""
         if not query.splits or (name, query.splits[0]) not in self._stopped:
-            started = time.monotonic()
+            started = monotonic()
             try:
                 yield from answer(query)
                 return
             except TooCostlyError:
-                self._time_limit = max(self._time_limit, time.monotonic() - started)
+                self._time_limit = max(self._time_limit, monotonic() - started)
                 if not query.splits:
                     raise
                 self._stopped.add((name, query.splits[0]))
@@ -114,7 +114,7 @@ class Splitter:
         pace, done = self._paces.setdefault((name, split.key), _Pace(first)), 0
         while done < len(named):
             batch = tuple(named[done : done + min(pace.size, self._longest_list)])
-            part, started = _part(query, Values(split.key, batch)), time.monotonic()
+            part, started = _part(query, Values(split.key, batch)), monotonic()
             try:
                 # A part is whole before any of it is given, since it may have to be asked again.
                 found = list(answer(part)) if len(batch) > 1 else self.parts(part, answer)
@@ -127,7 +127,7 @@ class Splitter:
                 self._longest_list = max(len(batch) // 2, FIRST_BATCH)
                 continue
             if len(batch) > 1:
-                pace.answered(len(batch), (time.monotonic() - started) / (self._time_limit or inf))
+                pace.answered(len(batch), (monotonic() - started) / (self._time_limit or inf))
             yield from found
             done += len(batch)
             self.on_batch(done, len(named))
