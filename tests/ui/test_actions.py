@@ -179,6 +179,23 @@ def test_saving_checks_the_profile_and_asks_before_it_drops_a_login(page):
     assert after["links"][0].startswith(EX + "=") and after["links"][0].endswith("people.ttl")
 
 
+def test_a_quick_look_shows_margins_and_leads_to_its_records(page):
+    full = run(
+        books(**{f"b{n}": ("A" if n % 5 else None, "dut") for n in range(1500)}), "books.csv"
+    )
+    visit(page, "data")
+    push(page, "Quick look")
+    sees(page, "1,000 of 1,500 checked")
+    sees(page, "95% sure: ")
+    offenders = workspace().run("test").totals.distinct_offenders
+    press(page.locator(".keur-card a"))
+    sees(page, f"{offenders} findings")
+    sees(page, f"Quick look: {offenders} of the 1,000 sampled records have a violation.")
+    visit(page, "plan")
+    press(page.get_by_role("link", name="To the last full check"))
+    page.wait_for_url(f"**run={full.id}*")
+
+
 def test_check_now_opens_its_own_dataset_and_tells_of_an_alert_that_failed(page, site):
     with_datasets("a", "b", more=MAIL.format(servers.free_port()))
     books(a=(None, "dut"), b=(None, "dut"))

@@ -18,7 +18,7 @@ from keur.constraints.thesaurus import AtTheTop, HasText, NoExactMatch, NoRedund
 from keur.constraints.unique import Unique
 from keur.evaluation.shortcuts.place import Place
 from keur.sparql.paths import NOWHERE
-from keur.sparql.targets import Untyped
+from keur.sparql.targets import Named, Untyped
 
 
 def may_fail(constraint: AnyConstraint, place: Place) -> bool:
@@ -33,7 +33,7 @@ def may_fail(constraint: AnyConstraint, place: Place) -> bool:
         case Unique() | Disjoint() | NoLoop() | NotMisspelt() | AtTheTop() | NoExactMatch():
             return place.path != NOWHERE
         case Typed():
-            return any(isinstance(each, Untyped) for each in place.scope.targets or ())
+            return any(isinstance(each, Untyped | Named) for each in place.scope.targets or ())
         case WantedTerms():
             return bool(constraint.unwanted([*place.properties, *place.survey.classes]))
         case WholeLinks():
