@@ -3,12 +3,15 @@ import sys
 
 from benchmarks import bench, endpoints, files, pages
 from benchmarks.handover import handover
+from benchmarks.large_stores import large_fuseki, large_virtuoso
 from benchmarks.many_shapes import many_shapes
 from benchmarks.unstated import unstated
 
 _USUAL = (
     *(
         files.rust,
+        files.odd_literals,
+        files.other_syntaxes,
         many_shapes,
         files.pyshacl,
         files.draft,
@@ -20,6 +23,7 @@ _USUAL = (
     handover,
     unstated,
     *(endpoints.jena, endpoints.scale, endpoints.memory, endpoints.links),
+    *(large_fuseki, large_virtuoso),
     *(pages.dashboard, pages.datasets),
 )
 _MEASUREMENTS = {each.__name__: each for each in (*_USUAL, endpoints.at_size)}

@@ -12,6 +12,8 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple, TypeVar
 
+from pyoxigraph import RdfFormat, parse, serialize
+
 from keur.rdf import TYPE
 from keur.sample.catalogue import Sample, Violation
 from keur.sample.publications import iri
@@ -42,6 +44,13 @@ def catalogue(triples: int) -> Catalogue:
     file = FOLDER / f"{triples}.ttl"
     publications = round(triples / _TRIPLES_PER_PUBLICATION)
     return Catalogue(file, Sample(publications, 0, _FAULTINESS, mixed_spellings=False).write(file))
+
+
+def as_n_triples(data: Catalogue) -> Catalogue:
+    file = data.file.with_suffix(".nt")
+    if not file.exists():
+        serialize(parse(path=data.file), file, RdfFormat.N_TRIPLES)
+    return data._replace(file=file)
 
 
 @cache
@@ -100,14 +109,18 @@ def keur(
         [*command, "check", source, f"--workspace={workspace}", f"--csv={output}", *options],
         allowed_bytes,
     )
-    with output.open(encoding="utf-8-sig", newline="") as file:
-        rows = (row for row in csv.DictReader(file) if row["severity"] == "violation")
-        found = {(row["record"], row["element"], row["check"]) for row in rows}
+    found = violations_in(output)
     # Exported shapes give some checks another name, so with a profile those are not compared.
     columns = 2 if any(str(each).startswith("--profile") for each in options) else 3
     require_same("keur", {each[:columns] for each in found}, {each[:columns] for each in expected})
     output.unlink()
     return cost
+
+
+def violations_in(table: Path) -> set[Violation]:
+    with table.open(encoding="utf-8-sig", newline="") as file:
+        rows = (row for row in csv.DictReader(file) if row["severity"] == "violation")
+        return {(row["record"], row["element"], row["check"]) for row in rows}
 
 
 def require_same(who: str, found: set[Item], planted: set[Item]) -> None:
@@ -125,6 +138,10 @@ def compare(measure: str, ours: Cost, theirs: Cost, target: float) -> None:
     ratio = ours.seconds / theirs.seconds
     result = f"{ours.seconds:.1f} s against {theirs.seconds:.1f} s: {ratio:.2f}×"
     report(measure, result, f"at most {target}×", ratio <= target)
+
+
+def skip(measure: str, lacking: str) -> None:
+    report(measure, f"skipped: needs {lacking}")
 
 
 def report(measure: str, result: str, target: str = "", is_met: bool | None = None) -> None:

@@ -30,14 +30,14 @@ from keur.rdf import TYPE
 from keur.runs.workspace import Workspace
 from tests.servers.fuseki import Fuseki, bulk_load
 
-_LARGER_CACHE = dict.fromkeys(
+LARGER_CACHE = dict.fromkeys(
     ["tdb.nodeid2node_cache_size", "tdb.node2nodeid_cache_size"], 5_000_000
 )
 
 
 def jena() -> None:
     data = catalogue(1_000_000)
-    with _fuseki(data.file) as server:
+    with in_fuseki(data.file) as server:
         contenders = partial(keur, server.url, data.planted), partial(_jena_shacl, server, data)
         side_by_side(1, *contenders)
         ours, theirs = side_by_side(ROUNDS, *contenders)
@@ -47,7 +47,7 @@ def jena() -> None:
 def scale() -> None:
     """Only the small run gets a warm-up: a cold server would make the ratio look better."""
     small, large = catalogue(1_000_000), catalogue(10_000_000)
-    with _fuseki(small.file) as one, _fuseki(large.file, _LARGER_CACHE) as other:
+    with in_fuseki(small.file) as one, in_fuseki(large.file, LARGER_CACHE) as other:
         on_small = partial(keur, one.url, small.planted)
         on_small()
         ours, theirs = side_by_side(ROUNDS, partial(keur, other.url, large.planted), on_small)
@@ -62,7 +62,7 @@ def at_size() -> None:
     """One run on as many million triples as MILLIONS says. It is not part of the whole set."""
     millions = int(os.environ.get("MILLIONS", 100))
     data, folder = catalogue(millions * 1_000_000), Path(tempfile.mkdtemp(dir=FOLDER))
-    with _fuseki(data.file, _LARGER_CACHE, "12g") as server:
+    with in_fuseki(data.file, LARGER_CACHE, "12g") as server:
         cost = keur(server.url, data.planted, "--timeout=3600", workspace=folder)
     result = f"{cost.seconds:.0f} s, {cost.megabytes:.0f} MB, {len(data.planted):,} violations"
     report(f"{millions}M triples in Fuseki", result)
@@ -94,7 +94,7 @@ def links() -> None:
     profile.write_text(f"shapeID,target,propertyID,mandatory\nBook,<urn:Book>,{author},TRUE\n")
     missing = {("urn:anonymous", author, "missing")}
     dead = {(f"urn:b{n}", author, "dead_link") for n in numbers if n % 100 == 0}
-    with _fuseki(authority) as server:
+    with in_fuseki(authority) as server:
         linked, plain = side_by_side(
             ROUNDS,
             partial(
@@ -113,14 +113,14 @@ def links() -> None:
 
 def memory() -> None:
     data = poor_catalogue(1_000_000)
-    with _fuseki(data.file) as server:
+    with in_fuseki(data.file) as server:
         cost = keur(server.url, data.planted)
     result = f"{cost.megabytes:.0f} MB"
     report("Peak memory with 1M findings", result, "at most 463 MB", cost.megabytes <= 463)
 
 
 @contextmanager
-def _fuseki(
+def in_fuseki(
     file: Path, settings: dict[str, int] | None = None, heap: str = "8g"
 ) -> Iterator[Fuseki]:
     with tempfile.TemporaryDirectory(dir=FOLDER) as folder:

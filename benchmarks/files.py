@@ -10,6 +10,7 @@ from benchmarks.bench import (
     ROUNDS,
     Catalogue,
     Cost,
+    as_n_triples,
     catalogue,
     compare,
     keur,
@@ -19,6 +20,7 @@ from benchmarks.bench import (
     shapes,
     side_by_side,
 )
+from keur.rdf import XSD
 
 # Each prints the record and the element of every violation.
 _RUST = """
@@ -37,15 +39,42 @@ for result in report.subjects(SH.resultSeverity, SH.Violation):
 
 
 def rust() -> None:
-    data = catalogue(1_000_000)
-    by_table, by_shapes, theirs = side_by_side(
-        5,
-        partial(keur, *data),
-        partial(keur, *data, f"--profile={shapes()}"),
-        partial(_peer, _RUST, data),
+    as_turtle = catalogue(1_000_000)
+    for syntax, data in {"N-Triples": as_n_triples(as_turtle), "Turtle": as_turtle}.items():
+        by_table, by_shapes, theirs = side_by_side(
+            5,
+            partial(keur, *data),
+            partial(keur, *data, f"--profile={shapes()}"),
+            partial(_peer, _RUST, data),
+        )
+        against = "against the Rust `shacl` package"
+        compare(f"1M triples as {syntax} with `rdanl`, {against}", by_table, theirs, 0.85)
+        compare("The same, with SHACL as keur's profile", by_shapes, theirs, 0.85)
+
+
+def odd_literals() -> None:
+    """A hundredth of the statements have a literal that Oxigraph would store in another form."""
+    plain, file = as_n_triples(catalogue(1_000_000)), FOLDER / "odd-literals.nt"
+    odd = (f'<urn:copy:{n}> <urn:loans> "{n % 50:03}"^^<{XSD}int> .\n' for n in range(10_000))
+    file.write_bytes(plain.file.read_bytes() + "".join(odd).encode())
+    ours, theirs = side_by_side(5, partial(keur, file, plain.planted), partial(keur, *plain))
+    compare("1M triples with literals such as `007`, against none", ours, theirs, 1.1)
+
+
+def other_syntaxes() -> None:
+    """What sparq does not read itself, and what is left to Oxigraph."""
+    plain, quads = as_n_triples(catalogue(1_000_000)), FOLDER / "graph.nq"
+    quads.write_bytes(plain.file.read_bytes().replace(b" .\n", b" <urn:graph> .\n"))
+    copied, by_oxigraph, usual = side_by_side(
+        ROUNDS,
+        partial(keur, quads, plain.planted),
+        partial(keur, quads, plain.planted, "--graph=urn:graph"),
+        partial(keur, *plain),
     )
-    compare("1M-triple file with `rdanl`, against the Rust `shacl` package", by_table, theirs, 1)
-    compare("The same, with SHACL as keur's profile", by_shapes, theirs, 0.8)
+    for what, cost in {"as N-Quads": copied, "on Oxigraph": by_oxigraph}.items():
+        result = f"{cost.seconds:.1f} s and {cost.megabytes:.0f} MB"
+        against = f"{usual.seconds:.1f} s and {usual.megabytes:.0f} MB"
+        report(f"1M triples {what}, against N-Triples", f"{result} against {against}")
 
 
 def pyshacl() -> None:
@@ -59,7 +88,7 @@ def pyshacl() -> None:
 def large_file() -> None:
     sizes = (10_000_000, 1_000_000)
     large, small = side_by_side(ROUNDS, *(partial(keur, *catalogue(n)) for n in sizes))
-    compare("10M triples against 1M, from a file", large, small, 13)
+    compare("10M triples against 1M, from a file", large, small, 12)
     report("Peak memory for that file", f"{large.megabytes / 1000:.1f} GB")
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pyoxigraph import BlankNode, NamedNode, RdfFormat, Triple, parse, serialize
 
-from benchmarks.bench import FOLDER, KEUR, compare, measure, side_by_side
+from benchmarks.bench import FOLDER, KEUR, compare, measure, side_by_side, skip
 from keur.rdf import TYPE
 
 REFERENCE = Path(os.environ.get("KEUR_REFERENCE", "../shared/reference"))
@@ -21,6 +21,9 @@ def many_shapes() -> None:
 
 
 def _compare(name: str, folder: Path) -> None:
+    if not folder.is_dir():
+        skip(name, "the reference data, in the folder that KEUR_REFERENCE names")
+        return
     (shapes,), data = (folder / "shapes").iterdir(), _repeated(folder)
     datasets = (f"--dataset={name}-{number}" for number in range(5))
     check = [*KEUR, "check", data, f"--profile={shapes}", f"--workspace={FOLDER / name}"]
