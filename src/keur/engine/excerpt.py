@@ -35,6 +35,8 @@ Change = Callable[[Iterable[Triple]], Iterable[Triple]]
 Reading = Callable[["TracingGraph"], object]
 """Reads something in a graph. Only what it asks for matters, and not what it finds."""
 _LONGEST_ROUTE = 30
+_MOST_ROOTS_ON_AN_ENDPOINT = 250
+"""The statements of so many nodes mostly fit in one answer of a store that caps its rows."""
 _TO_SUBCLASSES = paths.Inverse(paths.link(SUBCLASS))
 _ROOT = Var("root")
 
@@ -244,8 +246,13 @@ class Excerpt:
         for (steps, is_incoming), own in roots.items():
             named = sorted(each for each in own if isinstance(each, Term) and is_writable(each))
             starts: list[GraphPattern] = [each for each in own if isinstance(each, GraphPattern)]
-            starts += [tree.Values(RECORD, batch) for batch in self._store.batches(named)]
+            starts += [tree.Values(RECORD, batch) for batch in self._batches(named)]
             yield from (_Question(_blanks_beyond(each, steps), is_incoming) for each in starts)
+
+    def _batches(self, nodes: list[Term]) -> Iterator[tuple[Term, ...]]:
+        most = _MOST_ROOTS_ON_AN_ENDPOINT if self._store.is_remote else len(nodes) + 1
+        for start in range(0, len(nodes), most):
+            yield from self._store.batches(nodes[start : start + most])
 
     def _ask(self, question: _Question) -> list[tuple[Term, ...]]:
         stated = tree.Triple(VALUE, PROPERTY, RECORD) if question.is_incoming else STATEMENT

@@ -36,18 +36,18 @@ Answer = Callable[[Query], Iterator[Part]]
 
 @dataclass
 class _Pace:
-    """The size of one kind of batch. A stopped batch wastes a whole time limit, so the size grows
+    """The size of one kind of batch or window. A stopped one wastes a whole time limit, so it grows
     only as far as the last batch's time says is safe, and never back to one that failed.
     """
 
     size: int
-    too_large: int = LARGEST_BATCH * 2
+    too_large: float = inf
     largest_answered: int = 0
 
     def answered(self, size: int, share_of_limit: float) -> None:
         self.largest_answered = max(self.largest_answered, size)
         safe = size * min(_STEP, 0.5 / max(share_of_limit, 0.01))
-        self.size = max(self.size, min(int(safe), self.too_large // 2))
+        self.size = max(self.size, int(min(safe, self.too_large / 2)))
 
     def failed(self, size: int) -> None:
         self.too_large = min(self.too_large, size)
@@ -65,8 +65,7 @@ class Splitter:
         self._longest_list = LARGEST_BATCH
         """Some stores refuse a long list of keys, whatever the query."""
         self._keys: dict[Split, list[Term]] = {}
-        self._lock = threading.RLock()
-        self._window = FIRST_WINDOW
+        self._locks: dict[Split, threading.RLock] = {}
 
     def rows(self, query: Query) -> Iterator[Solution]:
         found = self.parts(query, self._connection.rows)
@@ -127,13 +126,17 @@ class Splitter:
                 self._longest_list = max(len(batch) // 2, FIRST_BATCH)
                 continue
             if len(batch) > 1:
-                pace.answered(len(batch), (monotonic() - started) / (self._time_limit or inf))
+                pace.answered(len(batch), self._share_of_limit(started))
             yield from found
             done += len(batch)
             self.on_batch(done, len(named))
 
+    def _share_of_limit(self, started: float) -> float:
+        """A store that refuses at once goes by something else than time, and wastes none."""
+        return (monotonic() - started) / self._time_limit if self._time_limit > 1 else 0
+
     def _keys_of(self, split: Split) -> list[Term]:
-        with self._lock:
+        with self._locks.setdefault(split, threading.RLock()):
             if split not in self._keys:
                 try:
                     rows = self._connection.rows(Query(select_distinct(split.key, split.among)))
@@ -145,19 +148,21 @@ class Splitter:
     def _keys_by_window(self, split: Split) -> list[Term]:
         """A store need not keep its order from window to window, so the keys are counted again."""
         matches: dict[Term, int] = {}
-        offset, has_more = 0, True
+        pace, offset, has_more = _Pace(FIRST_WINDOW), 0, True
         while has_more:
-            window = Select((split.key,), split.among, limit=self._window, offset=offset)
+            size, started = pace.size, monotonic()
+            window = Select((split.key,), split.among, limit=size, offset=offset)
             try:
                 rows = list(self._connection.rows(_counted_by(split.key, window)))
             except TooCostlyError:
-                if self._window == 1:
+                if size == 1:
                     raise
-                self._window = max(self._window // _STEP, 1)
+                pace.failed(size)
                 continue
+            pace.answered(size, self._share_of_limit(started))
             for key, count in rows:
                 matches[key] = matches.get(key, 0) + number(count)
-            offset += self._window
+            offset += size
             has_more = sum(matches.values()) >= offset
         self._keys[split] = keys = sorted(matches)
         recount = Query(Form("records", (split.key,), (("records", split.among),)), (split,))
