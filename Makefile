@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal --durations 10
+# The tests often wait for a disk or a server, so even two cores have work for three processes.
+PYTEST := $(BIN)/pytest --numprocesses 3 --dist worksteal --durations 10
 # The tests use Fuseki wherever it can be fetched and run.
 FUSEKI := $(shell command -v java >/dev/null && command -v mvn >/dev/null && echo jars)
 
@@ -10,9 +11,8 @@ FUSEKI := $(shell command -v java >/dev/null && command -v mvn >/dev/null && ech
 demo: .venv/installed
 	$(BIN)/keur demo
 
-# These tests often wait for a disk or a server, so even two cores have work for three processes.
 test: .venv/installed-dev $(FUSEKI)
-	$(PYTEST) --numprocesses 3 -m "not slow"
+	$(PYTEST) -m "not slow"
 
 test-slow: .venv/installed-dev $(FUSEKI)
 	$(PYTEST) -m slow
