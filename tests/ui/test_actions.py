@@ -194,6 +194,11 @@ def test_a_quick_look_shows_margins_and_leads_to_its_records(page):
     visit(page, "plan")
     press(page.get_by_role("link", name="To the last full check"))
     page.wait_for_url(f"**run={full.id}*")
+    visit(page, "data")
+    sees(page, "Last full check: ")
+    upload(page, 0, turtle(":w a rdac:C10001 .", "new.ttl"))
+    push(page, "Add and take a quick look")
+    sees(page, "No margin: all were checked")
 
 
 def test_check_now_opens_its_own_dataset_and_tells_of_an_alert_that_failed(page, site):

@@ -1,7 +1,7 @@
 """A dataset's source and profile."""
 
 from collections.abc import Callable
-from typing import Literal
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -23,12 +23,19 @@ Answer = Callable[[], list[str]]
 """Asked when a button is pressed, since uploads are stored only then."""
 
 
-def add(view: View) -> tuple[Config, str] | None:
+class Added(NamedTuple):
+    config: Config
+    name: str
+    wants_quick_look: bool
+
+
+def add(view: View) -> Added | None:
     """Returns the new settings and the dataset's name, once one has been added."""
     edit = Edit(view, ("datasets", ""), _KEYS)
     read, typed_name = _fields(view, edit, is_new=True)
-    if not (pressed := _buttons(view, edit, "ui.check")):
+    if not (pressed := _buttons(view, edit, "ui.check", offers_quick_look=True)):
         return None
+    wants_quick_look, pressed = pressed == "sample", pressed.replace("sample", "save")
     changes = read()
     name = typed_name or Source(tuple(_listed(changes["source"])[:1])).name
     if pressed == "save":
@@ -36,7 +43,9 @@ def add(view: View) -> tuple[Config, str] | None:
         edit = Edit(view, ("datasets", name), _KEYS)
         # An earlier attempt under this name makes way, but a stored login is never dropped unasked.
         changes = dict.fromkeys(edit.seen.keys() - SECRETS) | changes
-    return (edit.store(changes), name) if _tested(view, edit, name, changes, pressed) else None
+    if not _tested(view, edit, name, changes, pressed):
+        return None
+    return Added(edit.store(changes), name, wants_quick_look)
 
 
 def change(view: View, name: str) -> None:
@@ -55,17 +64,19 @@ def _require_free(view: View, name: str, is_typed: bool) -> None:
     has_history = any(run.status != "failed" for run in view.workspace.runs(name))
     if has_history and (name in view.config.datasets or not is_typed):
         raise KeurError("ui.name_taken", name=name)
-    if name in view.config.datasets and not view.workspace.last_started(name):
+    if name in view.config.datasets and not view.workspace.last_started(name, True):
         raise KeurError("ui.name_taken", name=name)
 
 
-def _buttons(view: View, edit: Edit, saving: str) -> Literal["save", "test", ""]:
+def _buttons(view: View, edit: Edit, saving: str, offers_quick_look: bool = False) -> str:
+    """The one that was pressed, if any: `save`, `sample` or `test`."""
     with st.container(horizontal=True, vertical_alignment="center"):
         is_saved = st.button(view.say(saving), f"save-{edit.key('')}", type="primary")
+        is_sampled = offers_quick_look and st.button(view.say("sample.add"), "add-and-sample")
         is_tested = st.button(view.say("form.test"), f"test-{edit.key('')}")
         if edit.seen:
             edit.mark_if_unsaved()
-    return "save" if is_saved else "test" if is_tested else ""
+    return "save" if is_saved else "sample" if is_sampled else "test" if is_tested else ""
 
 
 def _tested(view: View, edit: Edit, name: str, changes: Settings, pressed: str) -> bool:

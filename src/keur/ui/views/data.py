@@ -35,8 +35,9 @@ def show(view: View) -> None:
         st.subheader(view.say("ui.new_check"), anchor=False)
         with explaining(view):
             if added := source.add(view):
-                actions.check(added[0], view.workspace, added[1])
-                _follow(added[1])
+                start = actions.take_quick_look if added.wants_quick_look else actions.check
+                start(added.config, view.workspace, added.name)
+                _follow(added.name)
     else:
         parts.notice(
             "info", view.say("ui.viewer" if view.config.access.has_login else "ui.read_only")
@@ -52,7 +53,6 @@ def show(view: View) -> None:
 
 def _dataset(view: View, name: str, settings: Dataset | None) -> None:
     last = next(view.workspace.runs(name), None)
-    full = next(view.workspace.full_runs(name), None) if last and last.status == "sample" else last
     is_running = background.is_running(name) or progress_of(view.workspace, name)
     left, right = st.columns([5, 1.2], vertical_alignment="center")
     with left, st.container(gap="xxsmall"):
@@ -61,9 +61,15 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
             shown, rest = origin.locations[:_LOCATIONS], origin.locations[_LOCATIONS:]
             more = [view.say("plan.more", count=len(rest))] if rest else []
             parts.aside(parts.without_upload_folder(", ".join([*shown, *more])))
+        if last:
+            _last_run(view, last, settings, "ui.last_run")
         # A quick look must not hide how the last full check ended.
-        for run in filter(None, dict.fromkeys([last, full])):
-            _last_run(view, run, settings)
+        if (
+            last
+            and last.status == "sample"
+            and (full := next(view.workspace.full_runs(name), None))
+        ):
+            _last_run(view, full, settings, "sample.last_full")
         if settings and settings.timetable:
             parts.text(schedule.described(view, settings))
     with right:
@@ -92,11 +98,11 @@ def _dataset(view: View, name: str, settings: Dataset | None) -> None:
         _outcome(view, name)
 
 
-def _last_run(view: View, run: StoredRun, settings: Dataset | None) -> None:
+def _last_run(view: View, run: StoredRun, settings: Dataset | None, opening: str) -> None:
     words = Wording(run.profile, view.language)
     parts.text(
         view.say(
-            "ui.last_run",
+            opening,
             time=words.moment(run.manifest.started),
             verdict=summary.verdict(run, words),
         )
