@@ -6,6 +6,7 @@ from collections import Counter
 from datetime import UTC, datetime
 from pathlib import Path
 from random import Random
+from xml.etree import ElementTree
 
 import pytest
 
@@ -190,14 +191,29 @@ def test_it_is_never_clean_in_any_format():
     for name, form in FORMATS.items():
         assert form.can_write(look) != form.needs_verdict
         assert form.needs_verdict or b"All records conform" not in exported(look, name)
-    assert b"<error" in exported(look, "junit") and b"Quick look" in exported(look, "html")
+    assert b"Quick look" in exported(look, "html")
+    cases = ElementTree.fromstring(exported(look, "junit")).findall(".//testcase")
+    assert {each[0].tag for each in cases} == {"error", "skipped"}
+
+
+@pytest.mark.parametrize("words", [["try"], ["add", "--element=title", "--fill=Untitled"]])
+def test_mending_needs_a_full_check(words, capfd):
+    quick_look(books(a=(None, "dut")), "books.csv")
+    assert in_process("fix", *words) == 2
+    assert "Run a full check first" in " ".join(capfd.readouterr().err.split())
+
+
+@pytest.mark.parametrize("name", ["pico", "bibframe-monograph"])
+def test_on_published_shapes(reference, name):
+    data, shapes = (reference / "shacl" / name / each for each in ("data", "shapes"))
+    assert_agrees(quick_look(data, shapes), run(data, shapes))
 
 
 def test_it_changes_nothing_about_how_a_dataset_stands():
     data = books(**{f"b{n}": (None, "dut") for n in range(40)})
     full = run(data, "books.csv")
     looks = [quick_look(data, "books.csv", 2) for _ in range(2)]
-    assert not looks[0].declines and in_process("fix", "try", f"--run={looks[0].id}") == 2
+    assert not looks[0].declines
     config = read_config(write("keur.toml", ""))
     assert standings(config, workspace(), datetime.now(UTC))[0].run.id == full.id
     assert workspace().last_started("test") == full.manifest.started

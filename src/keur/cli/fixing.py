@@ -50,6 +50,8 @@ def add(
     action = _action(accept, old, new, fill)
     place = find_workspace(workspace, config)
     run = _latest(place, place.dataset(dataset))
+    if run.status == "sample":
+        raise KeurError("sample.no_fixes", id=run.id)
     entity, element, _ = rule_named(run, entity, element, "")
     wish = Decision(run.manifest.dataset, action, element, entity, old or "", by=_user())
     words = Wording(run.profile, language)
@@ -124,7 +126,8 @@ def try_out(
     from keur.fixing.trial import fix_trial
 
     place = find_workspace(workspace, config)
-    run = place.run(place.dataset(dataset))
+    name = place.dataset(dataset)
+    run = next(place.full_runs(name), None) or place.run(name)
     if output:
         require_apart(output, inputs_of(place, config), place.path)
         require_outside(output, run.manifest.source.locations)

@@ -1,6 +1,6 @@
 """Fetches a sample's records with all that a run reads around them."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence, Set
 from functools import partial
 
 from keur.constraints.base import Constraint, ValueConstraint
@@ -51,7 +51,14 @@ def _read_each(
 
 
 def _follow(nodes: Set[Term], path: Path, graph: TracingGraph) -> None:
-    graph.reached(nodes, path)
+    _read_blanks(graph.reached(nodes, path), graph)
+
+
+def _read_blanks(values: Iterable[Term], graph: TracingGraph) -> None:
+    """A blank node is shown by what is said of it."""
+    for value in values:
+        if value.kind == "blank":
+            graph.stated_about(value, ())
 
 
 def _judge(rule: Rule, nodes: Set[Term], graph: TracingGraph) -> None:
@@ -69,7 +76,9 @@ def _read_records(records: Collection[Term], graph: TracingGraph) -> None:
     """A blank record is known by the nearest IRI that leads to it, and by the class of that."""
 
     def above(node: Term) -> Collection[Term]:
-        graph.is_subject(node)
+        statements = graph.stated_about(node, ())
+        if node in records:
+            _read_blanks((value for _, value in statements), graph)
         return graph.referrers(node) if node.kind == "blank" else ()
 
     closure(records, above)

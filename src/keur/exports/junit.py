@@ -69,6 +69,8 @@ def _add_rule(suite: Element, run: StoredRun, rule: RuleResult, wording: Wording
         )
     elif rule.outcome == "nothing to check":
         SubElement(case, "skipped", message=wording.say("outcome.nothing_to_check"))
+    elif run.status == "sample":
+        SubElement(case, "skipped", message=wording.say("sample.not_seen"))
     if others := [each for each in own if each.severity != "violation"]:
         lines = (
             wording.severity(each.severity)

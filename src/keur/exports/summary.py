@@ -29,7 +29,7 @@ def title(run: StoredRun, wording: Wording) -> str:
 
 def coverage(run: StoredRun, wording: Wording) -> list[str]:
     """What the verdict does not cover."""
-    sentences = []
+    sentences = [wording.say("sample.counts")] * (run.status == "sample")
     if run.status in ("complete", "sample") and run.unenforced:
         sentences.append(wording.text(run.unenforced))
     if rules := beyond_the_sample(run, wording):

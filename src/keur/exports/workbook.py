@@ -57,7 +57,7 @@ def _write_summary(
     entities = [
         [
             wording.entity(each.name),
-            each.records,
+            each.population or each.records,
             run.conforming(each),
             summary.conformance(run, each, wording),
         ]
