@@ -156,7 +156,7 @@ def missing(found: GraphPattern, present: GraphPattern, rows: int | None = None)
 
 
 def too_many(found: GraphPattern, counted: GraphPattern, maximum: int) -> Query:
-    places = {"records": found, "counted": counted}
+    places = {"records": found, "counted": counted, "values": counted}
     return Query(_form("too_many", RECORD, VALUE, maximum=literal(maximum), **places), _by(found))
 
 

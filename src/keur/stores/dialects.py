@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from keur.errors import QueryError
 from keur.rdf import NIL, Term, iri, literal
@@ -12,9 +12,11 @@ from keur.sparql.tree import (
     TRUE,
     Bind,
     Filter,
+    Form,
     Graph,
     GraphPattern,
     Node,
+    Optional,
     Triple,
     Union,
     Values,
@@ -87,6 +89,19 @@ def _without_shortcuts(node: Node | Term) -> GraphPattern | None:
     return None
 
 
+def _values_after_the_count(node: Node | Term) -> GraphPattern | None:
+    """On ten million triples, Virtuoso 7.2.5 joins these in an order that takes all of its memory.
+
+    OPTIONAL settles the order, and means the same since each of these records has values.
+    """
+    if not (isinstance(node, Form) and node.name == "too_many"):
+        return None
+    places = dict(node.places)
+    if isinstance(values := places["values"], Triple):
+        places["values"] = Optional(values)
+    return replace(node, places=tuple(places.items()))
+
+
 STANDARD = Dialect()
 FUSEKI = Dialect(may_stop_silently=False)
 # It keeps its own settings among the data, and durations as numbers.
@@ -98,6 +113,7 @@ VIRTUOSO = Dialect(
     has_default_graph=False,
     may_stop_silently=False,
     has_union_by_default=True,
+    change=_values_after_the_count,
 )
 # It and GraphDB would infer the very classes that a range check tests.
 RDF4J = Dialect(parameters={"infer": "false"}, change=_single_value_as_bind)
