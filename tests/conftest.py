@@ -11,6 +11,7 @@ from tests.servers.fuseki import Fuseki
 from tests.servers.others import Blazegraph, Oxigraph, Rdf4j
 from tests.servers.virtuoso import CurrentVirtuoso, Virtuoso
 from tests.support import REFERENCE, require
+from tests.ways import both_engines, on_engine
 
 settings.register_profile(
     "seeded",
@@ -33,6 +34,13 @@ def in_own_folder(tmp_path, monkeypatch):
     for name in list(os.environ):
         if name.startswith("KEUR_") or name.lower().endswith("_proxy"):
             monkeypatch.delenv(name)
+
+
+@pytest.fixture(autouse=True)
+def on_either_engine():
+    """Test data is too small for sparq. So half of all tests go there whatever their size."""
+    with on_engine(both_engines()[0]):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -38,7 +38,7 @@ def on_engine(name):
 
 def both_engines():
     """The order follows from the test's name, so that each engine meets both kinds of sizes."""
-    name = os.environ["PYTEST_CURRENT_TEST"].encode()
+    name = os.environ["PYTEST_CURRENT_TEST"].rpartition(" ")[0].encode()
     return ["sparq", "oxigraph"][:: 1 if zlib.crc32(name) % 2 else -1]
 
 

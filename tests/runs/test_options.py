@@ -81,7 +81,7 @@ def test_every_field_of_a_job_is_an_option():
 
 
 def test_python_takes_the_options_and_nothing_else():
-    others = {"source", "dataset", "workspace", "language"}
+    others = {"source", "dataset", "workspace", "language", "sample"}
     assert inspect.signature(keur.check).parameters.keys() - others == OPTIONS.keys()
 
 

@@ -16,7 +16,8 @@ from keur.sparql.queries import STATEMENT, Query
 from keur.sparql.tree import ANYTHING, RECORD, VALUE, Filter, Select, call
 from keur.stores import sparq
 from keur.stores.embedded import EmbeddedStore
-from keur.system import machine, tuning
+from keur.system import machine
+from keur.system.tuning import LARGE_FILES
 from tests.support import EX, books, exported, found, in_process, run, turtle, write
 from tests.syntaxes import REWRITTEN, SYNTAXES
 from tests.ways import assert_same_result, on_engine
@@ -26,8 +27,9 @@ A_BOOK = f"<{EX}a> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <https://sc
 
 
 @pytest.fixture(autouse=True)
-def every_file_is_large(monkeypatch):
-    monkeypatch.setattr(tuning, "LARGE_FILES", 0)
+def every_file_is_large(on_either_engine):
+    with on_engine("sparq"):
+        yield
 
 
 def store_of(*files, engine="sparq"):
@@ -116,12 +118,12 @@ def test_the_survey_sorts_any_text_as_oxigraph_does(texts):
     )
 
 
-def test_a_catalogue_of_some_size_goes_to_sparq_by_itself_and_gives_the_same(monkeypatch):
+def test_a_catalogue_of_some_size_gives_the_same_on_both():
     """Only at this size does sparq spread a query over several threads."""
     planted = Sample(2500, 3, 0.45).write(data := Path("sample.ttl").absolute())
     with on_engine("oxigraph"):
         reference = run(data, duplicates=True)
-    monkeypatch.setattr(tuning, "LARGE_FILES", 2_000_000)
+    assert data.stat().st_size > LARGE_FILES
     checked = run(data, duplicates=True)
     assert (checked.manifest.engine, reference.manifest.engine) == ("sparq", "oxigraph")
     assert_same_result(reference, checked, "between the engines")

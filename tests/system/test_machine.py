@@ -9,6 +9,7 @@ from keur.sparql.queries import STATEMENT, records
 from keur.stores.embedded import EmbeddedStore
 from keur.system import machine
 from tests.support import turtle, write
+from tests.ways import on_engine
 
 
 @pytest.mark.parametrize(
@@ -43,6 +44,7 @@ def test_a_load_that_outgrows_its_estimate_starts_again_on_disk(growth, is_on_di
     file = turtle("".join(f":record{n} :property :value .\n" for n in range(20_000)))
     (scratch := Path("scratch")).mkdir()
     store = EmbeddedStore(scratch)
-    store.read([Path(file)], {}, False)
+    with on_engine("oxigraph"):
+        store.read([Path(file)], {}, False)
     assert store.count(records(STATEMENT)) == 20_000
     assert any(scratch.glob("store-*")) == is_on_disk
