@@ -262,6 +262,7 @@ def test_every_action_checks_the_role_itself(monkeypatch):
         actions.draft: (config, place, "new", {}, "en"),
         actions.test_alerts: (config,),
         actions.check: (config, place, "new"),
+        actions.take_quick_look: (config, place, "new"),
         actions.propose_house_rules: (config, place, "new", []),
         actions.try_house_rules: (config, place, "new", [], "en"),
         actions.save_house_rules: (config, place, "new", [], None, ","),
