@@ -91,14 +91,31 @@ def test_a_broken_file_is_named_by_its_line_and_costs_only_itself():
 
 def test_a_long_turtle_file_is_not_cut_in_the_wrong_place():
     """sparq parses the parts of such a file side by side."""
-    piece = '''@prefix : <urn:{0}:> .
-        :a :p """one .\n:b :p "two" .\n@prefix : <urn:no:> .\n""" , [ :q _:shared ] ; # and .
-           :r 1. :c :p ( "x." ) .\n'''
-    file = write("long.ttl", "".join(map(piece.format, range(12_000))))
+    piece = ''':a{0} :p """one .\n:b :p "two" .\n""" , [ :q _:shared ] ; # and .
+           :r 1. :c{0} :p ( "x." ) .\n'''
+    opening = '@prefix : <urn:{0}:> . :a :p """no .\n@prefix : <urn:no:> .\n""" .\n'
+    parts = (opening.format(n) * (n % 100 == 0) + piece.format(n) for n in range(12_000))
+    file = write("long.ttl", "".join(parts))
     store, reference = store_of(file), store_of(file, engine="oxigraph")
     values = queries.distinct_values(STATEMENT)
     assert (store.engine, said(store, values)) == ("sparq", said(reference, values))
     assert store.count(EVERYTHING) == reference.count(EVERYTHING)
+
+
+@pytest.mark.parametrize(
+    "directive", ["@prefix :\t<{}> .", "Prefix : <{}>", "@base <{}> .", "BASE<{}>"]
+)
+@pytest.mark.parametrize(("records", "form"), [(100, "turtle"), (1000, "ntriples")])
+def test_turtle_joined_from_many_files_goes_through_a_copy(directive, records, form, monkeypatch):
+    """sparq's own parser takes a time that grows with the square of the number of directives."""
+    forms, calling = [], sparq._calling
+    monkeypatch.setattr(
+        sparq, "_calling", lambda *given: forms.append(given[-1]) or calling(*given)
+    )
+    names = ":a :p 1 ." if "refix" in directive else "<a> <p> 1 ."
+    parts = (f"{directive.format(f'{EX}{n}/')}\n{names}\n" for n in range(records))
+    store = store_of(write("joined.ttl", "".join(parts)))
+    assert (forms[0], store.engine, store.count(EVERYTHING)) == (form, "sparq", records)
 
 
 @settings(max_examples=25)

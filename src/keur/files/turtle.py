@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import accumulate
+from pathlib import Path
 
 from keur.errors import KeurError
 from keur.files import limits, text
@@ -28,6 +29,13 @@ _EVEN_UNCLOSED = re.compile(
 )
 _SOUND = re.compile(rb"(?:[^<\"'#\\]++|" + _NO_BRACKETS + rb"|<<|<(?:(?!\s\")[^<>\n])*+>)*+")
 _PREFIX = re.compile(r"(?im)(?:^|(?<=\.) )\s*@?prefix\s+([a-z]\w*):\s*<([^>\s]+:[^>\s]*)>")
+_DIRECTIVES = (re.compile(rb"prefix\s[^<]{0,99}<"), re.compile(rb"base\s*<"))
+
+
+def most_directives(file: Path) -> int:
+    """How often it declares a prefix or a base. Text that looks like a directive counts too."""
+    chunks = (each.lower() for each in text.chunks_of_lines(file, 16 * text.CHUNK))
+    return sum(len(directive.findall(chunk)) for chunk in chunks for directive in _DIRECTIVES)
 
 
 def declared_prefixes(opening: str) -> dict[str, str]:

@@ -17,7 +17,7 @@ import pyoxigraph
 from pyoxigraph import NamedNode, Quad, RdfFormat
 
 from keur.errors import KeurError, QueryError
-from keur.files import load, text
+from keur.files import load, text, turtle
 from keur.files.gather import Document
 from keur.rdf import Term
 from keur.sparql import queries, tree
@@ -35,6 +35,9 @@ from keur.system.cache import Cache
 TESTED_VERSION = "0.1.6"
 _READ_AS_THEY_ARE = {"nquads": "ntriples", "turtle": "turtle", "trig": "turtle"}
 """These formats refuse a file with named graphs, whose statements sparq would leave out."""
+_MOST_DIRECTIVES = 500
+"""After each prefix or base, sparq reads all earlier ones again. That takes hours on a file that
+was joined from many small ones."""
 _SURVEY = cast(Form, queries.kinds(with_length=False).tree)
 
 
@@ -128,13 +131,15 @@ def loaded(
 
 
 class _UnreadableError(DeclinedError):
-    """sparq's own parser refuses the file, perhaps only for its graphs or its relative links."""
+    """The file is not for sparq's own parser, perhaps only for its graphs or its relative links."""
 
 
 def _read(file: Path, form: str) -> Sparq:
     # Nothing tests what sparq makes of triple terms, and deeply nested ones overflow its stack.
     if not fits_sparq(file, form == "turtle") or text.contains(file, b"<<"):
         raise DeclinedError
+    if form == "turtle" and turtle.most_directives(file) > _MOST_DIRECTIVES:
+        raise _UnreadableError
     try:
         return Sparq(_calling(_package().Graph.load, file, form))
     except DeclinedError:
