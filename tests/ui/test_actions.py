@@ -1,5 +1,6 @@
 """Every button does what it says, also when it is pressed twice or the world has moved on."""
 
+import re
 import tomllib
 from pathlib import Path
 
@@ -193,7 +194,7 @@ def test_a_quick_look_shows_margins_and_leads_to_its_records(page):
     sees(page, f"Quick look: {offenders} of the 1,000 sampled records have a violation.")
     visit(page, "plan")
     press(page.get_by_role("link", name="To the last full check"))
-    page.wait_for_url(f"**run={full.id}*")
+    expect(page).to_have_url(re.compile(f"run={full.id}"))
     visit(page, "data")
     sees(page, "Last full check: ")
     upload(page, 0, turtle(":w a rdac:C10001 .", "new.ttl"))

@@ -193,7 +193,9 @@ def _of_sample(view: View, page: str) -> bool:
     said.append(view.say("sample.needs_full" if page in _OF_ALL_RECORDS else "sample.on_pages"))
     parts.notice("problem" if run.problems else "info", *said)
     if full := next((each for each in view.runs if each.status == "complete"), None):
-        view.link(page, view.say("sample.to_full"), ":material/arrow_forward:", run=full.id)
+        # Streamlit's own link drops the parameters if it leads to the page that is open.
+        link = parts.link(view.say("sample.to_full"), view.href(page, run=full.id))
+        st.html(f'<p class="keur">{link}</p>')
     return page not in _OF_ALL_RECORDS
 
 
