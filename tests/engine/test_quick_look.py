@@ -72,9 +72,11 @@ def assert_agrees(look, full):
 
     def findings(checked):
         return Counter(
-            (rule.id, e.record_label, e.owner, e.element, e.severity, e.value, e.detail)
+            (rule.id, name, e.record_label, e.owner, e.element, e.severity, e.value, e.detail)
             for e in checked.findings()
             for rule in [checked.rules[e.rule]]
+            # Blank records that nothing tells apart are numbered in any order.
+            for name in [re.sub(r"^(_:\w+)-\d+$", r"\1", e.record)]
             if rule.id not in unchecked and (e.entity in whole or (e.entity, e.record) in chosen)
         )
 
@@ -151,6 +153,14 @@ def test_blank_records_on_a_server(server):
     data, shapes = titles(100)
     server.hold(data)
     assert_titles_are_judged_right(quick_look(server.url, shapes, 10))
+
+
+def test_a_blank_record_without_statements_keeps_its_name_and_owner():
+    data = turtle(":a a :Book ; :title [ :script [] ] . :b :note [ :code 1 ] .")
+    script = ":S sh:targetObjectsOf :script ; sh:property [ sh:path :code ; sh:minCount 1 ] ."
+    shapes = turtle(script, "shapes.ttl")
+    assert_agrees(look := quick_look(data, shapes), run(data, shapes))
+    assert [each.owner for each in look.findings()] == [EX + "a"]
 
 
 def test_an_authors_query_sees_all_of_the_source(fuseki):

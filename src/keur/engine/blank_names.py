@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 
 from keur.engine.descriptions import Descriptions
 from keur.engine.owners import Owners
@@ -25,20 +25,28 @@ class BlankNames:
         self._owners = Owners(session, targets, profile.element_set.canonical)
 
     def rows(
-        self, entity: str, blanks: GraphPattern, labels: Mapping[str, str], offenders: Set[str]
+        self,
+        entity: str,
+        nodes: Iterable[Term],
+        blanks: GraphPattern,
+        labels: Mapping[str, str],
+        offenders: Set[str],
     ) -> Iterator[tuple[str, ...]]:
         """For the table `names`. A record is named by its label if no other has it, and else by
         what is said about it. An offender without a label is described by a few statements.
+
+        `nodes` are the entity's blank records. `blanks` and `labels` may cover other nodes too.
         """
         session, owners = self._session, self._owners
-        contents = {node: 0 for (node,) in session.select(queries.records(blanks))}
+        contents = dict.fromkeys(nodes, 0)
         statements, unlabelled = defaultdict(list), offenders - labels.keys()
         for node, link, value in session.select(queries.statements(STATEMENT, blanks)):
-            if session.tells_about(node, (node, link.text, value)):
-                contents[node] = contents.get(node, 0) + number_of("statements", link.text, value)
+            if node in contents and session.tells_about(node, (node, link.text, value)):
+                contents[node] += number_of("statements", link.text, value)
                 if key_of(node) in unlabelled:
                     statements[node].append((link.text, value))
-        uses, owner_of = Counter(labels.values()), owners.of(contents)
+        uses = Counter(labels[key] for key in map(key_of, contents) if key in labels)
+        owner_of = owners.of(contents)
         taken: Counter[str] = Counter()
         for node in sorted(contents, key=owner_of.__getitem__):
             label = labels.get(key_of(node), "")

@@ -201,8 +201,15 @@ class Naming:
         )
         offenders = {each for each in self._staging.offenders(name) if each.startswith("_:")}
         with self._session.step("names"):
-            rows = self._blank_names.rows(name, records.blanks, dict(labels), offenders)
+            nodes = self._blank_nodes(records)
+            rows = self._blank_names.rows(name, nodes, records.blanks, dict(labels), offenders)
             return self._staging.write(rows)
+
+    def _blank_nodes(self, records: _Records) -> list[Term]:
+        """No pattern finds exactly the blank nodes of a list, since a query cannot name them."""
+        if (listed := targets.listed_nodes(records.members.targets)) is not None:
+            return [each for each in listed if each.kind == "blank"]
+        return [node for (node,) in self._session.select(queries.records(records.blanks))]
 
     def _trace_all(self, to_name: Sequence[_Records]) -> None:
         for each in to_name:
