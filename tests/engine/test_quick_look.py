@@ -171,6 +171,22 @@ def test_an_authors_query_sees_all_of_the_source(fuseki):
         assert {record for record, *_ in found(look)} == {":a"}
 
 
+@pytest.mark.parametrize("size", [40, 1000])
+def test_an_authors_query_is_also_put_to_blank_records(server, size):
+    lines = (
+        f":o{n} :has {book} . {book} a :Book ; :by :p{n} . :p{n} :died {1850 + n % 3 * 40} ."
+        for n in range(150)
+        for book in [f"_:b{n}" if n % 2 else f":b{n}"]
+    )
+    data, shapes = turtle("\n".join(lines)), turtle(OWN_QUERY, "shapes.ttl")
+    server.hold(data)
+    for source in (data, server.url):
+        look = quick_look(source, shapes, size)
+        assert not any(each.cause for each in look.rules)
+        assert {bool(each.owner) for each in look.findings()} == {False, True}
+        assert_agrees(look, run(data, shapes))
+
+
 def test_a_rule_about_all_records_is_named_as_unchecked(capfd):
     data = turtle(":a a :Book ; :id 1 . :b a :Book ; :id 1 .")
     profile = write("p.csv", f"shapeID,target,propertyID,unique\nBook,{EX}Book,{EX}id,TRUE\n")

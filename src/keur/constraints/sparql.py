@@ -19,6 +19,7 @@ from keur.sparql.footprint import Footprint
 from keur.sparql.own_query import Location, OwnQuery
 from keur.sparql.parsing import THIS
 from keur.sparql.paths import SELF, Path
+from keur.sparql.prebinding import as_focus
 from keur.sparql.tree import VALUE, Form, GraphPattern, Select, Var
 
 
@@ -66,9 +67,7 @@ class SparqlConstraint(Constraint):
         return tree.rewritten(tree.join(paths.pattern(self.path, THIS, VALUE), is_bad), renamed)
 
     def standalone(self, records: GraphPattern, path: Path, survey: Survey) -> Form | Select:
-        distinct_records = tree.select_distinct(tree.RECORD, records)
-        focus = tree.rewritten(distinct_records, lambda node: THIS if node == tree.RECORD else None)
-        select = self.own.about(focus)
+        select = self.own.about(as_focus(records))
         others = (each for each in select.columns if each != tree.RECORD)
         return Select(
             (tree.Bind(THIS, tree.RECORD), *others),

@@ -6,7 +6,7 @@ fetched. That goes on until they ask for nothing new. So a new constraint needs 
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Iterator, Set
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Set
 from dataclasses import replace
 from functools import cached_property, partial, reduce
 from typing import NamedTuple, TypeVar
@@ -214,9 +214,9 @@ class Excerpt:
                     if not rule.condition or rule.condition.is_met_by(node, graph):
                         graph.results(node, rule.path, rule.constraint)
 
-    def find_blanks(self, nodes: Iterable[Term], among: GraphPattern) -> None:
-        """Tells it of a pattern that binds ?record to the blank ones of these nodes."""
-        self._routes.update({each: _Route(among, ()) for each in nodes if each.kind == "blank"})
+    def find_blanks(self, finders: Mapping[Term, GraphPattern]) -> None:
+        """Tells it of a pattern for each of some blank nodes, which binds ?record to that node."""
+        self._routes.update({node: _Route(finder, ()) for node, finder in finders.items()})
 
     @cached_property
     def _store(self) -> Store:

@@ -35,7 +35,6 @@ from keur.runs.manifest import Manifest, Status
 from keur.runs.workspace import Workspace
 from keur.sparql.footprint import Footprint
 from keur.sparql.targets import Named, Targets
-from keur.sparql.writer import is_writable
 from keur.stores.embedded import EmbeddedStore
 from keur.stores.protocol import Store, UnstableBlankLabelsError
 from keur.system.progress import Progress, Report
@@ -79,10 +78,17 @@ class QuickLook(Execution):
         entities = self._profile.entities
         drawn = dict(in_parallel(self._draw, entities, self._workers))
         self._samples = [drawn[each] for each in entities]
+        source.finders = {
+            node: each.blanks
+            for each in self._samples
+            for node in each.nodes
+            if node.kind == "blank"
+        }
         self._profile = self._with_obstacles()
         self._report(Progress("sampling"))
         excerpt = Excerpt(self._profile, lambda: self._store, may_take_all=False)
         excerpt.session.log, excerpt.session.survey = source.log, source.survey
+        excerpt.find_blanks(source.finders)
         fetch_surroundings(excerpt, self._profile, self._samples)
         self._copy.add(excerpt.triples)
         named = (
@@ -126,9 +132,8 @@ class QuickLook(Execution):
         constraint = rule.constraint
         if isinstance(constraint, SparqlConstraint):
             query, source = constraint.own, self._source.session
-            needs_copy = own_queries.runs_locally(source, query) or (
-                self._store.is_remote and not all(map(is_writable, sample.nodes))
-            )
+            can_ask = own_queries.can_point_at(source, sample.nodes)
+            needs_copy = not can_ask or own_queries.runs_locally(source, query)
             return needs_copy and self._store.is_remote and query.footprint != Footprint()
         # keur's own rule on undescribed links takes its namespaces from all records.
         is_on_links = rule.is_unstated and isinstance(constraint, DescribedIfOwn)

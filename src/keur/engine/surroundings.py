@@ -18,8 +18,6 @@ _READING_NO_FURTHER = MinCount | MaxCount | WantedTerms
 
 
 def fetch_surroundings(excerpt: Excerpt, profile: Profile, samples: Sequence[Sample]) -> None:
-    for sample in samples:
-        excerpt.find_blanks(sample.nodes, sample.blanks)
     records = {node for sample in samples for node in sample.nodes}
     readings: list[Reading] = [partial(_read_records, records)]
     for index, (entity, sample) in enumerate(zip(profile.entities, samples, strict=True)):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from functools import partial
 
 from keur.evaluation.local import local_store, needs_local_store
 from keur.evaluation.session import Session
@@ -10,7 +11,7 @@ from keur.sparql import queries, targets, tree
 from keur.sparql.footprint import Footprint
 from keur.sparql.own_query import OwnQuery
 from keur.sparql.parsing import THIS
-from keur.sparql.prebinding import has_limit
+from keur.sparql.prebinding import as_focus, has_limit
 from keur.sparql.queries import Query, Split
 from keur.sparql.targets import Named, Selected, Target, Targets
 from keur.sparql.tree import RECORD, GraphPattern
@@ -40,8 +41,21 @@ def about_nodes(session: Session, query: OwnQuery, nodes: Sequence[Term]) -> Ans
     session = session.whole
     # Virtuoso finds nothing with a query that has only VALUES and filters.
     needs_no_data = query.footprint == Footprint()
-    is_local = needs_no_data or not all(map(is_writable, nodes)) or runs_locally(session, query)
-    return _answers(session, query, bound_to(THIS, nodes), is_local) if nodes else {}
+    if needs_no_data or not can_point_at(session, nodes) or runs_locally(session, query):
+        return _answers(session, query, bound_to(THIS, nodes), is_local=True) if nodes else {}
+    named = tuple(filter(is_writable, nodes))
+    finders = dict.fromkeys(session.finders[each] for each in nodes if not is_writable(each))
+    answers = [about_pattern(session, query, tree.Values(THIS, named))] if named else []
+    for focus in map(as_focus, finders):
+        answers.append(
+            session.cached((query, focus), partial(about_pattern, session, query, focus))
+        )
+    return {node: own[node] for own in answers for node in nodes if node in own}
+
+
+def can_point_at(session: Session, nodes: Iterable[Term]) -> bool:
+    """Whether a query to any store can be kept to these nodes."""
+    return all(is_writable(each) or each in session.finders for each in nodes)
 
 
 def _answers(session: Session, query: OwnQuery, focus: GraphPattern, is_local: bool) -> Answers:

@@ -41,6 +41,8 @@ class Session(Cache):
         self.survey, self.store, self.name = survey, store, name
         self.whole = self
         """The session on all of the data. It is another if this store holds only an excerpt."""
+        self.finders: Mapping[Term, GraphPattern] = {}
+        """For some blank nodes, a pattern that binds ?record to them, perhaps among others."""
         self.functions: Functions = {}
         self.derived: set[Triple] = set()
         """The statements that the profile's rules have added to the store."""

@@ -94,6 +94,12 @@ def for_each(query: Select, values: GraphPattern, variables: Sequence[Var]) -> S
     return Select(inner.columns, tree.join(values, tree.Lateral(inner)))
 
 
+def as_focus(records: GraphPattern) -> GraphPattern:
+    """Binds `$this`, once, to each node that the pattern binds ?record to."""
+    distinct = tree.select_distinct(tree.RECORD, records)
+    return tree.rewritten(distinct, lambda node: THIS if node == tree.RECORD else None)
+
+
 def has_limit(query: Select) -> bool:
     """A limit on each node's rows cannot be said in one standard query for all nodes."""
     selects = (each for each in tree.nodes(query) if isinstance(each, Select))
