@@ -91,7 +91,12 @@ def changes(run: StoredRun, wanted: Selection, limit: int) -> list[Cause]:
 
 
 def has_changes(run: StoredRun, wanted: Selection) -> bool:
-    """Whether `changes` has any. Unlike that, it stops at the first finding."""
+    """Whether there is something to mend in bulk, which a quick look cannot do.
+
+    Unlike `changes`, it stops at the first finding.
+    """
+    if run.status == "sample":
+        return False
     return bool(run.remember(f"SELECT 1 {_counting(run, wanted)} AND ({_can_change(run)}) LIMIT 1"))
 
 

@@ -117,7 +117,7 @@ def _sentences(view: View, severity: str) -> None:
 
 
 def _fixes(view: View) -> None:
-    if view.run.status != "sample" and groups.has_changes(view.run, EVERYTHING):
+    if groups.has_changes(view.run, EVERYTHING):
         certain, decided, _ = corrections.count(view.run)
         sentence = view.say("fix.summary", certain=certain, decided=decided)
         parts.row_with_link(sentence, view.say("fix.to_page"), view.href("fixes"))
