@@ -194,6 +194,9 @@ def test_a_rule_about_all_records_is_named_as_unchecked(capfd):
     result = json.loads(capfd.readouterr().out)
     assert result["coverage"]["unchecked_rules"] == ["Book · id · shared with another record"]
     assert [each["outcome"] for each in result["rules"] if each["cause"]] == ["failed"]
+    assert b"100%, from 2 of 2; 1 rule left out" in exported(
+        next(workspace().runs(workspace().datasets()[0])), "html"
+    )
 
 
 def test_what_the_command_and_python_give(capfd):

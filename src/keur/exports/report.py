@@ -42,7 +42,7 @@ def write(run: StoredRun, wording: Wording, file: BinaryIO, history: History) ->
         for rule, tally in run.tallies()
         for wanted in [run.selection_of(rule, tally.element, tally.severity)]
     ]
-    splits = [] if run.cut else segments.splits(run.manifest)
+    splits = [] if run.cut or run.status == "sample" else segments.splits(run.manifest)
     page = _template().render(
         run=run,
         words=wording,

@@ -58,14 +58,13 @@ def coverage(run: StoredRun, wording: Wording) -> list[str]:
 
 def beyond_the_sample(run: StoredRun, wording: Wording) -> list[str]:
     """The rules that a quick look left out for want of all records, the profile's first."""
-    rules = (each for each in run.rules if each.cause and each.cause.key == "sample.needs_all")
     named = (
         (
             wording.entity(each.entity),
             each.element and wording.element(each.element, each.entity),
             wording.check(each.check).lower(),
         )
-        for each in sorted(rules, key=lambda each: each.is_unstated)
+        for each in sorted(margins.left_out(run), key=lambda each: each.is_unstated)
     )
     return list(dict.fromkeys(" · ".join(filter(None, each)) for each in named))
 
@@ -181,10 +180,17 @@ def conformance(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
         return wording.say("word.no_records")
     if found := margins.conforming(run, entity):
         counts = {"sampled": entity.records or 0, "records": entity.population or 0}
-        return wording.say("sample.estimate", share=estimated(found, wording), **counts)
+        said = wording.say("sample.estimate", share=estimated(found, wording), **counts)
+        return "; ".join(filter(None, [said, not_in_estimate(run, entity, wording)]))
     if conforming is None or entity.records is None:
         return wording.say("word.no_verdict")
     return wording.part_of(conforming, entity.records)
+
+
+def not_in_estimate(run: StoredRun, entity: EntityResult, wording: Wording) -> str:
+    """keur's own rules give only warnings, so leaving those out changes no estimate."""
+    rules = [e for e in margins.left_out(run) if e.entity == entity.name and not e.is_unstated]
+    return wording.say("sample.without", count=len(rules)) if rules else ""
 
 
 def estimated(found: margins.Estimate, wording: Wording) -> str:

@@ -13,7 +13,7 @@ from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 _WIDTH, _LABELS, _LONGEST_BAR = 680, 290, 255
-_LABEL_LETTERS, _LINE, _BAR = 46, 13, 14
+_LABEL_LETTERS, _LETTER, _LINE, _BAR = 46, 6.4, 13, 14
 _STROKES = {
     "/": "M0 6L6 0",
     "\\": "M0 0L6 6",
@@ -35,7 +35,9 @@ class Step(NamedTuple):
 
 
 def violations(run: StoredRun, bars: Sequence[Bar], words: Wording) -> Markup:
-    scale, top, drawn = _LONGEST_BAR / max(bar.whole.records for bar in bars), 0, []
+    widest_total = _LETTER * max(len(overview.total_of(run, bar, words)) for bar in bars)
+    room = min(_LONGEST_BAR, _WIDTH - _LABELS - widest_total)
+    scale, top, drawn = room / max(bar.whole.records for bar in bars), 0, []
     for before, bar in pairwise([bars[0], *bars]):
         if bar.entity != before.entity:
             drawn.append(_tag("path", d=f"M0 {top}H{_WIDTH}", stroke="#ccc"))

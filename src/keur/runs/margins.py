@@ -4,7 +4,7 @@ from math import sqrt
 from statistics import NormalDist
 from typing import NamedTuple
 
-from keur.runs.manifest import EntityResult
+from keur.runs.manifest import EntityResult, RuleResult
 from keur.runs.stored import StoredRun
 
 MOST_SAMPLED = 100_000
@@ -44,3 +44,8 @@ def conforming(run: StoredRun, entity: EntityResult) -> Estimate | None:
         return None
     sound = entity.records - run.totals.offenders.get(entity.name, 0)
     return estimate(sound, entity.records, entity.population)
+
+
+def left_out(run: StoredRun) -> list[RuleResult]:
+    """The rules that a quick look did not check, for want of all records."""
+    return [each for each in run.rules if each.cause and each.cause.key == "sample.needs_all"]

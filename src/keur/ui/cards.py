@@ -9,7 +9,7 @@ from keur.exports import summary
 from keur.runs import figures, margins, marks
 from keur.runs.figures import Trend
 from keur.runs.manifest import EntityResult
-from keur.runs.selection import Selection
+from keur.runs.selection import FOLDED, Selection
 from keur.runs.wording import Wording
 from keur.ui import parts
 from keur.ui.view import View
@@ -37,15 +37,17 @@ def of_entity(view: View, name: str) -> str:
     run, words = view.run, view.words
     if (entity := run.entity(name)) and (estimate := margins.conforming(run, entity)):
         return _of_sample(view, entity, estimate)
+    if name == FOLDED and any(margins.conforming(run, each) for each in run.entities(name)):
+        # Each of these shapes has a sample of its own, and they may share records.
+        size = view.say("sample.sampled", count=figures.records(run, name) or 0)
+        lines = escape(view.say("sample.no_estimate")), escape(size), _to_fix(view, name)
+        return card(words.entity(name), "–", *lines)
     if not (found := figures.conformance(run, name)):
         records = figures.records(run, name)
         size = view.say("word.records", count=records) if records else ""
         return card(words.entity(name), "–", escape(view.say("word.no_verdict")), escape(size))
     conforming, records = found
     counts = f"<span>{escape(view.say('ui.conform', part=conforming, whole=records))}</span>"
-    if conforming < records:
-        href = view.records_href(Selection(name, severity="violation"))
-        counts += parts.link(view.say("ui.to_fix", count=records - conforming), href)
     spread = [(conforming, view.say("ui.spread_0", count=conforming), "")]
     spread += [
         (count, view.say(f"ui.spread_{wanted.violations}", count=count), view.records_href(wanted))
@@ -54,7 +56,7 @@ def of_entity(view: View, name: str) -> str:
     return card(
         words.entity(name),
         words.share(*found),
-        counts,
+        counts + _to_fix(view, name),
         bar(spread),
         score(view, name),
         beside=arrow(words, figures.trend(run, view.baseline, figures.conformance, name)),
@@ -64,15 +66,22 @@ def of_entity(view: View, name: str) -> str:
 def _of_sample(view: View, entity: EntityResult, estimate: margins.Estimate) -> str:
     sampled, offenders = entity.records or 0, figures.offenders(view.run, entity.name)
     counts = view.say("sample.checked", sampled=sampled, records=entity.population or 0)
-    href = view.records_href(Selection(entity.name, severity="violation"))
+    left_out = summary.not_in_estimate(view.run, entity, view.words)
     margin = view.say("sample.margin", between=summary.between(estimate, view.words))
     return card(
         view.words.entity(entity.name),
         view.words.share(sampled - offenders, sampled),
         escape(margin if estimate.low < estimate.high else view.say("sample.no_margin")),
         f"<span>{escape(counts)}</span>",
-        parts.link(view.say("ui.to_fix", count=offenders), href) if offenders else "",
+        _to_fix(view, entity.name),
+        beside=f'<span class="keur aside">{escape(left_out)}</span>',
     )
+
+
+def _to_fix(view: View, name: str) -> str:
+    count = figures.offenders(view.run, name)
+    href = view.records_href(Selection(name, severity="violation"))
+    return parts.link(view.say("ui.to_fix", count=count), href) if count else ""
 
 
 def score(view: View, name: str = "") -> str:
