@@ -127,6 +127,28 @@ def test_batches_grow_to_what_the_store_can_do(refusal, monkeypatch):
     assert 64 in sizes and len(sizes) < 40 and sum(each > 100 for each in sizes) == 1
 
 
+def test_windows_grow_again_after_a_slow_spell(monkeypatch):
+    monkeypatch.setattr("keur.stores.splitting.FIRST_WINDOW", 400)
+    monkeypatch.setattr("keur.stores.splitting.monotonic", lambda: 0)
+    data, offsets = books(**{f"b{n}": ("A" if n % 7 else None, "dut") for n in range(600)}), []
+
+    def respond(request):
+        window = re.search(r"LIMIT (\d+)\s+OFFSET (\d+)", request.query)
+        is_scan = re.search(r"{\s*\?record \?property \?value", request.query)
+        if not is_scan or not re.search(r"(GROUP BY|DISTINCT) \?property", request.query):
+            return request.send()
+        if window:
+            offsets.append(int(window[2]))
+        is_too_large = window and offsets[-1] == offsets[0] and int(window[1]) > 3
+        is_whole = not re.search("LIMIT 400|OFFSET|VALUES", request.query)
+        return request.send(503, b"Query timed out") if is_too_large or is_whole else request.send()
+
+    with FakeEndpoint(data) as endpoint:
+        endpoint.respond = respond
+        assert_same(run(endpoint.url, "books.csv"), run(data, "books.csv"))
+    assert 10 < len(offsets) < 60
+
+
 def fewer_rows(request):
     answer = json.loads(request.answer)
     rows = answer["results"]["bindings"]

@@ -29,7 +29,7 @@ from keur.stores.protocol import Solution, TooCostlyError, number
 FIRST_BATCH, LARGEST_BATCH = 2000, 64_000
 """How many keys a query names. The largest makes a query of several megabytes."""
 FIRST_WINDOW = 200_000
-_STEP = 4
+_STEP, _PASSED_PER_ROW = 4, 16
 Part = TypeVar("Part")
 Answer = Callable[[Query], Iterator[Part]]
 
@@ -163,6 +163,9 @@ class Splitter:
             for key, count in rows:
                 matches[key] = matches.get(key, 0) + number(count)
             offset += size
+            # The store passes over all earlier rows for each window. Far in, that is what takes the
+            # time, so a window that was made small after a stop must grow again.
+            pace.size = max(pace.size, min(2 * size, offset // _PASSED_PER_ROW))
             has_more = sum(matches.values()) >= offset
         self._keys[split] = keys = sorted(matches)
         recount = Query(Form("records", (split.key,), (("records", split.among),)), (split,))
