@@ -21,10 +21,8 @@ from benchmarks.bench import (
     violations_in,
 )
 from benchmarks.endpoints import LARGER_CACHE, in_fuseki
+from keur.runs.workspace import Workspace
 from tests.servers.virtuoso import Virtuoso
-
-_TIME_LIMIT = 10
-"""In seconds. Fuseki takes it as a parameter of the address."""
 
 
 def large_fuseki() -> None:
@@ -32,14 +30,18 @@ def large_fuseki() -> None:
     with in_fuseki(data.file, LARGER_CACHE) as server:
         look = partial(_quick_look, server.url, data)
         look()
+        # A fixed limit would stop nothing on a quick machine.
+        seconds = _seconds_per_query(server.url, data)
+        limit = max(round(max(seconds) / 10), 1)
         full, quick, limited = side_by_side(
             ROUNDS,
             partial(keur, server.url, data.planted),
             look,
-            partial(keur, f"{server.url}?timeout={_TIME_LIMIT}", data.planted),
+            partial(keur, f"{server.url}?timeout={limit}", data.planted),
         )
     compare("A quick look at 10M triples in Fuseki, against a full check", quick, full, 0.15)
-    compare(f"That Fuseki with a time limit of {_TIME_LIMIT} s, against none", limited, full, 3)
+    stopped = f"{limit} s, which {sum(each > limit for each in seconds)} of its queries exceed"
+    compare(f"That Fuseki with a time limit of {stopped}, against none", limited, full, 3)
 
 
 def large_virtuoso() -> None:
@@ -54,6 +56,12 @@ def large_virtuoso() -> None:
         look()
         full, quick = side_by_side(ROUNDS, partial(keur, server.url, data.planted), look)
     compare(what, quick, full, 0.15)
+
+
+def _seconds_per_query(url: str, data: Catalogue) -> list[float]:
+    workspace = Workspace(Path(tempfile.mkdtemp(dir=FOLDER)))
+    keur(url, data.planted, workspace=workspace.path)
+    return [each.seconds for each in workspace.run(workspace.dataset(None)).queries.asked]
 
 
 def _quick_look(url: str, data: Catalogue) -> Cost:
