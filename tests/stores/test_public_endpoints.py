@@ -149,6 +149,23 @@ def test_windows_grow_again_after_a_slow_spell(monkeypatch):
     assert 10 < len(offsets) < 60
 
 
+def test_no_windows_are_tried_if_the_first_key_is_out_of_reach():
+    stopped = []
+
+    def respond(request):
+        is_survey = re.search(r"(BY|DISTINCT|SELECT) \?property", request.query)
+        if not is_survey and not re.search(r"LIMIT (?!1\b|10000\b)", request.query):
+            return request.send()
+        stopped.append(request.query)
+        return request.send(503, b"Query timed out")
+
+    with FakeEndpoint(books(a=("A", "dut"))) as endpoint:
+        endpoint.respond = respond
+        assert run(endpoint.url, "books.csv").status != "complete"
+    assert any("LIMIT 1" in each for each in stopped)
+    assert not any("LIMIT 50000" in each for each in stopped)
+
+
 def fewer_rows(request):
     answer = json.loads(request.answer)
     rows = answer["results"]["bindings"]

@@ -147,6 +147,8 @@ class Splitter:
 
     def _keys_by_window(self, split: Split) -> list[Term]:
         """A store need not keep its order from window to window, so the keys are counted again."""
+        # If even the first key is out of reach, each smaller window would waste a whole time limit.
+        self._connection.count(Select((split.key,), split.among, limit=1))
         matches: dict[Term, int] = {}
         pace, offset, has_more = _Pace(FIRST_WINDOW), 0, True
         while has_more:

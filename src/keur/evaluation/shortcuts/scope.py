@@ -75,12 +75,18 @@ class Scope(DataGraph):
     def nodes(self) -> Iterator[Term]:
         if self.named is not None or self.targets == ():
             return iter(self.named or ())
-        return (node for (node,) in self.session.remembered(queries.records(self.pattern)))
+        return (node for (node,) in self.session.remembered(self._records))
 
     def size(self) -> int:
         if self.named is not None or self.targets == ():
             return len(self.named or ())
-        return self.cached("size", lambda: self.session.count(queries.records(self.pattern)))
+        return self.cached("size", lambda: self.session.count(self._records))
+
+    @property
+    def _records(self) -> Query:
+        """If the store stops it, the batches come from all targets, which are quicker to list."""
+        among = self.session.pattern_of(self.targets) if self.targets else None
+        return queries.records(self.pattern, among)
 
     def where(self, condition: GraphPattern) -> "Scope":
         return self.planner.scope(self.targets, tree.join(self._condition, condition))
