@@ -11,7 +11,11 @@ import pytest
 from pyoxigraph import parse
 
 import keur
+from keur.rdf import TYPE, iri, literal
 from keur.sample.catalogue import Sample
+from keur.sparql import queries, tree
+from keur.stores.credentials import Variables
+from keur.stores.endpoint import EndpointStore
 from tests.servers.fake import FakeEndpoint
 from tests.support import books, exported, found, in_process, run, turtle, write
 
@@ -164,6 +168,23 @@ def test_no_windows_are_tried_if_the_first_key_is_out_of_reach():
         assert run(endpoint.url, "books.csv").status != "complete"
     assert any("LIMIT 1" in each for each in stopped)
     assert not any("LIMIT 50000" in each for each in stopped)
+
+
+def test_a_query_that_lists_its_values_is_not_split_because_a_scan_was():
+    with FakeEndpoint(books(a=("A", "dut"), b=("B", "dut"))) as endpoint:
+        endpoint.respond = lambda r: (
+            r.send(503, b"Query timed out")
+            if "/name" in r.query and "VALUES" not in r.query
+            else r.send()
+        )
+        store = EndpointStore(endpoint.url, (), Variables(), 60)
+        titled = tree.Triple(tree.RECORD, iri("https://schema.org/name"), tree.VALUE)
+        typed = tree.Triple(tree.RECORD, iri(TYPE), tree.Var("class"))
+        assert len(list(store.select(queries.values(titled, typed)))) == 2
+        listed = tree.join(tree.Values(tree.VALUE, (literal("A"),)), titled)
+        endpoint.requests.clear()
+        assert len(list(store.select(queries.values(listed, typed)))) == 1
+        assert not any("VALUES ?record" in each.query for each in endpoint.requests)
 
 
 def fewer_rows(request):

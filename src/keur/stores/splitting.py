@@ -20,6 +20,7 @@ from keur.sparql.tree import (
     Values,
     Var,
     call,
+    nodes,
     select_distinct,
 )
 from keur.sparql.writer import is_writable
@@ -80,7 +81,7 @@ class Splitter:
 
     def parts(self, query: Query, answer: Answer[Part]) -> Iterator[Part]:
         """`answer` of the whole query if the store allows it, and else of parts that cover it."""
-        name = query.tree.name if isinstance(query.tree, Form) else ""
+        name = _kind_of(query)
         if not query.splits or (name, query.splits[0]) not in self._stopped:
             started = monotonic()
             try:
@@ -182,6 +183,12 @@ class Splitter:
     def _count_matches(self, query: Query) -> Iterator[int]:
         assert isinstance(query.tree, Form) and isinstance(query.tree.places[0][1], GraphPattern)
         yield self._connection.count(query.tree.places[0][1])
+
+
+def _kind_of(query: Query) -> str:
+    """Queries of one kind cost about the same. One that lists values is cheaper than a scan."""
+    listed = {each.variable.name for each in nodes(query.tree) if isinstance(each, Values)}
+    return " ".join([query.tree.name if isinstance(query.tree, Form) else "", *sorted(listed)])
 
 
 def _counted_by(key: Var, window: Select) -> Query:
