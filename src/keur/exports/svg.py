@@ -13,7 +13,7 @@ from keur.runs.stored import StoredRun
 from keur.runs.wording import Wording
 
 _WIDTH, _LABELS, _LONGEST_BAR = 680, 290, 255
-_LABEL_LETTERS, _LETTER, _LINE, _BAR = 46, 6.4, 13, 14
+_LABEL_LETTERS, _LETTER_WIDTH, _LINE, _BAR = 46, 6.4, 13, 14
 _STROKES = {
     "/": "M0 6L6 0",
     "\\": "M0 0L6 6",
@@ -35,10 +35,10 @@ class Step(NamedTuple):
 
 
 def violations(run: StoredRun, bars: Sequence[Bar], words: Wording) -> Markup:
-    widest_total = _LETTER * max(len(overview.total_of(run, bar, words)) for bar in bars)
-    room = min(_LONGEST_BAR, _WIDTH - _LABELS - widest_total)
+    totals = [overview.total_of(run, bar, words) for bar in bars]
+    room = min(_LONGEST_BAR, _WIDTH - _LABELS - _LETTER_WIDTH * max(map(len, totals)))
     scale, top, drawn = room / max(bar.whole.records for bar in bars), 0, []
-    for before, bar in pairwise([bars[0], *bars]):
+    for (before, bar), total in zip(pairwise([bars[0], *bars]), totals, strict=True):
         if bar.entity != before.entity:
             drawn.append(_tag("path", d=f"M0 {top}H{_WIDTH}", stroke="#ccc"))
         lines = _label_lines(overview.label_of(run, bar, words))
@@ -54,7 +54,7 @@ def violations(run: StoredRun, bars: Sequence[Bar], words: Wording) -> Markup:
             )
             drawn.append(_box(part.rule.check, left, middle - _BAR / 2, width, name))
             left += width
-        drawn.append(_tag("text", overview.total_of(run, bar, words), x=left + 5, y=middle + 4))
+        drawn.append(_tag("text", total, x=left + 5, y=middle + 4))
         top += height
     return _picture(drawn, _WIDTH, top, words.say("ui.by_element"))
 
